@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from uav_relay_search.simulation.scenario import default_mission
+
+os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
+os.environ['GZ_IP'] = '127.0.0.1'
+
+settings.register_profile(
+    'seeded',
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile('seeded')
+
+
+@pytest.fixture(scope='session')
+def shared_data():
+    """Real cities, radio maps and recordings; their licences keep them out of the repository."""
+    beside = Path(__file__).resolve().parents[2] / 'shared' / 'data'
+    folder = Path(os.environ.get('UAV_RELAY_SEARCH_DATA', beside))
+    if not folder.is_dir():
+        pytest.skip(f'no real data in {folder}; set UAV_RELAY_SEARCH_DATA')
+    return folder
+
+
+@pytest.fixture(scope='session')
+def make_mission():
+    """The default mission with changes, as in make_mission(search={'speed': 8})."""
+    return lambda **changes: default_mission().updated(changes)

@@ -1,0 +1,6 @@
+"""Fly a drone to the best spot for relaying radio to a user among buildings."""
+
+from uav_relay_search.mission import load_mission
+
+__version__ = '0.1.0'
+__all__ = ['load_mission']

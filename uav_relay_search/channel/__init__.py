@@ -1,0 +1,1 @@
+"""The segmented channel model, its objectives and its statistics."""

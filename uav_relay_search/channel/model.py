@@ -1,0 +1,36 @@
+"""The segmented model of the UAV-user channel, eqs. (2) and (5)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from uav_relay_search.frames import Real
+from uav_relay_search.mission import Mission
+
+
+def log10(value: Real) -> Real:
+    # On one float, numpy is ten times slower than math.
+    if isinstance(value, np.ndarray):
+        return np.log10(value)
+    return math.log10(value)
+
+
+@dataclass(frozen=True)
+class SegmentModel:
+    """Segments count from 1, line of sight, to K."""
+
+    alpha: tuple[float, ...]
+    log10_beta: tuple[float, ...]
+    sigma_db: tuple[float, ...]
+
+    @classmethod
+    def of(cls, mission: Mission) -> SegmentModel:
+        segments = mission.segments
+        return cls(segments.alpha, segments.log10_beta, segments.sigma_db)
+
+    def gain_db(self, k: int, distance: Real) -> Real:
+        """The mean gain in segment `k`, without shadowing or fading."""
+        return 10.0 * (self.log10_beta[k - 1] - self.alpha[k - 1] * log10(distance))

@@ -1,0 +1,58 @@
+"""What a relay position is worth: eqs. (1), (6) and (7)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_relay_search.channel.model import log10
+from uav_relay_search.frames import Real
+from uav_relay_search.mission import Mission
+
+_BITS_PER_DECADE = math.log2(10.0)
+
+
+def capacity(snr: Real) -> Real:
+    """In bit/s/Hz. As in eq. (7), without the factor of a half for two time slots."""
+    return _BITS_PER_DECADE * log10(1.0 + snr)
+
+
+class LinkBudget:
+    """Rates at the mission's altitude, for floats or arrays. `gain_db` is the UAV-user gain."""
+
+    def __init__(self, mission: Mission) -> None:
+        base, link = mission.base_station, mission.link
+        self.amplifies = link.objective == 'amplify_forward'
+        self._base = mission.base_enu
+        # Eq. (1) holds from 1 m out.
+        self._height_squared = max((mission.altitude - self._base[2]) ** 2, 1.0)
+        self._backhaul_at_1m = 10.0 ** (base.log10_beta + (base.power_dbm - link.noise_dbm) / 10.0)
+        self._half_alpha = base.alpha / 2.0
+        self._user_margin_db = link.uav_power_dbm - link.noise_dbm
+
+    def backhaul_snr(self, east: Real, north: Real) -> Real:
+        squared = (east - self._base[0]) ** 2 + (north - self._base[1]) ** 2 + self._height_squared
+        snr: Real = self._backhaul_at_1m * squared**-self._half_alpha
+        return snr
+
+    def user_snr(self, gain_db: Real) -> Real:
+        snr: Real = 10.0 ** ((gain_db + self._user_margin_db) / 10.0)
+        return snr
+
+    def rate(self, east: Real, north: Real, gain_db: Real) -> Real:
+        """The decode-and-forward rate, eq. (7)."""
+        backhaul, user = self.backhaul_snr(east, north), self.user_snr(gain_db)
+        if isinstance(backhaul, float) and isinstance(user, float):
+            return capacity(min(backhaul, user))
+        return capacity(np.minimum(backhaul, user))
+
+    def outage_cost(self, east: Real, north: Real, gain_db: Real) -> Real:
+        """The amplify-and-forward cost, eq. (6)."""
+        return 1.0 / self.backhaul_snr(east, north) + 1.0 / self.user_snr(gain_db)
+
+    def merit(self, east: Real, north: Real, gain_db: Real) -> Real:
+        """The mission's objective in bit/s/Hz: it rises exactly where the paper's cost falls."""
+        if self.amplifies:
+            return capacity(1.0 / self.outage_cost(east, north, gain_db))
+        return self.rate(east, north, gain_db)

@@ -1,0 +1,1 @@
+"""The `uav-relay-search` command: one module per subcommand."""

@@ -1,0 +1,89 @@
+"""Options and output that the commands share."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.mission import Mission, load_mission
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
+
+
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f'{text!r} is not a whole number, 0 or more')
+    return int(text)
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument('--json', action='store_true', help='print one JSON object instead')
+    parser.add_argument('--out', type=Path, metavar='DIR', help='write the files here')
+    parser.add_argument('--force', action='store_true', help='overwrite files in DIR')
+
+
+def output_dir(args: argparse.Namespace, names: Iterable[str]) -> Path | None:
+    """Make `--out` ready for these files, before the work begins. None if it was not given."""
+    out: Path | None = args.out
+    if out is None:
+        return None
+    inputs = [p.resolve() for p in vars(args).values() if isinstance(p, Path) and p != out]
+    for path in (out / name for name in names):
+        if path.resolve() in inputs:
+            raise InputError(f'{path}: is also an input; choose another --out')
+        if os.path.lexists(path) and not args.force:
+            raise InputError(f'{path}: exists; choose another --out, or add --force')
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f'{out}: {error.strerror}; give a folder as --out') from None
+    if not os.access(out, os.W_OK):
+        raise InputError(f'{out}: cannot be written to; choose another --out')
+    return out
+
+
+def emit(args: argparse.Namespace, result: Mapping[str, Any], text: str) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False) if args.json else text)
+
+
+def progress(total: float | None, unit: str) -> tqdm[Any]:
+    """A bar on standard error, shown only at a terminal."""
+    return tqdm(total=total, unit=unit, disable=None, leave=False)
+
+
+def add_terrain_options(parser: argparse.ArgumentParser) -> None:
+    terrain = parser.add_mutually_exclusive_group()
+    terrain.add_argument(
+        '--city', type=Path, metavar='FILE', help='GeoJSON or OSM XML (default: a generated city)'
+    )
+    terrain.add_argument(
+        '--radio-map', type=Path, metavar='FILE', help='a grid of gains (.npz) in place of a city'
+    )
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    """Everything that `scenario_from` reads but the `mission` argument."""
+    add_terrain_options(parser)
+    parser.add_argument(
+        '--conditions', choices=CONDITIONS, default='field', help='radio and drift (default: field)'
+    )
+    parser.add_argument(
+        '--seed', type=whole_number, default=0, metavar='N', help='for fading, shadowing and drift'
+    )
+
+
+def mission_from(args: argparse.Namespace) -> Mission:
+    return default_mission() if args.mission is None else load_mission(args.mission)
+
+
+def scenario_from(args: argparse.Namespace) -> Scenario:
+    return load_scenario(
+        mission_from(args), args.city, args.radio_map, CONDITIONS[args.conditions], args.seed
+    )

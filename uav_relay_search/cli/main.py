@@ -1,0 +1,69 @@
+"""Choose the subcommand, and turn failures into one line and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from uav_relay_search import __version__
+from uav_relay_search.errors import InputError, JobError
+
+PROGRAM = 'uav-relay-search'
+COMMANDS = {
+    'demo': 'fly the real node over DDS and MAVLink, in the embedded simulator',
+    'simulate': 'fly the same in one process, without ROS',
+    'check': 'check a mission before flight',
+    'world': 'write a Gazebo world',
+    'replay': 'evaluate a bag, tlog or CSV log',
+    'calibrate': "fit the radio's segments to a recording",
+    'benchmark': "measure the paper's figures, held rates or speed",
+}
+_INTERRUPTED = 130
+
+
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=PROGRAM,
+        description='Find the best spot for a flying radio relay among buildings.',
+        epilog=f'example: {PROGRAM} demo --out flight',
+    )
+    parser.add_argument('--version', action='version', version=f'{PROGRAM} {__version__}')
+    commands = parser.add_subparsers(dest='command', required=True, metavar='COMMAND')
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name in argv[:1]:  # The others' libraries take seconds to import.
+            module = importlib.import_module(f'{__package__}.{name}')
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    try:
+        args = _parser(argv).parse_args(argv)
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(error, 2)
+    except JobError as error:
+        return _fail(error, 1)
+    except BrokenPipeError:
+        # Python flushes once more on exit, and would complain there.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _fail(error, 1)
+    except KeyboardInterrupt:
+        return _fail('interrupted', _INTERRUPTED)
+    return status
+
+
+def _fail(problem: object, status: int) -> int:
+    print(f'{PROGRAM}: {" ".join(str(problem).splitlines())}', file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""Reports, replay, baselines and benchmarks."""

@@ -1,0 +1,213 @@
+"""The one parameter schema. ROS declarations, file checks and the reference come from it."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property, reduce
+from typing import Any
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.frames import LocalFrame, Vec3
+from uav_relay_search.mission.aircraft import Autopilot, Safety
+from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
+from uav_relay_search.mission.inputs import Pose, Signal
+from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
+from uav_relay_search.mission.places import BaseStation, Cluster, FenceShape, Origin, User
+
+MAX_SPAN = 20_000.0
+# Parameters that every ROS node has.
+_ROS_KEYS = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
+
+
+@dataclass(frozen=True)
+class Search:
+    strategy: str = parameter(
+        'robust',
+        "Maximise the rate that can be held, or fly the paper's Algorithm 1.",
+        choices=('robust', 'paper'),
+    )
+    step: float = parameter(5.0, "The paper's step size.", 'm', within=(0.5, 50.0))
+    speed: float = parameter(10.0, 'Top speed of the setpoint.', 'm/s', within=(0.5, 30.0))
+    acceleration: float = parameter(
+        2.5, 'Top acceleration of the setpoint.', 'm/s²', within=(0.2, 10.0)
+    )
+    drift: float = parameter(
+        1.5, 'Expected hover error per axis, position fix included.', 'm', within=(0.0, 20.0)
+    )
+    time_limit: float | None = parameter(
+        None, 'Search this long at most, then go to the best point so far.', 's', within=(1, 86_400)
+    )
+
+
+@dataclass(frozen=True)
+class Recording:
+    directory: str = parameter('', 'Record a bag of each flight below this folder.')
+
+
+@dataclass(frozen=True)
+class Mission:
+    """A checked mission. Positions resolve to the mission frame: ENU, up from the ground."""
+
+    altitude: float = parameter(50.0, 'Above the ground at take-off.', 'm', within=(2.0, 2000.0))
+    origin: Origin = field(default_factory=Origin)
+    base_station: BaseStation = field(default_factory=BaseStation)
+    user: User = field(default_factory=User)
+    cluster: Cluster = field(default_factory=Cluster)
+    link: Link = field(default_factory=Link)
+    segments: Segments = field(default_factory=Segments)
+    search: Search = field(default_factory=Search)
+    fence: FenceShape = field(default_factory=FenceShape)
+    signal: Signal = field(default_factory=Signal)
+    pose: Pose = field(default_factory=Pose)
+    autopilot: Autopilot = field(default_factory=Autopilot)
+    safety: Safety = field(default_factory=Safety)
+    recording: Recording = field(default_factory=Recording)
+
+    @cached_property
+    def frame(self) -> LocalFrame | None:
+        """Where the mission frame lies on the earth; None if it is the autopilot's own."""
+        places: list[Origin | BaseStation] = [self.origin]
+        if self.user.position is None:
+            places.append(self.base_station)
+        for place in places:
+            if place.latitude is not None and place.longitude is not None:
+                return LocalFrame(place.latitude, place.longitude)
+        return None
+
+    @property
+    def needs_origin(self) -> bool:
+        """Whether local and geodetic positions are mixed, with nothing to relate them."""
+        ends_local = self.base_station.position is not None and self.user.position is not None
+        return self.frame is None and (not ends_local or bool(self.fence.latitude))
+
+    @cached_property
+    def base_enu(self) -> Vec3:
+        return self.base_station.enu(self.frame)
+
+    @cached_property
+    def user_enu(self) -> Vec3:
+        return self.user.enu(self.frame)
+
+    @property
+    def users_enu(self) -> list[Vec3]:
+        east, north, up = self.user_enu
+        return [(east + de, north + dn, up) for de, dn in self.cluster.offsets]
+
+    @property
+    def span(self) -> float:
+        """L, the ground distance from the base station to the user."""
+        return math.dist(self.base_enu[:2], self.user_enu[:2])
+
+    @property
+    def segment_count(self) -> int:
+        return len(self.segments.alpha)
+
+    @property
+    def user_power_dbm(self) -> float:
+        """What to subtract from an RSSI to get the channel gain."""
+        return self.link.uav_power_dbm if self.user.power_dbm is None else self.user.power_dbm
+
+    def updated(self, changes: Mapping[str, Any]) -> Mission:
+        """Return a checked copy with nested or dotted `changes`; None restores a default."""
+        return build_mission({**mission_to_dict(self), **dict(flatten(changes))})
+
+    def anchored(self, latitude: float, longitude: float) -> Mission:
+        return self.updated({'origin.latitude': latitude, 'origin.longitude': longitude})
+
+
+@cache
+def parameters() -> dict[str, Parameter]:
+    """Every parameter, by dotted name."""
+    return {entry.name: entry for entry in declared_in(Mission)}
+
+
+def flatten(values: Mapping[str, Any], prefix: str = '') -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from flatten(value, f'{prefix}{key}.')
+        else:
+            yield f'{prefix}{key}', value
+
+
+def mission_to_dict(mission: Mission) -> dict[str, Any]:
+    """Every value that is set, by dotted name. Empty lists are left out: ROS cannot type them."""
+    values = {name: reduce(getattr, name.split('.'), mission) for name in parameters()}
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in values.items()
+        if value is not None and value != ()
+    }
+
+
+def mission_from_dict(values: Mapping[str, Any], source: str = 'mission') -> Mission:
+    """Build a mission from nested or dotted keys; errors begin with `source`."""
+    try:
+        return build_mission(dict(flatten(values)))
+    except ParameterError as error:
+        raise InputError(f'{source}: {error}') from None
+
+
+def build_mission(values: Mapping[str, Any]) -> Mission:
+    """Build a mission from dotted keys, or raise ParameterError."""
+    given = {
+        key.lower(): _declared(key).convert(value)
+        for key, value in values.items()
+        if value is not None and not key.startswith(_ROS_KEYS)
+    }
+    given = {**_defaults_at(given.get('link.frequency_mhz', DEFAULT_FREQUENCY_MHZ)), **given}
+    parts = {key: value for key, value in given.items() if '.' not in key}
+    for group in dataclasses.fields(Mission):
+        if callable(group.default_factory):
+            prefix = f'{group.name}.'
+            own = {k.removeprefix(prefix): v for k, v in given.items() if k.startswith(prefix)}
+            parts[group.name] = group.default_factory(**own)
+            if hasattr(parts[group.name], 'check'):
+                parts[group.name].check(group.name)
+    mission = Mission(**parts)
+    if not mission.needs_origin:
+        _check_geometry(mission)
+    return mission
+
+
+def _declared(key: str) -> Parameter:
+    known = parameters()
+    if key.lower() in known:
+        return known[key.lower()]
+    if inside := [name for name in known if name.startswith(f'{key}.')]:
+        raise ParameterError(key, f'is a group; put keys such as {inside[0]} under it')
+    misplaced = [name for name in known if name.split('.')[-1] == key.split('.')[-1]]
+    close = difflib.get_close_matches(key, misplaced or known, n=1, cutoff=0 if misplaced else 0.6)
+    cure = f'did you mean {close[0]}?' if close else 'docs/parameters.md lists the keys'
+    raise ParameterError(key, f'unknown key; {cure}')
+
+
+def _defaults_at(frequency_mhz: float) -> dict[str, Any]:
+    # Friis: the gain at 1 m falls with the square of the frequency.
+    shift = -2.0 * math.log10(frequency_mhz / DEFAULT_FREQUENCY_MHZ)
+    return {
+        'base_station.log10_beta': BaseStation.log10_beta + shift,
+        'segments.log10_beta': tuple(beta + shift for beta in Segments.log10_beta),
+    }
+
+
+def _check_geometry(mission: Mission) -> None:
+    if not mission.span <= MAX_SPAN:
+        geodetic = mission.user.position is None
+        raise ParameterError(
+            'user.latitude' if geodetic else 'user.position',
+            f'{mission.span / 1000:,.1f} km from the base station, over the limit of '
+            f'{MAX_SPAN / 1000:g} km; '
+            + ('are latitude and longitude swapped?' if geodetic else 'give both in local metres'),
+        )
+    height = mission.altitude - mission.user_enu[2]
+    if height < 1.0:
+        raise ParameterError(
+            'altitude',
+            f'{mission.altitude:g} m is not above the user, who is {mission.user_enu[2]:g} m up; '
+            'heights count from the ground, not from sea level',
+        )
+    mission.segments.check_order((height, math.hypot(height, mission.span)))

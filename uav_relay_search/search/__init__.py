@@ -1,0 +1,1 @@
+"""The streaming search and its two strategies."""

@@ -1,0 +1,1 @@
+"""The embedded radio, vehicle and autopilot stand-in."""

@@ -1,0 +1,27 @@
+"""The named conditions of a simulated flight."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Conditions:
+    name: str
+    rate_hz: float = 20.0
+    fading: bool = True
+    shadowing: bool = True  # With the mission's sigma_db.
+    drift_m: float = 1.5  # Of the true position about the reported one, per axis.
+    latency_s: float = 0.0
+    whole_db: bool = False
+    silent_below_noise: bool = False
+
+
+CONDITIONS = {
+    conditions.name: conditions
+    for conditions in (
+        Conditions('ideal', fading=False, shadowing=False, drift_m=0.0),
+        Conditions('field'),
+        Conditions('cheap', rate_hz=2.0, latency_s=0.3, whole_db=True, silent_below_noise=True),
+    )
+}
