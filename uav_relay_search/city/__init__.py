@@ -1,0 +1,1 @@
+"""Buildings: their footprints, their readers and the shadows that they cast."""

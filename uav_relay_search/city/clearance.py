@@ -1,0 +1,74 @@
+"""What in a city stands in the way of a mission."""
+
+from __future__ import annotations
+
+import math
+
+import shapely
+
+from uav_relay_search.city.model import Building, City
+from uav_relay_search.fence import Fence
+from uav_relay_search.mission import Mission
+
+OVERSHOOT_M = 15.0  # how far the vehicle may stray from the area that it searches
+ROOF_CLEARANCE_M = 5.0
+
+
+def city_problems(city: City, mission: Mission) -> list[str]:
+    """One line for each reason not to fly this mission over this city."""
+    return [*_tall_buildings(city, mission), *_indoor_users(city, mission)]
+
+
+def search_area(mission: Mission) -> shapely.Geometry:
+    """The disc of eq. (17), whose diameter is the axis, as far as the fence allows it."""
+    fence = Fence(mission)
+    base, user = mission.base_enu[:2], mission.user_enu[:2]
+    middle = shapely.MultiPoint([base, user]).centroid
+    area = middle.buffer(mission.span / 2 + OVERSHOOT_M, quad_segs=64)
+    # Around a fence's inward corners the way to the user can leave the disc.
+    area |= shapely.LineString([base, *fence.route(base, user)]).buffer(OVERSHOOT_M)
+    return area if fence.outline is None else area & fence.outline
+
+
+def _tall_buildings(city: City, mission: Mission) -> list[str]:
+    inside = city.touching(search_area(mission))
+    tall = inside[city.heights[inside] >= mission.altitude]
+    if not len(tall):
+        return []
+    tallest = city.buildings[tall[city.heights[tall].argmax()]]
+    spot = tallest.footprint.representative_point()
+    others = f', the tallest of {len(tall):,} that do' if len(tall) > 1 else ''
+    return [
+        f'{_called(tallest)} at {_place(spot.x, spot.y, mission)} is {_height(tallest)} tall and '
+        f'reaches the altitude of {mission.altitude:g} m inside the search area{others}; '
+        f'an altitude of {math.ceil(tallest.height + ROOF_CLEARANCE_M)} m would clear it'
+    ]
+
+
+def _indoor_users(city: City, mission: Mission) -> list[str]:
+    problems = []
+    for number, (east, north, up) in enumerate(mission.users_enu, start=1):
+        building = city.building_at(east, north)
+        if building is not None and up < building.height:
+            user = f'user {number} of the cluster' if len(mission.users_enu) > 1 else 'the user'
+            problems.append(
+                f'{user} at {_place(east, north, mission)} is inside {_called(building)}, '
+                f"{_height(building)} tall; move the user to a street, or give the roof's height"
+            )
+    return problems
+
+
+def _called(building: Building) -> str:
+    return f'a building ({building.name!r:.80})' if building.name else 'a building'
+
+
+def _height(building: Building) -> str:
+    return f'{round(building.height, 1):g} m'
+
+
+def _place(east: float, north: float, mission: Mission) -> str:
+    local = f'east {east:.0f} m, north {north:.0f} m'
+    if mission.frame is None:
+        return local
+    latitude, longitude = mission.frame.to_geodetic(east, north)
+    return f'{latitude:.6f}, {longitude:.6f} ({local})'

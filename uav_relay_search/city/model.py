@@ -1,0 +1,126 @@
+"""A city as upright prisms on flat ground, in the mission frame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.frames import Vec3
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+
+# Open ground farther than this from every building is a lake, a field or unmapped: no street.
+STREET_REACH_M = 50.0
+_STREET_BATCHES = 200
+
+
+@dataclass(frozen=True)
+class Building:
+    """One prism. A link through it lies in segment `degree` at best; None stands for K."""
+
+    footprint: shapely.Polygon
+    height: float
+    degree: int | None = None
+    name: str = ''
+
+
+@dataclass(frozen=True)
+class Walls:
+    """Every footprint edge, directed so that its building lies on the left."""
+
+    start: NDArray[np.float64]
+    end: NDArray[np.float64]
+    building: NDArray[np.intp]
+
+
+class City:
+    """Buildings with a spatial index.
+
+    `notes` say what a reader had to assume. `bounds` default to the box around the buildings.
+    """
+
+    def __init__(
+        self, buildings: Iterable[Building], notes: Iterable[str] = (), bounds: Bounds | None = None
+    ) -> None:
+        self.buildings = list(buildings)
+        self.notes = list(notes)
+        self.footprints = np.array([b.footprint for b in self.buildings], dtype=object)
+        self.heights = np.array([b.height for b in self.buildings], dtype=float)
+        self._degrees = np.array([b.degree or np.inf for b in self.buildings], dtype=float)
+        self._index = shapely.STRtree(self.footprints)
+        if bounds is None and self.buildings:
+            bounds = tuple(shapely.total_bounds(self.footprints).tolist())
+        self.bounds: Bounds = bounds or (0.0, 0.0, 0.0, 0.0)
+
+    @cached_property
+    def walls(self) -> Walls:
+        """The edges of all outlines and courtyards."""
+        # GEOS's normal form has clockwise outlines and counter-clockwise courtyards.
+        oriented = shapely.reverse(shapely.normalize(self.footprints))
+        rings, building = shapely.get_rings(oriented, return_index=True)
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        first = np.flatnonzero(ring[:-1] == ring[1:])
+        return Walls(corners[first], corners[first + 1], building[ring[first]])
+
+    def degrees(self, indices: NDArray[np.intp], k_count: int) -> NDArray[np.intp]:
+        """The segment, 2 to K, that each of these buildings causes."""
+        return np.minimum(self._degrees[indices], k_count).astype(np.intp)
+
+    def touching(self, shape: shapely.Geometry) -> NDArray[np.intp]:
+        """Indices of the buildings whose footprints meet `shape`."""
+        return np.sort(self._index.query(shape, predicate='intersects'))
+
+    def building_at(self, east: float, north: float) -> Building | None:
+        """The tallest building on this spot, if there is one."""
+        here = [self.buildings[i] for i in self.touching(shapely.Point(east, north))]
+        return max(here, key=lambda building: building.height, default=None)
+
+    def segment(self, a: Vec3, b: Vec3, k_count: int) -> int:
+        """The segment of the straight link from a to b: the worst degree that it crosses."""
+        low, high = np.array(sorted((a, b), key=lambda end: end[2]), dtype=float)
+        if (low[:2] == high[:2]).all():
+            crossed = self._above(low[2], self.touching(shapely.Point(low[:2])))
+        else:
+            near = self._above(low[2], self.touching(shapely.LineString([low[:2], high[:2]])))
+            crossed = near[self._meets_below_roof(near, low, high)]
+        return int(self.degrees(crossed, k_count).max(initial=1))
+
+    def street_points(
+        self, rng: np.random.Generator, count: int, bounds: Bounds | None = None
+    ) -> NDArray[np.float64]:
+        """Points drawn uniformly from the open ground among the buildings, courtyards included."""
+        west, south, east, north = bounds or self.bounds
+        found = np.empty((0, 2))
+        for _ in range(_STREET_BATCHES):
+            batch = rng.uniform((west, south), (east, north), (max(2 * count, 256), 2))
+            found = np.vstack([found, batch[self.on_street(batch)]])
+            if len(found) >= count:
+                return found[:count]
+        raise InputError('the city has almost no open ground among its buildings; use a wider map')
+
+    def on_street(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Which of these (east, north) rows lie in the open, yet near a building."""
+        (which, _), distance = self._index.query_nearest(
+            shapely.points(points), STREET_REACH_M, return_distance=True, all_matches=False
+        )
+        street = np.zeros(len(points), dtype=bool)
+        street[which[distance > 0.0]] = True
+        return street
+
+    def _above(self, height: float, indices: NDArray[np.intp]) -> NDArray[np.intp]:
+        return indices[self.heights[indices] > height]
+
+    def _meets_below_roof(
+        self, indices: NDArray[np.intp], low: NDArray[np.float64], high: NDArray[np.float64]
+    ) -> NDArray[np.bool_]:
+        headroom = self.heights[indices] - low[2]
+        share = headroom / np.maximum(high[2] - low[2], headroom)
+        ends = low[:2] + share[:, None] * (high[:2] - low[:2])
+        below = shapely.linestrings(np.stack([np.broadcast_to(low[:2], ends.shape), ends], axis=1))
+        return np.asarray(shapely.intersects(self.footprints[indices], below), dtype=bool)
