@@ -4,15 +4,90 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from uav_relay_search.mission.parameter import parameter
+from uav_relay_search.mission.parameter import ParameterError, parameter
+
+NO_LINK = 'none'
+NETWORK_SCHEMES = ('udp', 'udpin', 'udpout', 'tcp', 'tcpin')
+_PERCENT = (0.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """A parsed URL: a host and its port, or a serial device and its baud rate."""
+
+    scheme: str
+    name: str
+    number: int
+
+    @classmethod
+    def parse(cls, url: str) -> Endpoint:
+        url = url.strip()
+        scheme, _, address = url.partition(':')
+        if scheme in NETWORK_SCHEMES:
+            host, _, port = address.partition(':')
+            if host and '/' not in host and port.isdecimal() and 0 < int(port) < 65536:
+                return cls(scheme, host, int(port))
+        elif url.startswith('/'):
+            device, comma, baud = (part.strip() for part in url.partition(','))
+            # mavros writes device:baud. Names in /dev/serial/by-path end in a dotted number.
+            if (baud.isdecimal() or not comma) and not device.rpartition(':')[2].isdecimal():
+                return cls('serial', device, int(baud or 115200))
+        raise ParameterError(
+            'autopilot.url',
+            f'cannot read {url!r}; write it like udpin:127.0.0.1:14540, udpout:HOST:PORT, '
+            f'tcp:HOST:PORT, /dev/ttyAMA0,921600 or {NO_LINK}',
+        )
 
 
 @dataclass(frozen=True)
 class Autopilot:
-    url: str = parameter('udpin:127.0.0.1:14540', 'A pymavlink URL or serial device, or `none`.')
-    take_off: bool = parameter(False, 'Arm and take off unasked.')
+    url: str = parameter(
+        'udpin:127.0.0.1:14540',
+        'A pymavlink URL (`udpin:`, `udpout:`, `tcp:`, `tcpin:`), `DEVICE,BAUD`, or `none`.',
+    )
+    system_id: int = parameter(
+        0, "The vehicle's MAVLink system; 0 takes the first multicopter heard.", within=(0, 255)
+    )
+    take_off: bool = parameter(
+        False, 'Arm and take off: once, unasked, when the vehicle is ready, and on `~/start`.'
+    )
+    face: str = parameter(
+        'keep',
+        'Keep the heading at hand-over, or face `autopilot.heading`, the user or the way flown.',
+        choices=('keep', 'heading', 'user', 'travel'),
+    )
+    heading: float = parameter(0.0, 'Clockwise from north.', 'deg', within=(-360.0, 360.0))
+
+    @property
+    def endpoint(self) -> Endpoint | None:
+        return None if self.url.strip().lower() == NO_LINK else Endpoint.parse(self.url)
+
+    def check(self, group: str) -> None:
+        if self.endpoint is None and self.take_off:
+            raise ParameterError(f'{group}.take_off', f'needs an autopilot; set {group}.url')
+        if self.heading and self.face != 'heading':
+            raise ParameterError(f'{group}.heading', f'has no effect; set {group}.face to heading')
 
 
 @dataclass(frozen=True)
 class Safety:
     pose_timeout: float = parameter(1.0, 'A pose this old is stale.', 's', within=(0.1, 10.0))
+    heartbeat_timeout: float = parameter(
+        3.0, 'The link is lost after this long without a heartbeat.', 's', within=(1.5, 30.0)
+    )
+    position_jump: float = parameter(
+        5.0, 'A step in position that speed does not explain.', 'm', within=(0.5, 100.0)
+    )
+    pose_disagreement: float = parameter(
+        10.0, "How far the pose topic may be from the autopilot's.", 'm', within=(0.5, 100.0)
+    )
+    climb_speed: float = parameter(2.5, 'To the mission altitude.', 'm/s', within=(0.2, 10.0))
+    battery_finish: float = parameter(
+        40.0, 'Below this charge, go to the best point so far.', '%', within=_PERCENT
+    )
+    battery_stop: float = parameter(
+        25.0, 'Below this charge, stop and ask the pilot to land.', '%', within=_PERCENT
+    )
+    endurance: float | None = parameter(
+        None, 'Flight time on one battery, for `check`.', 's', within=(10.0, 1e6)
+    )

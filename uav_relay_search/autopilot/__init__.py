@@ -1,0 +1,1 @@
+"""The MAVLink link, PX4 and ArduPilot, and the safety supervisor."""

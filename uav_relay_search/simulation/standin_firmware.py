@@ -1,0 +1,160 @@
+"""Modes, arming and failsafes as ArduCopter 4.6 and PX4 1.16 show them in SITL."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+from uav_relay_search.autopilot.dialects import ARDUPILOT, PX4, Dialect
+from uav_relay_search.autopilot.vehicle_state import STILL, Target
+from uav_relay_search.autopilot.wire import mavlink
+from uav_relay_search.frames import Vec3
+from uav_relay_search.search.relay_search import Setpoint
+from uav_relay_search.simulation.vehicle import Vehicle
+
+ACCEPTED = mavlink.MAV_RESULT_ACCEPTED
+_SINK = Target(STILL, (0.0, 0.0, -0.8), brake=True)
+_STOP = Target(STILL, brake=True)
+
+
+class Firmware(ABC):
+    """`parameters` start as docs/first-flight.md advises; `select` is the pilot's mode switch."""
+
+    dialect: ClassVar[Dialect]
+    _ADVISED: ClassVar[Mapping[str, float]]
+    _PARKED: ClassVar[str]
+    _ARMING_REFUSED: ClassVar[int]
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self.vehicle = vehicle
+        self.t = 0.0
+        self.armed = self.flying = vehicle.position[2] > 0.0
+        self.taking_off_to: Vec3 | None = None
+        self.mode = self.dialect.control_mode if self.flying else self._PARKED
+        self.parameters = dict(self._ADVISED)
+        self.battery_percent = 100
+        self.yaw_ned_rad = 0.0
+        self.arming_problem = ''
+        self.texts: list[str] = []
+        self._target, self._target_at = _STOP, -math.inf
+
+    @abstractmethod
+    def select(self, mode: str) -> bool: ...
+
+    @abstractmethod
+    def request_mode(self, main: int, sub: int) -> list[int]:
+        """Return the results of the acknowledgements."""
+
+    @abstractmethod
+    def _guidance(self) -> Target: ...
+
+    def arm(self) -> int:
+        if self.arming_problem:
+            self.texts.append(self.arming_problem)
+            return self._ARMING_REFUSED
+        self.armed = True
+        return int(ACCEPTED)
+
+    def take_off(self, height: float) -> int:
+        return int(mavlink.MAV_RESULT_UNSUPPORTED)
+
+    def on_setpoint(self, target: Target, yaw_ned_rad: float | None) -> None:
+        self._target, self._target_at = target, self.t
+        if yaw_ned_rad is not None and self.flying and self.mode == self.dialect.control_mode:
+            self.yaw_ned_rad = yaw_ned_rad
+
+    def step(self, dt: float) -> None:
+        self.t += dt
+        target = self._guidance()
+        if self.flying:
+            position = self.vehicle.position if target.brake else self._coasted(target, dt)
+            self.vehicle.follow(Setpoint(position, target.velocity, target.acceleration), dt)
+
+    def _coasted(self, target: Target, dt: float) -> Vec3:
+        """Between setpoints the vehicle keeps the last velocity."""
+        age = self.t - dt - self._target_at if target is self._target else 0.0
+        east, north, up = (p + v * age for p, v in zip(*target[:2], strict=True))
+        return east, north, up
+
+
+class ArduCopter(Firmware):
+    dialect = ARDUPILOT
+    _ADVISED: ClassVar = {
+        'GUID_TIMEOUT': 0.5,
+        'FS_THR_ENABLE': 1,
+        'BATT_FS_LOW_ACT': 2,
+        'FENCE_ENABLE': 1,
+    }
+    _PARKED = 'STABILIZE'
+    _ARMING_REFUSED = mavlink.MAV_RESULT_FAILED
+
+    def select(self, mode: str) -> bool:
+        if mode != self.mode:
+            self.mode, self._target, self.taking_off_to = mode, _STOP, None
+        return True
+
+    def request_mode(self, main: int, sub: int) -> list[int]:
+        self.select(self.dialect.mode_name(main))
+        return [ACCEPTED]
+
+    def take_off(self, height: float) -> int:
+        if not self.armed or self.flying or self.mode != 'GUIDED':
+            return int(mavlink.MAV_RESULT_FAILED)
+        self.flying, self.taking_off_to = True, (*self.vehicle.position[:2], height)
+        return int(ACCEPTED)
+
+    def on_setpoint(self, target: Target, yaw_ned_rad: float | None) -> None:
+        if self.mode == 'GUIDED' and self.flying:  # Otherwise it is ignored, in silence.
+            self.taking_off_to = None
+            super().on_setpoint(target, yaw_ned_rad)
+
+    def _guidance(self) -> Target:
+        if (goal := self.taking_off_to) is not None:
+            if self.vehicle.position[2] > 0.9 * goal[2]:
+                self.taking_off_to = None
+            return Target(goal)
+        silent = self.t - self._target_at > self.parameters['GUID_TIMEOUT']
+        return _STOP if silent or self.mode != 'GUIDED' else self._target
+
+
+class Px4(Firmware):
+    dialect = PX4
+    _ADVISED: ClassVar = {
+        'COM_OBL_RC_ACT': 5,
+        'COM_OF_LOSS_T': 1.0,
+        'COM_RC_OVERRIDE': 3,
+        'COM_LOW_BAT_ACT': 3,
+    }
+    _PARKED = 'HOLD'
+    _ARMING_REFUSED = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        super().__init__(vehicle)
+        self._intended = self.mode
+
+    @property
+    def _streaming(self) -> bool:
+        return self.t - self._target_at < self.parameters['COM_OF_LOSS_T']
+
+    def select(self, mode: str) -> bool:
+        if mode == 'OFFBOARD' and not self._streaming:
+            return False
+        self.mode = self._intended = mode
+        return True
+
+    def request_mode(self, main: int, sub: int) -> list[int]:
+        entered = self.select(self.dialect.mode_name(main << 16 | sub << 24))
+        return [ACCEPTED, ACCEPTED if entered else mavlink.MAV_RESULT_TEMPORARILY_REJECTED]
+
+    def _guidance(self) -> Target:
+        if self._intended != 'OFFBOARD':
+            return _STOP
+        if not self._streaming:
+            holds = self.parameters['COM_OBL_RC_ACT'] == 5
+            self.mode = 'HOLD' if holds else 'LAND'
+            return _STOP if holds else _SINK
+        self.mode = 'OFFBOARD'  # The failsafe ends by itself once the stream is back.
+        self.flying |= self.armed and self._target.velocity[2] > 0.0
+        return self._target
