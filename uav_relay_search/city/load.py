@@ -24,7 +24,7 @@ _REPROJECT = 'convert it with: ogr2ogr -t_srs EPSG:4326 new.geojson FILE'
 
 def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     """Return the city, and the mission anchored at its centre if nothing else placed it."""
-    source = read_source(Path(path))
+    source = _read(Path(path))
     corners = source.corners()
     notes = []
     if mission.frame is None:
@@ -42,12 +42,7 @@ def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     return city, mission
 
 
-def city_centre(path: str | Path) -> Vec2:
-    """The latitude and longitude amid a file's buildings."""
-    return _centre(read_source(Path(path)).corners())
-
-
-def read_source(path: Path) -> Source:
+def _read(path: Path) -> Source:
     """The file's buildings in degrees. Its content tells its format, whatever its name."""
     source = Source(path)
     text = read_text(path, MAX_BYTES).lstrip('\ufeff\x1e \t\n').rstrip('\x1a\0')
@@ -55,16 +50,15 @@ def read_source(path: Path) -> Source:
         read_osm(text, source)
     elif text.startswith(('{', '[')):
         read_geojson(text, source)
+    elif not text:
+        raise source.error('is empty; export it again')
     else:
         raise source.error(
-            f'is {"neither GeoJSON nor OSM XML" if text else "empty"}; unpack an archive first, '
-            'and convert a .pbf with osmium or a shapefile with ogr2ogr'
+            f'begins with {text[:12]!a}, so it is neither GeoJSON nor OSM XML; unpack an archive, '
+            'convert a .pbf with osmium and a shapefile with ogr2ogr'
         )
     if not source.features:
-        broken = (
-            f' with a whole outline ({source.incomplete[0]} has none)' if source.incomplete else ''
-        )
-        raise source.error(f'holds no building{broken}; export the buildings as closed areas')
+        raise source.no_building()
     _check_degrees(source)
     return source
 

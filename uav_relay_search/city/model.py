@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Array, Vec3
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 
@@ -39,6 +39,13 @@ class Walls:
     building: NDArray[np.intp]
 
 
+def edges_of(lines: Array) -> tuple[Array, Array, Array]:
+    """The start and end of each straight piece of these lines, and the index of its line."""
+    corners, line = shapely.get_coordinates(lines, return_index=True)
+    first = np.flatnonzero(line[:-1] == line[1:])
+    return corners[first], corners[first + 1], line[first]
+
+
 class City:
     """Buildings with a spatial index.
 
@@ -64,9 +71,8 @@ class City:
         # GEOS's normal form has clockwise outlines and counter-clockwise courtyards.
         oriented = shapely.reverse(shapely.normalize(self.footprints))
         rings, building = shapely.get_rings(oriented, return_index=True)
-        corners, ring = shapely.get_coordinates(rings, return_index=True)
-        first = np.flatnonzero(ring[:-1] == ring[1:])
-        return Walls(corners[first], corners[first + 1], building[ring[first]])
+        start, end, ring = edges_of(rings)
+        return Walls(start, end, building[ring])
 
     def degrees(self, indices: NDArray[np.intp], k_count: int) -> NDArray[np.intp]:
         """The segment, 2 to K, that each of these buildings causes."""

@@ -13,6 +13,7 @@ import shapely
 
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.city.model import edges_of
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec3
@@ -42,16 +43,10 @@ def exact_optimum(mission: Mission, skyline: Skyline) -> Optimum:
     for k in range(1, skyline.k_count + 1):
         region = skyline.region(k, allowed).buffer(-_INSET_M, join_style='mitre')
         if not region.is_empty:
-            start, end = _pieces([region.boundary, region.intersection(axis)])
+            start, end, _ = edges_of(shapely.get_parts([region.boundary, region & axis]))
             candidates.append(_peak(start, end, k, skyline, budget, model))
     merit, east, north, gain_db = max(candidates)
     return Optimum((east, north, mission.altitude), budget.rate(east, north, gain_db), merit)
-
-
-def _pieces(lines: list[shapely.Geometry]) -> tuple[Array, Array]:
-    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
-    first = np.flatnonzero(line[:-1] == line[1:])
-    return points[first], points[first + 1]
 
 
 def _peak(

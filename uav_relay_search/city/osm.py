@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -10,6 +11,7 @@ import shapely
 
 from uav_relay_search.city import tags as tagging
 from uav_relay_search.city.source import Ring, Source
+from uav_relay_search.errors import InputError
 
 Position = tuple[float, float]  # longitude, latitude
 
@@ -67,6 +69,8 @@ class _Document:
             self._parser.Parse(text, True)
         except expat.ExpatError as error:
             raise self._error(f'not valid XML ({expat.ErrorString(error.code)})') from None
+        except InputError:
+            raise
         except (KeyError, ValueError) as error:
             raise self._error(f'an attribute is missing or no number ({error!s:.60})') from None
 
@@ -80,6 +84,7 @@ class _Document:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
+        self._source.check_nesting(self._depth)
         if self._depth == 1:
             if name != 'osm':
                 raise self._source.error(f'holds <{name:.30}>, not <osm>; use OSM XML or GeoJSON')
@@ -94,8 +99,6 @@ class _Document:
             if attributes['type'] == 'way':
                 role = attributes.get('role', '').strip().lower()
                 self._element.members.append((role, attributes['ref'], self._way))
-        else:
-            self._source.check_nesting(self._depth)
 
     def _start_element(self, name: str, attributes: dict[str, str]) -> None:
         self._element, self._way = None, _Way()
@@ -114,13 +117,12 @@ class _Document:
             raise self._error('Overpass remarks that the query failed, so buildings are missing')
 
     def _end(self, name: str) -> None:
-        self._source.check_nesting(self._depth)
         self._depth -= 1
 
     def _refuse_entity(self, *_: object) -> None:
         raise self._error('declares an XML entity, which no map needs')
 
-    def _error(self, message: str) -> Exception:
+    def _error(self, message: str) -> InputError:
         line = self._parser.CurrentLineNumber
         return self._source.error(f'line {line}: {message}; export it again')
 
@@ -128,7 +130,10 @@ class _Document:
 def _position(attributes: dict[str, str]) -> Position | None:
     if 'lat' not in attributes:
         return None
-    return float(attributes['lon'].replace(',', '.')), float(attributes['lat'].replace(',', '.'))
+    longitude, latitude = (float(attributes[key].replace(',', '.')) for key in ('lon', 'lat'))
+    if not math.isfinite(longitude + latitude):
+        raise ValueError(f'{latitude}, {longitude}')
+    return longitude, latitude
 
 
 def _building_multipolygons(document: _Document) -> dict[str, _Relation]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import statistics
 from collections.abc import Sequence
 
@@ -10,8 +11,8 @@ import numpy as np
 import shapely
 
 from uav_relay_search.city import tags as tagging
-from uav_relay_search.city.model import Building, City
-from uav_relay_search.city.source import Feature, Source
+from uav_relay_search.city.model import Building, City, edges_of
+from uav_relay_search.city.source import MAX_CROSSINGS, Feature, Source
 from uav_relay_search.frames import Array
 
 DEFAULT_HEIGHT_M = 10.0  # where no building of the file has a height
@@ -53,18 +54,33 @@ def _footprints(source: Source, corners: Array, notes: list[str]) -> tuple[Array
     notes += _note(f'left out, over {FARTHEST_M / 1000:g} km away', places(owners[~near]))
     shapes, owners = shapes[near], owners[near]
     invalid = ~shapely.is_valid(shapes)
+    for shape, owner in zip(shapes[invalid], owners[invalid], strict=True):
+        if _is_scribble(shape):
+            raise source.error(
+                f'{source.features[owner].place} crosses itself over {MAX_CROSSINGS} times; '
+                'list its corners in order around it'
+            )
     shapes[invalid] = [_mended(shape) for shape in shapes[invalid]]
     flat = shapely.area(shapes) == 0.0
+    source.incomplete += places(owners[flat])
     notes += _note('mended, since their outlines cross themselves', places(owners[invalid & ~flat]))
-    notes += _note(
-        'left out, for want of a whole outline', source.incomplete + places(owners[flat])
-    )
+    notes += _note('left out, for want of a whole outline', source.incomplete)
+    if flat.all():
+        raise source.no_building()
     pieces, index = shapely.get_parts(shapes[~flat], return_index=True)
     return pieces, owners[~flat][index]
 
 
 def _runs(lengths: list[int]) -> Array:
     return np.repeat(np.arange(len(lengths)), lengths)
+
+
+def _is_scribble(polygon: shapely.Polygon) -> bool:
+    """Mending takes minutes once the crossings run into thousands."""
+    edges = shapely.linestrings(np.stack(edges_of(shapely.get_rings(polygon))[:2], axis=1))
+    index = shapely.STRtree(edges)
+    counts = itertools.accumulate(len(index.query(edge, predicate='crosses')) for edge in edges)
+    return any(count > 2 * MAX_CROSSINGS for count in counts)
 
 
 def _mended(polygon: shapely.Polygon) -> shapely.Geometry:
@@ -84,9 +100,9 @@ def _heights(
         count += f' and {is_part.sum():,} building:part shapes'
     said = [count]
     if from_levels := sum(height.from_levels for height in stated):
-        said.append(f'{from_levels:,} heights come from levels of {tagging.LEVEL_M:g} m')
+        said.append(f'{from_levels:,} with a height from levels of {tagging.LEVEL_M:g} m')
     if missing := sum(height.metres is None for height in whole):
-        said.append(f'{missing:,} heights are missing, and {guess:.3g} m is assumed')
+        said.append(f'{missing:,} with the height missing, {guess:.3g} m assumed')
     notes.insert(0, '; '.join(said))
     if not known:
         notes.append('no height was found: name the property `height` or `building:levels`')

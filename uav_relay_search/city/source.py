@@ -19,6 +19,7 @@ MAX_NESTING = 64
 MAX_BUILDINGS = 300_000
 MAX_CORNERS = 10_000_000
 MAX_RING_CORNERS = 20_000
+MAX_CROSSINGS = 100
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,11 @@ class Source:
             raise self.error(
                 f'nested over {MAX_NESTING} levels deep, unlike any map; export it again'
             )
+
+    def no_building(self) -> InputError:
+        """The refusal of a file that leaves nothing to fly over."""
+        detail = f' with a whole outline ({self.incomplete[0]} has none)' if self.incomplete else ''
+        return self.error(f'holds no building{detail}; export the buildings as closed areas')
 
     def error(self, message: str) -> InputError:
         """A refusal that names the file."""
