@@ -23,10 +23,12 @@ setup(
     ],
     install_requires=[
         'matplotlib>=3.5',
+        'mcap>=1.6',
         'numpy>=1.21.5',
         'pymavlink>=2.4.41',
         'pyproj>=3.3',
         'pyserial>=3.5',
+        'python-dateutil>=2.8',
         'pyyaml>=5.4',
         'rosbags>=0.10.11',
         'scipy>=1.8',
@@ -47,8 +49,10 @@ setup(
     entry_points={
         'console_scripts': [
             f'uav-relay-search = {NAME}.cli.main:main',
+            f'gazebo_bridge = {NAME}.gazebo.bridge:main',
             f'relay_search = {NAME}.ros.node:main',
             f'relay_simulator = {NAME}.ros.simulator:main',
+            f'relay_player = {NAME}.ros.player:main',
         ],
     },
 )

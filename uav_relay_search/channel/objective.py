@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from uav_relay_search.channel.model import log10
-from uav_relay_search.frames import Real
+from uav_relay_search.frames import Array, Real
 from uav_relay_search.mission import Mission
 
 _BITS_PER_DECADE = math.log2(10.0)
@@ -56,3 +56,11 @@ class LinkBudget:
         if self.amplifies:
             return capacity(1.0 / self.outage_cost(east, north, gain_db))
         return self.rate(east, north, gain_db)
+
+    def backhaul_range_squared(self, merit: float, gain_db: Array) -> Array:
+        """The squared ground distance from the base station that gives `merit`; <= 0 if none."""
+        inverse_snr = 1.0 / max(2.0**merit - 1.0, 1e-30)
+        spare = inverse_snr - 1.0 / self.user_snr(gain_db)
+        allowed = np.where(spare >= 0.0, spare if self.amplifies else inverse_snr, 0.0)
+        squared = (self._backhaul_at_1m * allowed) ** (1.0 / self._half_alpha)
+        return np.asarray(squared - self._height_squared)

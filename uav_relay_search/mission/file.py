@@ -20,6 +20,10 @@ MAX_VALUES = 20_000
 _SECTION = 'ros__parameters'
 
 
+class NoMissionError(InputError):
+    """A parameter file with nothing for this node."""
+
+
 def load_mission(path: str | Path) -> Mission:
     """Read and check a mission file. Raises ValueError, with one line, for a bad one."""
     return parse_mission(read_text(path, MAX_BYTES), str(path))
@@ -51,7 +55,7 @@ def parse_values(text: str, source: str) -> tuple[dict[str, Any], dict[str, int]
             raise InputError(f'{source}:{line}: {key}: given twice; keep one')
         section[key] = (_value(node, f'{source}:{line}: {key}'), line)
     if not sections:
-        raise InputError(
+        raise NoMissionError(
             f'{source}: no mission here; begin with "{NODE_NAME}:", '
             f'then an indented "{_SECTION}:" with the parameters under it'
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
+from uav_relay_search.mission.inputs import check_topic
 from uav_relay_search.mission.parameter import ParameterError, parameter
 
 LATITUDES = (-90.0, 90.0)
@@ -100,6 +101,8 @@ class Cluster:
     north: tuple[float, ...] = parameter((), 'See `cluster.east`.', 'm', within=(-500.0, 500.0))
 
     def check(self, group: str) -> None:
+        for topic in self.topics:
+            check_topic(f'{group}.topics', topic)
         if len(set(self.topics)) != len(self.topics):
             raise ParameterError(f'{group}.topics', 'a topic stands twice; give each user its own')
         if (self.east or self.north) and not len(self.east) == len(self.north) == len(self.topics):
@@ -120,7 +123,11 @@ class Cluster:
 class FenceShape:
     radius: float | None = parameter(None, 'A circular fence.', 'm', within=(10.0, 100_000.0))
     centre: Vec2 | None = parameter(
-        None, '[east, north] of the circle. Default: the base station.', 'm', within=METRES, length=2
+        None,
+        '[east, north] of the circle. Default: the base station.',
+        'm',
+        within=METRES,
+        length=2,
     )
     east: tuple[float, ...] = parameter((), 'Corners of a polygon fence.', 'm', within=METRES)
     north: tuple[float, ...] = parameter((), 'See `fence.east`.', 'm', within=METRES)

@@ -1,0 +1,90 @@
+"""Learn the segments' levels and slopes in flight, starting from the mission's values."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import deque
+
+import numpy as np
+
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.frames import Array
+
+# How wrong the mission may be: in the level of all segments alike (power, antennas), in
+# each one's own level, and in each slope, which turns about the pivot distance.
+_COMMON_DB = 8.0
+_OWN_DB = 3.0
+_SLOPE_DB_PER_DECADE = 2.0
+_PIVOT_M = 200.0
+_COMMON_GRID_DB = np.arange(-36.0, 37.0, 3.0)
+_STRETCH_NOISE_DB = 1.5
+# Shadowing ties neighbouring stretches together, so each is only part of an observation.
+_STRETCH_WEIGHT = 0.35
+_MAX_STRETCHES = 300
+_STRETCHES_PER_FIT = 4
+
+
+class ModelLearner:
+    """Segmented regression by expectation-maximisation, with the mission as its prior."""
+
+    def __init__(self, prior: SegmentModel) -> None:
+        self.model = self._prior = prior
+        count = len(prior.alpha)
+        self._sigma = np.hypot(prior.sigma_db, _STRETCH_NOISE_DB)[:, None]
+        covariance = np.diag([_OWN_DB**2] * count + [_SLOPE_DB_PER_DECADE**2] * count)
+        covariance[:count, :count] += _COMMON_DB**2
+        self._precision = np.linalg.inv(covariance)
+        self._stretches: deque[tuple[float, float, float]] = deque(maxlen=_MAX_STRETCHES)
+        self._unfitted = 0
+
+    def add(self, distance: float, elevation_sine: float, gain_db: float) -> None:
+        """Take the mean power over some metres of flight, which is free of fading."""
+        self._stretches.append((distance, elevation_sine, gain_db))
+        self._unfitted += 1
+
+    def refit(self) -> None:
+        """Update `model`, if enough is new."""
+        if self._unfitted < _STRETCHES_PER_FIT:
+            return
+        self._unfitted = 0
+        distance, elevation_sine, gain_db = np.array(self._stretches).T
+        count = len(self._sigma)
+        residual = np.array([gain_db - self._prior.gain_db(k + 1, distance) for k in range(count)])
+        decades = np.log10(distance / _PIVOT_M)
+        # A user overhead is seen, and one near the horizon seldom is.
+        seen = np.clip(elevation_sine, 0.1, 0.95)
+        share = np.array([seen] + [(1.0 - seen) / (count - 1)] * (count - 1))
+        shift = self._common_shift(residual, share)
+        for _ in range(2):
+            weight = self._likelihood(residual - shift, share)
+            level, slope = self._regress(residual, decades, weight / weight.sum(axis=0))
+            shift = level[:, None] + slope[:, None] * decades
+        beta = np.add(self._prior.log10_beta, (level - slope * math.log10(_PIVOT_M)) / 10.0)
+        alpha = np.subtract(self._prior.alpha, slope / 10.0)
+        self.model = dataclasses.replace(
+            self._prior, alpha=tuple(alpha.tolist()), log10_beta=tuple(beta.tolist())
+        )
+
+    def _likelihood(self, residual: Array, share: Array) -> Array:
+        # Student's t: rays that no model knows of should not drag the fit.
+        base = 1.0 + (residual / self._sigma) ** 2 / 7.0
+        base *= base
+        return np.asarray(share / self._sigma / (base * base))
+
+    def _common_shift(self, residual: Array, share: Array) -> Array:
+        """The best start on a grid: from a wrong one, the fit would swap the segments."""
+        likelihood = self._likelihood(residual - _COMMON_GRID_DB[:, None, None], share).sum(axis=1)
+        score = _STRETCH_WEIGHT * np.log(likelihood).sum(axis=1)
+        best = np.argmax(score - 0.5 * (_COMMON_GRID_DB / _COMMON_DB) ** 2)
+        return np.asarray(_COMMON_GRID_DB[best])
+
+    def _regress(self, residual: Array, decades: Array, membership: Array) -> tuple[Array, Array]:
+        weight = _STRETCH_WEIGHT * membership / self._sigma**2
+        count = len(weight)
+        normal = np.diag(np.concatenate([weight.sum(axis=1), weight @ decades**2]))
+        normal += np.diag(weight @ decades, count) + np.diag(weight @ decades, -count)
+        weighted = weight * residual
+        right = np.concatenate([weighted.sum(axis=1), weighted @ decades])
+        solution = np.linalg.solve(normal + self._precision, right)
+        return solution[:count], solution[count:]

@@ -1,0 +1,71 @@
+"""The fictitious merit F_k of eq. (11): what a point would give, were it in segment k."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.frames import Array, Polar, Real, Vec2
+from uav_relay_search.mission import Mission
+
+# Dense at the start, where a contour runs across the bearings and rho hardly changes.
+_CONTOUR_GRID = np.linspace(0.0, 1.0, 400) ** 3
+_RAY_GRID = np.linspace(0.0, 1.0, 65)
+
+
+class Landscape:
+    def __init__(self, mission: Mission, model: SegmentModel, user: Vec2) -> None:
+        self.model = model
+        self.polar = Polar(user, mission.base_enu)
+        self.budget = LinkBudget(mission)
+        self._height_squared = (mission.altitude - mission.user_enu[2]) ** 2
+
+    def gain_db(self, k: int, rho: Real) -> Real:
+        return self.model.gain_db(k, (rho * rho + self._height_squared) ** 0.5)
+
+    def merit_at(self, k: int, point: Vec2, excess_db: float = 0.0) -> float:
+        rho = math.dist(point, self.polar.user)
+        return self.budget.merit(*point, self.gain_db(k, rho) + excess_db)
+
+    def merits(self, k: int, rho: Array, theta: Array, excess_db: float = 0.0) -> Array:
+        return self.budget.merit(*self.polar.points(rho, theta), self.gain_db(k, rho) + excess_db)
+
+    def peak(self, k: int, theta: float, excess_db: float = 0.0) -> float:
+        """The best rho on a bearing: unique, and at most L cos(theta) (Propositions 2 and 3)."""
+        low, high = 0.0, self.polar.span * max(math.cos(theta), 0.0)
+        for _ in range(2):
+            rho = low + (high - low) * _RAY_GRID
+            best = int(np.argmax(self.merits(k, rho, np.asarray(theta), excess_db)))
+            low, high = rho[max(best - 1, 0)], rho[min(best + 1, len(rho) - 1)]
+        return float(rho[best])
+
+    def contour(self, k: int, level: float, rho_from: float = 0.0) -> tuple[Array, Array]:
+        """Rho and theta >= 0, both rising, along F_k = level, to where a branch stops.
+
+        Eq. (13) divides by zero on the axis and drifts, so this solves for theta instead.
+        Both stopping rules are met where theta turns back: there dF/drho = 0.
+        """
+        span = self.polar.span
+        if rho_from >= span:
+            return np.empty(0), np.empty(0)
+        rho = rho_from + (span - rho_from) * _RAY_GRID
+        for _ in range(3):  # Close in on where the contour leaves the axis, if it does.
+            first = int(np.argmax(self._theta(k, level, rho) > 0.0))
+            if first == 0:
+                break
+            rho_from = rho[first - 1]
+            rho = rho_from + (rho[first] - rho_from) * _RAY_GRID
+        rho = rho_from + (span - rho_from) * _CONTOUR_GRID
+        theta = self._theta(k, level, rho)
+        last = int(np.argmax(theta))
+        return rho[: last + 1 if last else 0], theta[: last + 1 if last else 0]
+
+    def _theta(self, k: int, level: float, rho: Array) -> Array:
+        """The widest bearing that still gives `level` at each rho, by the law of cosines."""
+        span = self.polar.span
+        backhaul_squared = self.budget.backhaul_range_squared(level, self.gain_db(k, rho))
+        cosine = (rho * rho + span * span - backhaul_squared) / np.maximum(2.0 * rho * span, 1e-9)
+        return np.asarray(np.arccos(np.clip(cosine, 0.0, 1.0)))

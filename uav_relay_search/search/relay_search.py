@@ -1,0 +1,87 @@
+"""The search as its callers see it: poses and gains in, setpoints out."""
+
+from __future__ import annotations
+
+import math
+
+from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.director import Director
+from uav_relay_search.search.listener import ALTITUDE_TOLERANCE_M, Listener
+from uav_relay_search.search.outputs import Best, Phase, Setpoint
+from uav_relay_search.search.pilot import STILL, Pilot
+from uav_relay_search.search.poses import PoseHistory
+
+# After a longer gap between steps, someone else has had the vehicle.
+_MAX_GAP_S = 1.25
+_LEVEL_M = ALTITUDE_TOLERANCE_M / 2.0
+
+
+class RelaySearch:
+    """A streaming state machine. It does no I/O, and the same calls give the same setpoints.
+
+    Times are seconds on any one clock. Positions are east, north and up in the mission frame.
+    """
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._poses = PoseHistory()
+        self._listener = Listener(mission, self._poses)
+        self._pilot = Pilot(mission, self._listener)
+        self._director = Director(self._pilot)
+        self._t = -math.inf
+        self._setpoint: Setpoint | None = None
+        self._level = False
+
+    @property
+    def phase(self) -> Phase:
+        return self._pilot.phase
+
+    @property
+    def segment(self) -> int | None:
+        """The detected segment, from 1 (line of sight) to K."""
+        return self._listener.segment
+
+    @property
+    def best(self) -> Best | None:
+        return self._director.best
+
+    @property
+    def note(self) -> str:
+        """What an operator should know of the search now, or nothing."""
+        return self._pilot.note
+
+    def add_pose(self, t: float, position: Vec3) -> None:
+        self._poses.add(float(t), position)
+
+    def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
+        """Take a UAV-user channel gain. `user` counts from 0 within a cluster."""
+        self._listener.add(float(t), float(gain_db), user)
+
+    def move_user(self, t: float, position: Vec2) -> None:
+        """Take a new east and north of the user, or of a cluster's centre."""
+        self._director.move_user((float(position[0]), float(position[1])))
+
+    def finish(self) -> None:
+        """Stop searching, and go to the best point so far."""
+        self._director.finish('told to stop searching')
+
+    def step(self, t: float) -> Setpoint | None:
+        """Advance to time `t`; call it at 2 Hz or more. Returns None before the first pose."""
+        t = float(t)
+        if not self._poses or not math.isfinite(t) or t == self._t:
+            return self._setpoint
+        dt, self._t = t - self._t, t
+        pilot, vehicle = self._pilot, self._poses.at(t)
+        pilot.vehicle = vehicle[:2]
+        if not 0.0 < dt <= _MAX_GAP_S:
+            pilot.restarts += 1
+            self._level = False
+            self._setpoint = pilot.guidance.restart(self._poses.at(self._poses.newest_t))
+            return self._setpoint
+        pilot.clock += dt
+        pilot.samples = self._listener.drain(t)
+        self._level = self._level or abs(vehicle[2] - self._mission.altitude) <= _LEVEL_M
+        wanted = self._director.steer() if self._level else STILL
+        self._setpoint = pilot.guidance.advance(dt, wanted, vehicle)
+        return self._setpoint

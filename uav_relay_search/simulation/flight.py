@@ -1,0 +1,139 @@
+"""Fly a search through a scenario in one process, and score the flight against the truth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.fence import Fence
+from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.search.outputs import Phase
+from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.simulation.radio import Radio
+from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.vehicle import Drift, Vehicle
+
+DT = 0.05
+HOLD_S = 60.0
+TIMEOUT_S = 30 * 60.0
+
+
+@dataclass(frozen=True)
+class Flight:
+    """The figures refer to the first arrival in `hold`, or to the end if there was none."""
+
+    times: Array
+    track: Array  # True positions, (n, 3).
+    phases: list[str]
+    readings: Array  # Rows of time, user, gain_db and the detected segment (0 if none).
+    phase: str
+    position: Vec3
+    rate: float
+    held_rate: float
+    held_merit: float  # As `held_rate`, for the mission's objective.
+    flown_m: float
+    seconds: float
+
+
+class FlightLog:
+    """Collects a flight, whoever flies it."""
+
+    def __init__(self, scenario: Scenario, radio: Radio) -> None:
+        self._radio, self._budget = radio, LinkBudget(scenario.mission)
+        self._users = range(len(scenario.mission.users_enu))
+        self._times: list[float] = []
+        self._track: list[Vec3] = []
+        self._phases: list[str] = []
+        self._readings: list[tuple[float, int, float, int]] = []
+        self._arrival: int | None = None
+        self._flown_m = 0.0
+        self._reported: Vec3 | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        if self._arrival is None:
+            return bool(self._times) and self._times[-1] - self._times[0] >= TIMEOUT_S
+        return self._times[-1] - self._times[self._arrival] >= HOLD_S - 1e-6
+
+    def add_step(self, t: float, reported: Vec3, true: Vec3, phase: str) -> None:
+        if self._arrival is None:
+            self._flown_m += math.dist(self._reported or reported, reported)
+            self._reported = reported
+            self._arrival = len(self._times) if phase == Phase.HOLD else None
+        self._times.append(t)
+        self._track.append(true)
+        self._phases.append(str(phase))
+
+    def add_reading(self, t: float, user: int, gain_db: float, segment: int | None) -> None:
+        self._readings.append((t, user, gain_db, segment or 0))
+
+    def flight(self) -> Flight:
+        """`held_rate` counts from the arrival, through any recovery that follows."""
+        at = -1 if self._arrival is None else self._arrival
+        held = [(0.0, 0.0)] if self._arrival is None else [self._score(p) for p in self._track[at:]]
+        return Flight(
+            times=np.array(self._times),
+            track=np.array(self._track),
+            phases=self._phases,
+            readings=np.array(self._readings).reshape(-1, 4),
+            phase=self._phases[at],
+            position=self._track[at],
+            rate=self._score(self._track[at])[0],
+            held_rate=fmean(rate for rate, _ in held),
+            held_merit=fmean(merit for _, merit in held),
+            flown_m=self._flown_m,
+            seconds=self._times[at] - self._times[0],
+        )
+
+    def _score(self, position: Vec3) -> tuple[float, float]:
+        """The true rate and merit, each the mean over the users."""
+        east, north, _ = position
+        gains = [self._radio.true_gain_db(position, user) for user in self._users]
+        return (
+            sum(self._budget.rate(east, north, gain) for gain in gains) / len(gains),
+            sum(self._budget.merit(east, north, gain) for gain in gains) / len(gains),
+        )
+
+
+def fly(
+    scenario: Scenario,
+    search: RelaySearch | None = None,
+    progress: Callable[[float, str], None] | None = None,
+) -> Flight:
+    """`progress` is given the time and the phase once per simulated second."""
+    search = search or RelaySearch(scenario.mission)
+    radio, vehicle = scenario.radio(), Vehicle(scenario.start)
+    drift = Drift(scenario.conditions.drift_m, scenario.seed)
+    log = FlightLog(scenario, radio)
+    tick = 0
+    while not log.is_complete:
+        t = tick * DT
+        true = drift.true_position(vehicle.position, DT)
+        search.add_pose(t, vehicle.position)
+        for user, gain_db in radio.poll(t, true):
+            search.add_gain(t, gain_db, user)
+            log.add_reading(t, user, gain_db, search.segment)
+        setpoint = search.step(t)
+        log.add_step(t, vehicle.position, true, search.phase)
+        if setpoint is not None:
+            vehicle.follow(setpoint, DT)
+        if progress is not None and tick % round(1.0 / DT) == 0:
+            progress(t, search.phase)
+        tick += 1
+    return log.flight()
+
+
+def hovering_rate(scenario: Scenario) -> float:
+    """The held rate of the obvious baseline: above the user, or as near as the fence allows."""
+    mission = scenario.mission
+    above = (*Fence(mission).nearest(*mission.user_enu[:2]), mission.altitude)
+    drift = Drift(scenario.conditions.drift_m, scenario.seed)
+    log = FlightLog(scenario, scenario.radio())
+    for second in range(round(HOLD_S) + 1):
+        log.add_step(second, above, drift.true_position(above, 1.0), Phase.HOLD)
+    return log.flight().held_rate
