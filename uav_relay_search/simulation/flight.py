@@ -11,7 +11,7 @@ import numpy as np
 
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.fence import Fence
-from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import RelaySearch
 from uav_relay_search.simulation.radio import Radio
@@ -128,10 +128,10 @@ def fly(
     return log.flight()
 
 
-def hovering_rate(scenario: Scenario) -> float:
+def hovering_rate(scenario: Scenario, stated_user: Vec2 | None = None) -> float:
     """The held rate of the obvious baseline: above the user, or as near as the fence allows."""
     mission = scenario.mission
-    above = (*Fence(mission).nearest(*mission.user_enu[:2]), mission.altitude)
+    above = (*Fence(mission).nearest(*(stated_user or mission.user_enu[:2])), mission.altitude)
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
     log = FlightLog(scenario, scenario.radio())
     for second in range(round(HOLD_S) + 1):

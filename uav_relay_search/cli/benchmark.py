@@ -1,0 +1,51 @@
+"""`benchmark`: run one of the studies."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+from pathlib import Path
+
+from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
+from uav_relay_search.errors import InputError
+from uav_relay_search.evaluation.study import StudyOptions
+
+MAX_USERS = 1_000_000
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        'Measure, seeded and on all cores.\n\n'
+        "  paper   the paper's figures, from our own search code\n"
+        '  flight  the rate held by both strategies and by hovering over the user\n'
+        '  speed   time and memory'
+    )
+    parser.epilog = 'example: uav-relay-search benchmark flight --users 10'
+    parser.add_argument('study', choices=('paper', 'flight', 'speed'))
+    parser.add_argument(
+        '--users', type=whole_number, metavar='N', help='users per city, or seeds per radio map'
+    )
+    terrain = parser.add_mutually_exclusive_group()
+    terrain.add_argument('--city', type=Path, metavar='FILE', help='instead of generated cities')
+    terrain.add_argument(
+        '--radio-map',
+        type=Path,
+        nargs='+',
+        action='extend',
+        metavar='FILE',
+        help='for flight: grids of gains, with the base station at (450, 450, 45)',
+    )
+    parser.add_argument('--seed', type=whole_number, default=0, metavar='N')
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.users is not None and not 1 <= args.users <= MAX_USERS:
+        raise InputError(f'--users {args.users}: give 1 to {MAX_USERS:,}')
+    if args.radio_map and args.study != 'flight':
+        raise InputError('--radio-map: only "benchmark flight" flies on maps; use --city')
+    study = importlib.import_module(f'uav_relay_search.evaluation.{args.study}_study')
+    out = output_dir(args, study.FILES)
+    options = StudyOptions(args.users, args.city, tuple(args.radio_map or ()), args.seed, out)
+    emit(args, *study.run(options))
+    return 0
