@@ -2,10 +2,45 @@
 
 from __future__ import annotations
 
+import math
+import numbers
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from uav_relay_search.frames import Vec3
-from uav_relay_search.mission.parameter import parameter
+from uav_relay_search.mission.parameter import ParameterError, declared_in, parameter
+
+# A header stamp farther than this from its message's arrival is taken to be on another clock.
+STAMP_TOLERANCE_S = 2.0
+
+_NAME = r'[A-Za-z_]\w*'
+_TOPIC = re.compile(rf'(~?/)?{_NAME}(/{_NAME})*', re.ASCII)
+_TYPE = re.compile(rf'{_NAME}/(msg/)?{_NAME}', re.ASCII)
+_FIELD = re.compile(rf'{_NAME}(\[\d+\])?(\.{_NAME}(\[\d+\])?)*', re.ASCII)
+
+
+def check_topic(key: str, name: str) -> None:
+    if not _TOPIC.fullmatch(name):
+        raise ParameterError(
+            key, f'{name!r} is no ROS topic name; use letters, digits, _ and /, as in /radio/rssi'
+        )
+
+
+def field_reader(path: str) -> Callable[[Any], float]:
+    """Read the number at a path such as `links[0].rssi`; NaN from a message that lacks it."""
+    parts = [int(part) if part.isdecimal() else part for part in re.findall(r'\w+', path)]
+
+    def read(value: Any) -> float:
+        try:
+            for part in parts:
+                value = value[part] if isinstance(part, int) else getattr(value, part)
+        except (AttributeError, IndexError, TypeError):
+            return math.nan
+        return float(value) if isinstance(value, numbers.Real) else math.nan
+
+    return read
 
 
 @dataclass(frozen=True)
@@ -13,8 +48,9 @@ class Signal:
     source: str = parameter(
         'topic', 'A ROS topic, or MAVLink `RADIO_STATUS`.', choices=('topic', 'mavlink')
     )
-    type: str = parameter('std_msgs/msg/Float32', 'Message type of `rssi` and of cluster topics.')
-    field: str = parameter('data', 'The field that holds the reading; dots reach into it.')
+    topic: str = parameter('rssi', 'The topic that carries the readings.')
+    type: str = parameter('std_msgs/msg/Float32', 'Message type of it, and of cluster topics.')
+    field: str = parameter('data', 'The field that holds the reading, as in `links[0].rssi`.')
     unit: str = parameter(
         'dbm', 'Received power, or channel gain, after scale and offset.', choices=('dbm', 'db')
     )
@@ -22,9 +58,23 @@ class Signal:
     offset: float = parameter(0.0, 'See `signal.scale`.', 'dB')
     latency: float = parameter(0.0, 'How old a reading is on arrival.', 's', within=(0.0, 5.0))
 
+    def check(self, group: str) -> None:
+        check_topic(f'{group}.topic', self.topic)
+        if not _TYPE.fullmatch(self.type):
+            raise ParameterError(
+                f'{group}.type', f'{self.type!r} is no message type; write it like {Signal.type}'
+            )
+        if not _FIELD.fullmatch(self.field):
+            raise ParameterError(
+                f'{group}.field', f'{self.field!r} is no field; write it like data or links[0].rssi'
+            )
+        if self.scale == 0.0:
+            raise ParameterError(f'{group}.scale', '0 erases every reading; give 1 for no scaling')
+
 
 @dataclass(frozen=True)
 class Pose:
+    topic: str = parameter('pose', 'An optional `PoseStamped` or `Odometry` topic.')
     rotation: Vec3 = parameter(
         (0.0, 0.0, 0.0), "Roll, pitch and yaw from the pose topic's frame to ENU.", 'deg', length=3
     )
@@ -34,3 +84,15 @@ class Pose:
     antenna_offset: Vec3 = parameter(
         (0.0, 0.0, 0.0), 'The antenna on the airframe: forward, left, up.', 'm', length=3
     )
+
+    def check(self, group: str) -> None:
+        check_topic(f'{group}.topic', self.topic)
+
+
+# Changes to a mission that put both groups back to their defaults. The latency stays, for it is
+# the search that allows for it.
+PLAIN_INPUTS = dict.fromkeys(
+    entry.name
+    for entry in (*declared_in(Signal, 'signal.'), *declared_in(Pose, 'pose.'))
+    if entry.name != 'signal.latency'
+)

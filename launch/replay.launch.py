@@ -1,0 +1,40 @@
+"""Run the node from a played bag, on simulated time and without an autopilot."""
+
+from pathlib import Path
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+
+from uav_relay_search.mission import load_mission
+from uav_relay_search.recording.bag import Bag
+from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
+from uav_relay_search.ros.options import PlayerOptions, options_from, options_to_dict
+from uav_relay_search.ros.playback import playback_mission, playback_topics
+from uav_relay_search.ros.topics import PLAYER
+
+
+def start(context: LaunchContext) -> list[Node]:
+    given = context.launch_configurations
+    bag = Bag(Path(given['bag']))
+    mission = playback_mission(bag, load_mission(given['mission']) if given['mission'] else None)
+    values = {'bag': given['bag'], 'speed': given['speed'], 'topics': playback_topics(bag, mission)}
+    return [
+        relay_node(mission, use_sim_time=True),
+        required_node(PLAYER, options_to_dict(options_from(PlayerOptions, values))),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument('bag', description='A bag: its folder, or one file of it.'),
+            DeclareLaunchArgument(
+                'mission',
+                default_value='',
+                description='The mission file. Default: the one recorded in the bag.',
+            ),
+            *arguments_for(PlayerOptions, ['speed']),
+            OpaqueFunction(function=start),
+        ]
+    )

@@ -1,0 +1,45 @@
+"""Fly the node in the embedded simulator, on simulated time, until Ctrl-C."""
+
+import socket
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
+
+from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
+from uav_relay_search.ros.options import SimulatorOptions, options_from, options_to_dict
+from uav_relay_search.ros.simulated_mission import scenario_for, simulated_mission
+from uav_relay_search.ros.topics import SIMULATOR
+from uav_relay_search.simulation.standin import LOOPBACK
+
+ARGUMENTS = ('mission', 'city', 'radio_map', 'conditions', 'seed', 'autopilot', 'speed')
+
+
+def free_port() -> int:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind((LOOPBACK, 0))
+        return int(probe.getsockname()[1])
+
+
+def start(context: LaunchContext) -> list[Node]:
+    given = context.launch_configurations
+    values = {name: given[name] for name in ARGUMENTS}
+    options = options_from(SimulatorOptions, {**values, 'port': free_port()})
+    # A city can fix the mission's origin, so the node's mission comes from the scenario.
+    mission = simulated_mission(scenario_for(options).mission, options.port)
+    return [
+        relay_node(mission.updated({'recording.directory': given['record']}), use_sim_time=True),
+        required_node(SIMULATOR, options_to_dict(options)),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            *arguments_for(SimulatorOptions, ARGUMENTS),
+            DeclareLaunchArgument(
+                'record', default_value='', description='Record a bag below this folder.'
+            ),
+            OpaqueFunction(function=start),
+        ]
+    )

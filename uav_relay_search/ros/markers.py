@@ -1,0 +1,116 @@
+"""Markers for RViz and Foxglove, in the mission frame."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+from geometry_msgs.msg import Vector3
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from uav_relay_search.fence import Fence
+from uav_relay_search.frames import Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point
+from uav_relay_search.ros.topics import MARKERS, output_topic
+
+if TYPE_CHECKING:
+    from uav_relay_search.city.model import City
+
+TRACK_SPACING_M = 3.0
+TRACK_POINTS = 5000  # The oldest are dropped, so that memory stays flat.
+
+_Colour = tuple[float, float, float]
+_Points = Iterable[Sequence[float]]
+_GREY, _WHITE, _BLUE = (0.55, 0.56, 0.6), (1.0, 1.0, 1.0), (0.0, 0.45, 0.7)
+_GREEN, _YELLOW, _RED = (0.0, 0.62, 0.45), (0.94, 0.89, 0.26), (0.84, 0.37, 0.0)
+
+
+class FlightMarkers:
+    """The two ends, the fence, the track coloured by segment, the vehicle and the best point."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._segment_count = mission.segment_count
+        self._fixed = _mission_markers(mission)
+        self._track: deque[tuple[Vec3, int | None]] = deque(maxlen=TRACK_POINTS)
+
+    def add(self, position: Vec3, segment: int | None) -> None:
+        if not self._track or math.dist(position, self._track[-1][0]) >= TRACK_SPACING_M:
+            self._track.append((position, segment))
+
+    def draw(self, best: Vec3 | None) -> MarkerArray:
+        markers = list(self._fixed)
+        if len(self._track) > 1:
+            track = _marker('track', Marker.LINE_STRIP, 2.5, _GREY, (p for p, _ in self._track))
+            track.colors = [_rgba(self._colour(segment)) for _, segment in self._track]
+            markers.append(track)
+        if self._track:
+            markers.append(
+                _marker('vehicle', Marker.SPHERE_LIST, 8.0, _WHITE, [self._track[-1][0]])
+            )
+        markers.append(_marker('best', Marker.SPHERE_LIST, 12.0, _YELLOW, [best] if best else []))
+        return MarkerArray(markers=markers)
+
+    def _colour(self, segment: int | None) -> _Colour:
+        if segment is None:
+            return _GREY
+        if segment == 1:
+            return _GREEN
+        return _RED if segment == self._segment_count else _YELLOW
+
+
+def city_markers(city: City) -> MarkerArray:
+    from uav_relay_search.city.mesh import city_triangles  # The flying node has no city.
+
+    corners = city_triangles(city).reshape(-1, 3).tolist()
+    return MarkerArray(markers=[_marker('city', Marker.TRIANGLE_LIST, 1.0, _GREY, corners)])
+
+
+def show_city(node: Node, city: City) -> None:
+    """Send the city to each new viewer. RViz does not ask for latched messages by default."""
+    publisher = node.create_publisher(MarkerArray, output_topic(MARKERS), LATCHED)
+    drawn = cache(lambda: city_markers(city))
+    viewers = 0
+
+    def look_for_viewers() -> None:
+        nonlocal viewers
+        before, viewers = viewers, publisher.get_subscription_count()
+        if viewers > before:
+            publisher.publish(drawn())
+
+    node.create_timer(1.0, look_for_viewers, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def _mission_markers(mission: Mission) -> list[Marker]:
+    mast = [(*mission.base_enu[:2], 0.0), mission.base_enu]
+    markers = [
+        _marker('base_station', Marker.LINE_STRIP, 5.0, _BLUE, mast),
+        _marker('users', Marker.SPHERE_LIST, 8.0, _BLUE, mission.users_enu),
+    ]
+    if (fence := Fence(mission)).outline is not None:
+        corners = [(*corner, mission.altitude) for corner in fence.area.exterior.coords]
+        markers.append(_marker('search_area', Marker.LINE_STRIP, 1.5, _RED, corners))
+    return markers
+
+
+def _marker(name: str, kind: int, size: float, colour: _Colour, points: _Points) -> Marker:
+    corners = [to_point(point) for point in points]
+    return Marker(
+        header=Header(frame_id=FRAME_ID),
+        ns=name,
+        type=kind,
+        action=Marker.ADD if corners else Marker.DELETE,
+        scale=Vector3(x=size, y=size, z=size),
+        color=_rgba(colour),
+        points=corners,
+    )
+
+
+def _rgba(colour: _Colour) -> ColorRGBA:
+    return ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)

@@ -1,0 +1,21 @@
+"""Small conversions to ROS messages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+FRAME_ID = 'mission'
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def to_stamp(nanoseconds: int) -> Time:
+    sec, nanosec = divmod(nanoseconds, 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def to_point(enu: Sequence[float]) -> Point:
+    return Point(x=float(enu[0]), y=float(enu[1]), z=float(enu[2]))

@@ -1,0 +1,86 @@
+"""The node's publishers. Nothing is built for a topic that nobody reads, unless it is latched."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped, PoseStamped
+from rclpy.node import Node
+from std_msgs.msg import Header, Int32, String
+from visualization_msgs.msg import MarkerArray
+
+from uav_relay_search.autopilot.companion import Companion
+from uav_relay_search.ros.diagnostics import diagnose
+from uav_relay_search.ros.markers import FlightMarkers
+from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point, to_stamp
+from uav_relay_search.ros.topics import BEST, MARKERS, PHASE, SEGMENT, STEPPED
+
+_REPORT_PERIOD_S = 1.0
+
+
+class Outputs:
+    def __init__(self, node: Node, companion: Companion) -> None:
+        self._node, self._companion = node, companion
+        self._phase = node.create_publisher(String, f'~/{PHASE}', LATCHED)
+        self._segment = node.create_publisher(Int32, f'~/{SEGMENT}', LATCHED)
+        self._best = node.create_publisher(PointStamped, f'~/{BEST}', LATCHED)
+        self._stepped = node.create_publisher(Time, f'~/{STEPPED}', LATCHED)
+        self._setpoint = node.create_publisher(PoseStamped, '~/setpoint', 100)
+        self._markers = node.create_publisher(MarkerArray, f'~/{MARKERS}', 1)
+        self._diagnostics = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
+        self._drawing: FlightMarkers | None = None
+        self._latest: dict[str, Any] = {}
+        self._reported_at = -math.inf
+
+    def after_step(self, t: float) -> None:
+        status, search = self._companion.status, self._companion.search
+        if status.setpoint is not None and self._setpoint.get_subscription_count():
+            message = PoseStamped(header=_header(t))
+            message.pose.position = to_point(status.setpoint.position)
+            self._setpoint.publish(message)
+        if search is None:
+            return
+        if self._changed(PHASE, search.phase):
+            self._phase.publish(String(data=search.phase.value))
+            self._node.get_logger().info(f'phase: {search.phase.value}')
+        if self._changed(SEGMENT, search.segment or 0):
+            self._segment.publish(Int32(data=search.segment or 0))
+        if search.best is not None and self._changed(BEST, search.best.position):
+            self._best.publish(
+                PointStamped(header=_header(t), point=to_point(search.best.position))
+            )
+        if status.position is not None:
+            self._drawing = self._drawing or FlightMarkers(self._companion.mission)
+            self._drawing.add(status.position, search.segment)
+
+    def report(self, now: float, warnings: Sequence[str]) -> None:
+        """Diagnostics and markers: once a second, and at once when the state changes."""
+        status = self._companion.status
+        if news := self._changed('state', (status.state, status.reason)):
+            self._node.get_logger().info(f'{status.state}: {status.reason}')
+        if not news and 0.0 <= now - self._reported_at < _REPORT_PERIOD_S:
+            return
+        self._reported_at = now
+        warnings = (*status.warnings, *warnings)
+        for warning in set(warnings).difference(self._latest.get('warnings', ())):
+            self._node.get_logger().warning(warning)
+        self._latest['warnings'] = warnings
+        entry = diagnose(self._node.get_fully_qualified_name(), self._companion, warnings)
+        self._diagnostics.publish(DiagnosticArray(header=_header(now), status=[entry]))
+        if self._drawing is not None and self._markers.get_subscription_count():
+            self._markers.publish(self._drawing.draw(self._latest.get(BEST)))
+
+    def confirm_step(self, now_ns: int) -> None:
+        self._stepped.publish(to_stamp(now_ns))
+
+    def _changed(self, key: str, value: Any) -> bool:
+        before, self._latest[key] = self._latest.get(key), value
+        return bool(value != before)
+
+
+def _header(t: float) -> Header:
+    return Header(stamp=to_stamp(round(t * 1e9)), frame_id=FRAME_ID)

@@ -1,0 +1,66 @@
+"""The mission with which the node listens to a bag, and the topics that it needs of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.aircraft import NO_LINK
+from uav_relay_search.mission.inputs import PLAIN_INPUTS, Signal
+from uav_relay_search.recording import layout
+from uav_relay_search.recording.bag import Bag
+from uav_relay_search.recording.load import recorded_mission
+from uav_relay_search.ros.topics import GAIN, USER_FIX, signal_topics
+
+
+def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
+    """Without `mission`, the one that a bag of ours holds. It never has an autopilot."""
+    recorded = recorded_mission(bag.path)
+    mission = mission or recorded
+    if mission is None:
+        raise InputError(f'{bag.path}: holds no mission; give one as mission:=FILE')
+    mission = mission.updated({'autopilot.url': NO_LINK, 'recording.directory': None})
+    if recorded is not None:
+        return _with_recorded_inputs(mission)
+    if mission.signal.source != 'topic':
+        raise InputError(f'{bag.path}: a bag has no MAVLink; set signal.source to topic')
+    return mission
+
+
+def playback_topics(bag: Bag, mission: Mission) -> list[str]:
+    """Those that the node reads. Nothing else is played: it might command a real vehicle."""
+    signals = signal_topics(mission)
+    wanted = [*signals, *([GAIN] if signals == [Signal.topic] else [])]
+    heard = [topic for topic in map(_absolute, wanted) if topic in bag.topics]
+    topics = [_absolute(mission.pose.topic), *(heard or map(_absolute, signals))]
+    check_topics(bag, topics)
+    return [*topics, *({_absolute(USER_FIX)} & bag.topics.keys())]
+
+
+def check_topics(bag: Bag, topics: Iterable[str]) -> None:
+    for topic in topics:
+        if topic not in bag.topics:
+            found = ', '.join(f'{name} ({entry.type})' for name, entry in bag.topics.items())
+            raise InputError(
+                f'{bag.path}: has no {topic}; set pose.topic and signal.topic from {found}'
+            )
+
+
+def _with_recorded_inputs(mission: Mission) -> Mission:
+    """Our bags hold what the search was told, with frames and units already applied."""
+    members = range(len(mission.cluster.topics))
+    return mission.updated(
+        {
+            **PLAIN_INPUTS,
+            'signal.topic': layout.GAIN_STAMPED,
+            'signal.type': 'geometry_msgs/msg/PointStamped',
+            'signal.field': 'point.x',
+            'signal.unit': 'db',
+            'cluster.topics': [layout.member_topic(layout.GAIN_STAMPED, i) for i in members],
+        }
+    )
+
+
+def _absolute(topic: str) -> str:
+    return topic if topic.startswith('/') else f'/{topic}'

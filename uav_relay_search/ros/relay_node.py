@@ -1,0 +1,87 @@
+"""The `relay_search` node: it only translates messages to and from the companion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from uav_relay_search.autopilot.companion import Companion
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.file import NODE_NAME
+from uav_relay_search.ros.inputs import Inputs
+from uav_relay_search.ros.message_types import signal_class
+from uav_relay_search.ros.outputs import Outputs
+from uav_relay_search.ros.parameters import declare_mission
+from uav_relay_search.ros.timing import PERIOD_NS, LiveTiming, PlaybackTiming
+from uav_relay_search.ros.topics import signal_topics
+from uav_relay_search.search.relay_search import RelaySearch
+
+if TYPE_CHECKING:
+    from uav_relay_search.recording.writer import RecordingSearch
+
+_GRAPH_PERIOD_S = 0.5
+
+
+class RelayNode(Node):
+    def __init__(self, source: str = 'parameters', **options: Any) -> None:
+        """`source` names the parameters in error messages; `options` go to rclpy's Node."""
+        super().__init__(NODE_NAME, **options)
+        mission = declare_mission(self, source)
+        if signal_topics(mission):
+            signal_class(mission.signal)  # Refuse before a port is opened or a bag begun.
+        self._recording: RecordingSearch | None = None
+        self.companion = Companion(mission, self._make_search)
+        self._inputs = Inputs(self, self.companion)
+        self._outputs = Outputs(self, self.companion)
+        self._offer('~/start', self.companion.start)
+        self._offer('~/stop', self.companion.stop)
+        self._offer('~/finish', self.companion.finish)
+
+        self._simulated = bool(self.get_parameter('use_sim_time').value)
+        playing = self._simulated and mission.autopilot.endpoint is None
+        self._timing = PlaybackTiming() if playing else LiveTiming()
+        # A timer on the system clock would sleep for as long as that clock is set back.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(PERIOD_NS * 1e-9, self._step, clock=None if self._simulated else steady)
+        self.create_timer(_GRAPH_PERIOD_S, self._inputs.check_types, clock=steady)
+
+    def destroy_node(self) -> None:
+        """Leave the vehicle holding, then finish the recording."""
+        try:
+            self.companion.close()
+        finally:
+            if self._recording is not None:
+                self._recording.close()
+            super().destroy_node()
+
+    def _step(self) -> None:
+        now_ns = self.get_clock().now().nanoseconds
+        now = now_ns * 1e-9
+        for t in self._timing.steps(self._inputs.inbox.take(now), now):
+            self.companion.tick(t)
+            self._outputs.after_step(t)
+        problem = self._recording and self._recording.problem
+        self._outputs.report(now, [*self._inputs.warnings, *([problem] if problem else [])])
+        if self._simulated:
+            self._outputs.confirm_step(now_ns)
+
+    def _make_search(self, mission: Mission) -> RelaySearch:
+        if not mission.recording.directory:
+            return RelaySearch(mission)
+        from uav_relay_search.recording.writer import RecordingSearch, new_bag_path
+
+        path = new_bag_path(mission.recording.directory)
+        self.get_logger().info(f'recording to {path}')
+        self._recording = RecordingSearch(mission, path)
+        return self._recording
+
+    def _offer(self, name: str, action: Callable[[], tuple[bool, str]]) -> None:
+        def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            response.success, response.message = action()
+            return response
+
+        self.create_service(Trigger, name, serve)

@@ -1,0 +1,29 @@
+"""Names that the node shares with the simulator, the player and the launch files."""
+
+from __future__ import annotations
+
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.file import NODE_NAME
+from uav_relay_search.mission.parameter import ParameterError
+
+SIMULATOR, PLAYER = 'relay_simulator', 'relay_player'
+
+GAIN = 'gain'
+USER_FIX = 'user/fix'
+
+PHASE, SEGMENT, BEST, MARKERS, STEPPED = 'phase', 'segment', 'best', 'markers', 'stepped'
+
+
+def output_topic(name: str) -> str:
+    """What the node's `~/name` is to another node in its namespace."""
+    return f'{NODE_NAME}/{name}'
+
+
+def signal_topics(mission: Mission) -> list[str]:
+    """One per user; none where the readings come over MAVLink."""
+    if mission.signal.source != 'topic':
+        return []
+    topics = list(mission.cluster.topics or [mission.signal.topic])
+    if mission.pose.topic in topics or USER_FIX in topics:
+        raise ParameterError('signal.topic', "is the pose's or the user's; give it its own topic")
+    return topics
