@@ -288,7 +288,7 @@ def test_brackets_in_names_are_no_nesting(read):
 
 def test_a_tall_building_in_the_search_area_is_named_with_its_cure(read, mission):
     tower = feature(square(100, 100), height=61.5, name='The\nTower')
-    city = read(geojson(tower, feature(square(100, 200), height=200)))
+    city = read(geojson(tower, feature(square(100, 220), height=200)))
     (problem,) = city_problems(city, mission)
     latitude, longitude = FRAME.to_geodetic(110.0, 110.0)
     for fact in (r'The\nTower', f'{latitude:.6f}, {longitude:.6f}', '61.5 m', 'altitude of 67 m'):

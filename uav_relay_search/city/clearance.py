@@ -10,7 +10,7 @@ from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
 
-OVERSHOOT_M = 15.0  # how far the vehicle may stray from the area that it searches
+OVERSHOOT_M = 40.0  # how far braking and weaving may carry the vehicle out of the disc
 ROOF_CLEARANCE_M = 5.0
 
 
