@@ -19,6 +19,10 @@ class Climb:
         self._east, self._north, self._up = start
         self._altitude, self._speed = altitude, speed
 
+    @property
+    def position(self) -> Vec3:
+        return (self._east, self._north, self._up)
+
     def arrived(self, position: Vec3) -> bool:
         return max(abs(self._up - self._altitude), abs(position[2] - self._altitude)) < _ARRIVED
 
@@ -28,4 +32,4 @@ class Climb:
         lead = math.copysign(1.0, left) * (self._up - position[2])
         speed *= min(max(_LEAD - lead, 0.0), 1.0)
         self._up += math.copysign(min(speed * dt, abs(left)), left)
-        return Target((self._east, self._north, self._up), (0.0, 0.0, math.copysign(speed, left)))
+        return Target(self.position, (0.0, 0.0, math.copysign(speed, left)))

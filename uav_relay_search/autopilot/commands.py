@@ -22,6 +22,7 @@ class Commands:
         self._send_at = math.inf
         self._result = ''
         self._refused_at = -math.inf
+        self._unhealthy = 0
         self._words: deque[tuple[float, str]] = deque(maxlen=4)
 
     @property
@@ -30,7 +31,7 @@ class Commands:
             return ''
         # The explanation may come before or after the acknowledgement.
         words = [text for t, text in self._words if abs(t - self._refused_at) < _WORDS_WINDOW]
-        return f'{self._name} refused: {"; ".join(dict.fromkeys(words)) or self._result}'
+        return f'{self._name} refused: {"; ".join(dict.fromkeys(words) or self._codes())}'
 
     def pursue(self, command: Message | None) -> None:
         """Drop the command in hand, and take up this one."""
@@ -51,9 +52,23 @@ class Commands:
             return
         # PX4 first accepts every mode change, and may refuse it in a second acknowledgement.
         known = mavlink.enums['MAV_RESULT'].get(ack.result)
-        self._result = known.name if known else f'result {ack.result}'
+        self._result = known.name.removeprefix('MAV_RESULT_') if known else f'result {ack.result}'
         self._refused_at, self._send_at = t, t + _AFTER_REFUSAL
 
     def on_text(self, t: float, message: Message) -> None:
         if message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self._words.append((t, message.text.strip()))
+
+    def on_health(self, status: Message) -> None:
+        enabled = status.onboard_control_sensors_enabled
+        self._unhealthy = enabled & ~status.onboard_control_sensors_health
+
+    def _codes(self) -> list[str]:
+        """PX4 sends text only on a link with a ground station; elsewhere, this is all it says."""
+        sensors = mavlink.enums['MAV_SYS_STATUS_SENSOR']
+        failing = [
+            sensor.name.removeprefix('MAV_SYS_STATUS_')
+            for bit, sensor in sensors.items()
+            if bit & self._unhealthy == bit
+        ]
+        return [self._result, *([f'unhealthy: {", ".join(failing)}'] if failing else [])]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from uav_relay_search.autopilot.vehicle_state import Target
+from uav_relay_search.autopilot.vehicle_state import STILL, Target
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
@@ -12,8 +12,7 @@ from uav_relay_search.mission import Mission
 ALTITUDE_BAND = 5.0
 # An autopilot chases a distant setpoint at its own top speed, not the mission's.
 _LEASH = 50.0
-_STEP_SLACK = 1.0
-_SPEED_SLACK = 1.05
+_MAX_ACCELERATION = 20.0
 
 
 class Envelope:
@@ -31,27 +30,29 @@ class Envelope:
             return "too near the base station's mast; move away from it"
         return 'outside the fence; bring the vehicle inside it'
 
-    def violation(self, target: Target, vehicle: Vec3, previous: Target | None, dt: float) -> str:
-        """What is wrong with a setpoint of the search, which follows `previous` by `dt`."""
+    def limited(self, target: Target, previous: Vec3, dt: float) -> Target:
+        """Slow `target` to the speed limit, both its velocity and its step from `previous`."""
+        position = _towards(previous, target.position, self._speed * dt)
+        return target._replace(
+            position=position, velocity=_towards(STILL, target.velocity, self._speed)
+        )
+
+    def violation(self, target: Target, vehicle: Vec3) -> str:
         position = target.position
         if not math.isfinite(sum(position) + sum(target.velocity) + sum(target.acceleration)):
             return 'not finite'
         if not self.fence.allows(*position):
             return 'outside the fence or at the mast'
-        if abs(position[2] - self._altitude) > 2.0 * ALTITUDE_BAND:
+        if abs(position[2] - self._altitude) > ALTITUDE_BAND:
             return 'off the mission altitude'
         if math.dist(position, vehicle) > _LEASH:
             return 'too far from the vehicle'
-        top_speed = self._speed * _SPEED_SLACK
-        step = 0.0 if previous is None else math.dist(position, previous.position)
-        if math.hypot(*target.velocity) > top_speed or step > top_speed * dt + _STEP_SLACK:
-            return 'too fast'
-        return ''
+        return 'too abrupt' if math.hypot(*target.acceleration) > _MAX_ACCELERATION else ''
 
-    def limited(self, target: Target) -> Target:
-        """Trim what `violation` lets pass as rounding."""
-        speed = math.hypot(*target.velocity)
-        if speed <= self._speed:
-            return target
-        east, north, up = (part * self._speed / speed for part in target.velocity)
-        return target._replace(velocity=(east, north, up))
+
+def _towards(start: Vec3, goal: Vec3, reach: float) -> Vec3:
+    distance = math.dist(start, goal)
+    if distance <= reach:
+        return goal
+    east, north, up = (a + (b - a) * reach / distance for a, b in zip(start, goal, strict=True))
+    return east, north, up

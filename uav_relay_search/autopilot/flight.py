@@ -34,11 +34,12 @@ class Flight:
 
     def step(self, t: float, user: Vec2, fault: str) -> Status:
         """`fault` is any reason to pause that the telemetry does not show."""
-        vehicle = self._vehicle(fault or self.locator.fault(t))
+        vehicle = self._vehicle(self.locator.fault(t) or fault)
         state, reason, target, request = self._supervisor.step(t, vehicle)
         self._send(t, target, user)
         self._controller.pursue(t, request)
         if state is State.ACTIVE:
+            reason = self._search.phase.value
             self._watch_battery(vehicle.battery_percent)
         warnings = ('battery low: the search is cut short',) if self._cut_short else ()
         steering = None if target is None or target.brake else target

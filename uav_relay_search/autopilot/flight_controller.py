@@ -58,8 +58,9 @@ class FlightController:
             case 'PARAM_VALUE':
                 self._parameters[message.param_id] = self.dialect.parameter_value(message)
                 self.failsafe_warnings = self.dialect.dangers(self._parameters)
-            case _:
-                self.telemetry.update(t, message)
+            case 'SYS_STATUS':
+                self.commands.on_health(message)
+        self.telemetry.update(t, message)
 
     def pursue(self, t: float, request: Request | None) -> None:
         """Keep up the telemetry and `request`; an earlier request is never repeated."""

@@ -6,7 +6,6 @@ from uav_relay_search.autopilot.dialects import Dialect
 from uav_relay_search.autopilot.vehicle_state import Request, VehicleState
 
 _STREAM_FIRST = 1.0
-_LIFTED = 0.5
 
 
 class Handover:
@@ -40,10 +39,7 @@ class Handover:
             return Request.MODE
         if not self._from_ground or vehicle.airborne:
             return None
-        if not vehicle.armed:
-            return Request.ARM
-        lifted = vehicle.position is not None and vehicle.position[2] > _LIFTED
-        return None if lifted and not self._dialect.lifts_off_by_setpoint else Request.TAKE_OFF
+        return Request.TAKE_OFF if vehicle.armed else Request.ARM
 
     def _fail(self, reason: str) -> Request | None:
         self.failure, self.over = reason, True

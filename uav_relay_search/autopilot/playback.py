@@ -39,4 +39,6 @@ class Playback:
         if setpoint is None:
             return Status(State.WAITING, 'no pose yet, and no autopilot to ask for one')
         target = Target(setpoint.position, setpoint.velocity, setpoint.acceleration)
-        return Status(State.ACTIVE, '', setpoint=target, position=self._position)
+        return Status(
+            State.ACTIVE, self._search.phase.value, setpoint=target, position=self._position
+        )

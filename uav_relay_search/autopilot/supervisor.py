@@ -37,7 +37,7 @@ class Supervisor:
         self._take_off_due = mission.autopilot.take_off
         self._handover: Handover | None = None
         self._climb: Climb | None = None
-        self._planned: Target | None = None
+        self._planned: Vec3 | None = None
         self._rest: Vec3 | None = None
 
     def start(self, patience: float = _PATIENCE) -> str:
@@ -62,7 +62,7 @@ class Supervisor:
         dt, self._t = t - self._t, t
         previous, self._vehicle = self._vehicle, vehicle
         selected = vehicle.mode == self._dialect.control_mode != previous.mode
-        if vehicle.fault:
+        if vehicle.fault or not previous.mode:
             self._disturbed_at = t
         elif selected and t - self._disturbed_at > _NOT_THE_PILOT:
             self._stopped = ''
@@ -124,29 +124,31 @@ class Supervisor:
     def _fly(self, dt: float, position: Vec3) -> Decision:
         altitude = self._mission.altitude
         if self._planned is not None and abs(position[2] - altitude) <= ALTITUDE_BAND:
-            return self._search(dt, position)
+            return self._search(dt, position, self._planned)
         if self._climb is None:
             if problem := self.envelope.climb_problem(position) or self._unsettled():
                 return Decision(State.PAUSED, problem, self._hover(position))
             speed = min(self._mission.safety.climb_speed, self._mission.search.speed)
             self._climb, dt = Climb(position, altitude, speed), 0.0
         if self._climb.arrived(position):
-            return self._search(dt, position)
+            return self._search(dt, position, self._climb.position)
         return Decision(State.CLIMBING, f'to {altitude:g} m', self._climb.step(dt, position))
 
     def _unsettled(self) -> str:
         moving = math.hypot(*self._vehicle.velocity[:2]) > _AT_REST
         return 'coming to rest' if moving or self._t - self._planned_at < _RESTART_GAP else ''
 
-    def _search(self, dt: float, position: Vec3) -> Decision:
+    def _search(self, dt: float, position: Vec3, previous: Vec3) -> Decision:
         target, self._planned_at = self._planner(self._t), self._t
         if target is None:
             return Decision(State.PAUSED, 'the search has no setpoint', self._hover(position))
-        if violation := self.envelope.violation(target, position, self._planned, dt):
+        limited = self.envelope.limited(target, previous, dt)
+        check = self.envelope.violation
+        if violation := check(target, position) or check(limited, position):
             self.stop(f'refused a setpoint that was {violation}')
             return Decision(State.STOPPED, self._stopped, self._hover(position))
-        self._planned = self.envelope.limited(target)
-        return Decision(State.ACTIVE, '', self._planned)
+        self._planned = limited.position
+        return Decision(State.ACTIVE, '', limited)
 
     def _hover(self, position: Vec3) -> Target:
         """Brake first: a position held at speed would pull the vehicle back to it."""

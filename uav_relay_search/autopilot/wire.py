@@ -10,7 +10,8 @@ from pymavlink.dialects.v20 import common as mavlink
 
 Message = Any  # pymavlink generates one class for each message.
 
-_START = re.compile(b'[\xfd\xfe]')
+# MAVLink 1's start byte; or MAVLink 2's, a length, and flags that are zero but for `signed`.
+_START = re.compile(rb'\xfe|\xfd(?!.[^\x00\x01])', re.DOTALL)
 _V2 = 0xFD
 _V2_HEADER, _V1_HEADER, _CHECKSUM, _SIGNATURE = 10, 6, 2, 13
 

@@ -11,11 +11,12 @@ from uav_relay_search.autopilot.dialects import ARDUPILOT, PX4, Dialect
 from uav_relay_search.autopilot.vehicle_state import STILL, Target
 from uav_relay_search.autopilot.wire import mavlink
 from uav_relay_search.frames import Vec3
-from uav_relay_search.search.relay_search import Setpoint
+from uav_relay_search.search.outputs import Setpoint
 from uav_relay_search.simulation.vehicle import Vehicle
 
 ACCEPTED = mavlink.MAV_RESULT_ACCEPTED
 _SINK = Target(STILL, (0.0, 0.0, -0.8), brake=True)
+_COASTING = 0.25
 _STOP = Target(STILL, brake=True)
 
 
@@ -36,7 +37,7 @@ class Firmware(ABC):
         self.parameters = dict(self._ADVISED)
         self.battery_percent = 100
         self.yaw_ned_rad = 0.0
-        self.arming_problem = ''
+        self.compass_works = True
         self.texts: list[str] = []
         self._target, self._target_at = _STOP, -math.inf
 
@@ -51,8 +52,9 @@ class Firmware(ABC):
     def _guidance(self) -> Target: ...
 
     def arm(self) -> int:
-        if self.arming_problem:
-            self.texts.append(self.arming_problem)
+        if not self.compass_works:
+            # PX4 explains itself only to a ground station.
+            self.texts += ['Arm: Compass not healthy'] if self.dialect is ARDUPILOT else []
             return self._ARMING_REFUSED
         self.armed = True
         return int(ACCEPTED)
@@ -69,14 +71,8 @@ class Firmware(ABC):
         self.t += dt
         target = self._guidance()
         if self.flying:
-            position = self.vehicle.position if target.brake else self._coasted(target, dt)
+            position = self.vehicle.position if target.brake else target.position
             self.vehicle.follow(Setpoint(position, target.velocity, target.acceleration), dt)
-
-    def _coasted(self, target: Target, dt: float) -> Vec3:
-        """Between setpoints the vehicle keeps the last velocity."""
-        age = self.t - dt - self._target_at if target is self._target else 0.0
-        east, north, up = (p + v * age for p, v in zip(*target[:2], strict=True))
-        return east, north, up
 
 
 class ArduCopter(Firmware):
@@ -102,7 +98,8 @@ class ArduCopter(Firmware):
     def take_off(self, height: float) -> int:
         if not self.armed or self.flying or self.mode != 'GUIDED':
             return int(mavlink.MAV_RESULT_FAILED)
-        self.flying, self.taking_off_to = True, (*self.vehicle.position[:2], height)
+        east, north, _ = self.vehicle.position
+        self.flying, self.taking_off_to = True, (east, north, height)
         return int(ACCEPTED)
 
     def on_setpoint(self, target: Target, yaw_ned_rad: float | None) -> None:
@@ -115,8 +112,11 @@ class ArduCopter(Firmware):
             if self.vehicle.position[2] > 0.9 * goal[2]:
                 self.taking_off_to = None
             return Target(goal)
-        silent = self.t - self._target_at > self.parameters['GUID_TIMEOUT']
-        return _STOP if silent or self.mode != 'GUIDED' else self._target
+        silence = self.t - self._target_at
+        if silence > self.parameters['GUID_TIMEOUT']:
+            return Target(self._target.position, brake=self._target.brake)
+        # Until the timeout it flies on at the last velocity; afterwards it comes back.
+        return self._target._replace(brake=True) if silence > _COASTING else self._target
 
 
 class Px4(Firmware):
@@ -153,7 +153,7 @@ class Px4(Firmware):
             return _STOP
         if not self._streaming:
             holds = self.parameters['COM_OBL_RC_ACT'] == 5
-            self.mode = 'HOLD' if holds else 'LAND'
+            self.mode = 'HOLD' if holds else 'POSITION'
             return _STOP if holds else _SINK
         self.mode = 'OFFBOARD'  # The failsafe ends by itself once the stream is back.
         self.flying |= self.armed and self._target.velocity[2] > 0.0

@@ -28,7 +28,9 @@ class Reporter:
         self.muted: set[int] = set()
         self._firmware, self._placement = firmware, placement
         self._origin_e7 = (round(origin[0] * 1e7), round(origin[1] * 1e7))
-        self._home_ned = placement.to_ned((*firmware.vehicle.position[:2], 0.0))
+        east, north, _ = firmware.vehicle.position
+        self._home_ned = placement.to_ned((east, north, 0.0))
+        self._announced = (firmware.mode, firmware.armed)
         self._intervals = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self._intervals.update(_PX4_UNASKED if firmware.dialect is PX4 else {})
         self._sent_at: dict[int, float] = {}
@@ -38,7 +40,7 @@ class Reporter:
             mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED: self._position,
             mavlink.MAVLINK_MSG_ID_ATTITUDE: self._attitude,
             mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._landed_state,
-            mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._battery,
+            mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._system,
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._home,
             mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN: self._origin,
         }
@@ -70,6 +72,9 @@ class Reporter:
         messages, self._replies = self._replies, []
         messages += [status_text(mavlink.MAV_SEVERITY_CRITICAL, text) for text in texts]
         texts.clear()
+        if self._announced != (state := (self._firmware.mode, self._firmware.armed)):
+            self._announced = state  # Both send a heartbeat out of turn.
+            messages.append(self._heartbeat())
         for message_id, interval in self._intervals.items():
             if t - self._sent_at.get(message_id, -math.inf) > interval - 1e-6:
                 self._sent_at[message_id] = t
@@ -110,9 +115,11 @@ class Reporter:
             state = mavlink.MAV_LANDED_STATE_IN_AIR
         return mavlink.MAVLink_extended_sys_state_message(0, state)
 
-    def _battery(self) -> Message:
+    def _system(self) -> Message:
         charge = self._firmware.battery_percent
-        return mavlink.MAVLink_sys_status_message(0, 0, 0, 0, 16000, -1, charge, *[0] * 6)
+        compass = mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG
+        sensors = (compass, compass, compass if self._firmware.compass_works else 0)
+        return mavlink.MAVLink_sys_status_message(*sensors, 0, 16000, -1, charge, *[0] * 6)
 
     def _home(self) -> Message:
         height_mm = round(-self._home_ned[2] * 1000.0)

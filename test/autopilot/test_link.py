@@ -1,0 +1,110 @@
+import math
+import socket
+import time
+
+import pytest
+from pymavlink.dialects.v10 import common as mavlink1
+
+from support.bench import free_port, packed
+from uav_relay_search.autopilot.projection import ArduPilotProjection, Px4Projection
+from uav_relay_search.autopilot.telemetry import Telemetry
+from uav_relay_search.autopilot.transport import Transport
+from uav_relay_search.autopilot.wire import Decoder, mavlink
+from uav_relay_search.mission.aircraft import Endpoint
+
+POSITION = mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED
+
+
+def position(n, dialect=mavlink):
+    return dialect.MAVLink_local_position_ned_message(n, 1, 2, 3, 4, 5, 6)
+
+
+@pytest.mark.parametrize('chunk', [1, 7, 10_000])
+def test_the_decoder_reads_both_versions_through_noise(chunk):
+    signer = mavlink.MAVLink(None, 1, 1)
+    signer.signing.secret_key, signer.signing.sign_outgoing = bytes(32), True
+    damaged = bytearray(packed(position(99)))
+    damaged[15] ^= 1
+    stream = b''.join(
+        [
+            packed(position(1)),
+            packed(mavlink.MAVLink_attitude_message(0xFDFE, 0, 0, 0, 0, 0, 0)),
+            position(2, mavlink1).pack(mavlink1.MAVLink(None, 1, 1)),
+            damaged,
+            b'boot banner\r\n\xfd\x00',
+            position(3).pack(signer),
+            packed(position(4)),
+        ]
+    )
+    decoder = Decoder({POSITION})
+    pieces = (stream[at : at + chunk] for at in range(0, len(stream), chunk))
+    assert [m.time_boot_ms for piece in pieces for m in decoder.feed(piece)] == [1, 2, 3, 4]
+
+
+def test_telemetry_ignores_a_position_that_is_not_a_number(dialect):
+    telemetry = Telemetry(dialect)
+    telemetry.update(0.0, position(1))
+    telemetry.update(1.0, mavlink.MAVLink_local_position_ned_message(2, math.nan, 0, 0, 0, 0, 0))
+    assert (telemetry.position_at, telemetry.position_ned) == (0.0, (1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ('projection', 'metres_per_degree'),
+    [(ArduPilotProjection, 111_318.845), (Px4Projection, 111_194.927)],
+)
+def test_each_autopilot_has_its_own_earth(projection, metres_per_degree):
+    frame = projection(60.0, 179.995)
+    assert frame.to_enu(60.01, 179.995) == pytest.approx((0, metres_per_degree / 100), abs=1e-3)
+    assert frame.to_enu(60.0, -179.995)[0] == pytest.approx(metres_per_degree / 200, abs=1e-3)
+    assert frame.to_enu(*frame.to_geodetic(900.0, -700.0)) == pytest.approx((900, -700), abs=1e-6)
+
+
+def test_a_geodetic_mission_lands_where_the_autopilot_puts_it(make_bench, dialect):
+    bench = make_bench({'origin': {'latitude': 55.68, 'longitude': 12.57}})
+    frame = bench.node.mission.frame
+    origin = frame.to_geodetic(1000.0, 1000.0)
+    bench.vehicle.position = (0.0, 1000.0, 50.0)
+    bench.until('active')
+    east, north = dialect.projection(*origin).to_enu(*frame.to_geodetic(0.0, 1000.0))
+    last = bench.setpoints()[-1]
+    assert (last.y, last.x) == pytest.approx((east, north), abs=0.02)
+    assert abs(east + 1000) > 2
+
+
+@pytest.mark.parametrize(
+    ('ours', 'theirs'),
+    [('tcp', 'tcpin'), ('tcpin', 'tcp'), ('udpin', 'udpout'), ('udpout', 'udpin')],
+)
+def test_network_links_come_up_late_and_come_back(ours, theirs):
+    port = free_port(socket.SOCK_STREAM if 'tcp' in ours else socket.SOCK_DGRAM)
+    node, t = Transport(Endpoint.parse(f'{ours}:127.0.0.1:{port}')), 0.0
+    for word in (b'first', b'second'):
+        peer, heard, answered = Transport(Endpoint(theirs, '127.0.0.1', port)), b'', b''
+        give_up = time.monotonic() + 30
+        while word not in heard or word not in answered:
+            assert time.monotonic() < give_up
+            t += 0.25
+            node.write(word)
+            peer.write(word)
+            time.sleep(0.002)
+            heard, answered = node.read(t), peer.read(t)
+        peer.close()
+    node.close()
+
+
+def test_a_port_that_cannot_be_opened_is_named(make_bench, tmp_path):
+    bench = make_bench(url=str(tmp_path / 'ttyACM0'))
+    bench.run(0.1)
+    assert 'ttyACM0' in bench.status.reason
+    assert 'No such file' in bench.status.reason
+
+
+def test_recorded_telemetry_of_the_real_autopilots_is_understood(shared_data, dialect):
+    name = {'ArduPilot': 'arducopter_sitl.tlog', 'PX4': 'px4_sitl.tlog'}[dialect.name]
+    wanted = {0, POSITION, mavlink.MAVLINK_MSG_ID_HOME_POSITION}
+    telemetry, seen = Telemetry(dialect), set()
+    for message in Decoder(wanted).feed((shared_data / 'recordings' / name).read_bytes()):
+        if message.get_srcComponent() == 1:
+            telemetry.update(0.0, message)
+            seen.add((telemetry.mode, telemetry.airborne))
+    assert (dialect.control_mode, True) in seen

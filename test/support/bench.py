@@ -1,0 +1,138 @@
+"""A Companion and the stand-in, joined by real MAVLink on loopback and run on one clock."""
+
+import math
+import socket
+from types import SimpleNamespace
+
+from uav_relay_search.autopilot.companion import Companion
+from uav_relay_search.autopilot.wire import mavlink
+from uav_relay_search.simulation.standin import StandIn
+
+DT = 0.05
+SETPOINT = 'SET_POSITION_TARGET_LOCAL_NED'
+
+
+def packed(message, system=1, component=1):
+    return message.pack(mavlink.MAVLink(None, system, component))
+
+
+def is_brake(setpoint):
+    return setpoint.type_mask & 7 == 7 and (setpoint.vx, setpoint.vy, setpoint.vz) == (0, 0, 0)
+
+
+class StraightSearch:
+    """Flies west at 8 m/s from wherever it is, and logs what it is told."""
+
+    phase = SimpleNamespace(value='axis')
+
+    def __init__(self, mission):
+        self.altitude = mission.altitude
+        self.poses, self.gains, self.users = [], [], []
+        self.finished = False
+        self.t = -math.inf
+
+    def add_pose(self, t, enu):
+        self.poses.append(enu)
+
+    def add_gain(self, t, gain_db, user=0):
+        self.gains.append(gain_db)
+
+    def move_user(self, t, position):
+        self.users.append(position)
+
+    def finish(self):
+        self.finished = True
+
+    def step(self, t):
+        dt, self.t = t - self.t, t
+        if not 0 <= dt <= 1:
+            (self.east, self.north, _), self.speed, dt = self.poses[-1], 0.0, 0.0
+        self.speed = min(self.speed + 2.5 * dt, 8.0)
+        self.east -= self.speed * dt
+        return SimpleNamespace(
+            position=(self.east, self.north, self.altitude),
+            velocity=(-self.speed, 0.0, 0.0),
+            acceleration=(0.0, 0.0, 0.0),
+        )
+
+
+class Bench:
+    """`sent` holds all that the node put on the wire, as pymavlink's own parser reads it."""
+
+    def __init__(self, mission, dialect, *, search=StraightSearch, url=None, **standin):
+        self.standin = StandIn(mission, dialect, **standin)
+        self.firmware, self.vehicle = self.standin.firmware, self.standin.vehicle
+        self.control_mode = dialect.control_mode
+        self.pilot_mode = 'LOITER' if dialect.name == 'ArduPilot' else 'POSITION'
+        self.node = Companion(mission.updated({'autopilot.url': url or self.standin.url}), search)
+        self.t = 1000.0
+        self.sent = []
+        self.each_tick = lambda: None
+        self.drop = lambda data: False
+        self._parser = mavlink.MAVLink(None)
+        self._parser.robust_parsing = True
+        self._read, self.standin.transport.read = self.standin.transport.read, self._tap
+
+    def _tap(self, t):
+        data = self._read(t)
+        self.sent += self._parser.parse_buffer(data) or []
+        return b'' if self.drop(data) else data
+
+    @property
+    def status(self):
+        return self.node.status
+
+    @property
+    def speed(self):
+        return math.hypot(*self.vehicle.velocity)
+
+    def run(self, seconds, *, node=True, autopilot=True):
+        for _ in range(round(seconds / DT)):
+            self.t += DT
+            if node:
+                self.each_tick()
+                self.node.tick(self.t)
+            if autopilot:
+                self.standin.step(DT)
+
+    def until(self, state, limit=60):
+        deadline = self.t + limit
+        while self.status.state != state:
+            assert self.t < deadline, f'never {state}: {self.status}'
+            self.run(DT)
+
+    def cruise(self):
+        self.until('active')
+        self.run(4)
+        assert self.speed > 5
+        self.sent.clear()
+        return self
+
+    def inject(self, message, system=1, component=1):
+        self.standin.transport.write(packed(message, system, component))
+
+    def messages(self, kind):
+        return [message for message in self.sent if message.get_type() == kind]
+
+    def setpoints(self):
+        return self.messages(SETPOINT)
+
+    def commands(self, *ids):
+        return [message for message in self.messages('COMMAND_LONG') if message.command in ids]
+
+    def flight_commands(self):
+        return self.commands(
+            mavlink.MAV_CMD_DO_SET_MODE,
+            mavlink.MAV_CMD_COMPONENT_ARM_DISARM,
+            mavlink.MAV_CMD_NAV_TAKEOFF,
+        )
+
+    def close(self):
+        self.node.close()
+        self.standin.close()
+
+
+def free_port(kind=socket.SOCK_DGRAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(('127.0.0.1', 0))
+        return probe.getsockname()[1]

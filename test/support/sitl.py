@@ -1,0 +1,182 @@
+"""Real ArduCopter or PX4 in SITL, with a ground station and a cable that can be cut."""
+
+import contextlib
+import os
+import select
+import shutil
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.bench import free_port
+from uav_relay_search.autopilot.dialects import PX4
+from uav_relay_search.autopilot.wire import Decoder, command_long
+from uav_relay_search.autopilot.wire import mavlink as common
+
+SPEEDUP = float(os.environ.get('SITL_SPEEDUP', 4))
+# PX4's start-up script fixes its ports, so only one can run at a time.
+STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT = 14550, 14540, 19410
+_ARDUCOPTER = {
+    'FRAME_CLASS': 1,
+    'FRAME_TYPE': 0,
+    'MOT_THST_EXPO': 0.65,
+    'MOT_THST_HOVER': 0.39,
+    'BATT_MONITOR': 4,
+    'BATT_CAPACITY': 100_000,
+    # Any offset and scale mark the accelerometers as calibrated.
+    **{f'INS_ACC{n}OFFS_{axis}': 0.001 for n in ('', 2) for axis in 'XYZ'},
+    **{f'INS_ACC{n}SCAL_{axis}': 1.001 for n in ('', 2) for axis in 'XYZ'},
+}
+_HEARD = {
+    common.MAVLINK_MSG_ID_HEARTBEAT,
+    common.MAVLINK_MSG_ID_STATUSTEXT,
+    common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
+    common.MAVLINK_MSG_ID_SIM_STATE,
+    common.MAVLINK_MSG_ID_HIL_STATE_QUATERNION,
+}
+
+
+def find_autopilot(dialect):
+    name = 'px4' if dialect is PX4 else 'arducopter'
+    return shutil.which(name) or pytest.skip(f'{name} (SITL) is not on PATH')
+
+
+def _listen(port):
+    listener = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+    listener.bind(('127.0.0.1', port))
+    listener.setblocking(False)
+    return listener
+
+
+def _datagrams(listener):
+    with contextlib.suppress(BlockingIOError):
+        while True:
+            yield listener.recvfrom(65536)
+
+
+def _start_arducopter(program, folder, home, parameters):
+    lines = [f'{name} {value}\n' for name, value in {**_ARDUCOPTER, **parameters}.items()]
+    (folder / 'defaults.parm').write_text(''.join(lines))
+    command = [program, '--model', 'quad', '--defaults', 'defaults.parm']
+    command += ['--speedup', str(SPEEDUP), '--home', f'{home[0]},{home[1]},10,0']
+    for number, port in enumerate((STATION_PORT, COMPANION_PORT)):
+        command += [f'--serial{number}', f'udpclient:127.0.0.1:{port}']
+    return [*command, '--serial2', 'none'], {}
+
+
+def _start_px4(program, folder, home, parameters):
+    environment = {
+        'PX4_SIM_MODEL': 'sihsim_quadx',
+        'PX4_SIMULATOR': 'sihsim',
+        'PX4_SIM_SPEED_FACTOR': str(SPEEDUP),
+        'PX4_HOME_LAT': str(home[0]),
+        'PX4_HOME_LON': str(home[1]),
+        **{f'PX4_PARAM_{name}': str(value) for name, value in parameters.items()},
+    }
+    etc = Path(program).resolve().parents[1] / 'etc'
+    return [program, '-d', str(etc), '-w', str(folder)], environment
+
+
+class Sitl:
+    """`t` is the autopilot's time, and `truth` the simulator's own latitude and longitude."""
+
+    def __init__(self, dialect, folder, home, parameters):
+        program, start = (
+            find_autopilot(dialect),
+            _start_px4 if dialect is PX4 else _start_arducopter,
+        )
+        self.dialect, self.node_port = dialect, free_port()
+        self.t, self.truth, self.height, self.speed = 0.0, home, 0.0, 0.0
+        self.mode, self.texts, self.from_node = '', [], b''
+        self.connected = True
+        self._sockets = [_listen(port) for port in (STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT)]
+        self._peers = {}
+        self._decoders = {listener: Decoder(_HEARD) for listener in self._sockets}
+        self._beat_at = 0.0
+        command, environment = start(program, folder, home, parameters)
+        with (folder / 'autopilot.log').open('w') as log:
+            self._process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env={**os.environ, **environment},
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    @property
+    def url(self):
+        return f'udpin:127.0.0.1:{self.node_port}'
+
+    def poll(self):
+        """Pass on what has arrived, waiting a little for it."""
+        assert self._process.poll() is None, 'the autopilot has exited; see autopilot.log'
+        station, cable, _ = self._sockets
+        for listener in select.select(self._sockets, [], [], 0.05)[0]:
+            for data, peer in _datagrams(listener):
+                if listener is cable:
+                    self._relay(data, peer)
+                    continue
+                self._peers[listener] = peer
+                for message in self._decoders[listener].feed(data):
+                    self._hear(message)
+        if station in self._peers and (self.t - self._beat_at >= 1 or self.t == 0):
+            self._beat_at = self.t
+            self._keep_station()
+
+    def select(self, mode):
+        """The pilot's mode switch."""
+        arguments = self.dialect.mode_arguments(mode)
+        self._send(command_long((1, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
+
+    def close(self):
+        os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+        for listener in self._sockets:
+            listener.close()
+
+    def _relay(self, data, peer):
+        cable, node = self._sockets[1], ('127.0.0.1', self.node_port)
+        if peer == node:
+            self.from_node += data
+        else:
+            self._peers[cable] = peer
+        if self.connected and cable in self._peers:
+            cable.sendto(data, self._peers[cable] if peer == node else node)
+
+    def _send(self, message):
+        station = self._sockets[0]
+        station.sendto(message.pack(common.MAVLink(None, 255, 190)), self._peers[station])
+
+    def _keep_station(self):
+        self._send(common.MAVLink_heartbeat_message(common.MAV_TYPE_GCS, 8, 0, 0, 0, 3))
+        if self.t < 5 and self.dialect is PX4:
+            # Its start-up script stretches this by the speed-up, but our node runs on its clock.
+            self._send(common.MAVLink_param_set_message(1, 1, b'COM_OF_LOSS_T', 1.0, 9))
+        elif self.t < 30 and self.dialect is not PX4:
+            for message_id in (
+                common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
+                common.MAVLINK_MSG_ID_SIM_STATE,
+            ):
+                self._send(
+                    command_long((1, 1), common.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 2e4)
+                )
+
+    def _hear(self, message):
+        match message.get_type():
+            case 'GLOBAL_POSITION_INT':
+                self.t, self.height = message.time_boot_ms / 1e3, message.relative_alt / 1e3
+                self.speed = (message.vx**2 + message.vy**2) ** 0.5 / 100
+            case 'SIM_STATE' if message.lat_int:
+                self.truth = (message.lat_int / 1e7, message.lon_int / 1e7)
+            case 'HIL_STATE_QUATERNION':
+                self.truth = (message.lat / 1e7, message.lon / 1e7)
+            case 'HEARTBEAT' if message.get_srcComponent() == 1:
+                self.mode = self.dialect.mode_name(message.custom_mode)
+            case 'STATUSTEXT':
+                self.texts.append(message.text)

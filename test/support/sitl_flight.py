@@ -1,0 +1,83 @@
+"""The real node, over DDS, flying a real autopilot on that autopilot's clock."""
+
+import math
+from contextlib import ExitStack
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float32
+
+from support.bench import DT
+from support.sitl import Sitl
+from uav_relay_search.autopilot.wire import Decoder, mavlink
+from uav_relay_search.ros.child import Child, private_ros_args
+from uav_relay_search.ros.messages import to_stamp
+from uav_relay_search.ros.process import ros_context
+from uav_relay_search.simulation.flight import FlightLog
+
+
+class SitlFlight(ExitStack):
+    """The radio hears from the simulator's true position, not from the autopilot's estimate."""
+
+    def __init__(self, scenario, dialect, folder, start, parameters):
+        super().__init__()
+        self.mission, self.radio = scenario.mission, scenario.radio()
+        self.log = FlightLog(scenario, self.radio)
+        self.report = {}
+        self.t = 0.0
+        self.sitl = Sitl(dialect, folder, self.mission.frame.to_geodetic(*start), parameters)
+        self.callback(self.sitl.close)
+        args = private_ros_args()
+        node = Node('world', context=self.enter_context(ros_context(args)))
+        self.callback(node.destroy_node)
+        self._clock = node.create_publisher(Clock, '/clock', 1)
+        self._rssi = node.create_publisher(Float32, 'rssi', 10)
+        node.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 10)
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+        flown = self.mission.updated({'autopilot': {'url': self.sitl.url, 'take_off': True}})
+        self.node = Child('node', [*args, '-p', 'use_sim_time:=true'], flown)
+        self.callback(self.node.close)
+
+    @property
+    def position(self):
+        return (*self.mission.frame.to_enu(*self.sitl.truth), self.sitl.height)
+
+    @property
+    def state(self):
+        return self.report.get('state')
+
+    def until(self, done, limit):
+        deadline = self.t + limit
+        while not done():
+            assert self.t < deadline, f'{self.report}\n{self.node.output}\n{self.sitl.texts}'
+            self._step()
+
+    def run(self, seconds):
+        end = self.t + seconds
+        self.until(lambda: self.t >= end, math.inf)
+
+    def take_sent(self, message_id):
+        """What the node has sent since this was last asked."""
+        data, self.sitl.from_node = self.sitl.from_node, b''
+        return Decoder({message_id}).feed(data)
+
+    def take_mode_requests(self):
+        commands = self.take_sent(mavlink.MAVLINK_MSG_ID_COMMAND_LONG)
+        return [command for command in commands if command.command == mavlink.MAV_CMD_DO_SET_MODE]
+
+    def _step(self):
+        while self.sitl.t // DT <= self.t // DT:
+            self.sitl.poll()
+        self.t, position = self.sitl.t, self.position
+        for _, gain_db in self.radio.poll(self.t, position):
+            self._rssi.publish(Float32(data=gain_db + self.mission.user_power_dbm))
+        self._clock.publish(Clock(clock=to_stamp(round(self.t * 1e9))))
+        self._executor.spin_once(0)
+        if self.state == 'active':
+            self.log.add_step(self.t, position, position, self.report['phase'])
+
+    def _on_diagnostics(self, message):
+        self.report = {entry.key: entry.value for entry in message.status[0].values}
