@@ -1,0 +1,1 @@
+"""Writing flights to ROS 2 bags, and reading bags, MAVLink tlogs and CSV logs."""

@@ -1,0 +1,38 @@
+"""Format 1 of our own recordings. Released bags must stay readable: add, never change."""
+
+from enum import IntEnum
+
+FORMAT_VERSION = 1
+
+# What the search was given, under the node's own topic names, in the mission frame.
+POSE = '/pose'
+GAIN = '/gain'
+GAIN_STAMPED = '/gain_stamped'
+USER_FIX = '/user/fix'
+
+# Apart from the node's outputs, so that a played bag does not publish over them.
+FORMAT = '/relay_search/recorded/format'
+MISSION = '/relay_search/recorded/mission'
+SETPOINT = '/relay_search/recorded/setpoint'
+PHASE = '/relay_search/recorded/phase'
+SEGMENT = '/relay_search/recorded/segment'
+
+# The journal. Stamps round to nanoseconds, Float32 rounds the gain, and topics have no order
+# among themselves, so an exact replay needs every call once more, in order and in float64.
+CALLS = '/relay_search/recorded/calls'
+ROW_WIDTH = 9
+
+
+class Call(IntEnum):
+    """Column 0 of a journal row. Column 1 is the time; unused columns are NaN."""
+
+    POSE = 0  # east, north, up
+    GAIN = 1  # gain in dB, index of the user
+    STEP = 2  # the setpoint's position and velocity, then the index of the last PHASE message
+    MOVE_USER = 3  # east, north
+    FINISH = 4
+
+
+def member_topic(topic: str, user: int) -> str:
+    """The name that a gain topic has for one member of a cluster."""
+    return f'{topic}_{user}' if user else topic

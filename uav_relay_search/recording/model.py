@@ -1,0 +1,103 @@
+"""A recording, whatever its format: the calls that drive a search, in the mission frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from uav_relay_search.frames import Array
+from uav_relay_search.mission import Mission
+from uav_relay_search.recording.clocks import without_restarts
+from uav_relay_search.recording.layout import Call
+
+MAX_POSE_GAP_S = 10.0  # a reading between poses farther apart has no known position,
+NEAR_POSE_S = 1.0  # unless one of them is this near
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The readings that have a position. `row` is each one's place in the calls."""
+
+    row: Array
+    time: Array
+    position: Array
+    gain_db: Array
+    user: Array
+    user_position: Array
+
+    @property
+    def offsets(self) -> Array:
+        return np.asarray(self.position - self.user_position)
+
+    @property
+    def distance(self) -> Array:
+        return np.asarray(np.maximum(np.linalg.norm(self.offsets, axis=1), 1.0))
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`calls` has the rows of `layout.Call`. Only our own bags have `flown` and `phases`."""
+
+    path: Path
+    mission: Mission
+    calls: Array
+    pose_source: str
+    signal_source: str
+    reading_count: int  # also those that say "nothing heard"
+    warnings: list[str]
+    flown: Mission | None = None
+    phases: tuple[str, ...] = ()
+
+    def rows(self, call: Call) -> Array:
+        return np.flatnonzero(self.calls[:, 0] == call)
+
+    @cached_property
+    def times(self) -> Array:
+        """The time of each call, on a clock that is not set back in flight."""
+        times = self.calls[:, 1]
+        last_known = np.maximum.accumulate(np.isfinite(times) * np.arange(len(times)))
+        return without_restarts(np.nan_to_num(times[last_known], posinf=0.0, neginf=0.0))[0]
+
+    @cached_property
+    def track(self) -> Array:
+        """Rows of time, east, north and up, in order of time."""
+        rows = self.rows(Call.POSE)
+        rows = rows[np.isfinite(self.calls[rows, 1:5]).all(axis=1)]
+        rows = rows[np.argsort(self.times[rows], kind='stable')]
+        return np.column_stack([self.times[rows], self.calls[rows, 2:5]])
+
+    @cached_property
+    def samples(self) -> Samples:
+        """Each reading with the position at the time of its measurement."""
+        users = np.array(self.mission.users_enu)
+        rows = self.rows(Call.GAIN)
+        sound = np.isfinite(self.calls[rows, 1:3]).all(axis=1)
+        rows = rows[sound & np.isin(self.calls[rows, 3], np.arange(len(users)))]
+        time = self.times[rows] - self.mission.signal.latency
+        position = positions_at(self.track, time)
+        placed = np.isfinite(position[:, 0])
+        rows, user = rows[placed], self.calls[rows[placed], 3].astype(int)
+        where = users[user] + self._user_shifts(rows)
+        return Samples(rows, time[placed], position[placed], self.calls[rows, 2], user, where)
+
+    def _user_shifts(self, rows: Array) -> Array:
+        moves = self.rows(Call.MOVE_USER)
+        moves = moves[np.isfinite(self.calls[moves, 2:4]).all(axis=1)]
+        shifts = np.zeros((len(moves) + 1, 3))
+        shifts[1:, :2] = self.calls[moves, 2:4] - self.mission.user_enu[:2]
+        return np.asarray(shifts[np.searchsorted(moves, rows)])
+
+
+def positions_at(track: Array, times: Array) -> Array:
+    """Interpolated between rows of time, east, north and up; NaN where the track has a hole."""
+    if not len(track):
+        return np.full((len(times), 3), np.nan)
+    padded = np.concatenate([[-np.inf], track[:, 0], [np.inf]])
+    after = np.searchsorted(padded, times)
+    since, until = times - padded[after - 1], padded[after] - times
+    known = (since + until <= MAX_POSE_GAP_S) | (np.minimum(since, until) <= NEAR_POSE_S)
+    nearest = np.where(since < until, padded[after - 1], padded[after])
+    at = np.where(since + until <= MAX_POSE_GAP_S, times, nearest)
+    position = np.column_stack([np.interp(at, track[:, 0], axis) for axis in track[:, 1:].T])
+    return np.where(known[:, None], position, np.nan)

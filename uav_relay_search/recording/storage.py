@@ -1,0 +1,31 @@
+"""What the two storage formats of a ROS 2 bag have in common."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
+
+RawMessage = tuple[str, int, bytes]  # topic, time of logging in nanoseconds, CDR
+
+
+@dataclass(frozen=True)
+class Topic:
+    """One topic of a bag. `definition` is the text of its type, where the bag holds it."""
+
+    name: str
+    type: str
+    count: int
+    definition: str = ''
+
+
+class Storage(Protocol):
+    """One file of a bag. Reading stops at, or skips, what is broken, and sets `damaged`."""
+
+    damaged: bool
+
+    def topics(self) -> list[Topic]:
+        """The topics, with their message counts."""
+
+    def messages(self, names: Collection[str]) -> Iterator[RawMessage]:
+        """The messages of these topics, in the order in which they were written."""
