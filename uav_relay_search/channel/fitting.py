@@ -1,0 +1,187 @@
+"""Fits the segmented model to unlabelled readings, and claims only what they support."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uav_relay_search.channel import fading
+from uav_relay_search.channel.mixture import PLACE_M, Lines, cells, distance_db, separate
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.channel.regression import Estimate, estimate_line
+from uav_relay_search.frames import Array
+from uav_relay_search.mission import Mission
+
+LEAST_READINGS = 50
+_LEAST_PLACES = 8
+_LARGEST_SLOPE_ERROR = 0.6  # beyond it, the mission's slope is the better guess
+_SLOPE_PRIORS = (0.35, 0.7)  # how wrong the mission's slope may be: in line of sight, and not
+_PHYSICAL_ALPHA = (1.0, 8.0)
+
+
+@dataclass(frozen=True)
+class SegmentFit:
+    """One segment. An error of None marks a value that comes from the mission, not the data."""
+
+    alpha: float
+    pivot_db: float
+    level_db: float
+    sigma_db: float
+    alpha_error: float | None = None
+    level_error_db: float | None = None
+    sigma_fitted: bool = False
+    k_factor: float = 0.0
+
+    @property
+    def log10_beta(self) -> float:
+        return (self.level_db + self.alpha * self.pivot_db) / 10.0
+
+    def gain_db(self, distance: Array) -> Array:
+        return np.asarray(10.0 * (self.log10_beta - self.alpha * np.log10(distance)))
+
+    def error_db(self, distance: Array) -> Array:
+        """The standard error of `gain_db`. A slope that was not fitted counts as uncertain."""
+        slope_error = self.alpha_error or _SLOPE_PRIORS[1]
+        lever_db = 10.0 * np.log10(distance) - self.pivot_db
+        return np.asarray(np.hypot(self.level_error_db or 0.0, slope_error * lever_db))
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`labels` gives each reading's segment. With a `refusal` there are no `segments`."""
+
+    labels: Array
+    segments: tuple[SegmentFit, ...] = ()
+    refusal: str | None = None
+
+
+def fit_segments(offsets: Array, gain_db: Array, mission: Mission) -> Fit:
+    """`offsets` are the readings' positions less the user's, in order of time."""
+    labels = np.full(len(gain_db), mission.segment_count)
+    heard = _above_the_floor(gain_db)
+    offsets, gain_db = offsets[heard], gain_db[heard]
+    if len(gain_db) < LEAST_READINGS or np.ptp(gain_db) == 0.0:
+        stuck = len(labels) >= LEAST_READINGS
+        few = f'only {len(labels)} readings; a fit needs {LEAST_READINGS}'
+        return Fit(labels, refusal='the signal hardly ever changes; is it stuck?' if stuck else few)
+    values = np.unique(gain_db)
+    floor_db = float(values[0] - np.diff(values).min() / 2.0)
+    lines, line_of = separate(offsets, gain_db, floor_db, mission.segments.alpha)
+    x = distance_db(offsets)
+    numbers = _segment_numbers(lines, float(np.median(x)), mission)
+    labels[heard] = np.array(numbers)[line_of]
+    k_factors = fading.k_factors(mission.segments.rician_k_db, mission.segment_count)
+    place, estimates = cells(offsets, PLACE_M), {}
+    for line, k in enumerate(numbers):
+        # A few readings of this line in a place that belongs to another are more likely outliers.
+        share = np.bincount(place, line_of == line) / np.bincount(place)
+        if np.count_nonzero(own := (line_of == line) & (share[place] > 0.15)) > 2:
+            rough = lines.means(x[own])[:, line], float(lines.spread[line])
+            assumed = mission.segments.sigma_db[k - 1], k_factors[k - 1]
+            estimates[k] = estimate_line(offsets[own], gain_db[own], *rough, floor_db, assumed)
+    refusal = _slope_objection(x, gain_db, estimates) or _coverage_objection(x, estimates, mission)
+    return Fit(labels, () if refusal else _segments(estimates, mission), refusal)
+
+
+def _above_the_floor(gain_db: Array) -> Array:
+    """Some receivers report their lowest value instead of nothing. Those are lost readings."""
+    values, counts = np.unique(gain_db, return_counts=True)
+    if len(values) > 1 and counts[0] > 5 + 3 * counts[1:4].max():
+        return np.asarray(gain_db > values[0])
+    return np.ones(len(gain_db), dtype=bool)
+
+
+def _segment_numbers(lines: Lines, x: float, mission: Mission) -> tuple[int, ...]:
+    """Which of the mission's segments the lines resemble most, in level and in scatter."""
+    model, count = SegmentModel.of(mission), mission.segment_count
+    k_factors = fading.k_factors(mission.segments.rician_k_db, count)
+    spreads = np.hypot(model.sigma_db, [fading.moments_db(k)[1] for k in k_factors])
+    levels = np.array([model.gain_db(k, 10.0 ** (x / 10.0)) for k in range(1, count + 1)])
+
+    def unlikeness(numbers: tuple[int, ...]) -> float:
+        chosen = np.array(numbers) - 1
+        off_db = lines.level - lines.alpha * x - levels[chosen]
+        scatter = np.sum(((lines.spread - spreads[chosen]) / 3.0) ** 2)
+        return float((off_db.mean() / 12.0) ** 2 + off_db.var() / 9.0 + scatter)
+
+    return min(itertools.combinations(range(1, count + 1), len(lines.level)), key=unlikeness)
+
+
+def _slope_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
+    """A shallow slope counts against the fit sooner if the readings as a whole are flat too."""
+    low, high = _PHYSICAL_ALPHA
+    flat = np.ptp(np.percentile(x, [5, 95])) > 3.0 and -np.polyfit(x, gain_db, 1)[0] < low / 2.0
+    for estimate in estimates.values():
+        alpha, error = estimate.alpha, estimate.alpha_error
+        slope = f'alpha {alpha:.1f} +/- {error:.1f}, where free space has 2'
+        if (alpha < low or flat) and alpha + 2.0 * error < 2.0:
+            return (
+                f'the signal does not fall with distance as path loss does ({slope}); '
+                "check the user's position, and that the readings are of that one transmitter"
+            )
+        if alpha - 2.0 * error > high:
+            return f'the signal falls far too steeply with distance ({slope}); check its unit'
+    return None
+
+
+def _coverage_objection(x: Array, estimates: dict[int, Estimate], mission: Mission) -> str | None:
+    reach, nearest = 10.0 ** (x.max() / 10.0), mission.altitude - mission.user_enu[2]
+    if reach < 0.9 * nearest:
+        return (
+            f'all readings are within {reach:.0f} m of the user, and the mission never comes '
+            f"nearer than {nearest:.0f} m; fly at the mission's altitude"
+        )
+    if len(estimates) == 1 and all(e.places < _LEAST_PLACES for e in estimates.values()):
+        return 'the readings come from one spot; fly at several distances, in and out of shadow'
+    if 1 not in estimates:
+        return 'no readings look like line of sight; fly over the user too'
+    return None
+
+
+def _segments(estimates: dict[int, Estimate], mission: Mission) -> tuple[SegmentFit, ...]:
+    """A segment that was not seen keeps its distance in dB from the one above it."""
+    model, fits = SegmentModel.of(mission), list[SegmentFit]()
+    height = mission.altitude - mission.user_enu[2]
+    ends = np.array([height, math.hypot(height, mission.span)])
+    for k, (alpha, sigma_db) in enumerate(zip(model.alpha, model.sigma_db, strict=True), 1):
+        if k in estimates:
+            fit = _blended(estimates[k], alpha, sigma_db, _SLOPE_PRIORS[k > 1])
+        else:
+            above = fits[-1]
+            distance = 10.0 ** (above.pivot_db / 10.0)
+            gap_db = model.gain_db(k - 1, distance) - model.gain_db(k, distance)
+            fit = SegmentFit(alpha, above.pivot_db, above.level_db - gap_db, sigma_db)
+        fits.append(_below(fit, fits[-1], ends) if fits else fit)
+    return tuple(fits)
+
+
+def _blended(data: Estimate, alpha: float, sigma_db: float, prior_error: float) -> SegmentFit:
+    """Weigh the measured slope against the mission's, unless the data rule that out."""
+    error = None
+    if abs(data.alpha - alpha) > 3.0 * math.hypot(data.alpha_error, prior_error):
+        alpha, error = data.alpha, data.alpha_error
+    elif data.alpha_error <= _LARGEST_SLOPE_ERROR:
+        trust = prior_error**2 / (prior_error**2 + data.alpha_error**2)
+        alpha, error = alpha + trust * (data.alpha - alpha), data.alpha_error * math.sqrt(trust)
+    return SegmentFit(
+        alpha=float(np.clip(alpha, *_PHYSICAL_ALPHA)),
+        pivot_db=data.pivot_db,
+        level_db=data.level_db,
+        sigma_db=sigma_db if data.sigma_db is None else data.sigma_db,
+        alpha_error=error,
+        level_error_db=data.level_error_db,
+        sigma_fitted=data.sigma_db is not None,
+        k_factor=data.k_factor,
+    )
+
+
+def _below(fit: SegmentFit, above: SegmentFit, ends: Array) -> SegmentFit:
+    """Eq. (3): turn a line about its pivot where it would cross the one above, out of range."""
+    for distance, ceiling_db in zip(ends, above.gain_db(ends) - 1.0, strict=True):
+        lever_db = 10.0 * math.log10(distance) - fit.pivot_db
+        if fit.level_db - fit.alpha * lever_db > ceiling_db and abs(lever_db) > 0.5:
+            fit = replace(fit, alpha=float((fit.level_db - ceiling_db) / lever_db))
+    return fit

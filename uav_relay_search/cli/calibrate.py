@@ -1,0 +1,67 @@
+"""`calibrate`: fit the radio's segments to recordings, and write a mission with them."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from pathlib import Path
+
+from uav_relay_search.cli.common import add_output_options, emit, output_dir
+from uav_relay_search.cli.recording_options import (
+    add_recording_options,
+    given_mission,
+    print_warnings,
+    selection_from,
+)
+from uav_relay_search.errors import JobError
+from uav_relay_search.evaluation.calibration import calibrate, result_of, summary
+from uav_relay_search.evaluation.calibration_picture import draw_fit
+from uav_relay_search.mission import dump_mission
+from uav_relay_search.recording import samples_file
+from uav_relay_search.recording.load import load_recording
+
+_FILES = ('mission.yaml', 'fit.png', 'result.json', samples_file.NAME)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Fit the radio's segments to unlabelled readings. --out receives mission.yaml, ready\n"
+        'to fly, and fit.png. If the readings support no fit, the exit status is 1.'
+    )
+    parser.epilog = (
+        'example: uav-relay-search calibrate flight.tlog --mission mission.yaml --out fit'
+    )
+    parser.add_argument(
+        'recordings',
+        type=Path,
+        nargs='+',
+        metavar='RECORDING',
+        help='ROS 2 bag, tlog or CSV log; several of the same user are pooled',
+    )
+    add_recording_options(parser)
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    mission, selection = given_mission(args), selection_from(args)
+    recordings = [load_recording(args.recordings[0], mission, selection)]
+    recordings += [load_recording(p, recordings[0].mission, selection) for p in args.recordings[1:]]
+    inputs = {f'input_{index}': path for index, path in enumerate(args.recordings)}
+    out = output_dir(argparse.Namespace(**vars(args), **inputs), _FILES)
+    calibration = calibrate(recordings, mission or recordings[0].mission)
+    result = result_of(calibration)
+    text = summary(result)
+    if out:
+        samples_file.write_samples(out, [r.samples for r in recordings], calibration.fit.labels)
+        draw_fit(calibration, out / 'fit.png')
+        (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
+    if calibration.fitted and out:
+        (out / 'mission.yaml').write_text(dump_mission(calibration.fitted), encoding='utf-8')
+        text += f'\nwrote {out / "mission.yaml"}'
+    elif calibration.fitted:
+        text += '\nadd --out DIR to write the mission and the plot'
+    print_warnings(result['warnings'])
+    emit(args, result, text)
+    if calibration.fit.refusal:
+        raise JobError(f'no fit, so no mission was written: {calibration.fit.refusal}')
+    return 0
