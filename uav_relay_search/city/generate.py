@@ -17,6 +17,7 @@ Lots = NDArray[np.object_]
 
 TILE_M = 1000.0
 LOWEST_M, TALLEST_M = 5.0, 45.0
+_BUILT_BEYOND_M = 300.0
 _BUILT_AROUND_USER_M = 2000.0  # no line of sight along a street outlasts this by much
 _OPEN_AROUND_USER_M = 2.0
 
@@ -40,23 +41,21 @@ def default_city(mission: Mission, seed: int = 0) -> City:
     """The paper's kind of city around any mission: below its altitude, its users in the open."""
     tallest = min(TALLEST_M, 0.9 * mission.altitude)
     user, base = np.array(mission.user_enu[:2]), np.array(mission.base_enu[:2])
-    ends = [user - 100.0, user + 100.0, base]
     low, high = np.clip(
-        [np.min(ends, axis=0), np.max(ends, axis=0)],
+        [np.minimum(user, base) - _BUILT_BEYOND_M, np.maximum(user, base) + _BUILT_BEYOND_M],
         user - _BUILT_AROUND_USER_M,
         user + _BUILT_AROUND_USER_M,
     )
-    columns, rows = map(
-        range, np.floor(low / TILE_M).astype(int), np.ceil(high / TILE_M).astype(int)
-    )
+    first, last = np.floor([low / TILE_M, high / TILE_M]).astype(int)
     city = City(
         building
-        for tile in itertools.product(columns, rows)
+        for tile in itertools.product(*map(range, first, last + 1))
         for building in _tile('paper', seed, tile, mission.segment_count, tallest)
     )
     occupied = shapely.MultiPoint([base, user, *(member[:2] for member in mission.users_enu)])
-    cleared = set(city.touching(occupied.buffer(_OPEN_AROUND_USER_M)))
-    return City(b for i, b in enumerate(city.buildings) if i not in cleared)
+    cleared = city.touching(occupied.buffer(_OPEN_AROUND_USER_M))
+    kept = np.setdiff1d(city.touching(shapely.box(*low, *high)), cleared)
+    return City(city.buildings[i] for i in kept)
 
 
 def _tile(

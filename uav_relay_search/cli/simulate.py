@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
 
 from uav_relay_search.cli.common import (
     add_output_options,
@@ -17,9 +22,12 @@ from uav_relay_search.cli.common import (
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.evaluation.report import file_names, report, summary
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.relay_search import RelaySearch
 from uav_relay_search.simulation.flight import Flight, fly
 from uav_relay_search.simulation.scenario import Scenario
+
+Progress = Callable[[float, str], None]
+Flown = tuple[Flight, str | None]  # and what went wrong with its recording
+Flyer = Callable[[Scenario, Path | None, Progress], Flown]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +37,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         'Exits with 1 if the flight does not reach hold.'
     )
     parser.epilog = 'example: uav-relay-search simulate mission.yaml --city town.osm --out flight'
+    add_arguments(parser)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         'mission', type=Path, nargs='?', metavar='MISSION', help="default: the paper's setting"
     )
@@ -39,14 +51,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_output_options(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    scenario = scenario_from(args)
+def fly_in_process(scenario: Scenario, bag: Path | None, show: Progress) -> Flown:
+    if bag is None:
+        return fly(scenario, progress=show), None
+    from uav_relay_search.recording.writer import RecordingSearch  # rosbags is slow to import
+
+    with closing(RecordingSearch(scenario.mission, bag)) as search:
+        flight = fly(scenario, search, show)
+    return flight, search.problem
+
+
+def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
+    scenario, bag = scenario_from(args), args.record
+    if bag is not None and bag.exists() and (not bag.is_dir() or any(bag.iterdir())):
+        raise InputError(f'{bag}: exists; give --record a new folder')
     out = output_dir(args, file_names(scenario))
-    problem = None
-    if args.record is None:
-        flight = _fly(scenario, RelaySearch(scenario.mission))
-    else:
-        flight, problem = _fly_recorded(scenario, args.record)
+    with progress(None, ' simulated s') as bar:
+        flight, problem = flyer(scenario, bag, partial(_show, bar))
     result = report(scenario, flight, out)
     text = summary(result)
     if out is not None:
@@ -57,22 +78,6 @@ def run(args: argparse.Namespace) -> int:
     return 0 if flight.phase == Phase.HOLD else 1
 
 
-def _fly(scenario: Scenario, search: RelaySearch) -> Flight:
-    with progress(None, ' simulated s') as bar:
-
-        def show(_: float, phase: str) -> None:
-            bar.set_description_str(str(phase), refresh=False)
-            bar.update()
-
-        return fly(scenario, search, show)
-
-
-def _fly_recorded(scenario: Scenario, bag: Path) -> tuple[Flight, str | None]:
-    """The flight, and what went wrong with its recording."""
-    from uav_relay_search.recording.writer import RecordingSearch  # rosbags is slow to import
-
-    if bag.exists() and (not bag.is_dir() or any(bag.iterdir())):
-        raise InputError(f'{bag}: exists; give --record a new folder')
-    with closing(RecordingSearch(scenario.mission, bag)) as search:
-        flight = _fly(scenario, search)
-    return flight, search.problem
+def _show(bar: tqdm[Any], _: float, phase: str) -> None:
+    bar.set_description_str(str(phase), refresh=False)
+    bar.update()

@@ -69,7 +69,7 @@ def _groups(axes: Axes, table: Mapping[str, Mapping[str, float]]) -> None:
 def _distributions(axes: Axes, values: Mapping[str, Array]) -> None:
     for name, label in SCHEMES.items():
         _cumulative(axes, values[name], label=label, **_LINES[name])
-    axes.legend(loc='lower right')
+    axes.legend(loc='best')
 
 
 def _clusters(axes: Axes, table: Mapping[str, Any]) -> None:

@@ -86,18 +86,19 @@ def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
 
 def draw_picture(picture: Picture, path: Path) -> None:
     """Write the picture as a PNG."""
-    with figure(path, 13.0, 7.4) as canvas:
+    with figure(path, 13.0, 7.8) as canvas:
         canvas.suptitle(
             picture.title.replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold'
         )
-        grid = canvas.add_gridspec(2, 2, width_ratios=(1.08, 1.0), height_ratios=(3.3, 1.0))
+        left, right = canvas.subfigures(1, 2, width_ratios=(1.25, 1.0))
+        grid = right.add_gridspec(2, 1, height_ratios=(4.0, 1.0))
         colours = _phase_colours(picture.track.phase)
-        _draw_map(canvas.add_subplot(grid[:, 0]), picture, colours)
-        readings = canvas.add_subplot(grid[0, 1] if picture.rates else grid[:, 1])
+        _draw_map(left.add_subplot(), picture, colours)
+        readings = right.add_subplot(grid[0] if picture.rates else grid[:])
         _draw_readings(readings, picture)
         _draw_phases(readings, picture.track, colours)
         if picture.rates:
-            _draw_rates(canvas.add_subplot(grid[1, 1]), picture.rates)
+            _draw_rates(right.add_subplot(grid[1]), picture.rates)
 
 
 def _draw_map(axes: Axes, picture: Picture, colours: dict[str, str]) -> None:
@@ -114,8 +115,7 @@ def _draw_map(axes: Axes, picture: Picture, colours: dict[str, str]) -> None:
     if picture.gain_map is not None:
         layers.draw_gains(axes, *picture.gain_map)
     for name, colour in colours.items():
-        own = phase == name
-        own[1:] |= own[:-1].copy()  # reach the next phase's first point
+        own = _during(phase, name)
         label = name.replace('_', ' ') or 'track'
         axes.plot(np.where(own, east, np.nan), north, color=colour, linewidth=2.0, label=label)
     layers.draw_ends(axes, mission)
@@ -132,7 +132,7 @@ def _draw_readings(axes: Axes, picture: Picture) -> None:
     count, start = mission.segment_count, _start(track)
     some = _thinned(len(readings.time))
     time, gain_db, segment = readings.time[some], readings.gain_db[some], readings.segment[some]
-    size = float(np.clip(150.0 / np.sqrt(len(time) + 1), 2.0, 6.0))
+    size = float(np.clip(240.0 / np.sqrt(len(time) + 1), 2.0, 7.0))
     for k in np.unique(segment).tolist():
         name = {0: 'undecided', 1: 'line of sight'}.get(
             k, 'shadow' if count == 2 else f'segment {k}'
@@ -149,7 +149,7 @@ def _draw_readings(axes: Axes, picture: Picture) -> None:
         axes.plot(track.time[some] - start, expected, color=layers.INK, linewidth=0.8, label=label)
     axes.set(title='Readings, by detected segment', xlabel='time (s)', ylabel='gain (dB)')
     axes.margins(x=0.0, y=0.08)
-    layers.legend_below(axes, columns=4, markerscale=10.0 / size)
+    layers.legend_below(axes, columns=4, markerscale=12.0 / size)
 
 
 def _draw_phases(axes: Axes, track: Track, colours: dict[str, str]) -> None:
@@ -157,8 +157,7 @@ def _draw_phases(axes: Axes, track: Track, colours: dict[str, str]) -> None:
     some = _thinned(len(track.time))
     time, phase = track.time[some] - _start(track), track.phase[some]
     for name, colour in colours.items():
-        own = phase == name
-        own[1:] |= own[:-1].copy()
+        own = _during(phase, name)
         axes.fill_between(
             time, 0.97, 1.0, where=own, color=colour, lw=0, transform=axes.get_xaxis_transform()
         )
@@ -166,13 +165,14 @@ def _draw_phases(axes: Axes, track: Track, colours: dict[str, str]) -> None:
 
 def _draw_rates(axes: Axes, rates: Mapping[str, float]) -> None:
     """The first bar is the flight's own; the others are there to judge it by."""
-    colours = [_PHASE_COLOURS['axis']] + ['#b8c1cc'] * (len(rates) - 1)
-    bars = axes.barh(list(rates), list(rates.values()), height=0.65, color=colours)
+    colours = [layers.SUNLIGHT] + ['#d5dae1'] * (len(rates) - 1)
+    bars = axes.barh(range(len(rates)), list(rates.values()), height=0.8, color=colours)
     axes.bar_label(bars, fmt='%.2f', padding=4)
-    axes.set(title='Rate (bit/s/Hz)', xticks=[])
-    axes.margins(x=0.1)
+    for row, label in enumerate(rates):
+        axes.text(0.015, row, label, va='center', transform=axes.get_yaxis_transform())
+    axes.set(title='Rate (bit/s/Hz)', xticks=[], yticks=[])
+    axes.margins(x=0.09)
     axes.invert_yaxis()
-    axes.tick_params(length=0)
     axes.spines['bottom'].set_visible(False)
 
 
@@ -182,6 +182,12 @@ def _phase_colours(phases: Array) -> dict[str, str]:
     others = [name for name in names if name not in _PHASE_COLOURS]
     spare = {name: _OTHER_COLOURS[i % len(_OTHER_COLOURS)] for i, name in enumerate(others)}
     return {name: (_PHASE_COLOURS | spare)[name] for name in names}
+
+
+def _during(phases: Array, name: str) -> Array:
+    """The rows of a phase and the row after each stretch, so that the stretches join."""
+    own = phases == name
+    return np.asarray(own | np.append(False, own[:-1]))
 
 
 def _start(track: Track) -> float:

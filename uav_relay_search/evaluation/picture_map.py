@@ -22,7 +22,7 @@ from uav_relay_search.mission import Mission
 
 INK = '#1f2933'
 SUNLIGHT = '#ffc933'
-_ROOFS = LinearSegmentedColormap.from_list('roofs', ['#e9ecef', '#8d98a5'])
+_ROOFS = LinearSegmentedColormap.from_list('roofs', ['#eef1f4', '#a3adb9'])
 _GAINS = LinearSegmentedColormap.from_list('gains', ['#dfe3e8', '#fff3c4', SUNLIGHT, '#f08c00'])
 _MARKS: dict[str, dict[str, Any]] = {
     'base': {'marker': '^', 'markersize': 12, 'color': INK},
@@ -41,7 +41,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 def view_around(points: Array) -> Bounds:
     """A square that holds these (east, north) rows with some room to spare."""
     low, high = points.min(axis=0), points.max(axis=0)
-    half = max(0.58 * float((high - low).max()), 50.0)
+    half = max(0.62 * float((high - low).max()), 50.0)
     east, north = (low + high) / 2
     return (east - half, north - half, east + half, north + half)
 
@@ -75,7 +75,7 @@ def draw_skyline(axes: Axes, skyline: Skyline, view: Bounds) -> None:
         if len(lit):
             label = 'line of sight to the user' if k == 1 else f'segment {k}'
             colour = SUNLIGHT if k == 1 else segment_colour(k, skyline.k_count)
-            alpha = 0.62 if k == 1 else 0.2
+            alpha = 0.7 if k == 1 else 0.2
             axes.add_patch(PathPatch(_path(lit), color=colour, alpha=alpha, lw=0, label=label))
 
 

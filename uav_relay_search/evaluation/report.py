@@ -145,7 +145,7 @@ def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path
     user, count = mission.user_enu, mission.segment_count
     title = _outcome(result)
     if flight.phase == Phase.HOLD:
-        title += f', at {_share(flight.held_rate, result):.0%} of the best possible rate'
+        title += f', at {_share(flight.held_rate, result):.0%} of the optimum'
     time, _, gain_db, segment = flight.readings.T
     picture = Picture(
         mission,
