@@ -90,7 +90,8 @@ def draw_picture(picture: Picture, path: Path) -> None:
         canvas.suptitle(
             picture.title.replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold'
         )
-        left, right = canvas.subfigures(1, 2, width_ratios=(1.25, 1.0))
+        halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0))
+        left, right = canvas.add_subfigure(halves[0]), canvas.add_subfigure(halves[1])
         grid = right.add_gridspec(2, 1, height_ratios=(4.0, 1.0))
         colours = _phase_colours(picture.track.phase)
         _draw_map(left.add_subplot(), picture, colours)

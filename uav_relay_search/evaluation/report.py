@@ -31,12 +31,12 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
     result = {
         'format_version': FORMAT_VERSION,
         'phase': flight.phase,
-        **_located(flight.position, frame),
+        **located(flight.position, frame),
         'rate': flight.rate,
         'held_rate': flight.held_rate,
         'optimum_rate': scenario.optimum_rate,
         'hover_rate': hovering_rate(scenario),
-        **{f'optimum_{k}': v for k, v in _located(scenario.optimum.position, frame).items()},
+        **{f'optimum_{k}': v for k, v in located(scenario.optimum.position, frame).items()},
         'flown_m': flight.flown_m,
         'seconds': flight.seconds,
         'span_m': mission.span,
@@ -59,15 +59,16 @@ def summary(result: dict[str, Any]) -> str:
     lines = [f'note: {note}' for note in result['notes']]
     lines += [
         f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
-        f'  position            {_place(result, "")}',
-        f'  best point          {_place(result, "optimum_")}',
+        f'  position            {place_text(result, "")}',
+        f'  best point          {place_text(result, "optimum_")}',
     ]
     for label, rate in _rates(result).items():
         lines.append(f'  {label:<20}{rate:.2f} bit/s/Hz{_share(rate, result):7.0%}')
     return '\n'.join(lines)
 
 
-def _located(position: Vec3, frame: LocalFrame | None) -> dict[str, Any]:
+def located(position: Vec3, frame: LocalFrame | None) -> dict[str, Any]:
+    """A result's `position`, with `latitude` and `longitude` where they are known."""
     found: dict[str, Any] = {'position': [float(value) for value in position]}
     if frame is not None:
         found['latitude'], found['longitude'] = frame.to_geodetic(position[0], position[1])
@@ -90,7 +91,8 @@ def _outcome(result: dict[str, Any]) -> str:
     return f'No hold: still in {result["phase"]} after {flown}'
 
 
-def _place(result: dict[str, Any], prefix: str) -> str:
+def place_text(result: dict[str, Any], prefix: str) -> str:
+    """What `located` put into `result` under keys with this prefix, in words."""
     local = 'east {:.1f} m, north {:.1f} m, up {:.1f} m'.format(*result[f'{prefix}position'])
     if 'latitude' not in result:
         return local
