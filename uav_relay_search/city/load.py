@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +25,19 @@ _WIDEST_BUILDING_DEG = 0.1  # 11 km: such coordinates are metres
 _REPROJECT = 'convert it with: ogr2ogr -t_srs EPSG:4326 new.geojson FILE'
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A map is millions of objects without a cycle; scanning them repeatedly doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     """Return the city, and the mission anchored at its centre if nothing else placed it."""
     source = _read(Path(path))
