@@ -9,7 +9,8 @@ from launch_ros.actions import Node
 from uav_relay_search.mission import load_mission
 from uav_relay_search.recording.bag import Bag
 from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
-from uav_relay_search.ros.options import PlayerOptions, options_from, options_to_dict
+from uav_relay_search.ros.options import PlayerOptions
+from uav_relay_search.ros.parameters import options_from, options_to_dict
 from uav_relay_search.ros.playback import playback_mission, playback_topics
 from uav_relay_search.ros.topics import PLAYER
 
@@ -19,9 +20,10 @@ def start(context: LaunchContext) -> list[Node]:
     bag = Bag(Path(given['bag']))
     mission = playback_mission(bag, load_mission(given['mission']) if given['mission'] else None)
     values = {'bag': given['bag'], 'speed': given['speed'], 'topics': playback_topics(bag, mission)}
+    options = options_from(PlayerOptions, values)
     return [
-        relay_node(mission, use_sim_time=True),
-        required_node(PLAYER, options_to_dict(options_from(PlayerOptions, values))),
+        relay_node(mission, use_sim_time=True, namespace=given['namespace']),
+        required_node(PLAYER, options_to_dict(options), given['namespace']),
     ]
 
 
@@ -35,6 +37,9 @@ def generate_launch_description() -> LaunchDescription:
                 description='The mission file. Default: the one recorded in the bag.',
             ),
             *arguments_for(PlayerOptions, ['speed']),
+            DeclareLaunchArgument(
+                'namespace', default_value='', description='For the node and the played topics.'
+            ),
             OpaqueFunction(function=start),
         ]
     )

@@ -30,8 +30,13 @@ def private_ros_args() -> list[str]:
 class Child:
     """Runs a module of this package. Its output is kept to explain a failure."""
 
-    def __init__(self, module: str, args: Sequence[str], mission: Mission | None = None) -> None:
+    def __init__(
+        self, module: str, args: Sequence[str], mission: Mission | None = None, alone: bool = False
+    ) -> None:
+        """With `alone`, the module runs as a script, without importing the package."""
         self._module = module
+        script = str(Path(__file__).with_name(f'{module}.py'))
+        program = [script] if alone else ['-m', f'{__package__}.{module}']
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, 'output.txt')
         if mission is not None:
@@ -40,22 +45,19 @@ class Child:
             args = [*args, '--params-file', str(file)]
         with self._log.open('wb') as log:
             self.process = subprocess.Popen(
-                [sys.executable, '-m', f'{__package__}.{module}', *args],
+                [sys.executable, *program, *args],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
             )
 
     @property
-    def output(self) -> str:
-        return self._log.read_text(encoding='utf-8', errors='replace')
+    def last_line(self) -> str:
+        return self._log.read_text(encoding='utf-8', errors='replace').strip().rpartition('\n')[2]
 
     def check(self) -> None:
         if (status := self.process.poll()) is not None:
-            last_line = self.output.strip().rpartition('\n')[2]
-            raise JobError(
-                f'the {self._module} ended with status {status}; it last said: {last_line}'
-            )
+            raise JobError(f'the {self._module} ended with status {status}: {self.last_line}')
 
     def stop(self) -> int:
         self.process.send_signal(signal.SIGTERM)

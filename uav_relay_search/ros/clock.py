@@ -10,7 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from uav_relay_search.ros.messages import LATCHED, to_stamp
+from uav_relay_search.ros.messages import LATCHED, to_nanoseconds, to_stamp
 from uav_relay_search.ros.topics import STEPPED, output_topic
 
 _RESEND_S = 0.2
@@ -58,4 +58,4 @@ class SteppedClock:
             time.sleep(min(wait, _RESEND_S))
 
     def _on_stepped(self, stamp: Time) -> None:
-        self._stepped_ns = stamp.sec * 10**9 + stamp.nanosec
+        self._stepped_ns = to_nanoseconds(stamp)

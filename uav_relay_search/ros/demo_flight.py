@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -19,47 +20,70 @@ from uav_relay_search.simulation.flight import Flight, FlightLog
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin import StandIn
 
+SPEED = 8.0  # Times real time: about a minute for a user 1 km away.
 _SILENCE_S = 90.0
 
+Progress = Callable[[float, str], None]
 
-def fly_node(
-    scenario: Scenario,
-    speed: float,
-    record_below: Path | None = None,
-    progress: Callable[[float, str], None] = lambda t, phase: None,
-) -> Flight:
-    """As `simulation.flight.fly`, at up to `speed` times real time."""
+
+def fly_node(scenario: Scenario, bag: Path | None, progress: Progress) -> tuple[Flight, str | None]:
+    """Returns the flight, and what went wrong as the node ended, such as a full disk."""
     args = private_ros_args()
     with ExitStack() as stack:
         stop = stack.enter_context(stop_on_signal())
+        if bag is not None:
+            stack.callback(_unnest, bag)
         autopilot = stack.enter_context(closing(StandIn(scenario.mission, position=scenario.start)))
         mission = simulated_mission(scenario.mission, autopilot.transport.udp_port)
-        mission = mission.updated({'recording.directory': str(record_below or '')})
+        mission = mission.updated({'recording.directory': bag and str(bag.absolute())})
         child = Child('node', [*args, '-p', 'use_sim_time:=true'], mission)
         stack.callback(child.close)
         node = Node(SIMULATOR, context=stack.enter_context(ros_context(args)))
         stack.callback(node.destroy_node)
-        stepped_at = time.monotonic()
+        watchdog = _Watchdog(child, stop)
+        simulation = Simulation(node, scenario, mission, autopilot, SPEED, watchdog.check)
+        flight = _fly(simulation, FlightLog(scenario, simulation.radio.model), watchdog, progress)
+        return flight, child.last_line if child.stop() else None
 
-        def check() -> bool:
-            if stop.is_set():
-                raise KeyboardInterrupt
-            child.check()
-            if time.monotonic() - stepped_at > _SILENCE_S:
-                raise JobError(
-                    f'the node has not answered over DDS for {_SILENCE_S:g} s; '
-                    'check that loopback is up and open, or use "simulate"'
-                )
-            return False
 
-        simulation = Simulation(node, scenario, mission, autopilot, speed, check)
-        log = FlightLog(scenario, simulation.radio.model)
-        while not log.is_complete:
-            for user, gain_db in simulation.step():
-                log.add_reading(simulation.t, user, gain_db, simulation.segment)
-            stepped_at = time.monotonic()
-            if simulation.phase:
-                reported = autopilot.vehicle.position
-                log.add_step(simulation.t, reported, simulation.true_position, simulation.phase)
-                progress(simulation.t, simulation.phase)
-        return log.flight()
+class _Watchdog:
+    def __init__(self, child: Child, stop: threading.Event) -> None:
+        self._child, self._stop = child, stop
+        self.feed()
+
+    def feed(self) -> None:
+        self._deadline = time.monotonic() + _SILENCE_S
+
+    def check(self) -> bool:
+        """Never asks the simulation to stop: whatever ends a demo early is an exception."""
+        if self._stop.is_set():
+            raise KeyboardInterrupt
+        self._child.check()
+        if time.monotonic() > self._deadline:
+            raise JobError(
+                f'the node has not answered over DDS for {_SILENCE_S:g} s; '
+                'check that loopback is up and not firewalled, or use simulate'
+            )
+        return False
+
+
+def _fly(simulation: Simulation, log: FlightLog, watchdog: _Watchdog, progress: Progress) -> Flight:
+    shown = 0
+    while not log.is_complete:
+        for user, gain_db in simulation.step():
+            log.add_reading(simulation.t, user, gain_db, simulation.segment)
+        watchdog.feed()
+        if simulation.phase:
+            log.add_step(simulation.t, simulation.reported, simulation.true, simulation.phase)
+        if simulation.t >= shown + 1:
+            shown += 1
+            progress(simulation.t, simulation.phase)
+    return log.flight()
+
+
+def _unnest(bag: Path) -> None:
+    """The node records into a dated folder below the one that it is given."""
+    for dated in [folder for folder in bag.glob('relay_search_*') if folder.is_dir()]:
+        for file in list(dated.iterdir()):
+            file.rename(bag / file.name)
+        dated.rmdir()

@@ -6,15 +6,16 @@ executor, which costs more than the search, runs 20 times a second at any messag
 
 from __future__ import annotations
 
-import time
+import math
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
+from uav_relay_search.ros.messages import to_nanoseconds
 from uav_relay_search.ros.timing import Received
 
 QUEUE_DEPTH = 1000
@@ -29,17 +30,12 @@ class _Unscheduled(CallbackGroup):
         return False
 
 
-class _Instant(NamedTuple):
-    ros: float
-    wall_ns: int
-
-
 class Inbox:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._group = _Unscheduled()
         self._routes: dict[str, tuple[Subscription, Handler, bool]] = {}
-        self._emptied: _Instant | None = None
+        self._emptied_at = math.inf
 
     @property
     def subscriptions(self) -> dict[str, Subscription]:
@@ -55,21 +51,16 @@ class Inbox:
         self._routes[topic] = (subscription, handler, is_pose)
 
     def take(self, now: float) -> list[Received]:
-        """Everything that has arrived since the last call."""
-        end = _Instant(now, time.time_ns())
-        start, self._emptied = self._emptied or _Instant(now - 1.0, end.wall_ns - 10**9), end
-        return [
-            Received(
-                handler,
-                message,
-                is_pose,
-                stamp=_stamp(message),
-                arrival=_ros_time(info['received_timestamp'], start, end),
-                sent_ns=info['source_timestamp'],
-            )
-            for subscription, handler, is_pose in self._routes.values()
-            for message, info in _queued(subscription)
-        ]
+        """Everything since the last call. A topic's arrivals are spread evenly over that time."""
+        elapsed, self._emptied_at = max(now - self._emptied_at, 0.0), now
+        batch = []
+        for subscription, handler, is_pose in self._routes.values():
+            queue = list(_queued(subscription))
+            for count, (message, info) in enumerate(queue, 1):
+                arrival = now - elapsed * (1.0 - count / len(queue))
+                sent_ns = info['source_timestamp']
+                batch.append(Received(handler, message, is_pose, _stamp(message), arrival, sent_ns))
+        return batch
 
 
 def _queued(subscription: Subscription) -> Iterator[tuple[Any, dict[str, int]]]:
@@ -85,12 +76,4 @@ def _stamp(message: Any) -> float | None:
     stamp = getattr(getattr(message, 'header', None), 'stamp', None)
     if stamp is None or not (stamp.sec or stamp.nanosec):
         return None
-    return float(stamp.sec + stamp.nanosec * 1e-9)
-
-
-def _ros_time(wall_ns: int, start: _Instant, end: _Instant) -> float:
-    """DDS notes an arrival on the wall clock, if at all; ROS time may run at any speed."""
-    if not 0 < wall_ns < end.wall_ns or start.wall_ns >= end.wall_ns or start.ros > end.ros:
-        return end.ros
-    share = (end.wall_ns - wall_ns) / (end.wall_ns - start.wall_ns)
-    return end.ros - share * (end.ros - start.ros)
+    return to_nanoseconds(stamp) * 1e-9

@@ -6,8 +6,8 @@ import importlib
 import re
 from typing import Any
 
-from uav_relay_search.errors import InputError
 from uav_relay_search.mission.inputs import Signal
+from uav_relay_search.mission.parameter import ParameterError
 
 _NUMBER = re.compile(r'(sequence<)?(u?int\d+|float|double)\b')
 
@@ -29,9 +29,10 @@ def signal_class(signal: Signal) -> Any:
     """The class of the signal's messages, once it is sure to have a number at `signal.field`."""
     kind = message_class(signal.type)
     if not hasattr(kind, 'get_fields_and_field_types'):
-        raise InputError(
-            f'signal.type: {signal.type} is not installed; '
-            'check the spelling, and source the workspace that has it'
+        raise ParameterError(
+            'signal.type',
+            f'{signal.type} is not installed; '
+            'check the spelling, and source the workspace that has it',
         )
     _check(kind, signal.field)
     return kind
@@ -42,15 +43,15 @@ def _check(kind: Any, path: str) -> None:
     name, indexed, _ = step.partition('[')
     fields = kind.get_fields_and_field_types()
     if name not in fields:
-        raise InputError(
-            f'signal.field: {kind.__name__} has no field {name}; it has {", ".join(fields)}'
+        raise ParameterError(
+            'signal.field', f'{kind.__name__} has no field {name}; it has {", ".join(fields)}'
         )
     declared = fields[name]
     if bool(indexed) != (declared.startswith('sequence<') or declared.endswith(']')):
         cure = f'write {name} without an index' if indexed else f'choose an entry, as in {name}[0]'
-        raise InputError(f'signal.field: {name} is {declared}; {cure}')
+        raise ParameterError('signal.field', f'{name} is {declared}; {cure}')
     nested = re.search(r'\w+/\w+', declared)
     if rest and nested:
         _check(message_class(nested[0]), rest)
     elif rest or not _NUMBER.match(declared):
-        raise InputError(f'signal.field: {name} is {declared}; end the path at a number')
+        raise ParameterError('signal.field', f'{name} is {declared}; end the path at a number')

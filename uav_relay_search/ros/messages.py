@@ -17,5 +17,9 @@ def to_stamp(nanoseconds: int) -> Time:
     return Time(sec=sec, nanosec=nanosec)
 
 
+def to_nanoseconds(stamp: Time) -> int:
+    return int(stamp.sec * 10**9 + stamp.nanosec)
+
+
 def to_point(enu: Sequence[float]) -> Point:
     return Point(x=float(enu[0]), y=float(enu[1]), z=float(enu[2]))

@@ -8,7 +8,9 @@ import threading
 from contextlib import ExitStack
 from pathlib import Path
 
+from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.mission.file import NODE_NAME
+from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.ros.process import ros_context, run_process, spin
 
 
@@ -25,7 +27,12 @@ def _fly(stop: threading.Event) -> None:
     with ExitStack() as stack:
         with tempfile.TemporaryDirectory() as folder:
             context = stack.enter_context(ros_context(with_plain_files(sys.argv, Path(folder))))
-        spin(RelayNode(source, context=context), stop)
+        try:
+            spin(node := RelayNode(context=context), stop)
+        except ParameterError as error:
+            raise InputError(f'{source}: {error}') from None
+    if node.recording_problem:
+        raise JobError(node.recording_problem)
 
 
 if __name__ == '__main__':

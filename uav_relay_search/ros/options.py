@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
-from uav_relay_search.mission.parameter import ParameterError, declared_in, parameter
+from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.simulation.conditions import CONDITIONS
 
-Options = TypeVar('Options')
 _SPEEDS = (0.01, 1000.0)
 
 
@@ -32,17 +29,3 @@ class PlayerOptions:
     bag: str = parameter('', 'A bag: its folder, or one .mcap or .db3 file.')
     topics: tuple[str, ...] = parameter((), 'The topics to play.')
     speed: float = parameter(1.0, 'Times real time, at most.', within=_SPEEDS)
-
-
-def options_from(group: type[Options], given: Mapping[str, Any]) -> Options:
-    """Check values, which may be text, as those of a mission are checked."""
-    entries = {entry.name: entry for entry in declared_in(group)}
-    for name in given.keys() - entries.keys() - {'use_sim_time'}:
-        raise ParameterError(name, f'unknown key; use {", ".join(entries)}')
-    return group(**{k: entries[k].convert(v) for k, v in given.items() if k in entries})
-
-
-def options_to_dict(options: Any) -> dict[str, Any]:
-    """Empty lists are left out: ROS cannot type them."""
-    values = vars(options).items()
-    return {k: list(v) if isinstance(v, tuple) else v for k, v in values if v != ()}

@@ -15,9 +15,10 @@ from visualization_msgs.msg import MarkerArray
 
 from uav_relay_search.autopilot.companion import Companion
 from uav_relay_search.ros.diagnostics import diagnose
+from uav_relay_search.ros.inbox import QUEUE_DEPTH
 from uav_relay_search.ros.markers import FlightMarkers
 from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point, to_stamp
-from uav_relay_search.ros.topics import BEST, MARKERS, PHASE, SEGMENT, STEPPED
+from uav_relay_search.ros.topics import BEST, MARKERS, PHASE, SEGMENT, SETPOINT, STEPPED
 
 _REPORT_PERIOD_S = 1.0
 
@@ -29,7 +30,7 @@ class Outputs:
         self._segment = node.create_publisher(Int32, f'~/{SEGMENT}', LATCHED)
         self._best = node.create_publisher(PointStamped, f'~/{BEST}', LATCHED)
         self._stepped = node.create_publisher(Time, f'~/{STEPPED}', LATCHED)
-        self._setpoint = node.create_publisher(PoseStamped, '~/setpoint', 100)
+        self._setpoint = node.create_publisher(PoseStamped, f'~/{SETPOINT}', QUEUE_DEPTH)
         self._markers = node.create_publisher(MarkerArray, f'~/{MARKERS}', 1)
         self._diagnostics = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._drawing: FlightMarkers | None = None

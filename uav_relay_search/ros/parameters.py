@@ -6,17 +6,18 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from uav_relay_search.mission import Mission, mission_from_dict, mission_to_dict, parameters
+from uav_relay_search.mission import Mission, mission_to_dict, parameters
 from uav_relay_search.mission.file import MAX_BYTES, NoMissionError, parse_values
-from uav_relay_search.mission.parameter import Parameter, declared_in
-from uav_relay_search.ros.options import Options, options_from, options_to_dict
+from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in
+from uav_relay_search.mission.schema import build_mission
 from uav_relay_search.textfile import read_text
 
+Options = TypeVar('Options')
 _FILE_FLAG = '--params-file'
 _json = partial(json.dumps, ensure_ascii=False)
 
@@ -51,9 +52,9 @@ def _literal(key: str, value: object) -> str:
     return str(value).lower() if is_switch else _json(value)
 
 
-def declare_mission(node: Node, source: str) -> Mission:
+def declare_mission(node: Node) -> Mission:
     """Check what the node was given, then declare every parameter with the value in force."""
-    mission = mission_from_dict(_given(node), source)
+    mission = build_mission(_given(node))
     _declare(node, parameters().values(), mission_to_dict(mission))
     return mission
 
@@ -63,6 +64,20 @@ def declare_options(node: Node, group: type[Options]) -> Options:
     options = options_from(group, _given(node))
     _declare(node, declared_in(group), options_to_dict(options))
     return options
+
+
+def options_from(group: type[Options], given: Mapping[str, Any]) -> Options:
+    """Check values, which may be text, as those of a mission are checked."""
+    entries = {entry.name: entry for entry in declared_in(group)}
+    for name in given.keys() - entries.keys() - {'use_sim_time'}:
+        raise ParameterError(name, f'unknown key; use {", ".join(entries)}')
+    return group(**{k: entries[k].convert(v) for k, v in given.items() if k in entries})
+
+
+def options_to_dict(options: Any) -> dict[str, Any]:
+    """Empty lists are left out: ROS cannot type them."""
+    values = vars(options).items()
+    return {k: list(v) if isinstance(v, tuple) else v for k, v in values if v != ()}
 
 
 def _given(node: Node) -> dict[str, Any]:

@@ -22,20 +22,28 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
         raise InputError(f'{bag.path}: holds no mission; give one as mission:=FILE')
     mission = mission.updated({'autopilot.url': NO_LINK, 'recording.directory': None})
     if recorded is not None:
-        return _with_recorded_inputs(mission)
+        mission = _with_recorded_inputs(mission)
     if mission.signal.source != 'topic':
         raise InputError(f'{bag.path}: a bag has no MAVLink; set signal.source to topic')
-    return mission
+    # The player publishes below its namespace, where no flying node need hear it.
+    return mission.updated(
+        {
+            'pose.topic': mission.pose.topic.lstrip('/'),
+            'signal.topic': mission.signal.topic.lstrip('/'),
+            'cluster.topics': [topic.lstrip('/') for topic in mission.cluster.topics],
+        }
+    )
 
 
 def playback_topics(bag: Bag, mission: Mission) -> list[str]:
     """Those that the node reads. Nothing else is played: it might command a real vehicle."""
     signals = signal_topics(mission)
     wanted = [*signals, *([GAIN] if signals == [Signal.topic] else [])]
-    heard = [topic for topic in map(_absolute, wanted) if topic in bag.topics]
-    topics = [_absolute(mission.pose.topic), *(heard or map(_absolute, signals))]
+    heard = [name for name in wanted if f'/{name}' in bag.topics]
+    fixes = [USER_FIX] if f'/{USER_FIX}' in bag.topics else []
+    topics = [f'/{name}' for name in (mission.pose.topic, *(heard or signals), *fixes)]
     check_topics(bag, topics)
-    return [*topics, *({_absolute(USER_FIX)} & bag.topics.keys())]
+    return topics
 
 
 def check_topics(bag: Bag, topics: Iterable[str]) -> None:
@@ -60,7 +68,3 @@ def _with_recorded_inputs(mission: Mission) -> Mission:
             'cluster.topics': [layout.member_topic(layout.GAIN_STAMPED, i) for i in members],
         }
     )
-
-
-def _absolute(topic: str) -> str:
-    return topic if topic.startswith('/') else f'/{topic}'

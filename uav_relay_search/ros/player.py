@@ -48,7 +48,7 @@ def play(node: Node, bag: Bag, topics: Sequence[str], speed: float, stop: thread
     kinds = {topic: message_class(bag.topics[topic].type) for topic in topics}
     if missing := [bag.topics[topic].type for topic, kind in kinds.items() if kind is None]:
         raise InputError(f'{bag.path}: {missing[0]} is not installed; source its workspace')
-    publishers = {name: node.create_publisher(kinds[name], name, QUEUE_DEPTH) for name in topics}
+    publishers = {t: node.create_publisher(kinds[t], t.lstrip('/'), QUEUE_DEPTH) for t in topics}
     clock = SteppedClock(node, speed, stop.is_set)
     clock.wait_until(lambda: all(p.get_subscription_count() for p in publishers.values()))
     now_ns = stepped_at = None

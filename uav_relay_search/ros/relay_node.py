@@ -27,10 +27,9 @@ _GRAPH_PERIOD_S = 0.5
 
 
 class RelayNode(Node):
-    def __init__(self, source: str = 'parameters', **options: Any) -> None:
-        """`source` names the parameters in error messages; `options` go to rclpy's Node."""
+    def __init__(self, **options: Any) -> None:
         super().__init__(NODE_NAME, **options)
-        mission = declare_mission(self, source)
+        mission = declare_mission(self)
         if signal_topics(mission):
             signal_class(mission.signal)  # Refuse before a port is opened or a bag begun.
         self._recording: RecordingSearch | None = None
@@ -49,6 +48,10 @@ class RelayNode(Node):
         self.create_timer(PERIOD_NS * 1e-9, self._step, clock=None if self._simulated else steady)
         self.create_timer(_GRAPH_PERIOD_S, self._inputs.check_types, clock=steady)
 
+    @property
+    def recording_problem(self) -> str | None:
+        return None if self._recording is None else self._recording.problem
+
     def destroy_node(self) -> None:
         """Leave the vehicle holding, then finish the recording."""
         try:
@@ -64,8 +67,7 @@ class RelayNode(Node):
         for t in self._timing.steps(self._inputs.inbox.take(now), now):
             self.companion.tick(t)
             self._outputs.after_step(t)
-        problem = self._recording and self._recording.problem
-        self._outputs.report(now, [*self._inputs.warnings, *([problem] if problem else [])])
+        self._outputs.report(now, [*self._inputs.warnings, *filter(None, [self.recording_problem])])
         if self._simulated:
             self._outputs.confirm_step(now_ns)
 

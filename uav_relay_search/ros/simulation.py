@@ -56,7 +56,7 @@ class Simulation:
         stopped: Callable[[], bool],
     ) -> None:
         self.radio = SimulatedRadio(node, scenario, mission)
-        self.true_position = autopilot.vehicle.position
+        self.reported = self.true = autopilot.vehicle.position
         self.phase, self.segment = '', 0
         self._autopilot = autopilot
         self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
@@ -77,8 +77,9 @@ class Simulation:
             self._clock.wait_until(self.radio.is_heard)
         self._now_ns += PERIOD_NS
         self._autopilot.step(_DT)
-        self.true_position = self._drift.true_position(self._autopilot.vehicle.position, _DT)
-        readings = self.radio.publish(self.t, self.true_position)
+        self.reported = self._autopilot.vehicle.position
+        self.true = self._drift.true_position(self.reported, _DT)
+        readings = self.radio.publish(self.t, self.true)
         self._clock.advance(self._now_ns)
         return readings
 

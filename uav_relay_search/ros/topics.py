@@ -11,7 +11,8 @@ SIMULATOR, PLAYER = 'relay_simulator', 'relay_player'
 GAIN = 'gain'
 USER_FIX = 'user/fix'
 
-PHASE, SEGMENT, BEST, MARKERS, STEPPED = 'phase', 'segment', 'best', 'markers', 'stepped'
+PHASE, SEGMENT, SETPOINT, BEST = 'phase', 'segment', 'setpoint', 'best'
+MARKERS, STEPPED = 'markers', 'stepped'
 
 
 def output_topic(name: str) -> str:
