@@ -14,13 +14,16 @@ from uav_relay_search.frames import Array
 # How wrong the mission may be: in the level of all segments alike (power, antennas), in
 # each one's own level, and in each slope, which turns about the pivot distance.
 _COMMON_DB = 8.0
-_OWN_DB = 3.0
+_OWN_SIGHT_DB = 3.0
+_OWN_SHADOW_DB = 5.0
 _SLOPE_DB_PER_DECADE = 2.0
 _PIVOT_M = 200.0
 _COMMON_GRID_DB = np.arange(-36.0, 37.0, 3.0)
 _STRETCH_NOISE_DB = 1.5
 # Shadowing ties neighbouring stretches together, so each is only part of an observation.
 _STRETCH_WEIGHT = 0.35
+# Readings this far under the deepest segment are the receiver's floor, not a path.
+_MAX_DEPTH_DB = 35.0
 _MAX_STRETCHES = 300
 _STRETCHES_PER_FIT = 4
 
@@ -32,7 +35,8 @@ class ModelLearner:
         self.model = self._prior = prior
         count = len(prior.alpha)
         self._sigma = np.hypot(prior.sigma_db, _STRETCH_NOISE_DB)[:, None]
-        covariance = np.diag([_OWN_DB**2] * count + [_SLOPE_DB_PER_DECADE**2] * count)
+        spreads = [_OWN_SIGHT_DB] + [_OWN_SHADOW_DB] * (count - 1) + [_SLOPE_DB_PER_DECADE] * count
+        covariance = np.diag(np.square(spreads))
         covariance[:count, :count] += _COMMON_DB**2
         self._precision = np.linalg.inv(covariance)
         self._stretches: deque[tuple[float, float, float]] = deque(maxlen=_MAX_STRETCHES)
@@ -40,8 +44,14 @@ class ModelLearner:
 
     def add(self, distance: float, elevation_sine: float, gain_db: float) -> None:
         """Take the mean power over some metres of flight, which is free of fading."""
-        self._stretches.append((distance, elevation_sine, gain_db))
-        self._unfitted += 1
+        if gain_db > self._prior.gain_db(len(self._sigma), distance) - _MAX_DEPTH_DB:
+            self._stretches.append((distance, elevation_sine, gain_db))
+            self._unfitted += 1
+
+    @property
+    def hopeful(self) -> SegmentModel:
+        """The stronger of `model` and the mission's: line of sight may not have been met yet."""
+        return max(self.model, self._prior, key=lambda model: model.gain_db(1, _PIVOT_M))
 
     def refit(self) -> None:
         """Update `model`, if enough is new."""
@@ -52,13 +62,15 @@ class ModelLearner:
         count = len(self._sigma)
         residual = np.array([gain_db - self._prior.gain_db(k + 1, distance) for k in range(count)])
         decades = np.log10(distance / _PIVOT_M)
-        # A user overhead is seen, and one near the horizon seldom is.
-        seen = np.clip(elevation_sine, 0.1, 0.95)
+        # A user overhead is seen. Lower odds than these would add up, along one open street,
+        # until its line of sight passed for a very strong shadow.
+        seen = np.clip(elevation_sine, 0.45, 0.95)
         share = np.array([seen] + [(1.0 - seen) / (count - 1)] * (count - 1))
         shift = self._common_shift(residual, share)
         for _ in range(2):
             weight = self._likelihood(residual - shift, share)
-            level, slope = self._regress(residual, decades, weight / weight.sum(axis=0))
+            weight /= weight.sum(axis=0) * self._outlying(residual - shift)
+            level, slope = self._regress(residual, decades, weight)
             shift = level[:, None] + slope[:, None] * decades
         beta = np.add(self._prior.log10_beta, (level - slope * math.log10(_PIVOT_M)) / 10.0)
         alpha = np.subtract(self._prior.alpha, slope / 10.0)
@@ -66,11 +78,12 @@ class ModelLearner:
             self._prior, alpha=tuple(alpha.tolist()), log10_beta=tuple(beta.tolist())
         )
 
+    def _outlying(self, residual: Array) -> Array:
+        # Student's t, 7 degrees of freedom: rays that no model knows of should not drag the fit.
+        return np.asarray(1.0 + (residual / self._sigma) ** 2 / 7.0)
+
     def _likelihood(self, residual: Array, share: Array) -> Array:
-        # Student's t: rays that no model knows of should not drag the fit.
-        base = 1.0 + (residual / self._sigma) ** 2 / 7.0
-        base *= base
-        return np.asarray(share / self._sigma / (base * base))
+        return np.asarray(share / self._sigma / np.square(np.square(self._outlying(residual))))
 
     def _common_shift(self, residual: Array, share: Array) -> Array:
         """The best start on a grid: from a wrong one, the fit would swap the segments."""

@@ -32,7 +32,7 @@ class Strategy(Protocol):
 
     def search(self) -> Plan[None]: ...
 
-    def hold(self, point: Vec2) -> Plan[None]:
+    def hold(self, best: Best) -> Plan[None]:
         """Stay at the point; return if a new search is needed."""
 
 
@@ -94,7 +94,7 @@ class Director:
                 pilot.phase = Phase.APPROACH
                 yield from pilot.arrive(point)
                 pilot.phase = Phase.HOLD
-                yield from self._strategy.hold(point) if best else pilot.hover(point, lambda: False)
+                yield from self._strategy.hold(best) if best else pilot.hover(point, lambda: False)
             cut_short = False
             self._strategy = self._new_strategy()
 

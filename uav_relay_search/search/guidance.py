@@ -24,7 +24,7 @@ def approach_speed(distance: float, acceleration: float) -> float:
 
 
 class Guidance:
-    """Limits speed and acceleration, waits for a lagging vehicle, and brakes for the fence."""
+    """Limits speed and acceleration, and waits for a lagging vehicle."""
 
     def __init__(self, mission: Mission, fence: Fence) -> None:
         self._limits, self._altitude, self._fence = mission.search, mission.altitude, fence
@@ -38,8 +38,6 @@ class Guidance:
     def advance(self, dt: float, wanted: Vec2, vehicle: Vec3) -> Setpoint:
         (east, north, up), (v_east, v_north, v_up) = self.position, self.velocity
         limit = self._limits.acceleration
-        if self._would_leave_the_area():
-            wanted = (0.0, 0.0)
         rise = self._altitude - up
         climb = math.copysign(min(approach_speed(abs(rise), limit), _CLIMB_SPEED), rise)
         slack = (_LEASH_M[1] - math.dist(self.position, vehicle)) / (_LEASH_M[1] - _LEASH_M[0])
@@ -55,14 +53,18 @@ class Guidance:
         self.position = (east + v_east * dt, north + v_north * dt, up + v_up * dt)
         return Setpoint(self.position, self.velocity, acceleration)
 
-    def _would_leave_the_area(self) -> bool:
+    def stopping_point(self) -> Vec2:
+        """Where the setpoint would come to rest if it braked now."""
+        (east, north, _), (v_east, v_north, _) = self.position, self.velocity
+        seconds = math.hypot(v_east, v_north) / (2.0 * self._limits.acceleration)
+        return (east + v_east * seconds, north + v_north * seconds)
+
+    def is_leaving_the_area(self) -> bool:
         """Whether braking now would end farther outside than the setpoint already is."""
         if self._fence.is_open:
             return False
-        (east, north, _), (v_east, v_north, _) = self.position, self.velocity
-        seconds = math.hypot(v_east, v_north) / (2.0 * self._limits.acceleration)
-        stop = (east + v_east * seconds, north + v_north * seconds)
+        here, stop = self.position[:2], self.stopping_point()
         beyond = math.dist(stop, self._fence.nearest(*stop))
-        return beyond > _FENCE_SLACK_M and beyond > 0.01 + math.dist(
-            (east, north), self._fence.nearest(east, north)
-        )
+        if beyond <= _FENCE_SLACK_M:
+            return False
+        return beyond > math.dist(here, self._fence.nearest(*here)) + 1e-3

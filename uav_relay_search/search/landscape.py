@@ -23,12 +23,17 @@ class Landscape:
         self.budget = LinkBudget(mission)
         self._height_squared = (mission.altitude - mission.user_enu[2]) ** 2
 
-    def gain_db(self, k: int, rho: Real) -> Real:
-        return self.model.gain_db(k, (rho * rho + self._height_squared) ** 0.5)
+    def distance(self, rho: Real) -> Real:
+        """From the user's antenna, eq. (21)."""
+        distance: Real = (rho * rho + self._height_squared) ** 0.5
+        return distance
 
-    def merit_at(self, k: int, point: Vec2, excess_db: float = 0.0) -> float:
+    def gain_db(self, k: int, rho: Real) -> Real:
+        return self.model.gain_db(k, self.distance(rho))
+
+    def merit_at(self, k: int, point: Vec2) -> float:
         rho = math.dist(point, self.polar.user)
-        return self.budget.merit(*point, self.gain_db(k, rho) + excess_db)
+        return self.budget.merit(*point, self.gain_db(k, rho))
 
     def merits(self, k: int, rho: Array, theta: Array, excess_db: float = 0.0) -> Array:
         return self.budget.merit(*self.polar.points(rho, theta), self.gain_db(k, rho) + excess_db)

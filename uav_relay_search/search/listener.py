@@ -16,6 +16,9 @@ from uav_relay_search.search.receiver import SILENT_DB, Reading, Receiver
 
 # Readings from another height say little about the shadows at the mission's.
 ALTITUDE_TOLERANCE_M = 4.0
+# Shadowing changes within the metres that a vehicle drifts, so signal to spare has a worth.
+_DIP_SIGMAS = 0.6
+_DIP_CHANCE = 0.25
 
 
 class Sample(NamedTuple):
@@ -87,6 +90,11 @@ class Listener:
     def _combine(self, newest: Reading) -> Sample:
         east, north, _ = newest.position
         segments, gains_db = zip(*self._latest, strict=True)
-        merit = sum(self._budget.merit(east, north, gain) for gain in gains_db) / len(gains_db)
+        merit = 0.0
+        for segment, gain_db in self._latest:
+            dip_db = _DIP_SIGMAS * self._mission.segments.sigma_db[segment - 1]
+            merit += (1.0 - _DIP_CHANCE) * self._budget.merit(east, north, gain_db)
+            merit += _DIP_CHANCE * self._budget.merit(east, north, gain_db - dip_db)
+        merit /= len(gains_db)
         gain_db = sorted(gains_db)[len(gains_db) // 2]
         return Sample(newest.t, (east, north), median_low(segments), gain_db, merit)

@@ -38,9 +38,9 @@ class PaperStrategy:
             except StopIteration:
                 leg = None
 
-    def hold(self, point: Vec2) -> Plan[None]:
+    def hold(self, best: Best) -> Plan[None]:
         """The paper ends here; it never looks at the link again."""
-        yield from self._pilot.hover(point, until=lambda: False)
+        yield from self._pilot.hover(best.position[:2], until=lambda: False)
 
     def _fly(self, leg: Leg) -> Plan[list[Sighting]]:
         pilot, search = self._pilot, self._pilot.mission.search

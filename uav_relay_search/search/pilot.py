@@ -48,6 +48,10 @@ class Pilot:
         """The setpoint's."""
         return self.guidance.position[:2]
 
+    @property
+    def stopping_point(self) -> Vec2:
+        return self.guidance.stopping_point()
+
     def speed_for(self, spacing: float) -> float:
         """The speed at which readings come `spacing` metres apart."""
         return max(spacing / self.listener.period, _MIN_SPEED)
@@ -65,7 +69,7 @@ class Pilot:
         route, restarts = None, self.restarts
         while route is None or not route.is_done(self.position, within):
             if route is None or restarts != self.restarts:
-                # Someone else has flown the vehicle: find a legal way back to the next point.
+                # The vehicle was stopped or flown by someone else: find a legal way back to the next point.
                 points = self._inside_fence(points[max(route.index - 1, 0) if route else 0 :])
                 route, restarts = (
                     Route(points, self.mission.search.acceleration, stop),

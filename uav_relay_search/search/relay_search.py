@@ -83,5 +83,8 @@ class RelaySearch:
         pilot.samples = self._listener.drain(t)
         self._level = self._level or abs(vehicle[2] - self._mission.altitude) <= _LEVEL_M
         wanted = self._director.steer() if self._level else STILL
+        if pilot.guidance.is_leaving_the_area():
+            wanted = STILL
+            pilot.restarts += 1
         self._setpoint = pilot.guidance.advance(dt, wanted, vehicle)
         return self._setpoint

@@ -1,38 +1,48 @@
-"""`strategy: robust`: the paper's axis and branches, for the rate that can be held."""
+"""`strategy: robust`: the paper's axis and branches, flown for the rate that can be held."""
 
 from __future__ import annotations
 
-from uav_relay_search.frames import Vec2
 from uav_relay_search.search.explorer import Explorer
+from uav_relay_search.search.finalists import Finalists
 from uav_relay_search.search.listener import Sample
 from uav_relay_search.search.outputs import Best, Phase
 from uav_relay_search.search.pilot import Pilot, Plan
 from uav_relay_search.search.station import Station
-from uav_relay_search.search.survey import Survey
+from uav_relay_search.search.survey import Spot, Survey
+
+# Flight along a bearing shows nothing of a wedge's width, so it counts for less.
+_RADIAL_WORTH = 0.45
+_EXPLORING = (Phase.AXIS, Phase.RIGHT_BRANCH, Phase.LEFT_BRANCH)
 
 
 class RobustStrategy:
     def __init__(self, pilot: Pilot) -> None:
         self._pilot = pilot
-        self._survey = Survey(pilot.user, pilot.mission.search.drift, pilot.fence)
-        self._explorer = Explorer(pilot, self._survey)
-        self._station = Station(pilot, self._survey)
+        self._survey = Survey(pilot, _RADIAL_WORTH)
+        self._finalists = Finalists(pilot, self._survey)
+        self._station: Station | None = None
 
     @property
     def best(self) -> Best | None:
-        spot = self._station.chosen or self._survey.best
+        spot = self._station.spot if self._station else self._finalists.chosen or self._survey.best
         return Best((*spot.point, self._pilot.mission.altitude), spot.held) if spot else None
 
     def observe(self, sample: Sample) -> None:
-        self._pilot.listener.learner.refit()
-        if self._pilot.phase not in (Phase.REFINE, Phase.HOLD):
+        if self._pilot.phase in _EXPLORING:
+            self._pilot.listener.learner.refit()
             self._survey.add(sample)
 
     def search(self) -> Plan[None]:
-        yield from self._explorer.axis()
-        if self._survey.best is not None:
-            yield from self._explorer.branches()
-            yield from self._station.choose()
+        explorer = Explorer(self._pilot, self._survey)
+        yield from explorer.axis()
+        if self._survey.best is None:
+            return
+        self._pilot.phase = Phase.RIGHT_BRANCH
+        yield from explorer.branch(1.0)
+        self._pilot.phase = Phase.LEFT_BRANCH
+        yield from explorer.branch(-1.0)
+        yield from self._finalists.choose()
 
-    def hold(self, point: Vec2) -> Plan[None]:
-        yield from self._station.keep(point)
+    def hold(self, best: Best) -> Plan[None]:
+        self._station = Station(self._pilot, self._finalists, Spot(best.position[:2], best.rate))
+        yield from self._station.keep()

@@ -14,6 +14,7 @@ _LOOK_AHEAD_S = 0.4
 _MIN_LOOK_AHEAD_M = 0.3
 # A corner is rounded over this length at most.
 _CORNER_M = 6.0
+_MERGE_COSINE = 0.7
 
 
 class Route:
@@ -30,9 +31,8 @@ class Route:
         return last and math.dist(position, self._points[-1]) <= within
 
     def velocity(self, position: Vec2, speed_now: float, top_speed: float) -> Vec2:
-        look_ahead = max(_MIN_LOOK_AHEAD_M, _LOOK_AHEAD_S * speed_now)
         last = len(self._points) - 1
-        while self.index < last and self._is_passed(position, look_ahead):
+        while self.index < last and self._is_passed(position, speed_now):
             self.index += 1
         target = self._points[self.index]
         distance = max(math.dist(position, target), 1e-9)
@@ -43,14 +43,17 @@ class Route:
         scale = min(speed, top_speed) / distance
         return (scale * (target[0] - position[0]), scale * (target[1] - position[1]))
 
-    def _is_passed(self, position: Vec2, look_ahead: float) -> bool:
+    def _is_passed(self, position: Vec2, speed_now: float) -> bool:
         target, following = self._points[self.index], self._points[self.index + 1]
+        look_ahead = max(_MIN_LOOK_AHEAD_M, _LOOK_AHEAD_S * speed_now)
         distance = math.dist(position, target)
-        # Turning back for a point that was narrowly missed would fly a loop.
-        return distance < look_ahead or (
-            distance < 3.0 * look_ahead
-            and math.dist(position, following) < math.dist(target, following)
-        )
+        if distance < look_ahead:
+            return True
+        # Making for a point of a curve inside the turning circle would fly a loop; merge instead.
+        leg = math.dist(target, following)
+        if leg > _CORNER_M or distance > look_ahead + speed_now**2 / self._acceleration:
+            return False
+        return math.dist(position, following) < distance + _MERGE_COSINE * leg
 
     def _corner_speeds_squared(self) -> list[float]:
         """The fastest pass of each point that still allows for every later bend."""
@@ -60,7 +63,9 @@ class Route:
         turns = np.abs((turns + math.pi) % math.tau - math.pi)
         radii = np.minimum(0.5 * (lengths[1:] + lengths[:-1]), _CORNER_M) / np.maximum(turns, 1e-6)
         limits = np.full(len(self._points), 1e6)
-        limits[1:-1] = 0.5 * self._braking * radii
+        limits[2:-1] = 0.5 * self._braking * radii[1:]
+        if len(lengths) > 1 and lengths[1] > _CORNER_M:  # A curve is merged into, not turned into.
+            limits[1] = 0.5 * self._braking * radii[0]
         if self._stop:
             limits[-1] = 0.0
         braked = self._braking * np.concatenate([[0.0], np.cumsum(lengths)])

@@ -1,112 +1,78 @@
-"""Choose the point to hold by crossing the finalists, and keep to it."""
+"""Watch the link while holding, and win it back nearby when it stays poor."""
 
 from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.listener import Sample
+from uav_relay_search.search.finalists import Finalists
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.pilot import Pilot, Plan
-from uav_relay_search.search.survey import Spot, Survey
+from uav_relay_search.search.survey import Spot
 
-REACH = 10.0
-CROSS_SPACING = 0.2
-SWITCH = 0.01
-PRICE = 0.03
-FINALISTS = 4
-POOR = 0.85
-POOR_S = 4.0
-SIG = 1.0
+# The link is poor below this share of what was expected, once that has outlasted any fade.
+_POOR = 0.92
+_POOR_S = 3.0
+_GOOD = 0.98
+# Below this share of what the search found, nothing nearby will do.
+_LOST = 0.75
+_MEAN_S = 0.4
+_MAX_WEIGHT = 0.5
+_SPIRAL_PITCH_M = 3.5
+_SPIRAL_TURNS = 2
+_SPIRAL_SPACING_M = 0.12
+_STEP_IN_M = 1.0
 
 
 class Station:
-    def __init__(self, pilot: Pilot, survey: Survey) -> None:
-        self._pilot, self._survey = pilot, survey
-        self.chosen: Spot | None = None
+    def __init__(self, pilot: Pilot, finalists: Finalists, spot: Spot) -> None:
+        self._pilot, self._finalists = pilot, finalists
+        self._found = self._mean = spot.held
+        self._fine_at = pilot.clock
+        self._heard_at: Vec2 = spot.point
+        self.spot = spot
 
-    def choose(self) -> Plan[None]:
-        pilot, survey = self._pilot, self._survey
-        span = max(math.dist(pilot.user, pilot.mission.base_enu[:2]), 1.0)
-        for _ in range(FINALISTS):
-
-            def worth(spot: Spot) -> float:
-                return spot.held * (1.0 - PRICE * math.dist(spot.point, pilot.position) / span)
-
-            rival = max(survey.spots, key=worth, default=None)
-            if rival is None or (
-                self.chosen and worth(rival) < worth(self.chosen) * (1.0 + SWITCH)
-            ):
-                break
-            pilot.phase = Phase.APPROACH
-            spot = yield from self._refine(rival.point)
-            survey.forget(rival.point, REACH)
-            survey.forget(spot.point, REACH)
-            if self.chosen is None or spot.held > worth(self.chosen):
-                self.chosen = spot
-        if self.chosen and self.chosen.held < 1e-6:
-            self.chosen = None
-            survey.forget(pilot.position, math.inf)
-
-    def keep(self, point: Vec2) -> Plan[None]:
+    def keep(self) -> Plan[None]:
+        """Return when the link is lost."""
         pilot = self._pilot
-        expected = self.chosen.held if self.chosen else self._survey.record
         while True:
-            fine_at = pilot.clock
-            mean = expected
-
-            def is_poor() -> bool:
-                nonlocal fine_at, mean
-                for sample in pilot.samples:
-                    mean += min(pilot.listener.period / 1.0, 0.2) * (sample.merit - mean)
-                if mean > POOR * expected:
-                    fine_at = pilot.clock
-                return pilot.clock > fine_at + POOR_S
-
-            yield from pilot.hover(point, is_poor)
-            spot = yield from self._refine(point)
-            if spot.held < 0.7 * expected:
-                return
-            self.chosen, point, expected = spot, spot.point, spot.held
-            yield from pilot.arrive(point)
+            self._fine_at = pilot.clock
+            yield from pilot.hover(self.spot.point, self._is_poor)
+            if not (yield from self._nudge()):
+                pilot.note = 'the link stays poor; looking nearby'
+                pilot.phase = Phase.REFINE
+                spot = yield from self._finalists.measure(self.spot.point)
+                pilot.note = ''
+                if spot is None or spot.held < _LOST * self._found:
+                    return
+                self.spot, self._mean = spot, spot.held
+            yield from pilot.arrive(self.spot.point)
             pilot.phase = Phase.HOLD
 
-    def _refine(self, point: Vec2) -> Plan[Spot]:
-        user = self._pilot.user
-        bearing = math.atan2(point[1] - user[1], point[0] - user[0])
-        spot = yield from self._cross(point, bearing)
-        return (yield from self._cross(spot.point, bearing + math.pi / 2.0))
-
-    def _cross(self, point: Vec2, bearing: float) -> Plan[Spot]:
-        pilot = self._pilot
-        centre, along = np.array(point), np.array([math.cos(bearing), math.sin(bearing)])
-        if (np.array(pilot.position) - centre) @ along > 0.0:
-            along = -along
-        ends = [tuple((centre + sign * REACH * along).tolist()) for sign in (-1.0, 1.0)]
-        yield from pilot.follow([ends[0]], within=1.0)
-        pilot.phase = Phase.REFINE
-        samples: list[Sample] = []
-
-        def collect() -> bool:
-            samples.extend(pilot.samples)
+    def _nudge(self) -> Plan[bool]:
+        """The vehicle has most likely drifted over an edge: spiral out until it is back."""
+        pilot, (east, north) = self._pilot, self.spot.point
+        spiral = []
+        for step in range(1, 12 * _SPIRAL_TURNS + 1):
+            radius, angle = _SPIRAL_PITCH_M * (0.4 + step / 12), math.tau * step / 12
+            spiral.append((east + radius * math.cos(angle), north + radius * math.sin(angle)))
+        speed = pilot.speed_for(_SPIRAL_SPACING_M)
+        if not (yield from pilot.follow(spiral, speed, until=lambda: self._is_above(_GOOD))):
             return False
+        scale = 1.0 + _STEP_IN_M / max(math.dist(self._heard_at, (east, north)), _STEP_IN_M)
+        moved = (scale * (self._heard_at[0] - east), scale * (self._heard_at[1] - north))
+        self.spot = Spot(pilot.fence.nearest(east + moved[0], north + moved[1]), self.spot.held)
+        return True
 
-        yield from pilot.follow(
-            [ends[1]], pilot.speed_for(CROSS_SPACING), until=collect, within=0.5
-        )
-        if len(samples) < 2:
-            return Spot(point, 0.0)
-        points = np.array([s.point for s in samples])
-        merit = np.array([s.merit for s in samples])
-        at = (points - centre) @ along
-        sigma = self._survey.sigma * SIG
-        width = np.abs(np.gradient(at)) + 1e-6
-        kernel = np.exp(-0.5 * ((at[:, None] - at) / sigma) ** 2) * width
-        mass = kernel.sum(axis=1)
-        seen = np.minimum(mass / (sigma * math.sqrt(math.tau)), 1.0)
-        held = kernel @ merit / mass
-        score = held * (0.9 + 0.1 * seen)
-        best = int(np.argmax(score))
-        return Spot(pilot.fence.nearest(*samples[best].point), float(held[best]))
+    def _is_poor(self) -> bool:
+        if self._is_above(_POOR) or self._pilot.phase is not Phase.HOLD:
+            self._fine_at = self._pilot.clock
+        return self._pilot.clock > self._fine_at + _POOR_S
+
+    def _is_above(self, share: float) -> bool:
+        weight = min(self._pilot.listener.period / _MEAN_S, _MAX_WEIGHT)
+        for sample in self._pilot.samples:
+            self._mean += weight * (sample.merit - self._mean)
+            if sample.merit >= self._mean:
+                self._heard_at = sample.point
+        return self._mean > share * self.spot.held

@@ -7,16 +7,14 @@ from collections import deque
 from operator import attrgetter, mul
 from typing import NamedTuple
 
-from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.listener import Sample
+from uav_relay_search.search.pilot import Pilot
 
 _CELL_M = 6.0
 _BINS_PER_SIGMA = 3
 _KERNEL = [math.exp(-0.5 * (i / _BINS_PER_SIGMA) ** 2) for i in range(-9, 10)]
 _KERNEL = [weight / sum(_KERNEL) for weight in _KERNEL]
-# Flight along a bearing shows nothing of a wedge's width, so it counts for less.
-RADIAL_WORTH = 0.45
 # The vehicle drifted while it measured, too.
 _SIGMA_PER_DRIFT = 1.2
 _MIN_SIGMA_M = 0.3
@@ -31,10 +29,13 @@ class Spot(NamedTuple):
 class Survey:
     """Smooths the measured merit along the track, over the distance that the vehicle drifts."""
 
-    def __init__(self, user: Vec2, drift: float, fence: Fence) -> None:
-        self.sigma = max(_SIGMA_PER_DRIFT * drift, _MIN_SIGMA_M)
+    def __init__(self, pilot: Pilot, radial_worth: float) -> None:
+        """A metre along a bearing from the user counts as `radial_worth` metres across."""
+        self._sigma = max(_SIGMA_PER_DRIFT * pilot.mission.search.drift, _MIN_SIGMA_M)
+        self._radial_discount = 1.0 - radial_worth**2
+        self.reach = 3.0 * self._sigma / radial_worth  # Of track needed on each side of a spot.
         self.best: Spot | None = None
-        self._user, self._fence = user, fence
+        self._user, self._fence = pilot.user, pilot.fence
         self._spots: dict[tuple[int, int], Spot] = {}
         self._merits = deque([0.0] * len(_KERNEL), maxlen=len(_KERNEL))
         self._points: deque[Vec2] = deque(maxlen=len(_KERNEL) // 2 + 1)
@@ -57,8 +58,8 @@ class Survey:
         (east, north), (to_east, to_north) = last.point, sample.point
         length = math.dist(last.point, sample.point)
         radial = math.dist(sample.point, self._user) - math.dist(last.point, self._user)
-        worth = math.sqrt(max(length**2 - (1.0 - RADIAL_WORTH**2) * radial**2, 0.0))
-        bins = left = worth * _BINS_PER_SIGMA / self.sigma
+        worth = math.sqrt(max(length**2 - self._radial_discount * radial**2, 0.0))
+        bins = left = worth * _BINS_PER_SIGMA / self._sigma
         while left > 0.0:
             part = min(left, 1.0 - self._filled)
             self._sum += part * (last.merit if left - part / 2.0 > bins / 2.0 else sample.merit)
@@ -78,7 +79,7 @@ class Survey:
         }
         self.best = max(self._spots.values(), key=attrgetter('held'), default=None)
 
-    def put(self, spot: Spot) -> None:
+    def _put(self, spot: Spot) -> None:
         cell = (int(spot.point[0] // _CELL_M), int(spot.point[1] // _CELL_M))
         known = self._spots.get(cell)
         if (known is None or spot.held > known.held) and self._fence.inside(*spot.point):
@@ -92,4 +93,4 @@ class Survey:
         self._filled = self._sum = 0.0
         held = sum(map(mul, self._merits, _KERNEL))
         if held > max(0.5 * self.record, 1e-6):
-            self.put(Spot(self._points[0], held))
+            self._put(Spot(self._points[0], held))
