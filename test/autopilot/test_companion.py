@@ -254,6 +254,15 @@ def test_shutdown_does_not_take_the_vehicle_from_the_pilot(make_bench):
     assert bench.flight_commands() == []
 
 
+def test_shutdown_changes_no_mode_that_it_cannot_see(bench):
+    bench.cruise().standin.reporter.muted = {mavlink.MAVLINK_MSG_ID_HEARTBEAT}
+    bench.firmware.select(bench.pilot_mode)
+    bench.run(4)
+    bench.node.close()
+    bench.run(1, node=False)
+    assert bench.firmware.mode == bench.pilot_mode
+
+
 def test_dangerous_failsafes_are_reported_and_left_alone(make_bench, dialect):
     assert make_bench().cruise().status.warnings == ()
     name, value = ('COM_OBL_RC_ACT', 4) if dialect is PX4 else ('GUID_TIMEOUT', 3.0)

@@ -88,8 +88,20 @@ def test_it_stays_inside_the_fence(launch):
     assert max(math.hypot(setpoint.vx, setpoint.vy) for setpoint in setpoints) < 8.001
 
 
+def test_it_lets_go_when_the_autopilots_own_fence_acts(launch, dialect):
+    fence = {'GF_MAX_HOR_DIST': 80.0} if dialect is PX4 else {'FENCE_ENABLE': 1, 'FENCE_RADIUS': 80}
+    flight = cruise(launch(parameters=fence))
+    flight.take_mode_requests()
+    flight.until(lambda: flight.state == 'released', limit=60)
+    for _ in range(20):
+        flight.run(1)
+        assert flight.sitl.mode == ('HOLD' if dialect is PX4 else 'RTL')
+    assert flight.take_mode_requests() == []
+
+
 def test_it_hovers_without_the_link_and_resumes_with_it(launch):
     flight = cruise(launch())
+    flight.run(8)  # At a steady speed.
     flight.sitl.connected, cut_at, run_on = False, flight.position, 0.0
     for _ in range(40):
         flight.run(0.5)

@@ -96,7 +96,7 @@ class Companion:
     def close(self) -> None:
         """Leave the vehicle holding. Safe to call twice."""
         if self._controller is not None:
-            self._controller.park()
+            self._controller.park(self._clock.now)
         if self._link is not None:
             self._link.transport.close()
 

@@ -21,6 +21,7 @@ _RATES_HZ = {
     mavlink.MAVLINK_MSG_ID_HOME_POSITION: 0.5,
 }
 _SILENCE = 5.0
+_MODE_MAX_AGE = 2.5
 _ASK_PERIOD = 1.0
 _ORIGIN_PERIOD = 5.0
 _PARAMETER_TRIES = 5
@@ -92,15 +93,17 @@ class FlightController:
             )
         )
 
-    def park(self) -> None:
+    def park(self, t: float) -> None:
         """Leave a vehicle that follows us hovering. Nobody stays to hear an answer, so repeat."""
         telemetry = self.telemetry
         if telemetry.mode != self.dialect.control_mode or not telemetry.airborne:
             return
         here = telemetry.position_ned or (0.0, 0.0, 0.0)
+        # Without a recent heartbeat, the pilot may have taken over unseen.
+        mode_is_known = t - telemetry.heartbeat_at < _MODE_MAX_AGE
         for _ in range(3):
             self.send_target(Target(here, brake=True), here, None)
-            if self.dialect.parking_mode is not None:
+            if self.dialect.parking_mode is not None and mode_is_known:
                 self._link.send(self._mode_command(self.dialect.parking_mode))
 
     def _command_for(self, request: Request | None) -> Message | None:

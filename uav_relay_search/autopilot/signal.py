@@ -18,7 +18,7 @@ class SignalConverter:
     def __init__(self, mission: Mission) -> None:
         self.accepted = 0
         self.problem = ''
-        """Why the last value was refused, if it was."""
+        """Why values have been refused since the last good one."""
         self._signal = mission.signal
         self._power_dbm = mission.user_power_dbm if mission.signal.unit == 'dbm' else 0.0
         self._peer_reports = False
@@ -51,7 +51,7 @@ class SignalConverter:
         if not math.isfinite(level) or level == 0.0:
             return None  # What drivers publish while they hear nothing.
         if not _LEVELS_DB[0] < level < _LEVELS_DB[1]:
-            self.problem = f'wrong units: {level:.0f} cannot be {unit}; {cure}'
+            self.problem = self.problem or f'wrong units: {level:.0f} cannot be {unit}; {cure}'
             return None
         self.accepted, self.problem = self.accepted + 1, ''
         return level

@@ -69,7 +69,9 @@ class _Udp:
 
     def write(self, data: bytes) -> None:
         for peer in self._peers:
-            self._socket.sendto(data, peer)
+            # No route is no reason to reopen: PX4 would keep answering the old port.
+            with contextlib.suppress(OSError):
+                self._socket.sendto(data, peer)
 
     def close(self) -> None:
         self._socket.close()

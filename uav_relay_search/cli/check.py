@@ -41,8 +41,8 @@ def run(args: argparse.Namespace) -> int:
         found = check_mission(mission, city)
     except ParameterError as error:
         raise InputError(f'{args.mission}: {error}') from None
-    result = {'problems': found.problems, 'warnings': found.warnings, **found.figures}
-    emit(args, result, _summary(found))
+    result = {'problems': found.problems, 'warnings': found.warnings, 'notes': found.notes}
+    emit(args, {**result, **found.figures}, _summary(found))
     return 1 if found.problems else 0
 
 
@@ -52,6 +52,7 @@ def _summary(found: Preflight) -> str:
         for key, (label, form) in _FIGURES.items()
         if key in found.figures
     ]
+    lines += [f'city: {note}' for note in found.notes]
     lines += [f'warning: {warning}' for warning in found.warnings]
     lines += [f'problem: {problem}' for problem in found.problems]
     return '\n'.join([*lines, 'Do not fly this mission.' if found.problems else 'No problems.'])

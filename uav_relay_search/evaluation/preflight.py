@@ -17,6 +17,8 @@ from uav_relay_search.mission import Mission
 _USUAL_CEILING_M = 120.0
 # An autopilot set up as docs/first-flight.md says flies on this long after the last setpoint.
 _SETPOINT_TIMEOUT_S = 1.0
+# The search slows for corners and for its radio, and stops to listen.
+_MEAN_SPEED_SHARE, _MEAN_SPEED_CAP, _LISTENING_S = 0.7, 7.0, 90.0
 
 
 @dataclass
@@ -25,6 +27,7 @@ class Preflight:
 
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
 
 
@@ -55,7 +58,7 @@ def _check_clearance(found: Preflight, mission: Mission, city: City | None) -> N
         found.warnings.append('clearance is not checked, and nothing avoids obstacles; add --city')
         return
     found.problems += city_problems(city, mission)
-    found.warnings += city.notes
+    found.notes += city.notes
     roofs = city.heights[city.touching(search_area(mission))]
     clearance = found.figures['clearance_m'] = mission.altitude - float(roofs.max(initial=0.0))
     if 0.0 < clearance < ROOF_CLEARANCE_M:
@@ -116,9 +119,12 @@ def longest_flight_m(mission: Mission) -> float:
 def _check_duration(found: Preflight, mission: Mission) -> None:
     search, safety = mission.search, mission.safety
     metres = longest_flight_m(mission)
+    seconds = metres / min(search.speed * _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP) + _LISTENING_S
     if search.time_limit is not None:
         metres = min(metres, search.time_limit * search.speed + mission.span)
-    seconds = metres / search.speed + mission.altitude / min(safety.climb_speed, search.speed)
+        last_leg = mission.span / search.speed + search.speed / search.acceleration
+        seconds = min(seconds, search.time_limit + last_leg)
+    seconds += mission.altitude / min(safety.climb_speed, search.speed)
     found.figures.update(longest_flight_m=metres, longest_flight_s=seconds)
     if safety.endurance is None:
         return
@@ -126,5 +132,5 @@ def _check_duration(found: Preflight, mission: Mission) -> None:
     if seconds > usable:
         found.problems.append(
             f'the flight may take {seconds:.0f} s, but the battery reaches safety.battery_stop '
-            f'after {usable:.0f} s; set search.time_limit, or fly faster'
+            f'after {usable:.0f} s; set search.time_limit'
         )
