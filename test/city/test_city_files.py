@@ -91,6 +91,7 @@ def test_any_encoding_and_line_end_gives_the_same_city(read, text, encoding):
         feature([[*corner, 170.0] for corner in square(0, 0)], height=12),
         feature(*square(0, 0), kind='LineString', **HOUSE),
         feature(square(0, 0), tags=HOUSE),
+        feature(square(0, 0), height=12, landuse='residential'),
         feature(square(0, 0), other_tags='"building"=>"yes","height"=>"12"'),
     ],
 )

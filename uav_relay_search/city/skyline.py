@@ -20,17 +20,15 @@ from uav_relay_search.frames import Vec3
 
 
 class Skyline:
-    """Agrees with `City.segment` within `reach` of the user; a look-up ignores the city's size."""
+    """Agrees with `City.segment` everywhere, at a cost that does not grow with the city."""
 
-    def __init__(
-        self, city: City, user: Vec3, altitude: float, k_count: int, reach: float = math.inf
-    ) -> None:
+    def __init__(self, city: City, user: Vec3, altitude: float, k_count: int) -> None:
         self.user = user
         self.altitude = altitude
         self.k_count = k_count
         self._east, self._north = float(user[0]), float(user[1])
         self._overhead = city.segment(user, (user[0], user[1], altitude), k_count)
-        start, end, degrees = _shadow_edges(city, user, altitude, k_count, reach)
+        start, end, degrees = _shadow_edges(city, user, altitude, k_count)
         # Beyond horizon k lie the segments above k. An indoor user has none below its roof's.
         self._horizons = {
             k: horizon(start[degrees > k], end[degrees > k]) for k in range(self._overhead, k_count)
@@ -78,7 +76,7 @@ class Skyline:
 
 
 def _shadow_edges(
-    city: City, user: Vec3, altitude: float, k_count: int, reach: float
+    city: City, user: Vec3, altitude: float, k_count: int
 ) -> tuple[Floats, Floats, NDArray[np.intp]]:
     """Where the shadow of each wall that faces the user begins, relative to the user."""
     walls = city.walls
@@ -87,6 +85,4 @@ def _shadow_edges(
     headroom = city.heights[walls.building] - user[2]
     chosen = np.flatnonzero(facing & (headroom > 0.0))
     scale = np.maximum((altitude - user[2]) / headroom[chosen], 1.0)[:, None]
-    start, end = start[chosen] * scale, end[chosen] * scale
-    near = ((np.minimum(start, end) < reach) & (np.maximum(start, end) > -reach)).all(axis=1)
-    return start[near], end[near], city.degrees(walls.building[chosen[near]], k_count)
+    return start[chosen] * scale, end[chosen] * scale, city.degrees(walls.building[chosen], k_count)

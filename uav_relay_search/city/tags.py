@@ -24,10 +24,7 @@ _HEIGHT_KEYS = {
     'est_height': 1.0,
 }
 _LEVEL_KEYS = ('building_levels', 'levels', 'num_floors', 'floors')
-_LAND_KEYS = frozenset(
-    {'amenity', 'barrier', 'boundary', 'highway', 'landuse', 'leisure', 'natural', 'place'}
-    | {'railway', 'waterway'}
-)
+_LAND_KEYS = {'amenity', 'boundary', 'highway', 'landuse', 'leisure', 'place', 'waterway'}
 _EMPTY = frozenset(['', 'nan', 'none', 'null', 'n/a'])
 _NO = frozenset(['no', 'false', '0'])
 
@@ -76,9 +73,11 @@ def is_building(tags: Tags, *, by_default: bool) -> bool:
         return False
     if is_marked(tags):
         return True
-    if 'building' in tags or not _LAND_KEYS.isdisjoint(tags):
+    if not {'building', 'barrier', 'natural'}.isdisjoint(tags):
         return False
-    return by_default or any(key in tags for key in _HEIGHT_KEYS)
+    if any(key in tags for key in (*_HEIGHT_KEYS, 'building_levels')):
+        return True
+    return by_default and _LAND_KEYS.isdisjoint(tags)
 
 
 def height(tags: Tags) -> Height:
