@@ -1,0 +1,101 @@
+"""Fly the node in Gazebo, on real PX4 or ArduPilot, until Ctrl-C."""
+
+import atexit
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, SetEnvironmentVariable
+from launch_ros.actions import Node
+
+from uav_relay_search.city.clearance import city_problems
+from uav_relay_search.errors import InputError
+from uav_relay_search.gazebo.airframes import AIRFRAMES
+from uav_relay_search.gazebo.bridge import BRIDGE
+from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
+from uav_relay_search.gazebo.settings import gain_topics
+from uav_relay_search.gazebo.world import World
+from uav_relay_search.mission import Mission, load_mission
+from uav_relay_search.mission.parameter import parameter
+from uav_relay_search.ros.launching import arguments_for, end_launch, relay_node, required_node
+from uav_relay_search.ros.options import options_from
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import default_mission
+
+
+@dataclass(frozen=True)
+class Arguments:
+    mission: str = parameter('', 'The mission file. Default: an example.')
+    city: str = parameter('', 'GeoJSON or OpenStreetMap XML. Default: a generated city.')
+    autopilot: str = parameter('px4', 'With its x500, or its iris.', choices=tuple(AIRFRAMES))
+    sitl: str = parameter('', "The autopilot's executable. Default: px4 or arducopter on PATH.")
+    conditions: str = parameter('field', 'The radio.', choices=tuple(CONDITIONS))
+    seed: int = parameter(0, 'For fading and shadowing.', within=(0, 2**31))
+    gui: bool = parameter(False, "Open Gazebo's window.")
+    bridge: str = parameter(
+        'python', 'What brings the gains and the clock into ROS.', choices=('python', 'ros_gz')
+    )
+    record: str = parameter('', 'Record a bag below this folder.')
+
+
+NAMES = tuple(Arguments.__annotations__)
+
+
+def load_world(given: Arguments) -> World:
+    mission = load_mission(given.mission) if given.mission else default_mission()
+    world = World.load(mission, Path(given.city) if given.city else None)
+    if problems := city_problems(world.city, world.mission):
+        raise InputError(f'{given.city or "the generated city"}: {problems[0]}')
+    return world
+
+
+def process(program: Program, folder: Path) -> ExecuteProcess:
+    return ExecuteProcess(
+        cmd=program.command,
+        name=program.name,
+        cwd=str(folder),
+        additional_env=program.environment,
+        output='screen',
+        on_exit=end_launch,
+    )
+
+
+def ros_gz_bridge(mission: Mission) -> Node:
+    gains = [f'{topic}@std_msgs/msg/Float32[gz.msgs.Float' for topic in gain_topics(mission)]
+    return Node(
+        package='ros_gz_bridge',
+        executable='parameter_bridge',
+        arguments=['/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock', *gains],
+        output='screen',
+        on_exit=end_launch,
+    )
+
+
+def start(context: LaunchContext) -> list[Action]:
+    given = options_from(Arguments, {name: context.launch_configurations[name] for name in NAMES})
+    world = load_world(given)
+    folder = Path(tempfile.mkdtemp(prefix='uav_relay_search_'))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    sdf = world.write(folder, given.autopilot, given.conditions, given.seed)
+    programs = [
+        Program('gazebo', gazebo('-s', '-r', str(sdf))),
+        autopilot_program(given.autopilot, given.sitl, world, folder),
+        *([Program('gazebo_gui', gazebo('-g'))] if given.gui else []),
+    ]
+    environment = shared_environment(given.autopilot, given.sitl)
+    return [
+        *(LogInfo(msg=note) for note in world.city.notes),
+        *(SetEnvironmentVariable(name, value) for name, value in environment.items()),
+        # First, so that a missing ros_gz_bridge is reported before anything runs.
+        ros_gz_bridge(world.mission)
+        if given.bridge == 'ros_gz'
+        else required_node(BRIDGE, {'world': str(folder)}),
+        *(process(program, folder) for program in programs),
+        relay_node(world.mission.updated({'recording.directory': given.record}), use_sim_time=True),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription([*arguments_for(Arguments, NAMES), OpaqueFunction(function=start)])

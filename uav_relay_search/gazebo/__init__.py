@@ -1,0 +1,1 @@
+"""The Gazebo world, its radio plugin, and what `gazebo.launch.py` starts."""

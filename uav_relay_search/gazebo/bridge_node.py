@@ -1,0 +1,87 @@
+"""What `ros_gz_bridge` would do for us, for machines that have only the Python bindings."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rclpy.context import Context
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float32
+
+from uav_relay_search.city.load import load_city
+from uav_relay_search.errors import JobError
+from uav_relay_search.gazebo.bindings import find_release
+from uav_relay_search.gazebo.settings import gain_topics
+from uav_relay_search.gazebo.world import CITY_FILE, MISSION_FILE
+from uav_relay_search.mission import load_mission
+from uav_relay_search.mission.parameter import parameter
+from uav_relay_search.ros.markers import show_city
+from uav_relay_search.ros.messages import to_stamp
+from uav_relay_search.ros.parameters import declare_options
+
+CLOCK_TOPIC = '/clock'
+_CLOCK_PERIOD_NS = 10_000_000  # A Python node cannot afford Gazebo's 1,000 ticks a second.
+_PLUGIN_DUE_NS = 5 * 10**9
+
+
+@dataclass(frozen=True)
+class BridgeOptions:
+    world: str = parameter('.', 'The folder that `uav-relay-search world` wrote.')
+
+
+class BridgeNode(Node):
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__(name, context=context)
+        folder = Path(declare_options(self, BridgeOptions).world)
+        city, mission = load_city(folder / CITY_FILE, load_mission(folder / MISSION_FILE))
+        show_city(self, city)
+        self._topics = gain_topics(mission)
+        self._now_ns = 0
+        self._open, self._lock = True, threading.Lock()
+
+        release = find_release()
+        self._gazebo = release.load('transport').Node()
+        clock, gain = release.load('msgs', 'clock_pb2'), release.load('msgs', 'float_pb2')
+        publisher = self.create_publisher(Clock, CLOCK_TOPIC, 1)
+        self._gazebo.subscribe(clock.Clock, CLOCK_TOPIC, partial(self._on_clock, publisher))
+        for topic in self._topics:
+            publisher = self.create_publisher(Float32, topic, 10)
+            self._gazebo.subscribe(gain.Float, topic, partial(self._on_gain, publisher))
+        self._watchdog = self.create_timer(1.0, self._check_plugin)
+
+    def destroy_node(self) -> None:
+        with self._lock:  # Gazebo calls from a thread of its own.
+            self._open = False
+        for topic in (CLOCK_TOPIC, *self._topics):
+            self._gazebo.unsubscribe(topic)
+        super().destroy_node()
+
+    def _on_clock(self, publisher: Publisher, message: Any) -> None:
+        before_ns, self._now_ns = self._now_ns, message.sim.sec * 10**9 + message.sim.nsec
+        if self._now_ns // _CLOCK_PERIOD_NS != before_ns // _CLOCK_PERIOD_NS:
+            self._publish(publisher, Clock(clock=to_stamp(self._now_ns)))
+
+    def _on_gain(self, publisher: Publisher, message: Any) -> None:
+        self._publish(publisher, Float32(data=message.data))
+
+    def _publish(self, publisher: Publisher, message: Any) -> None:
+        with self._lock:
+            if self._open:
+                publisher.publish(message)
+
+    def _check_plugin(self) -> None:
+        """Gazebo runs on without a plugin that failed, and its silence would pass for shadow."""
+        if self._now_ns < _PLUGIN_DUE_NS:
+            return
+        self._watchdog.cancel()
+        if missing := set(self._topics) - set(self._gazebo.topic_list()):
+            raise JobError(
+                f'Gazebo does not offer {min(missing)}, so the radio plugin did not load; '
+                "Gazebo's own output says why"
+            )

@@ -1,0 +1,55 @@
+"""The radio plugin's SDF elements: written by `world`, read by the plugin."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.mission import Mission
+from uav_relay_search.simulation.conditions import CONDITIONS
+
+GAIN_TOPIC = '/gain'
+VERSION = '1'
+_TOPIC = re.compile(r'(/[A-Za-z_]\w*)+', re.ASCII)
+
+
+@dataclass(frozen=True)
+class RadioSettings:
+    """Each field is the text of the element of that name."""
+
+    model_name: str
+    mission: str
+    city: str
+    conditions: str = 'field'
+    seed: str = '0'
+    topic: str = GAIN_TOPIC
+    version: str = VERSION
+
+    @classmethod
+    def parse(cls, elements: Mapping[str, str]) -> RadioSettings:
+        given = {name: text.strip() for name, text in elements.items() if name != 'module_name'}
+        if given.get('version', VERSION) != VERSION:
+            raise InputError('<version> is of a later release; upgrade, or write the world again')
+        known = [field.name for field in fields(cls)]
+        if unknown := [name for name in given if name not in known]:
+            raise InputError(f'<{unknown[0]}> is unknown; the elements are {", ".join(known)}')
+        for field in fields(cls):
+            if field.default is MISSING and not given.get(field.name):
+                raise InputError(f'<{field.name}> is missing; add it inside <plugin>')
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        if self.conditions not in CONDITIONS:
+            choices = ', '.join(CONDITIONS)
+            raise InputError(f'conditions: {self.conditions!r} is unknown; give one of {choices}')
+        if not self.seed.isdecimal():
+            raise InputError(f'seed: {self.seed!r} is not a whole number; give 0 or more')
+        if not _TOPIC.fullmatch(self.topic):
+            raise InputError(f'topic: {self.topic!r} is no topic name; write it like {GAIN_TOPIC}')
+
+
+def gain_topics(mission: Mission, topic: str = GAIN_TOPIC) -> list[str]:
+    """One topic per user: `topic` itself, or numbered from 1 for a cluster."""
+    return [f'{topic}_{n}' for n, _ in enumerate(mission.cluster.topics, 1)] or [topic]
