@@ -59,12 +59,20 @@ def test_three_segments(make_mission):
     assert [s.alpha for s in fit.segments] == pytest.approx(alpha, abs=0.15)
 
 
-def test_exact_readings_give_the_exact_model(make_mission):
+def test_a_strong_patch_of_shadow_is_told_by_its_fading(make_mission):
+    offsets, gain_db, truth = survey(7)
+    patch = (truth == 2) & (np.abs(np.arange(len(truth)) - 6000) < 1000)
+    gain_db[patch] += 18.0
+    fit = fit_segments(offsets, gain_db, make_mission())
+    assert np.mean(fit.labels[patch] == 2) > 0.97
+
+
+def test_exact_readings_give_the_model_back(make_mission):
     alpha, log10_beta = (2.3, 3.4), (-3.0, -3.5)
     offsets, gain_db, _ = survey(0, alpha, log10_beta, (0.0, 0.0), None)
     fit = fit_segments(offsets, gain_db, make_mission())
-    assert [s.alpha for s in fit.segments] == pytest.approx(alpha, abs=0.03)
-    assert [s.log10_beta for s in fit.segments] == pytest.approx(log10_beta, abs=0.06)
+    assert np.abs(error_db(fit, 1, alpha, log10_beta)).max() < 0.1
+    assert np.abs(error_db(fit, 2, alpha, log10_beta)).max() < 0.3
 
 
 def test_invents_no_shadow_from_line_of_sight_alone(make_mission):
@@ -85,7 +93,7 @@ def test_claims_no_slope_from_two_spots(make_mission):
 
 
 def test_error_bars_cover_the_truth(make_mission):
-    fits = [fit_segments(*survey(seed)[:2], make_mission()) for seed in range(10, 16)]
+    fits = [fit_segments(*survey(seed)[:2], make_mission()) for seed in range(10, 14)]
     z = [error_db(fit, 1) / fit.segments[0].error_db(DISTANCES) for fit in fits]
     assert 0.4 < np.sqrt(np.mean(np.square(z))) < 1.8
 

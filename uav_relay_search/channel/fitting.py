@@ -9,17 +9,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uav_relay_search.channel import fading
-from uav_relay_search.channel.mixture import PLACE_M, Lines, cells, distance_db, separate
+from uav_relay_search.channel.mixture import (
+    LEAST_PER_LINE,
+    PLACE_M,
+    Lines,
+    cells,
+    distance_db,
+    separate,
+)
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.regression import Estimate, estimate_line
+from uav_relay_search.channel.smoother import relabel, shows_rayleigh_fading
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 
 LEAST_READINGS = 50
 _LEAST_PLACES = 8
-_LARGEST_SLOPE_ERROR = 0.6  # beyond it, the mission's slope is the better guess
-_SLOPE_PRIORS = (0.35, 0.7)  # how wrong the mission's slope may be: in line of sight, and not
+_SLOPE_PRIORS = (0.3, 0.7)  # how wrong the mission's slope may be: in line of sight, and not
 _PHYSICAL_ALPHA = (1.0, 8.0)
+_NOT_FALLING = (
+    'the signal does not fall with distance as path loss does (alpha {}; free space has 2); '
+    "check the user's position, and that the readings are of that one transmitter"
+)
 
 
 @dataclass(frozen=True)
@@ -70,19 +81,25 @@ def fit_segments(offsets: Array, gain_db: Array, mission: Mission) -> Fit:
     values = np.unique(gain_db)
     floor_db = float(values[0] - np.diff(values).min() / 2.0)
     lines, line_of = separate(offsets, gain_db, floor_db, mission.segments.alpha)
+    if by_fading := shows_rayleigh_fading(offsets, gain_db):
+        lines, line_of = relabel(offsets, gain_db, floor_db, lines, mission)
     x = distance_db(offsets)
-    numbers = _segment_numbers(lines, float(np.median(x)), mission)
+    numbers = _segment_numbers(lines, float(np.median(x)), mission, first_in_sight=by_fading)
     labels[heard] = np.array(numbers)[line_of]
     k_factors = fading.k_factors(mission.segments.rician_k_db, mission.segment_count)
     place, estimates = cells(offsets, PLACE_M), {}
     for line, k in enumerate(numbers):
         # A few readings of this line in a place that belongs to another are more likely outliers.
         share = np.bincount(place, line_of == line) / np.bincount(place)
-        if np.count_nonzero(own := (line_of == line) & (share[place] > 0.15)) > 2:
+        if np.count_nonzero(own := (line_of == line) & (share[place] > 0.15)) >= LEAST_PER_LINE:
             rough = lines.means(x[own])[:, line], float(lines.spread[line])
             assumed = mission.segments.sigma_db[k - 1], k_factors[k - 1]
             estimates[k] = estimate_line(offsets[own], gain_db[own], *rough, floor_db, assumed)
-    refusal = _slope_objection(x, gain_db, estimates) or _coverage_objection(x, estimates, mission)
+    refusal = (
+        _slope_objection(estimates)
+        or _coverage_objection(x, estimates, mission)
+        or (None if by_fading else _trend_objection(x, gain_db, estimates))
+    )
     return Fit(labels, () if refusal else _segments(estimates, mission), refusal)
 
 
@@ -94,7 +111,9 @@ def _above_the_floor(gain_db: Array) -> Array:
     return np.ones(len(gain_db), dtype=bool)
 
 
-def _segment_numbers(lines: Lines, x: float, mission: Mission) -> tuple[int, ...]:
+def _segment_numbers(
+    lines: Lines, x: float, mission: Mission, first_in_sight: bool
+) -> tuple[int, ...]:
     """Which of the mission's segments the lines resemble most, in level and in scatter."""
     model, count = SegmentModel.of(mission), mission.segment_count
     k_factors = fading.k_factors(mission.segments.rician_k_db, count)
@@ -107,24 +126,30 @@ def _segment_numbers(lines: Lines, x: float, mission: Mission) -> tuple[int, ...
         scatter = np.sum(((lines.spread - spreads[chosen]) / 3.0) ** 2)
         return float((off_db.mean() / 12.0) ** 2 + off_db.var() / 9.0 + scatter)
 
-    return min(itertools.combinations(range(1, count + 1), len(lines.level)), key=unlikeness)
+    choices = itertools.combinations(range(1, count + 1), len(lines.level))
+    return min((c for c in choices if c[0] == 1 or not first_in_sight), key=unlikeness)
 
 
-def _slope_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
-    """A shallow slope counts against the fit sooner if the readings as a whole are flat too."""
+def _slope_objection(estimates: dict[int, Estimate]) -> str | None:
     low, high = _PHYSICAL_ALPHA
-    flat = np.ptp(np.percentile(x, [5, 95])) > 3.0 and -np.polyfit(x, gain_db, 1)[0] < low / 2.0
     for estimate in estimates.values():
         alpha, error = estimate.alpha, estimate.alpha_error
-        slope = f'alpha {alpha:.1f} +/- {error:.1f}, where free space has 2'
-        if (alpha < low or flat) and alpha + 2.0 * error < 2.0:
-            return (
-                f'the signal does not fall with distance as path loss does ({slope}); '
-                "check the user's position, and that the readings are of that one transmitter"
-            )
+        slope = f'{alpha:.1f} +/- {error:.1f}'
+        if alpha < low and alpha + 2.0 * error < 2.0:
+            return _NOT_FALLING.format(slope)
         if alpha - 2.0 * error > high:
-            return f'the signal falls far too steeply with distance ({slope}); check its unit'
+            return f'the signal falls far too steeply with distance (alpha {slope}); check its unit'
     return None
+
+
+def _trend_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
+    """Flat readings can always be cut into falling lines, so one line must prove that it falls."""
+    low = _PHYSICAL_ALPHA[0]
+    proven = any(e.alpha - e.alpha_error > low for e in estimates.values())
+    if proven or np.ptp(np.percentile(x, [5, 95])) < 3.0:
+        return None
+    alpha = -np.polyfit(x, gain_db, 1)[0]
+    return _NOT_FALLING.format(f'{alpha:.1f} over all readings') if alpha < low / 2.0 else None
 
 
 def _coverage_objection(x: Array, estimates: dict[int, Estimate], mission: Mission) -> str | None:
@@ -163,7 +188,7 @@ def _blended(data: Estimate, alpha: float, sigma_db: float, prior_error: float) 
     error = None
     if abs(data.alpha - alpha) > 3.0 * math.hypot(data.alpha_error, prior_error):
         alpha, error = data.alpha, data.alpha_error
-    elif data.alpha_error <= _LARGEST_SLOPE_ERROR:
+    elif data.alpha_error <= 2.0 * prior_error:  # beyond it, the data add next to nothing
         trust = prior_error**2 / (prior_error**2 + data.alpha_error**2)
         alpha, error = alpha + trust * (data.alpha - alpha), data.alpha_error * math.sqrt(trust)
     return SegmentFit(

@@ -8,21 +8,23 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import log_ndtr
 
+from uav_relay_search.channel.chain import CORRELATION_M
 from uav_relay_search.frames import Array
 
-PLACE_M = 15.0  # readings nearer than this share their shadowing, and count as about one
+PLACE_M = CORRELATION_M  # readings nearer than this share their shadowing, and count as about one
 _MAX_READINGS = 3000
 _NEIGHBOURS = 10
 _SLOPE_PRIOR = 0.5
 _ITERATIONS = 60
 _LEAST_GAP_DB = 6.0
-_LEAST_READINGS = 15
+LEAST_PER_LINE = 15
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def separate(
 ) -> tuple[Lines, Array]:
     """The most lines that the data can tell apart, up to one per slope, and each reading's line."""
     keep = _thinned(offsets)
-    mixture = _Mixture(offsets[keep], gain_db[keep], floor_db)
+    mixture = Mixture(offsets[keep], gain_db[keep], floor_db)
     chosen = mixture.solve(np.array(alphas[:1]))
     for count in range(2, len(alphas) + 1):
         candidate = mixture.solve(np.array(alphas[:count]))
@@ -103,12 +105,17 @@ class _Solution(NamedTuple):
     log_likelihood: float
 
 
-class _Mixture:
+class Mixture:
+    """Readings, weighted by place, and the steps of EM on them."""
+
     def __init__(self, offsets: Array, gain_db: Array, floor_db: float) -> None:
         self.offsets, self.y, self.floor = offsets, gain_db, floor_db
         self.x = distance_db(offsets)
         self.weight = place_weights(offsets)
-        self._tree = cKDTree(offsets)
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.offsets)
 
     def neighbours(self, offsets: Array) -> Array:
         return np.asarray(self._tree.query(offsets, _NEIGHBOURS + 1)[1][:, 1:])
@@ -145,7 +152,7 @@ class _Mixture:
     def is_distinct(self, solution: _Solution, fewer: _Solution) -> bool:
         """Whether these are segments, and not one segment's scatter cut into slices."""
         lines, belief = solution.lines, solution.belief
-        if belief.sum(axis=0).min() < _LEAST_READINGS:
+        if belief.sum(axis=0).min() < LEAST_PER_LINE:
             return False
         # Measured on what was heard: near the floor, a line's own spread is mostly inferred.
         weight, means = belief * self.weight[:, None], lines.means(self.x)
@@ -156,6 +163,12 @@ class _Mixture:
         evidence = solution.log_likelihood - fewer.log_likelihood
         worth_it = evidence > 1.5 * math.log(self.weight.sum() + 1.0)  # Schwarz's criterion
         return bool(gaps.min() > _LEAST_GAP_DB and (apart > 3.5 or (apart > 1.5 and worth_it)))
+
+    def regress(self, belief: Array, alphas: Array, lines: Lines) -> Lines:
+        """The lines for fixed beliefs; the allowance for the floor takes rounds to settle."""
+        for _ in range(_ITERATIONS // 3):
+            lines = self._maximise(belief, alphas, lines)
+        return lines
 
     def _joint(self, lines: Lines) -> Array:
         return np.asarray(lines.share * lines.likelihoods(self.x, self.y, self.floor))

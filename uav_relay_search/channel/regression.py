@@ -14,7 +14,8 @@ from uav_relay_search.channel.mixture import PLACE_M, cells, distance_db, lift_d
 from uav_relay_search.frames import Array
 
 _MAX_CELLS = 500
-_CORRELATION_LENGTHS_M = (8.0, 15.0, 30.0, 60.0, 120.0)
+_LEAST_RANGE_DB = 1.5  # of distance; within it a slope is an accident of the position fix
+_CORRELATION_LENGTHS_M = (15.0, 30.0, 60.0, 120.0)
 _LEAST_PLACES_FOR_SHADOWING = 8
 _LEAST_CLEAR_READINGS = 50
 _K_FACTORS = (0.0, *(10.0 ** (db / 10.0) for db in range(-6, 41)))
@@ -57,7 +58,9 @@ def estimate_line(
     bias_db, fading_db = fading.moments_db(k_factor)
     places = int(cells(offsets, PLACE_M).max()) + 1
     enough = places >= _LEAST_PLACES_FOR_SHADOWING
-    slow = max(total - fast, 0.05 * total) if enough else assumed[0] ** 2
+    # A few places understate the shadowing more often than not, and so the errors.
+    slow = max(total - fast, 0.05 * total)
+    slow += max(assumed[0] ** 2 - slow, 0.0) * (1.0 / (1.0 + (places / 40.0) ** 2))
     # Where most readings are lost, the rest say little about the mean.
     doubt = (lift / rough_spread_db) ** 2 * total
     columns = (distance_db(offsets), gain_db - lift - bias_db, doubt, *offsets.T)
@@ -120,4 +123,10 @@ def _least_squares(
         line = (pivot, level, (one @ one) ** -0.5, alpha, leverage**-0.5)
         fits.append((misfit + math.log((one @ one) * leverage), line))  # restricted likelihood
     pivot, level, level_error, alpha, alpha_error = map(float, min(fits)[1])
-    return pivot, level, level_error, alpha, alpha_error
+    return (
+        pivot,
+        level,
+        level_error,
+        alpha,
+        alpha_error if np.ptp(x) > _LEAST_RANGE_DB else math.inf,
+    )

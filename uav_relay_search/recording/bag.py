@@ -15,10 +15,10 @@ from rosbags.typesys import Stores, TypesysError, get_types_from_idl, get_types_
 from rosbags.typesys import get_typestore as new_typestore
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.recording.limits import MAX_RECORD_BYTES, MAX_UNPACKED_BYTES
+from uav_relay_search.recording.limits import MAX_UNPACKED_BYTES
 from uav_relay_search.recording.mcap_file import MCAP_MAGIC, McapFile
 from uav_relay_search.recording.sqlite_file import SQLITE_MAGIC, SqliteFile
-from uav_relay_search.recording.storage import ZSTD_MAGIC, RawMessage, Storage, Topic
+from uav_relay_search.recording.storage import ZSTD_MAGIC, RawMessage, Storage, Topic, unzstd
 
 BAG_MAGICS = (MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC)
 _STORAGE_NAME = re.compile(r'(?!\.)(.*?)(\d*)\.(?:mcap|db3)(?:\.zstd)?', re.IGNORECASE)
@@ -65,7 +65,7 @@ class Bag:
                     yield name, logged_ns, data
                     continue
                 try:
-                    yield name, logged_ns, zstandard.decompress(_bounded(data), MAX_RECORD_BYTES)
+                    yield name, logged_ns, unzstd(data)
                 except zstandard.ZstdError:
                     self._undecodable += 1
 
@@ -121,12 +121,6 @@ class Bag:
         except (OSError, zstandard.ZstdError) as error:
             raise InputError(f'{file}: cannot unpack it ({error}); try "zstd -d"') from None
         return target
-
-
-def _bounded(frame: bytes) -> bytes:
-    if zstandard.frame_content_size(frame) > MAX_RECORD_BYTES:
-        raise zstandard.ZstdError('too large')
-    return frame
 
 
 def _parse_definition(topic: Topic) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
-from uav_relay_search.recording.cells import TimeParser, cell_number
+from uav_relay_search.recording.cells import DAY_S, TimeParser, cell_number
 from uav_relay_search.recording.clocks import spread_ties, without_restarts
 from uav_relay_search.recording.columns import Column, Columns, find_columns, is_header
 from uav_relay_search.recording.limits import MAX_CSV_BYTES
@@ -19,6 +19,8 @@ from uav_relay_search.recording.table import Table
 from uav_relay_search.textfile import open_text
 
 _TIME, _FIRST, _SECOND, _HEIGHT, _SIGNAL = range(5)
+_SPREADSHEET_DAYS = (36_526, 73_051)  # the years 2000 to 2100, in a cell without its format
+_LONG_STEP_S = 30.0
 
 
 def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
@@ -91,6 +93,12 @@ def _in_order_of_time(rows: Array, columns: Columns, warnings: list[str]) -> Arr
     if not timed.all():
         warnings.append(f'{np.count_nonzero(~timed)} rows have no time, and were left out')
     rows = rows[timed]
+    if columns.time.scale is None and len(ticks := np.unique(rows[:, _TIME])) > 1:
+        step = np.median(np.diff(ticks))
+        if _SPREADSHEET_DAYS[0] < ticks[0] < _SPREADSHEET_DAYS[1] and step < _LONG_STEP_S / DAY_S:
+            rows[:, _TIME] *= DAY_S
+        elif step > _LONG_STEP_S:
+            warnings.append(f'rows are {step:g} s apart; if not, name the unit, as in time_ms')
     rows[:, _TIME], restarts = without_restarts(rows[:, _TIME])
     if restarts:
         warnings.append(f'the clock starts again {restarts} times; the parts are laid end to end')

@@ -4,6 +4,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+import zstandard
+
+from uav_relay_search.recording.limits import MAX_RECORD_BYTES
+
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
 
 RawMessage = tuple[str, int, bytes]  # topic, time of logging in nanoseconds, CDR
@@ -29,3 +33,13 @@ class Storage(Protocol):
 
     def messages(self, names: Collection[str]) -> Iterator[RawMessage]:
         """The messages of these topics, in the order in which they were written."""
+
+
+def unzstd(frame: bytes) -> bytes:
+    """Also from a frame that is cut short, and never more than a record may hold."""
+    data = bytearray()
+    for block in zstandard.ZstdDecompressor().read_to_iter(frame):
+        data += block
+        if len(data) > MAX_RECORD_BYTES:
+            raise zstandard.ZstdError('over the limit')
+    return bytes(data)

@@ -1,0 +1,65 @@
+"""`replay`: run a recording through the detector and the search, and report on it."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from uav_relay_search.city.load import load_city
+from uav_relay_search.city.model import City
+from uav_relay_search.cli.common import add_output_options, emit, output_dir, progress
+from uav_relay_search.cli.recording_options import (
+    add_recording_options,
+    given_mission,
+    print_warnings,
+    selection_from,
+)
+from uav_relay_search.evaluation.replay import replay
+from uav_relay_search.evaluation.replay_report import FILE_NAMES, report
+from uav_relay_search.evaluation.replay_summary import summary
+from uav_relay_search.recording.load import load_recording, recorded_mission
+from uav_relay_search.recording.model import Recording
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        'Run a recording through the detector and the search. With a bag of ours and a changed\n'
+        'mission, see where the decisions first differ. --out receives samples.csv, report.png\n'
+        'and result.json.'
+    )
+    parser.epilog = (
+        'example: uav-relay-search replay flight.tlog --mission mission.yaml --out report'
+    )
+    parser.add_argument(
+        'recording', type=Path, metavar='RECORDING', help='ROS 2 bag, MAVLink tlog or CSV log'
+    )
+    add_recording_options(parser)
+    parser.add_argument(
+        '--city',
+        type=Path,
+        metavar='FILE',
+        help='score the detector and the rate against this city',
+    )
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    recording, city = _load(args)
+    out = output_dir(args, FILE_NAMES)
+    with progress(len(recording.calls), 'call') as bar:
+        replayed = replay(recording, bar.update)
+    result = report(replayed, city, out)
+    print_warnings(result['warnings'])
+    emit(args, result, summary(result))
+    return 0
+
+
+def _load(args: argparse.Namespace) -> tuple[Recording, City | None]:
+    """A mission without an origin takes the recorded one; failing that, the city's centre."""
+    mission, city = given_mission(args), None
+    if args.city and mission and not mission.frame and not recorded_mission(args.recording):
+        city, mission = load_city(args.city, mission)
+    recording = load_recording(args.recording, mission, selection_from(args))
+    if args.city and city is None:
+        city, _ = load_city(args.city, recording.mission)
+    return recording, city
