@@ -96,7 +96,7 @@ def _check_degrees(source: Source) -> None:
         )
     if _in_metres(source):
         raise source.error(
-            f'its buildings are kilometres wide, so its coordinates are projected or local metres, '
+            'its buildings are kilometres wide, so its coordinates are projected or local metres, '
             f'not longitude and latitude; {_REPROJECT}'
         )
 
@@ -127,10 +127,9 @@ def _check_near(
         f'the city lies at latitude {latitude:.4f}, longitude {longitude:.4f} and the mission at '
         'latitude {:.4f}, longitude {:.4f}'.format(*frame.to_geodetic(*middle))
     )
-    # Swapping also changes the mission's span, so a nearer miss counts here.
-    if gap(np.column_stack(frame.to_enu(corners[:, 0], corners[:, 1]))) <= min(
-        gap(local) / 2, 10 * FAR_M
-    ):
+    # A swapped mission also has the wrong span, so a wider miss counts here.
+    swapped = np.column_stack(frame.to_enu(corners[:, 0], corners[:, 1]))
+    if gap(swapped) <= min(gap(local) / 2, 10 * FAR_M):
         raise source.error(
             f'{where}: latitude and longitude are swapped in one of them; '
             'GeoJSON lists longitude first'

@@ -75,7 +75,7 @@ def is_building(tags: Tags, *, by_default: bool) -> bool:
         return True
     if not {'building', 'barrier', 'natural'}.isdisjoint(tags):
         return False
-    if any(key in tags for key in (*_HEIGHT_KEYS, 'building_levels')):
+    if any(key in tags for key in _HEIGHT_KEYS):
         return True
     return by_default and _LAND_KEYS.isdisjoint(tags)
 
