@@ -2,78 +2,73 @@
 
 from __future__ import annotations
 
-import math
-from functools import lru_cache
-
 import numpy as np
 
-from uav_relay_search.channel import fading
+from uav_relay_search.channel import chain, fading
 from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.frames import Array
 
-_BIN_DB = 0.25
-_HALF_BINS = 320
-_MIN_SIGMA_DB = 1.0
-# The density of a reading that no segment explains; it bounds what one outlier can prove.
-_OUTLIER = 1e-6
-# How far one flies, or how long one hovers, between changes of segment.
-_METRES_PER_CHANGE = 40.0
-_SECONDS_PER_CHANGE = 60.0
+# How far a hovering vehicle wanders unseen.
+_DRIFT_M_PER_S = 0.4
 # Readings that differ by less than this from one to the next come without fading.
 _STEADY_DB = 0.5
-
-
-@lru_cache(maxsize=64)
-def _density(sigma_db: float, k_factor: float | None) -> list[float]:
-    """The density h_k of a reading about the segment's mean: shadowing, and fading if any."""
-    residual = _BIN_DB * np.arange(-_HALF_BINS, _HALF_BINS + 1)
-    density = np.exp(-0.5 * (residual / max(sigma_db, _MIN_SIGMA_DB)) ** 2)
-    if k_factor is not None:
-        density = np.convolve(density, np.exp(fading.log_density(residual, k_factor)), 'same')
-    return list((density / (density.sum() * _BIN_DB) + _OUTLIER).tolist())
+# Rayleigh readings differ by 6 dB. Well below that in deep shadow, the radio averages them.
+_AVERAGED_DB = 3.5
+_DEEP_SHADOW_DB = 15.0
 
 
 class SegmentDetector:
-    """The forward filter of a hidden Markov model whose states are the segments.
+    """The forward filter of `chain`.
 
     One reading gives the paper's rule. Further ones add up, so a deep fade is not taken
-    for a building, and old evidence lapses with the distance flown.
+    for a building, nor a strong patch of shadow for line of sight.
     """
 
     def __init__(self, sigma_db: tuple[float, ...], rician_k_db: float) -> None:
-        count = len(sigma_db)
-        k_factors = fading.k_factors(rician_k_db, count)
-        self._faded = [_density(*pair) for pair in zip(sigma_db, k_factors, strict=True)]
-        self._steady = [_density(sigma, None) for sigma in sigma_db]
-        self._belief = [1.0 / count] * count
+        self._count = len(sigma_db)
+        k_factors = fading.k_factors(rician_k_db, self._count)
+        self._faded = [chain.densities(*pair) for pair in zip(sigma_db, k_factors, strict=True)]
+        self._averaged = [chain.densities(sigma, k_factors[0]) for sigma in sigma_db]
+        self._steady = [chain.densities(sigma, None) for sigma in sigma_db]
+        self._belief = np.tile(chain.LEVEL_PRIOR / self._count, self._count)
+        self._in_shadow = np.append(np.zeros(chain.LEVELS * (self._count - 1)), chain.LEVEL_PRIOR)
         self._last_gain_db: float | None = None
         self._jitter_db = 4.0 * _STEADY_DB
+        self._shadow_jitter_db = 6.0
         self.segment: int | None = None
 
     def update(
         self, model: SegmentModel, gain_db: float, distance: float, moved: float, elapsed: float
     ) -> int:
         """Take a reading `distance` from the user, `moved` metres and `elapsed` s from the last."""
-        if self._last_gain_db is not None:
-            jump = min(abs(gain_db - self._last_gain_db), 6.0 * _STEADY_DB)
-            self._jitter_db += 0.05 * (jump - self._jitter_db)
-        self._last_gain_db = gain_db
-        densities = self._steady if self._jitter_db < _STEADY_DB else self._faded
-        kept = math.exp(-moved / _METRES_PER_CHANGE - elapsed / _SECONDS_PER_CHANGE)
-        fresh = (1.0 - kept) / len(densities)
-        belief = []
-        for k, density in enumerate(densities):
-            index = round((gain_db - model.gain_db(k + 1, distance)) / _BIN_DB)
-            likelihood = density[_HALF_BINS + max(-_HALF_BINS, min(index, _HALF_BINS))]
-            belief.append((kept * self._belief[k] + fresh) * likelihood)
-        total = sum(belief)
-        self._belief = [weight / total for weight in belief]
-        # Far below every mean the densities are all flat, but the deepest segment is nearest.
-        buried = total <= 2.0 * _OUTLIER and index < 0
-        self.segment = len(belief) if buried else belief.index(max(belief)) + 1
+        residuals = [gain_db - model.gain_db(k + 1, distance) for k in range(self._count)]
+        half, rows = chain.HALF_BINS, []
+        for table, residual in zip(self._tables(gain_db, residuals[0]), residuals, strict=True):
+            rows.append(table[half + max(-half, min(round(residual / chain.BIN_DB), half))])
+        step = chain.transitions(self._count, moved + _DRIFT_M_PER_S * elapsed)
+        belief = self._belief.dot(step) * np.concatenate(rows)
+        weights = belief.reshape(self._count, -1).sum(axis=1).tolist()
+        total = sum(weights)
+        self._belief = belief / total
+        # Far from every mean the densities are all flat, and the nearest segment is an outer one.
+        if total <= 1.01 * chain.OUTLIER and not residuals[0] <= 0.0 <= residuals[-1]:
+            self.segment = 1 if residuals[0] > 0.0 else self._count
+        else:
+            self.segment = weights.index(max(weights)) + 1
         return self.segment
 
     def update_silent(self) -> int:
         """No reading is the normal sign of the deepest shadow."""
-        self.segment = len(self._belief)
-        self._belief = [0.0] * (self.segment - 1) + [1.0]
+        self.segment, self._belief = self._count, self._in_shadow
         return self.segment
+
+    def _tables(self, gain_db: float, off_sight_db: float) -> list[Array]:
+        if self._last_gain_db is not None:
+            jump = abs(gain_db - self._last_gain_db)
+            self._jitter_db += 0.05 * (min(jump, 6.0 * _STEADY_DB) - self._jitter_db)
+            if off_sight_db < -_DEEP_SHADOW_DB:
+                self._shadow_jitter_db += 0.03 * (jump - self._shadow_jitter_db)
+        self._last_gain_db = gain_db
+        if self._jitter_db < _STEADY_DB:
+            return self._steady
+        return self._averaged if self._shadow_jitter_db < _AVERAGED_DB else self._faded

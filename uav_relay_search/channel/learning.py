@@ -24,6 +24,8 @@ _STRETCH_NOISE_DB = 1.5
 _STRETCH_WEIGHT = 0.35
 # Readings this far under the deepest segment are the receiver's floor, not a path.
 _MAX_DEPTH_DB = 35.0
+# Averaging along a stretch and discounting outliers both shrink the scatter that is seen.
+_TYPICAL_SCATTER = 0.6
 _MAX_STRETCHES = 300
 _STRETCHES_PER_FIT = 4
 
@@ -33,6 +35,7 @@ class ModelLearner:
 
     def __init__(self, prior: SegmentModel) -> None:
         self.model = self._prior = prior
+        self.roughness = 1.0  # The share of the mission's sigma_db that the readings bear out.
         count = len(prior.alpha)
         self._sigma = np.hypot(prior.sigma_db, _STRETCH_NOISE_DB)[:, None]
         spreads = [_OWN_SIGHT_DB] + [_OWN_SHADOW_DB] * (count - 1) + [_SLOPE_DB_PER_DECADE] * count
@@ -53,9 +56,9 @@ class ModelLearner:
         """The stronger of `model` and the mission's: line of sight may not have been met yet."""
         return max(self.model, self._prior, key=lambda model: model.gain_db(1, _PIVOT_M))
 
-    def refit(self) -> None:
-        """Update `model`, if enough is new."""
-        if self._unfitted < _STRETCHES_PER_FIT:
+    def refit(self, least_new: int = _STRETCHES_PER_FIT) -> None:
+        """Update `model`, if at least that many stretches are new."""
+        if self._unfitted < least_new:
             return
         self._unfitted = 0
         distance, elevation_sine, gain_db = np.array(self._stretches).T
@@ -72,6 +75,8 @@ class ModelLearner:
             weight /= weight.sum(axis=0) * self._outlying(residual - shift)
             level, slope = self._regress(residual, decades, weight)
             shift = level[:, None] + slope[:, None] * decades
+        scatter = np.sum(weight * np.square((residual - shift) / self._sigma)) / weight.sum()
+        self.roughness = min(math.sqrt(scatter) / _TYPICAL_SCATTER, 1.0)
         beta = np.add(self._prior.log10_beta, (level - slope * math.log10(_PIVOT_M)) / 10.0)
         alpha = np.subtract(self._prior.alpha, slope / 10.0)
         self.model = dataclasses.replace(

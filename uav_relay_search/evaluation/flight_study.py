@@ -11,11 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.city.generate import generate_city
-from uav_relay_search.city.load import load_city
-from uav_relay_search.city.model import City
-from uav_relay_search.errors import JobError
+from uav_relay_search.errors import InputError
+from uav_relay_search.evaluation.paper_site import Site, load_site
 from uav_relay_search.evaluation.study import StudyOptions, parallel_map
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import RelaySearch
@@ -30,9 +28,8 @@ ROWS = ('field', 'amplify-and-forward', 'gains 8 dB off', 'user 5 m off', 'cheap
 SCHEMES = ('robust', 'paper', 'hovering')
 DEFAULT_USERS = 100
 SEEDS_PER_MAP = 5
-# Users are drawn over a square of this side, with the base station on its north-east corner.
-_SIDE_M = 1000.0
 _MAP_BASE = (450.0, 450.0, 45.0)
+# A user nearer the base station than this needs no relay.
 _MIN_SPAN_M = 200.0
 
 
@@ -103,10 +100,10 @@ def prepare(case: Case) -> tuple[Scenario, Mission]:
         angle = np.random.default_rng(case.seed).uniform(0.0, math.tau)
         error = (5.0 * math.cos(angle), 5.0 * math.sin(angle), 0.0)
         told = truth.updated({'user.position': np.add(truth.user_enu, error)})
-    is_map = case.row == 'map'
-    terrain = load_radio_map(Path(case.terrain)) if is_map else _city(case.terrain, case.city_seed)
     conditions = CONDITIONS['cheap' if case.row == 'cheap' else 'field']
-    return Scenario(truth, terrain, conditions, case.seed), told
+    if case.row == 'map':
+        return Scenario(truth, load_radio_map(Path(case.terrain)), conditions, case.seed), told
+    return Scenario(truth, _site(case.terrain, case.city_seed).city, conditions, case.seed), told
 
 
 def outcome(scenario: Scenario, told: Mission, strategy: str) -> dict[str, float]:
@@ -145,32 +142,25 @@ def _fly_all(case: Case) -> dict[str, dict[str, float]]:
 
 
 @cache
-def _city(terrain: str | Path, seed: int) -> City:
+def _site(terrain: str | Path, seed: int) -> Site:
     if isinstance(terrain, Path):
-        return load_city(terrain, default_mission().updated({'user.position': (0.0, 0.0, 0.0)}))[0]
-    return generate_city(terrain, seed)
+        return load_site(terrain, seed)
+    city = generate_city(terrain, seed)
+    return Site(terrain, city, default_mission(), city.bounds)
 
 
 def _missions(terrain: str | Path, count: int, seed: int) -> list[Mission]:
-    """Users on the streets, but none under a flight that the city's towers would forbid."""
-    city = _city(terrain, seed)
-    low, high = np.reshape(city.bounds, (2, 2))
-    spare = np.maximum(high - low - _SIDE_M, 0.0) / 2.0
-    low, high = low + spare, high - spare
-    base = default_mission().updated({'base_station.position': (*high, 45.0)})
-    missions = []
-    for user in city.street_points(np.random.default_rng(seed), 20 * count, (*low, *high)):
-        mission = base.updated({'user.position': (*user, 0.0)})
-        if mission.span >= _MIN_SPAN_M and not city_problems(city, mission):
-            missions.append(mission)
-        if len(missions) == count:
-            return missions
-    raise JobError(f'{terrain}: too few users can be served at {base.altitude:g} m, for towers')
+    site = _site(terrain, seed)
+    users = site.users(np.random.default_rng(seed), 20 * count)
+    far = [user for user in users if math.dist(user, site.mission.base_enu[:2]) >= _MIN_SPAN_M]
+    if len(far) < count:
+        raise InputError(f'{terrain}: too small; give a city at least {2 * _MIN_SPAN_M:g} m across')
+    return [site.mission.updated({'user.position': (*user, 0.0)}) for user in far[:count]]
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
     lines = [
-        '| terrain | conditions | scheme | held, mean | held, 5th percentile | flown | time | hold |',
+        '| terrain | conditions | scheme | held, mean | 5th percentile | flown | time | in hold |',
         '|---|---|---|---|---|---|---|---|',
     ]
     for row in rows:

@@ -31,11 +31,12 @@ class Explorer:
         self._outlook = Outlook(pilot, survey)
         self._polar = self._outlook.polar
         self._run: list[Sample] = []
+        self._axis_is_lit = False
 
     def axis(self) -> Plan[None]:
         """From as far out as line of sight could pay, until the rest cannot win."""
         pilot, outlook = self._pilot, self._outlook
-        outer = outlook.landscape.peak(1, 0.0, 2.0 * LUCK_DB)
+        outer = outlook.landscape.peak(1, 0.0, 1.5 * LUCK_DB)
         along = np.linspace(outer, 0.0, int(outer / 4.0) + 2)
         aside = _WEAVE_M * np.sin(math.tau * (outer - along) / _WEAVE_LENGTH_M)
         aside *= np.minimum(2.0 * along / _WEAVE_LENGTH_M, 1.0)
@@ -48,12 +49,13 @@ class Explorer:
 
         points = list(zip(east.tolist(), north.tolist(), strict=True))
         yield from pilot.follow(points, until=cannot_win)
+        self._axis_is_lit = pilot.listener.segment == 1
 
     def branch(self, side: float) -> Plan[None]:
         """`side` is 1 for counter-clockwise, the paper's right, and -1 for its left."""
         pilot, survey = self._pilot, self._survey
-        theta = 0.0
-        while arc := self._outlook.arc(side, theta):
+        theta, last_lit = 0.0, 0.0 if self._axis_is_lit else -math.inf
+        while arc := self._outlook.arc(side, theta, last_lit):
             record = survey.record
             if not (yield from self._sweep(arc)):
                 return
@@ -64,7 +66,8 @@ class Explorer:
                 yield from wedge.follow()
                 rho, tip = self._polar.of(*wedge.tip)
                 if survey.record > record * (1.0 + _ADVANCE):
-                    theta = side * tip - _BACKTRACK_M / max(rho, _JOIN_M)
+                    last_lit = side * tip
+                    theta = last_lit - _BACKTRACK_M / max(rho, _JOIN_M)
                 else:
                     theta = max(theta, side * tip)
 

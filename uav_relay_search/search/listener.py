@@ -90,9 +90,9 @@ class Listener:
     def _combine(self, newest: Reading) -> Sample:
         east, north, _ = newest.position
         segments, gains_db = zip(*self._latest, strict=True)
-        merit = 0.0
+        merit, dip_sigmas = 0.0, _DIP_SIGMAS * self.learner.roughness
         for segment, gain_db in self._latest:
-            dip_db = _DIP_SIGMAS * self._mission.segments.sigma_db[segment - 1]
+            dip_db = dip_sigmas * self._mission.segments.sigma_db[segment - 1]
             merit += (1.0 - _DIP_CHANCE) * self._budget.merit(east, north, gain_db)
             merit += _DIP_CHANCE * self._budget.merit(east, north, gain_db - dip_db)
         merit /= len(gains_db)

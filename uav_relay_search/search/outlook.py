@@ -15,12 +15,15 @@ from uav_relay_search.search.survey import Survey
 # Branches fly the contour this far above the record, so that slivers are never chased.
 MARGIN = 0.02
 # The share of the rate that flying one more L must be expected to win.
-PRICE = 0.025
+PRICE = 0.02
 # How many lit wedges a radian of bearings holds; fewer of them reach beyond this distance.
 _WEDGES_PER_RADIAN = 0.35
 _WEDGE_REACH_M = 250.0
+# More lie within this angle of one already met: they are parts of one street or square.
+_NEIGHBOURS_PER_RADIAN = 1.5
+_NEIGHBOURHOOD = 0.4
 # Shadowing makes some spots this much better than their segment's mean.
-LUCK_DB = 1.5
+LUCK_DB = 2.0
 # A sample is lit if it comes this near the record.
 _NEAR_RECORD = 0.96
 # A wedge is worth following if the signal has this much to spare, whatever its segment,
@@ -28,6 +31,7 @@ _HEADROOM_DB = 7.0
 # or is no farther than this below the mean of a lit segment.
 _DIM_DB = 4.0
 _ARC_STEP_M = 5.0
+_NEAREST_M = 20.0
 _ALONG_RAY = np.linspace(0.0, 1.0, 16)[:, None]
 
 
@@ -57,17 +61,21 @@ class Outlook:
         mean_db = self._lit_mean_db(sample)
         return sample.gain_db > mean_db - _DIM_DB > -math.inf and self._matches(sample, mean_db)
 
-    def arc(self, side: float, theta_from: float) -> list[Vec2]:
+    def arc(self, side: float, theta_from: float, last_lit: float) -> list[Vec2]:
         """The contour above the record, for as far as the likely gain pays for the flight."""
         best, polar, here = self._survey.best, self.polar, self._pilot.position
         if best is None:
             return []
-        rho, theta = self._contour(best.held * (1.0 + MARGIN), theta_from)
+        self._learner.refit(least_new=1)
+        # The contour of a very poor record would pass behind the user.
+        floor = self.landscape.merit_at(1, polar.point(min(_NEAREST_M, polar.span / 4.0), 0.0))
+        rho, theta = self._contour(max(best.held * (1.0 + MARGIN), floor), theta_from)
         if len(rho) < 2:
             return []
         east, north = polar.points(rho, side * theta)
         gain = np.maximum(self._potential(rho, side * theta) / best.held - 1.0, 0.0)
         chance = _WEDGES_PER_RADIAN * np.minimum(_WEDGE_REACH_M / np.maximum(rho, 1.0), 1.0)
+        chance += _NEIGHBOURS_PER_RADIAN * np.exp(-np.abs(theta - last_lit) / _NEIGHBOURHOOD)
         value = np.cumsum(gain * chance * np.gradient(theta))
         there = math.dist(here, (east[0], north[0])) + _ARC_STEP_M * np.arange(len(rho))
         back = np.hypot(east - best.point[0], north - best.point[1])

@@ -68,8 +68,8 @@ class Pilot:
         """Fly through the points, and return whether `until` cut that short."""
         route, restarts = None, self.restarts
         while route is None or not route.is_done(self.position, within):
+            # Once stopped, or flown by someone else, it needs a new way to the next point.
             if route is None or restarts != self.restarts:
-                # The vehicle was stopped or flown by someone else: find a legal way back to the next point.
                 points = self._inside_fence(points[max(route.index - 1, 0) if route else 0 :])
                 route, restarts = (
                     Route(points, self.mission.search.acceleration, stop),
