@@ -8,10 +8,11 @@ from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, SetEnvironmentVariable
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from uav_relay_search.city.clearance import city_problems
-from uav_relay_search.errors import InputError
+from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.gazebo.airframes import AIRFRAMES
 from uav_relay_search.gazebo.bridge import BRIDGE
 from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
@@ -20,7 +21,7 @@ from uav_relay_search.gazebo.world import World
 from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.ros.launching import arguments_for, end_launch, relay_node, required_node
-from uav_relay_search.ros.options import options_from
+from uav_relay_search.ros.parameters import options_from
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import default_mission
 
@@ -51,6 +52,12 @@ def load_world(given: Arguments) -> World:
     return world
 
 
+def end_with_gazebo(_event: ProcessExited, context: LaunchContext) -> None:
+    """Gazebo's status is 0 even when it cannot load the world."""
+    if not context.is_shutdown:
+        raise JobError('Gazebo has ended; its output above says why')
+
+
 def process(program: Program, folder: Path) -> ExecuteProcess:
     return ExecuteProcess(
         cmd=program.command,
@@ -58,7 +65,7 @@ def process(program: Program, folder: Path) -> ExecuteProcess:
         cwd=str(folder),
         additional_env=program.environment,
         output='screen',
-        on_exit=end_launch,
+        on_exit=end_with_gazebo if program.name == 'gazebo' else end_launch,
     )
 
 

@@ -46,7 +46,7 @@ def test_gains_along_a_track_are_the_city_models(gazebo, world):
     server.send_signal(signal.SIGINT)
     assert server.wait(60) == 0
 
-    assert np.median(np.diff(gazebo.gains()[:, 0])) == pytest.approx(0.05, abs=0.004)
+    assert np.diff(gazebo.gains()[:, 0]).mean() == pytest.approx(0.05, rel=0.02)
     positions, gains = zip(*located(gazebo.gains(), gazebo.track('x500_0')), strict=True)
     user, model = world.mission.user_enu, SegmentModel.of(world.mission)
     segments = [world.city.segment(user, position, 2) for position in positions]

@@ -79,16 +79,20 @@ def autopilot_program(autopilot: str, sitl: str, world: World, folder: Path) -> 
 
 
 def _px4(executable: Path, world: World, models: Path, folder: Path) -> Program:
+    # Set after the start-up script: an airframe's defaults override a PX4_PARAM_ variable of 0.
+    lines = ['set -e', 'sh etc/init.d-posix/rcS "$@"']
+    lines += [f'px4-param set {name} {value}' for name, value in _PX4_PARAMETERS.items()]
+    (folder / 'start.sh').write_text('\n'.join(lines) + '\n')
+    etc = executable.parents[1] / 'etc'
     return Program(
         'px4',
-        [str(executable), '-d', str(executable.parents[1] / 'etc'), '-w', str(folder)],
+        [str(executable), '-d', str(etc), '-w', str(folder), '-s', 'start.sh'],
         {
             'PX4_SIM_MODEL': f'gz_{AIRFRAMES["px4"].model}',
             'PX4_GZ_STANDALONE': '1',
             'PX4_GZ_WORLD': WORLD_NAME,
             'PX4_GZ_MODELS': str(models),
             'PX4_GZ_MODEL_POSE': '{:.3f},{:.3f},{}'.format(*world.start, START_HEIGHT_M),
-            **{f'PX4_PARAM_{name}': str(value) for name, value in _PX4_PARAMETERS.items()},
         },
     )
 

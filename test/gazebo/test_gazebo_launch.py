@@ -1,0 +1,102 @@
+"""One `ros2 launch`: real Gazebo, a real autopilot and the real node. Minutes each."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+from support.gazebo import ROOT, located
+from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.errors import InputError
+from uav_relay_search.gazebo.airframes import AIRFRAMES
+from uav_relay_search.gazebo.programs import find_models, find_sitl
+from uav_relay_search.mission import dump_mission, mission_from_dict
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import load_scenario
+
+SHORT = {'base_station.position': (520.0, 600.0, 45.0), 'user.position': (310.0, 405.0, 0.0)}
+COPENHAGEN = {
+    'base_station': {'latitude': 55.683437, 'longitude': 12.579272, 'height': 45.0},
+    'user': {'latitude': 55.678280, 'longitude': 12.568568},
+}
+HOLD_S = 60.0
+
+
+@pytest.fixture
+def launch(gazebo, tmp_path):
+    found = shutil.which('ros2') and subprocess.getoutput('ros2 pkg executables uav_relay_search')
+    if not found or 'gazebo_bridge' not in found:
+        pytest.skip('needs `ros2 launch`, and this package built with colcon and sourced')
+    gazebo.environment['ROS_DOMAIN_ID'] = str(1 + os.getpid() % 100)
+
+    def launch(autopilot, mission, **arguments):
+        try:
+            find_sitl(autopilot), find_models(autopilot)
+        except InputError as error:
+            pytest.skip(str(error))
+        (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
+        arguments |= {'autopilot': autopilot, 'mission': 'mission.yaml'}
+        words = [f'{name}:={value}' for name, value in arguments.items() if value]
+        file = ROOT / 'launch/gazebo.launch.py'
+        process = gazebo.start('launch', 'ros2', 'launch', '--noninteractive', file, *words)
+        gazebo.watch()
+        return process
+
+    return launch
+
+
+def processes(log, event):
+    return sorted(re.findall(rf'\[(\w+)-\d+\]: process (?:has )?{event}', log))
+
+
+@pytest.mark.parametrize('autopilot', AIRFRAMES)
+@pytest.mark.parametrize('place', ['generated', 'copenhagen'])
+def test_the_node_flies_to_hold(launch, gazebo, request, place, autopilot):
+    mission, city, conditions = mission_from_dict(SHORT), None, 'ideal'
+    if place == 'copenhagen':
+        city = request.getfixturevalue('shared_data') / 'cities/copenhagen_indre_by.geojson'
+        mission, conditions = mission_from_dict(COPENHAGEN), 'field'
+    process = launch(autopilot, mission, city=city, conditions=conditions)
+    gazebo.until(lambda: 'phase: hold' in gazebo.log('launch') or gazebo.now() > 900, process, 3600)
+    arrival = gazebo.now()
+    assert 'phase: hold' in gazebo.log('launch')
+    gazebo.until(lambda: gazebo.now() > arrival + HOLD_S, process, 900)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 0
+    log = gazebo.log('launch')
+    # ArduCopter has no handler for SIGINT, and so ends by it.
+    assert processes(log, '(?:finished cleanly|died .*exit code -2,.*arducopter)') == processes(
+        log, 'started'
+    )
+
+    scenario = load_scenario(mission, city, None, CONDITIONS[conditions])
+    radio, track = scenario.radio(), gazebo.track(AIRFRAMES[autopilot].name)
+    heard = located(gazebo.gains(), track)
+    errors = np.array([gain - radio.true_gain_db(position) for position, gain in heard])
+    held = [position for position, _ in located(gazebo.gains()[-round(20 * HOLD_S) :], track)]
+    budget = LinkBudget(scenario.mission)
+    rates = [budget.rate(*position[:2], radio.true_gain_db(position)) for position in held]
+    share, matching = np.mean(rates) / scenario.optimum_rate, np.mean(np.abs(errors) < 0.1)
+    print(
+        f'\n{autopilot}, {place}: hold at {arrival:.0f} s, {share:.1%} of the optimum held, '
+        f'{np.mean(held, axis=0).round(1)} against {np.round(scenario.optimum.position, 1)}; '
+        f'{matching:.2%} of {len(errors)} gains within 0.1 dB of the model without fading'
+    )
+    assert share > 0.9
+    assert np.mean(held, axis=0)[2] == pytest.approx(mission.altitude, abs=3.0)
+    if conditions == 'ideal':  # Poses are interpolated, which can misjudge a shadow's edge.
+        assert matching > 0.99
+
+
+def test_when_the_autopilot_dies_the_rest_stop_cleanly(launch, gazebo):
+    process = launch('ardupilot', mission_from_dict(SHORT))
+    gazebo.until(lambda: gazebo.now() > 2.0, process)
+    pid = re.search(r'\[arducopter-\d+\]: process started with pid \[(\d+)', gazebo.log('launch'))
+    os.kill(int(pid[1]), signal.SIGKILL)
+    assert process.wait(120) == 1
+    stopped = processes(gazebo.log('launch'), 'finished cleanly')
+    assert stopped == ['gazebo', 'gazebo_bridge', 'relay_search']
