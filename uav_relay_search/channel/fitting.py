@@ -44,7 +44,7 @@ class SegmentFit:
     alpha_error: float | None = None
     level_error_db: float | None = None
     sigma_fitted: bool = False
-    k_factor: float = 0.0
+    k_factor: float | None = None
 
     @property
     def log10_beta(self) -> float:
@@ -98,7 +98,7 @@ def fit_segments(offsets: Array, gain_db: Array, mission: Mission) -> Fit:
     refusal = (
         _slope_objection(estimates)
         or _coverage_objection(x, estimates, mission)
-        or (None if by_fading else _trend_objection(x, gain_db, estimates))
+        or (None if by_fading else _level_objection(x, gain_db, estimates))
     )
     return Fit(labels, () if refusal else _segments(estimates, mission), refusal)
 
@@ -142,8 +142,11 @@ def _slope_objection(estimates: dict[int, Estimate]) -> str | None:
     return None
 
 
-def _trend_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
-    """Flat readings can always be cut into falling lines, so one line must prove that it falls."""
+def _level_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
+    """Without fading to show which segment is which, the levels alone must be convincing."""
+    if 1 not in estimates:
+        return 'no readings look like line of sight; fly over the user too'
+    # Flat readings can always be cut into falling lines, so one line must prove that it falls.
     low = _PHYSICAL_ALPHA[0]
     proven = any(e.alpha - e.alpha_error > low for e in estimates.values())
     if proven or np.ptp(np.percentile(x, [5, 95])) < 3.0:
@@ -159,26 +162,25 @@ def _coverage_objection(x: Array, estimates: dict[int, Estimate], mission: Missi
             f'all readings are within {reach:.0f} m of the user, and the mission never comes '
             f"nearer than {nearest:.0f} m; fly at the mission's altitude"
         )
-    if len(estimates) == 1 and all(e.places < _LEAST_PLACES for e in estimates.values()):
+    if len(estimates) < 2 and all(e.places < _LEAST_PLACES for e in estimates.values()):
         return 'the readings come from one spot; fly at several distances, in and out of shadow'
-    if 1 not in estimates:
-        return 'no readings look like line of sight; fly over the user too'
     return None
 
 
 def _segments(estimates: dict[int, Estimate], mission: Mission) -> tuple[SegmentFit, ...]:
-    """A segment that was not seen keeps its distance in dB from the one above it."""
+    """A segment that was not seen keeps the mission's distance in dB from the nearest seen."""
     model, fits = SegmentModel.of(mission), list[SegmentFit]()
     height = mission.altitude - mission.user_enu[2]
     ends = np.array([height, math.hypot(height, mission.span)])
     for k, (alpha, sigma_db) in enumerate(zip(model.alpha, model.sigma_db, strict=True), 1):
-        if k in estimates:
-            fit = _blended(estimates[k], alpha, sigma_db, _SLOPE_PRIORS[k > 1])
+        _, nearest = min((abs(seen - k), seen) for seen in estimates)
+        data = estimates[nearest]
+        if nearest == k:
+            fit = _blended(data, alpha, sigma_db, _SLOPE_PRIORS[k > 1])
         else:
-            above = fits[-1]
-            distance = 10.0 ** (above.pivot_db / 10.0)
-            gap_db = model.gain_db(k - 1, distance) - model.gain_db(k, distance)
-            fit = SegmentFit(alpha, above.pivot_db, above.level_db - gap_db, sigma_db)
+            distance = 10.0 ** (data.pivot_db / 10.0)
+            gap_db = model.gain_db(k, distance) - model.gain_db(nearest, distance)
+            fit = SegmentFit(alpha, data.pivot_db, data.level_db + gap_db, sigma_db)
         fits.append(_below(fit, fits[-1], ends) if fits else fit)
     return tuple(fits)
 

@@ -42,7 +42,7 @@ def without_restarts(times: Array) -> tuple[Array, int]:
     """
     steps = np.diff(times, prepend=times[:1])
     restarts = steps < -_RESTART_S
-    if np.count_nonzero(steps < 0) > max(1, 0.1 * len(times)):
+    if restarts.sum() > max(1, 0.1 * len(times)) or not np.any(steps > 0):
         return times, 0
     return times + np.cumsum(np.where(restarts, SESSION_GAP_S - steps, 0.0)), int(restarts.sum())
 

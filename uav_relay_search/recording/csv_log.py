@@ -58,9 +58,9 @@ def _numbers(path: Path, table: Table, columns: Columns) -> Array:
                 return parse_time(text)
             return cell_number(text) * (column.scale or 1.0)
         except ValueError:
-            cure = '2024-01-31T12:00:00.5 or seconds' if column is columns.time else 'like -61.5'
+            cure = '2024-01-31T12:00:00.5 or 12.5' if column is columns.time else '-61.5'
             problem = f'cannot read {row[column.index][:40]!r} under {column.name!r}'
-            raise InputError(f'{path}:{line}: {problem}; write it {cure}, or clear it') from None
+            raise InputError(f'{path}:{line}: {problem}; write it like {cure}') from None
 
     for line, row in table.rows():
         # Units, footers and the repeated headers of joined files have no number where we look.
@@ -91,7 +91,7 @@ def _in_order_of_time(rows: Array, columns: Columns, warnings: list[str]) -> Arr
         return rows
     timed = np.isfinite(rows[:, _TIME])
     if not timed.all():
-        warnings.append(f'{np.count_nonzero(~timed)} rows have no time, and were left out')
+        warnings.append(f'rows without a time were left out: {np.count_nonzero(~timed)}')
     rows = rows[timed]
     if columns.time.scale is None and len(ticks := np.unique(rows[:, _TIME])) > 1:
         step = np.median(np.diff(ticks))
@@ -101,7 +101,7 @@ def _in_order_of_time(rows: Array, columns: Columns, warnings: list[str]) -> Arr
             warnings.append(f'rows are {step:g} s apart; if not, name the unit, as in time_ms')
     rows[:, _TIME], restarts = without_restarts(rows[:, _TIME])
     if restarts:
-        warnings.append(f'the clock starts again {restarts} times; the parts are laid end to end')
+        warnings.append(f'the clock starts again; its {restarts + 1} runs are laid end to end')
     rows = rows[np.argsort(rows[:, _TIME], kind='stable')]
     if np.any(np.diff(rows[np.isfinite(rows[:, _SIGNAL]), _TIME]) == 0):
         rows[:, _TIME] = spread_ties(rows[:, _TIME])

@@ -43,7 +43,7 @@ def load_recording(
     if bag and has_journal(bag) and not (selection.pose or selection.signal):
         return _from_journal(bag, mission)
     if mission is None:
-        raise InputError(f'{path}: holds no mission; give --mission FILE')
+        raise InputError(f'{path}: reading this needs a mission; give --mission FILE')
     if bag:
         log = read_bag(bag, mission, selection)
     elif is_tlog(_start(path)) or path.suffix.lower() == '.tlog':

@@ -1,0 +1,52 @@
+"""Prints the accuracy figures of docs/replay.md: python test/recording/measure_accuracy.py [N]."""
+
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from uav_relay_search.channel.fitting import fit_segments
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.city.generate import generate_city
+from uav_relay_search.city.skyline import Skyline
+from uav_relay_search.evaluation.replay import replay
+from uav_relay_search.recording.load import load_recording
+from uav_relay_search.recording.writer import RecordingSearch
+from uav_relay_search.simulation.flight import fly
+from uav_relay_search.simulation.scenario import Scenario, default_mission
+
+# The fit starts from a mission that is 8 dB too low, so the level has to come from the readings.
+WRONG_LEVELS = {'segments.log10_beta': [-4.49, -4.64]}
+
+
+def measure(seed):
+    """Segments right at true and recorded positions; the fit's worst error; if it met sight."""
+    city = generate_city('paper', seed)
+    east, north = city.street_points(np.random.default_rng(seed), 1, (50, 50, 750, 750))[0]
+    mission = default_mission().updated({'user.position': [east, north, 0.0]})
+    with tempfile.TemporaryDirectory() as bag:
+        with closing(RecordingSearch(mission, bag)) as search:
+            flight = fly(Scenario(mission, city, seed=seed), search)
+        recording = load_recording(Path(bag))
+    samples, segments = recording.samples, replay(recording).segments
+    skyline = Skyline(city, mission.user_enu, mission.altitude, mission.segment_count)
+    true = [np.interp(samples.time, flight.times, axis) for axis in flight.track.T[:2]]
+    right = [np.mean(skyline.segments(*at) == segments) for at in (true, samples.position.T[:2])]
+    fit = fit_segments(samples.offsets, samples.gain_db, mission.updated(WRONG_LEVELS))
+    if fit.refusal:
+        return *right, np.inf, False
+    ends = np.percentile(samples.distance, [0, 100])
+    error_db = np.abs(fit.segments[0].gain_db(ends) - SegmentModel.of(mission).gain_db(1, ends))
+    return *right, error_db.max(), fit.segments[0].level_error_db is not None
+
+
+if __name__ == '__main__':
+    count = int(sys.argv[1]) if sys.argv[1:] else 40
+    true, recorded, error_db, seen = np.array([measure(seed) for seed in range(count)]).T
+    print(f'segments right: mean {true.mean():.1%}, worst flight {true.min():.1%}')
+    print(f'judged at the recorded positions: {recorded.mean():.1%}, worst {recorded.min():.1%}')
+    for label, own in (('measured', error_db[seen == 1]), ('not measured', error_db[seen == 0])):
+        print(f'line of sight {label}: {np.sum(own < 2.0)} of {len(own)} within 2 dB')
+        print('  errors:', np.sort(own).round(1))
