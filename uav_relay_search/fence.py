@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
 from uav_relay_search.frames import Array, Vec2
@@ -27,17 +26,15 @@ class Fence:
         self._mast: Vec2 = mission.base_enu[:2]
         self._mast_radius = shape.mast_radius
         self._mast_top = mission.base_enu[2] + shape.mast_clearance
-        self.outline = _outline(mission)
+        self.outline = shape.outline(mission.frame, self._mast)
         outer = self.outline or shapely.Point(self._mast).buffer(_UNFENCED_RADIUS)
         area = outer.buffer(-shape.margin, join_style='mitre')
         mast_in_the_way = mission.altitude < self._mast_top and self._mast_radius > 0.0
         if mast_in_the_way:
             keep_out = self._mast_radius + shape.margin
             area = area.difference(shapely.Point(self._mast).buffer(keep_out, quad_segs=4))
-        if area.is_empty:
-            raise ParameterError(
-                'fence', f'no room is left {shape.margin:g} m inside it; widen it or cut the margin'
-            )
+            if area.is_empty:
+                raise ParameterError('fence', 'no room inside it beside the mast; widen it')
         # A neck narrower than two margins cuts the area in parts; the flight stays in one.
         self.area = min(shapely.get_parts(area), key=shapely.Point(self._mast).distance)
         self.is_open = self.outline is None and not mast_in_the_way
@@ -105,27 +102,3 @@ class Fence:
         while node := int(parent[node]):
             way.insert(0, (float(nodes[node, 0]), float(nodes[node, 1])))
         return way
-
-
-def _outline(mission: Mission) -> BaseGeometry | None:
-    shape = mission.fence
-    corners = list(zip(shape.east, shape.north, strict=True))
-    if shape.latitude:
-        if mission.frame is None:
-            raise ParameterError('fence.latitude', 'needs origin.latitude and origin.longitude')
-        geodetic = zip(shape.latitude, shape.longitude, strict=True)
-        corners = [mission.frame.to_enu(*corner) for corner in geodetic]
-    parts = []
-    if corners:
-        parts.append(shapely.Polygon(corners))
-        if not parts[0].is_valid:
-            raise ParameterError('fence', 'its sides cross; list the corners in order around it')
-    if shape.radius is not None:
-        centre = shapely.Point(shape.centre or mission.base_enu[:2])
-        parts.append(centre.buffer(shape.radius, quad_segs=32))
-    if not parts:
-        return None
-    outline = shapely.intersection_all(parts)
-    if outline.is_empty:
-        raise ParameterError('fence', 'its polygon and its circle do not overlap; move one')
-    return outline

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import shapely
+
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.mission.inputs import check_topic
 from uav_relay_search.mission.parameter import ParameterError, parameter
@@ -156,3 +158,30 @@ class FenceShape:
                     f'{counts[0]} {first} and {counts[1]} {second} values; '
                     'give one of each per corner, for at least 3 corners',
                 )
+
+    def outline(self, frame: LocalFrame | None, base: Vec2) -> shapely.Geometry | None:
+        """The fence in the mission frame, or None without one."""
+        corners = list(zip(self.east, self.north, strict=True))
+        if self.latitude:
+            if frame is None:
+                raise ParameterError('fence.latitude', 'needs origin.latitude and origin.longitude')
+            geodetic = zip(self.latitude, self.longitude, strict=True)
+            corners = [frame.to_enu(*corner) for corner in geodetic]
+        parts = []
+        if corners:
+            parts.append(shapely.Polygon(corners))
+            if not parts[0].is_valid:
+                raise ParameterError(
+                    'fence', 'its sides cross; list the corners in order around it'
+                )
+        if self.radius is not None:
+            centre = shapely.Point(self.centre or base)
+            parts.append(centre.buffer(self.radius, quad_segs=32))
+        if not parts:
+            return None
+        outline = shapely.intersection_all(parts)
+        if outline.is_empty:
+            raise ParameterError('fence', 'its polygon and its circle do not overlap; move one')
+        if outline.buffer(-self.margin, join_style='mitre').is_empty:
+            raise ParameterError('fence', f'no room {self.margin:g} m inside it; cut fence.margin')
+        return outline

@@ -210,4 +210,5 @@ def _check_geometry(mission: Mission) -> None:
             f'{mission.altitude:g} m is not above the user, who is {mission.user_enu[2]:g} m up; '
             'heights count from the ground, not from sea level',
         )
+    mission.fence.outline(mission.frame, mission.base_enu[:2])
     mission.segments.check_order((height, math.hypot(height, mission.span)))
