@@ -81,25 +81,25 @@ def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
     with matplotlib.rc_context(_STYLE):
         canvas = Figure(figsize=(width, height), constrained_layout=True)
         yield canvas
-        canvas.savefig(path, dpi=120)
+        # The layout alone can cut off a legend under a map, whose aspect is fixed.
+        canvas.savefig(path, dpi=120, bbox_inches='tight', pad_inches=0.15)
 
 
 def draw_picture(picture: Picture, path: Path) -> None:
     """Write the picture as a PNG."""
-    with figure(path, 13.0, 7.8) as canvas:
+    with figure(path, 13.0, 8.0) as canvas:
         canvas.suptitle(
             picture.title.replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold'
         )
-        halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0))
-        left, right = canvas.add_subfigure(halves[0]), canvas.add_subfigure(halves[1])
-        grid = right.add_gridspec(2, 1, height_ratios=(4.0, 1.0))
+        halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0), wspace=0.04)
+        grid = halves[1].subgridspec(2, 1, height_ratios=(4.0, 1.0))
         colours = _phase_colours(picture.track.phase)
-        _draw_map(left.add_subplot(), picture, colours)
-        readings = right.add_subplot(grid[0] if picture.rates else grid[:])
+        _draw_map(canvas.add_subplot(halves[0].subgridspec(1, 1)[0]), picture, colours)
+        readings = canvas.add_subplot(grid[0] if picture.rates else grid[:])
         _draw_readings(readings, picture)
         _draw_phases(readings, picture.track, colours)
         if picture.rates:
-            _draw_rates(right.add_subplot(grid[1]), picture.rates)
+            _draw_rates(canvas.add_subplot(grid[1]), picture.rates)
 
 
 def _draw_map(axes: Axes, picture: Picture, colours: dict[str, str]) -> None:
