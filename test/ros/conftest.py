@@ -1,4 +1,9 @@
+import os
+
 import pytest
+
+# Humble always checks the types of message fields; Jazzy only on request.
+os.environ['ROS_PYTHON_CHECK_FIELDS'] = '1'
 
 
 @pytest.fixture

@@ -86,15 +86,14 @@ def test_decisions_depend_on_neither_the_speed_nor_the_player(peer, bag, mission
     setpoints = peer.listen('relay_search/setpoint', PoseStamped)
     options = [f'bag:={bag.path}', 'speed:=1000', f'topics:={playback_topics(bag, mission)}']
     with closing(Child('node', [*peer.args, '-p', 'use_sim_time:=true'], mission)) as node:
-        peer.until(lambda: node.check() or peer.node.count_publishers('relay_search/setpoint'))
+        peer.call('start')  # Its answer shows that the node has discovered us.
         args = [*peer.args, *(word for option in options for word in ('-p', option))]
         with closing(Child('player', args)) as player:
             peer.until(lambda: node.check() or player.process.poll() is not None)
             assert player.process.returncode == 0, player.last_line
-        peer.until(lambda: setpoints and track_of(setpoints)[-1] == slow[-1])
+        peer.until(lambda: setpoints and setpoints[-1].header.stamp == slow[-1][0])
         assert node.stop() == 0
-    assert len(setpoints) > STEPS / 2  # Our own subscription may have been found late.
-    assert track_of(setpoints) == slow[-len(setpoints) :]
+    assert track_of(setpoints) == slow
 
 
 def test_a_bag_of_ours_brings_its_mission_without_its_hardware(make_mission, tmp_path):
@@ -119,3 +118,10 @@ def test_a_strangers_bag_needs_a_mission_that_names_its_topics(bag, make_mission
         playback_mission(bag, None)
     with pytest.raises(InputError, match=r'has no /pose; .* /odom \(nav_msgs/msg/Odometry\)'):
         playback_topics(bag, playback_mission(bag, make_mission()))
+
+
+def test_a_topic_of_another_type_is_refused_before_playing(bag, mission):
+    with pytest.raises(
+        InputError, match='/radio/rssi is std_msgs/msg/Float32, not std_msgs/msg/Int8'
+    ):
+        playback_topics(bag, mission.updated({'signal.type': 'std_msgs/Int8'}))

@@ -12,7 +12,6 @@ from pymavlink.dialects.v20 import common as mavlink
 
 pytest.importorskip('rclpy.node', reason='needs ROS 2, or the "ros" extra')
 
-from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import GetParameters
 
 from support.ros_rig import PATIENCE_S
@@ -81,14 +80,10 @@ def test_whole_numbers_in_a_windows_file_work_and_a_later_override_wins(peer, tm
     file = tmp_path / 'mission.yaml'
     file.write_text(MISSION + '    search:\n      speed: 5\n', encoding='utf-16', newline='\r\n')
     args = [*peer.args, '--params-file', str(file), '-p', 'search.speed:=7']
+    names = ['altitude', 'search.speed', 'base_station.position', 'user.position']
     with closing(Child('node', args)) as node:
-        client = peer.node.create_client(GetParameters, 'relay_search/get_parameters')
-        heard = peer.listen('/diagnostics', DiagnosticArray)
-        peer.until(lambda: node.check() or (heard and client.service_is_ready()))
-        names = ['altitude', 'search.speed', 'base_station.position', 'user.position']
-        future = client.call_async(GetParameters.Request(names=names))
-        peer.until(future.done)
-    altitude, speed, base, user = future.result().values
+        peer.until(lambda: node.check() or peer.node.count_publishers('relay_search/phase'))
+        altitude, speed, base, user = peer.call('get_parameters', GetParameters, names=names).values
     assert (altitude.double_value, speed.double_value) == (50.0, 7.0)
     assert list(base.double_array_value) == [100.0, 200.0, 0.0]
     assert list(user.double_array_value) == [310.5, 405.0, 0.0]

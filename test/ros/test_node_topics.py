@@ -18,7 +18,7 @@ from support.ros_rig import BEST_EFFORT, Rig
 from uav_relay_search import RelaySearch
 from uav_relay_search.autopilot.dialects import ARDUPILOT, PX4
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.mission import parameters
+from uav_relay_search.mission import mission_from_dict, parameters
 from uav_relay_search.recording.bag import Bag
 from uav_relay_search.ros import relay_node
 from uav_relay_search.ros.messages import LATCHED, to_point, to_stamp
@@ -157,10 +157,12 @@ def test_the_users_fix_moves_the_user_unless_it_is_no_fix(flying):
     assert rig.search.moves == [pytest.approx((330.0, 400.0), abs=1e-3)]
 
 
-def test_wrong_units_are_named_in_the_diagnostics(flying):
+def test_a_missing_radio_and_wrong_units_are_named_in_the_diagnostics(flying):
     rig = flying()
-    assert diagnosis(rig).level == DiagnosticStatus.OK
-    rig.publisher('rssi', Float32).publish(Float32(data=180.0))
+    rig.until(lambda: 'nobody publishes' in diagnosis(rig).message)
+    publisher = rig.publisher('rssi', Float32)
+    rig.until(lambda: diagnosis(rig).level == DiagnosticStatus.OK)
+    publisher.publish(Float32(data=180.0))
     found = diagnosis(rig)
     assert 'units' in found.message
     assert found.level != DiagnosticStatus.OK
@@ -231,11 +233,23 @@ def test_an_exception_in_a_callback_leaves_the_vehicle_holding(flying, dialect):
     assert rig.autopilot.vehicle.position[2] == pytest.approx(50.0, abs=0.5)
 
 
+def test_the_clock_jumps_by_years_and_back_without_a_lunge(flying):
+    rig = flying()
+    setpoints = rig.listen('relay_search/setpoint', PoseStamped)
+    for seconds in (10**9, -(10**9)):
+        rig.jump(seconds)
+        rig.run(4.0)
+    assert rig.relay.companion.status.state == 'active'
+    track = [(s.pose.position.x, s.pose.position.y, s.pose.position.z) for s in setpoints]
+    assert max(map(math.dist, track, track[1:])) < 10.0
+
+
 def test_every_parameter_is_declared_read_only_with_its_value(flying):
     node = flying(search={'speed': 8}).relay
-    assert all(node.describe_parameter(name).read_only for name in parameters())
+    declared = {name: p.value for name, p in node.get_parameters_by_prefix('').items()}
+    assert mission_from_dict(declared) == node.companion.mission
+    assert all(node.describe_parameter(name).read_only for name in declared.keys() & parameters())
     assert node.get_parameter('search.speed').value == 8.0
-    assert node.get_parameter('search.time_limit').value is None
 
 
 def test_recording_on_request(flying, tmp_path):

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import pytest
 
-launch_testing = pytest.importorskip('launch_testing', reason="needs ROS 2's launch_testing")
+pytest.importorskip('launch_testing', reason="needs ROS 2's launch_testing")
 
+import launch_testing
+import launch_testing.actions
+import launch_testing.asserts
 from ament_index_python.packages import get_packages_with_prefixes
 from geometry_msgs.msg import PoseStamped
 from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import PushRosNamespace, SetRemap
-from launch_testing.actions import ReadyToTest
-from launch_testing.asserts import assertExitCodes
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
@@ -52,7 +53,7 @@ class Launched(Peer):
             SetRemap('/diagnostics', 'diagnostics'),
             IncludeLaunchDescription(source, launch_arguments=given),
         ]
-        return LaunchDescription([GroupAction(actions), ReadyToTest()])
+        return LaunchDescription([GroupAction(actions), launch_testing.actions.ReadyToTest()])
 
     def simulate(self, scenario, autopilot):
         """Be the radio, the vehicle and the clock for the node."""
@@ -76,4 +77,4 @@ needs_build = pytest.mark.skipif(
 
 def assert_clean_exits(proc_info, count):
     assert len(proc_info.processes()) == count
-    assertExitCodes(proc_info)
+    launch_testing.asserts.assertExitCodes(proc_info)

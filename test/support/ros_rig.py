@@ -56,12 +56,16 @@ class Peer:
         self.until(publisher.get_subscription_count)
         return publisher
 
-    def call(self, service):
-        client = self.node.create_client(Trigger, f'relay_search/{service}')
+    def call(self, service, kind=Trigger, **fields):
+        """Ask until answered: a server drops its answer if it has not yet discovered us."""
+        client = self.node.create_client(kind, f'relay_search/{service}')
+        futures, deadline = [], time.monotonic() + PATIENCE_S
         self.until(client.service_is_ready)
-        future = client.call_async(Trigger.Request())
-        self.until(future.done)
-        return future.result()
+        while not any(future.done() for future in futures):
+            assert time.monotonic() < deadline, 'timed out'
+            futures.append(client.call_async(kind.Request(**fields)))
+            self.executor.spin_until_future_complete(futures[-1], timeout_sec=5.0)
+        return next(future for future in futures if future.done()).result()
 
 
 class Rig(Peer):
@@ -87,6 +91,12 @@ class Rig(Peer):
             self.driver.close()
         super().close()
         self.autopilot.close()
+
+    def jump(self, seconds):
+        """Set the clock, without waiting for a step: after a jump back there is none."""
+        self.now_ns += seconds * 10**9
+        self._clock.publish(Clock(clock=to_stamp(self.now_ns)))
+        self.until(lambda: self.relay.get_clock().now().nanoseconds == self.now_ns)
 
     def run(self, seconds, each_step=lambda: None):
         for _ in range(round(seconds * 1e9 / PERIOD_NS)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 from builtin_interfaces.msg import Time
 from rclpy.executors import SingleThreadedExecutor
@@ -26,6 +27,8 @@ class SteppedClock:
         node.create_subscription(Time, output_topic(STEPPED), self._on_stepped, LATCHED)
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
+        # A bound method would be held weakly, and a collected executor complains on stderr.
+        node.context.on_shutdown(partial(_shut_down, self._executor))
         self._stepped_ns = -1
         self._last: tuple[int, float] | None = None
 
@@ -59,3 +62,7 @@ class SteppedClock:
 
     def _on_stepped(self, stamp: Time) -> None:
         self._stepped_ns = to_nanoseconds(stamp)
+
+
+def _shut_down(executor: SingleThreadedExecutor) -> None:
+    executor.shutdown()

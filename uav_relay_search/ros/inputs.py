@@ -12,12 +12,11 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Float32
 
 from uav_relay_search.autopilot.companion import Companion
+from uav_relay_search.autopilot.vehicle_state import State
 from uav_relay_search.mission.inputs import Signal, field_reader
 from uav_relay_search.ros.inbox import Inbox
-from uav_relay_search.ros.message_types import signal_class, type_name
-from uav_relay_search.ros.topics import GAIN, USER_FIX, signal_topics
-
-_POSE_TYPES = {type_name(kind): kind for kind in (PoseStamped, Odometry)}
+from uav_relay_search.ros.message_types import message_class, signal_class, type_name
+from uav_relay_search.ros.topics import GAIN, POSE_TYPES, USER_FIX, signal_topics
 
 
 class Inputs:
@@ -30,28 +29,32 @@ class Inputs:
         self._read = field_reader(mission.signal.field)
         self._subscribe_pose(PoseStamped)
         self.inbox.subscribe(USER_FIX, NavSatFix, self._on_user_fix)
-        topics = signal_topics(mission)
-        for user, topic in enumerate(topics):
+        self._signal_topics = signal_topics(mission)
+        for user, topic in enumerate(self._signal_topics):
             handler = partial(self._on_signal, user=user)
             self.inbox.subscribe(topic, signal_class(mission.signal), handler)
-        if topics == [Signal.topic]:
+        if self._signal_topics == [Signal.topic]:
             self.inbox.subscribe(GAIN, Float32, self._on_gain)
 
-    def check_types(self) -> None:
-        """Follow the pose topic's type, and name any topic that DDS would drop in silence."""
+    def check_publishers(self) -> None:
+        """Follow the pose topic's type, and name what would otherwise pass for radio silence."""
         self.warnings = []
+        unpublished = {}
         for topic, subscription in self.inbox.subscriptions.items():
-            publishers = self._node.get_publishers_info_by_topic(subscription.topic_name)
-            offered = sorted({publisher.topic_type for publisher in publishers})
-            expected = type_name(subscription.msg_type)
-            if not offered or expected in offered:
+            name, expected = subscription.topic_name, type_name(subscription.msg_type)
+            offered = {info.topic_type for info in self._node.get_publishers_info_by_topic(name)}
+            if not offered:
+                unpublished[topic] = name
+            elif expected in offered:
                 continue
-            if topic == self._pose_topic and offered[0] in _POSE_TYPES:
-                self._subscribe_pose(_POSE_TYPES[offered[0]])
+            elif topic == self._pose_topic and min(offered) in POSE_TYPES:
+                self._subscribe_pose(message_class(min(offered)))
             else:
-                self.warnings.append(
-                    f'{subscription.topic_name} carries {offered[0]}, not {expected}: ignored'
-                )
+                self.warnings.append(f'{name} carries {min(offered)}, not {expected}: ignored')
+        has_gain = GAIN in self.inbox.subscriptions.keys() - unpublished.keys()
+        missing = [unpublished[topic] for topic in self._signal_topics if topic in unpublished]
+        if missing and not has_gain and self._companion.status.state is not State.WAITING:
+            self.warnings.append(f'nobody publishes {", ".join(missing)}; start the radio driver')
 
     def _subscribe_pose(self, kind: type) -> None:
         self.inbox.subscribe(self._pose_topic, kind, self._on_pose, is_pose=True)

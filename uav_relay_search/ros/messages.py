@@ -14,7 +14,7 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 def to_stamp(nanoseconds: int) -> Time:
     sec, nanosec = divmod(nanoseconds, 10**9)
-    return Time(sec=sec, nanosec=nanosec)
+    return Time(sec=min(sec, 2**31 - 1), nanosec=nanosec)  # A wrong clock may be past 2038.
 
 
 def to_nanoseconds(stamp: Time) -> int:

@@ -47,7 +47,6 @@ class Outputs:
             return
         if self._changed(PHASE, search.phase):
             self._phase.publish(String(data=search.phase.value))
-            self._node.get_logger().info(f'phase: {search.phase.value}')
         if self._changed(SEGMENT, search.segment or 0):
             self._segment.publish(Int32(data=search.segment or 0))
         if search.best is not None and self._changed(BEST, search.best.position):

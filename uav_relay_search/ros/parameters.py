@@ -53,7 +53,7 @@ def _literal(key: str, value: object) -> str:
 
 
 def declare_mission(node: Node) -> Mission:
-    """Check what the node was given, then declare every parameter with the value in force."""
+    """Check what the node was given, then declare the parameters with the values in force."""
     mission = build_mission(_given(node))
     _declare(node, parameters().values(), mission_to_dict(mission))
     return mission
@@ -86,10 +86,9 @@ def _given(node: Node) -> dict[str, Any]:
 
 
 def _declare(node: Node, entries: Iterable[Parameter], values: Mapping[str, Any]) -> None:
+    """What has no value stays undeclared, so that `ros2 param dump` gives a valid mission."""
     for entry in entries:
-        descriptor = ParameterDescriptor(
-            description=f'{entry.doc} [{entry.unit}]' if entry.unit else entry.doc,
-            read_only=True,
-            dynamic_typing=entry.name not in values,  # Or it could not be left unset.
-        )
-        node.declare_parameter(entry.name, values.get(entry.name), descriptor, ignore_override=True)
+        if entry.name in values:
+            text = f'{entry.doc} [{entry.unit}]' if entry.unit else entry.doc
+            descriptor = ParameterDescriptor(description=text, read_only=True)
+            node.declare_parameter(entry.name, values[entry.name], descriptor, ignore_override=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from uav_relay_search.errors import InputError
@@ -11,7 +12,9 @@ from uav_relay_search.mission.inputs import PLAIN_INPUTS, Signal
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag import Bag
 from uav_relay_search.recording.load import recorded_mission
-from uav_relay_search.ros.topics import GAIN, USER_FIX, signal_topics
+from uav_relay_search.ros.topics import GAIN, POSE_TYPES, USER_FIX, signal_topics
+
+_Types = tuple[str, ...]
 
 
 def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
@@ -38,12 +41,25 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
 def playback_topics(bag: Bag, mission: Mission) -> list[str]:
     """Those that the node reads. Nothing else is played: it might command a real vehicle."""
     signals = signal_topics(mission)
-    wanted = [*signals, *([GAIN] if signals == [Signal.topic] else [])]
-    heard = [name for name in wanted if f'/{name}' in bag.topics]
-    fixes = [USER_FIX] if f'/{USER_FIX}' in bag.topics else []
-    topics = [f'/{name}' for name in (mission.pose.topic, *(heard or signals), *fixes)]
-    check_topics(bag, topics)
-    return topics
+    signal_type = re.sub('/(msg/)?', '/msg/', mission.signal.type)
+    wanted: dict[str, _Types] = {f'/{name}': (signal_type,) for name in signals}
+    if signals == [Signal.topic]:
+        wanted[f'/{GAIN}'] = (Signal.type,)
+    # A user of a cluster may never have been heard; but some signal there must be.
+    types = {f'/{mission.pose.topic}': POSE_TYPES, **(_present(bag, wanted) or wanted)}
+    types.update(_present(bag, {f'/{USER_FIX}': ('sensor_msgs/msg/NavSatFix',)}))
+    check_topics(bag, types)
+    for topic, allowed in types.items():
+        if (found := bag.topics[topic].type) not in allowed:
+            raise InputError(
+                f'{bag.path}: {topic} is {found}, not {" or ".join(allowed)}; '
+                'check signal.type, signal.topic and pose.topic'
+            )
+    return list(types)
+
+
+def _present(bag: Bag, wanted: dict[str, _Types]) -> dict[str, _Types]:
+    return {topic: types for topic, types in wanted.items() if topic in bag.topics}
 
 
 def check_topics(bag: Bag, topics: Iterable[str]) -> None:

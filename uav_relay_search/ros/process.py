@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rclpy.context import Context
     from rclpy.node import Node
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 NO_ROS = (
     'rclpy is not installed; source a ROS 2 installation, '
     'or install this package with its "ros" extra (x86-64 Linux)'
@@ -31,6 +32,8 @@ def ros_is_installed() -> bool:
 
 def run_process(name: str, work: Callable[[threading.Event], None]) -> int:
     """Run `work`, which returns when its event is set, and give the exit status."""
+    for number in _STOP_SIGNALS:  # Restored afterwards: launch repeats a terminal's Ctrl-C.
+        signal.signal(number, signal.SIG_IGN)
     try:
         with stop_on_signal() as stop:
             if not ros_is_installed():
@@ -46,7 +49,7 @@ def run_process(name: str, work: Callable[[threading.Event], None]) -> int:
 def stop_on_signal() -> Iterator[threading.Event]:
     """Turn Ctrl-C into a flag: an exception could cut a step, or the final hold, in half."""
     stop = threading.Event()
-    numbers = [signal.SIGINT, signal.SIGTERM]
+    numbers = list(_STOP_SIGNALS)
     if hasattr(signal, 'SIGHUP') and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
         numbers.append(signal.SIGHUP)  # A lost SSH session, unless under nohup.
     before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
@@ -77,10 +80,11 @@ def spin(node: Node, stop: threading.Event) -> None:
     """Run a node until `stop` is set, which is noticed at its next callback; then destroy it."""
     from rclpy.executors import SingleThreadedExecutor
 
+    executor = SingleThreadedExecutor(context=node.context)
     try:
-        executor = SingleThreadedExecutor(context=node.context)
         executor.add_node(node)
         while not stop.is_set():
             executor.spin_once()
     finally:
         node.destroy_node()
+        executor.shutdown()

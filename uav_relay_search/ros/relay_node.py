@@ -41,12 +41,14 @@ class RelayNode(Node):
         self._offer('~/finish', self.companion.finish)
 
         self._simulated = bool(self.get_parameter('use_sim_time').value)
+        if self._simulated:
+            self.get_logger().info('on simulated time: nothing happens until /clock runs')
         playing = self._simulated and mission.autopilot.endpoint is None
         self._timing = PlaybackTiming() if playing else LiveTiming()
         # A timer on the system clock would sleep for as long as that clock is set back.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(PERIOD_NS * 1e-9, self._step, clock=None if self._simulated else steady)
-        self.create_timer(_GRAPH_PERIOD_S, self._inputs.check_types, clock=steady)
+        self.create_timer(_GRAPH_PERIOD_S, self._inputs.check_publishers, clock=steady)
 
     @property
     def recording_problem(self) -> str | None:

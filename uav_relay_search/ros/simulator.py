@@ -31,7 +31,7 @@ def _run(stop: threading.Event) -> None:
         options = declare_options(node, SimulatorOptions)
         scenario = scenario_for(options)
         for note in scenario.city.notes if scenario.city else ():
-            node.get_logger().warning(note)
+            node.get_logger().info(note)
         mission = simulated_mission(scenario.mission, options.port)
         dialect = PX4 if options.autopilot == 'px4' else ARDUPILOT
         transport = Transport(Endpoint('udpin', LOOPBACK, options.port))

@@ -10,6 +10,7 @@ SIMULATOR, PLAYER = 'relay_simulator', 'relay_player'
 
 GAIN = 'gain'
 USER_FIX = 'user/fix'
+POSE_TYPES = ('geometry_msgs/msg/PoseStamped', 'nav_msgs/msg/Odometry')
 
 PHASE, SEGMENT, SETPOINT, BEST = 'phase', 'segment', 'setpoint', 'best'
 MARKERS, STEPPED = 'markers', 'stepped'
