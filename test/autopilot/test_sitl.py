@@ -58,7 +58,7 @@ def test_it_takes_off_and_holds_over_copenhagen(launch, shared_data):
     real, simulated = flight.log.flight(), fly(scenario)
     print(
         f'held {real.held_rate:.3f} after {real.seconds:.0f} s; simulate holds '
-        f'{simulated.held_rate:.3f} after {simulated.seconds:.0f} s'
+        f'{simulated.held_rate:.3f} after {simulated.seconds:.0f} s; pauses: {flight.pauses}'
     )
     assert real.phase == 'hold'
     assert real.held_rate == pytest.approx(simulated.held_rate, rel=0.03)
@@ -71,7 +71,8 @@ def test_the_pilot_takes_over_and_hands_back(launch, dialect):
     flight.take_mode_requests()
     flight.sitl.select(pilot_mode)
     flight.run(20)
-    assert (flight.state, flight.sitl.mode) == ('released', pilot_mode)
+    flight.until(lambda: flight.state == 'released', limit=10)
+    assert flight.sitl.mode == pilot_mode
     assert flight.sitl.speed < 1
     flight.sitl.select(dialect.control_mode)
     cruise(flight)

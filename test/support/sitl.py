@@ -16,9 +16,11 @@ from uav_relay_search.autopilot.dialects import PX4
 from uav_relay_search.autopilot.wire import Decoder, command_long
 from uav_relay_search.autopilot.wire import mavlink as common
 
-SPEEDUP = float(os.environ.get('SITL_SPEEDUP', 4))
-# PX4's start-up script fixes its ports, so only one can run at a time.
-STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT = 14550, 14540, 19410
+SPEEDUP = 3
+# PX4 takes its lock, ports and system id from this. Instance 0 is left to other simulations.
+INSTANCE = 7
+SYSTEM = INSTANCE + 1
+STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT = 14550, 14540 + INSTANCE, 19410 + INSTANCE
 _ARDUCOPTER = {
     'FRAME_CLASS': 1,
     'FRAME_TYPE': 0,
@@ -65,7 +67,7 @@ def _start_arducopter(program, folder, home, parameters):
     command += ['--speedup', str(SPEEDUP), '--home', f'{home[0]},{home[1]},10,0']
     for number, port in enumerate((STATION_PORT, COMPANION_PORT)):
         command += [f'--serial{number}', f'udpclient:127.0.0.1:{port}']
-    return [*command, '--serial2', 'none'], {}
+    return [*command, '--serial2', 'none', '--sysid', str(SYSTEM)], {}
 
 
 def _start_px4(program, folder, home, parameters):
@@ -78,7 +80,7 @@ def _start_px4(program, folder, home, parameters):
         **{f'PX4_PARAM_{name}': str(value) for name, value in parameters.items()},
     }
     etc = Path(program).resolve().parents[1] / 'etc'
-    return [program, '-d', str(etc), '-w', str(folder)], environment
+    return [program, '-i', str(INSTANCE), '-d', str(etc), '-w', str(folder)], environment
 
 
 class Sitl:
@@ -113,8 +115,14 @@ class Sitl:
     def url(self):
         return f'udpin:127.0.0.1:{self.node_port}'
 
-    def poll(self):
-        """Pass on what has arrived, waiting a little for it."""
+    def run_to(self, t):
+        """The autopilot is frozen between calls, so a loaded machine only slows the flight."""
+        self._process.send_signal(signal.SIGCONT)
+        while self.t < t:
+            self._poll()
+        self._process.send_signal(signal.SIGSTOP)
+
+    def _poll(self):
         assert self._process.poll() is None, 'the autopilot has exited; see autopilot.log'
         station, cable, _ = self._sockets
         for listener in select.select(self._sockets, [], [], 0.05)[0]:
@@ -132,10 +140,11 @@ class Sitl:
     def select(self, mode):
         """The pilot's mode switch."""
         arguments = self.dialect.mode_arguments(mode)
-        self._send(command_long((1, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
+        self._send(command_long((SYSTEM, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
 
     def close(self):
-        os.killpg(self._process.pid, signal.SIGKILL)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
         for listener in self._sockets:
             listener.close()
@@ -155,16 +164,16 @@ class Sitl:
 
     def _keep_station(self):
         self._send(common.MAVLink_heartbeat_message(common.MAV_TYPE_GCS, 8, 0, 0, 0, 3))
-        if self.t < 5 and self.dialect is PX4:
+        if self.t < 15 and self.dialect is PX4:
             # Its start-up script stretches this by the speed-up, but our node runs on its clock.
-            self._send(common.MAVLink_param_set_message(1, 1, b'COM_OF_LOSS_T', 1.0, 9))
+            self._send(common.MAVLink_param_set_message(SYSTEM, 1, b'COM_OF_LOSS_T', 1.0, 9))
         elif self.t < 30 and self.dialect is not PX4:
             for message_id in (
                 common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
                 common.MAVLINK_MSG_ID_SIM_STATE,
             ):
                 self._send(
-                    command_long((1, 1), common.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 2e4)
+                    command_long((SYSTEM, 1), common.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 2e4)
                 )
 
     def _hear(self, message):

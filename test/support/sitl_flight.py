@@ -4,16 +4,14 @@ import math
 from contextlib import ExitStack
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float32
 
 from support.bench import DT
 from support.sitl import Sitl
 from uav_relay_search.autopilot.wire import Decoder, mavlink
 from uav_relay_search.ros.child import Child, private_ros_args
-from uav_relay_search.ros.messages import to_stamp
+from uav_relay_search.ros.clock import SteppedClock
 from uav_relay_search.ros.process import ros_context
 from uav_relay_search.simulation.flight import FlightLog
 
@@ -25,18 +23,16 @@ class SitlFlight(ExitStack):
         super().__init__()
         self.mission, self.radio = scenario.mission, scenario.radio()
         self.log = FlightLog(scenario, self.radio)
-        self.report = {}
+        self.report, self.pauses = {}, []
         self.t = 0.0
-        self.sitl = Sitl(dialect, folder, self.mission.frame.to_geodetic(*start), parameters)
-        self.callback(self.sitl.close)
         args = private_ros_args()
         node = Node('world', context=self.enter_context(ros_context(args)))
         self.callback(node.destroy_node)
-        self._clock = node.create_publisher(Clock, '/clock', 1)
         self._rssi = node.create_publisher(Float32, 'rssi', 10)
         node.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 10)
-        self._executor = SingleThreadedExecutor(context=node.context)
-        self._executor.add_node(node)
+        self._clock = SteppedClock(node, math.inf, lambda: self.node.process.poll() is not None)
+        self.sitl = Sitl(dialect, folder, self.mission.frame.to_geodetic(*start), parameters)
+        self.callback(self.sitl.close)
         flown = self.mission.updated({'autopilot': {'url': self.sitl.url, 'take_off': True}})
         self.node = Child('node', [*args, '-p', 'use_sim_time:=true'], flown)
         self.callback(self.node.close)
@@ -52,7 +48,9 @@ class SitlFlight(ExitStack):
     def until(self, done, limit):
         deadline = self.t + limit
         while not done():
-            assert self.t < deadline, f'{self.report}\n{self.node.output}\n{self.sitl.texts}'
+            assert self.t < deadline, (self.node.last_line, self.report, self.sitl.texts)
+            if self.node.process.poll():
+                self.node.check()
             self._step()
 
     def run(self, seconds):
@@ -69,15 +67,17 @@ class SitlFlight(ExitStack):
         return [command for command in commands if command.command == mavlink.MAV_CMD_DO_SET_MODE]
 
     def _step(self):
-        while self.sitl.t // DT <= self.t // DT:
-            self.sitl.poll()
-        self.t, position = self.sitl.t, self.position
+        self.sitl.run_to(self.t + DT)
+        ticks = max(int(self.sitl.t / DT), round(self.t / DT) + 1)
+        self.t, position = ticks * DT, self.position
         for _, gain_db in self.radio.poll(self.t, position):
             self._rssi.publish(Float32(data=gain_db + self.mission.user_power_dbm))
-        self._clock.publish(Clock(clock=to_stamp(round(self.t * 1e9))))
-        self._executor.spin_once(0)
+        self._clock.advance(ticks * round(DT * 1e9))
         if self.state == 'active':
             self.log.add_step(self.t, position, position, self.report['phase'])
 
     def _on_diagnostics(self, message):
+        was_paused = self.state == 'paused'
         self.report = {entry.key: entry.value for entry in message.status[0].values}
+        if self.state == 'paused' and not was_paused:
+            self.pauses.append(self.report['reason'])
