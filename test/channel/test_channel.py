@@ -69,11 +69,12 @@ def test_a_strong_patch_of_shadow_is_told_by_its_fades():
 def test_level_and_slope_are_learnt_from_unlabelled_stretches(error_db):
     rng = np.random.default_rng(3)
     truth = SegmentModel((2.14, 3.5), (-3.69 + error_db / 10, -2.8 + error_db / 10), (3.0, 8.0))
-    learner = ModelLearner(MODEL)
+    learner = ModelLearner(MODEL, 9.0)
     for distance in np.geomspace(60.0, 900.0, 300).tolist():
         k = 1 if rng.random() < 0.4 else 2
         gain_db = truth.gain_db(k, distance) + rng.normal(0.0, truth.sigma_db[k - 1])
-        learner.add(distance, 50.0 / distance, gain_db)
+        fades_db = fading.draw_db(rng, RICIAN if k == 1 else RAYLEIGH, 20)
+        learner.add(distance, 50.0, list(10 ** ((gain_db + fades_db) / 10)))
     learner.refit()
     assert learner.model.gain_db(1, 250.0) == pytest.approx(truth.gain_db(1, 250.0), abs=1.5)
     assert learner.model.gain_db(2, 250.0) == pytest.approx(truth.gain_db(2, 250.0), abs=3.0)

@@ -137,3 +137,14 @@ def test_slows_where_readings_are_sparse(mission):
         return np.median([math.hypot(*s.velocity) for s in loop.setpoints[count:]])
 
     assert speed_on_a_branch('cheap') < 0.8 * speed_on_a_branch('field')
+
+
+def test_once_told_to_stop_it_neither_follows_nor_searches_again(mission):
+    loop = Loop(mission, street_city()).until('hold')
+    point = loop.vehicle.position
+    loop.search.finish()
+    loop.search.move_user(loop.t, (100.0, 0.0))
+    loop.feed = lambda *reading: None
+    assert loop.run(120.0).search.phase == 'hold'
+    assert loop.distance_to(point) < 1.0
+    assert 'link is lost' in loop.search.note

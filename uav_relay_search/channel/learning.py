@@ -5,9 +5,11 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections import deque
+from statistics import fmean
 
 import numpy as np
 
+from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array
 
@@ -26,6 +28,8 @@ _STRETCH_WEIGHT = 0.35
 _MAX_DEPTH_DB = 35.0
 # Averaging along a stretch and discounting outliers both shrink the scatter that is seen.
 _TYPICAL_SCATTER = 0.6
+# Fades pull the mean in dB under the mean power: in shadow, by this much more than in sight.
+_DEEP_FADE_DB = 0.9
 _MAX_STRETCHES = 300
 _STRETCHES_PER_FIT = 4
 
@@ -33,7 +37,7 @@ _STRETCHES_PER_FIT = 4
 class ModelLearner:
     """Segmented regression by expectation-maximisation, with the mission as its prior."""
 
-    def __init__(self, prior: SegmentModel) -> None:
+    def __init__(self, prior: SegmentModel, rician_k_db: float) -> None:
         self.model = self._prior = prior
         self.roughness = 1.0  # The share of the mission's sigma_db that the readings bear out.
         count = len(prior.alpha)
@@ -44,12 +48,19 @@ class ModelLearner:
         self._precision = np.linalg.inv(covariance)
         self._stretches: deque[tuple[float, float, float]] = deque(maxlen=_MAX_STRETCHES)
         self._unfitted = 0
+        self._deep_db = _DEEP_FADE_DB - fading.moments_db(fading.k_factors(rician_k_db, 1)[0])[0]
 
-    def add(self, distance: float, elevation_sine: float, gain_db: float) -> None:
-        """Take the mean power over some metres of flight, which is free of fading."""
-        if gain_db > self._prior.gain_db(len(self._sigma), distance) - _MAX_DEPTH_DB:
-            self._stretches.append((distance, elevation_sine, gain_db))
-            self._unfitted += 1
+    def add(self, distance: float, height: float, powers: list[float]) -> None:
+        """Take the linear gains over some metres of flight; their mean is free of fading."""
+        gain_db = 10.0 * math.log10(fmean(powers))
+        if gain_db < self._prior.gain_db(len(self._sigma), distance) - _MAX_DEPTH_DB:
+            return
+        # Deep fades prove shadow whatever the level. Shallow ones prove nothing, since a radio
+        # may average, but a user nearly overhead is seen.
+        depth_db = gain_db - 10.0 * fmean(map(math.log10, powers))
+        sight = min(max(height / distance, 0.45), 0.95) if depth_db < self._deep_db else 0.02
+        self._stretches.append((distance, sight, gain_db))
+        self._unfitted += 1
 
     @property
     def hopeful(self) -> SegmentModel:
@@ -61,14 +72,11 @@ class ModelLearner:
         if self._unfitted < least_new:
             return
         self._unfitted = 0
-        distance, elevation_sine, gain_db = np.array(self._stretches).T
+        distance, sight, gain_db = np.array(self._stretches).T
         count = len(self._sigma)
         residual = np.array([gain_db - self._prior.gain_db(k + 1, distance) for k in range(count)])
         decades = np.log10(distance / _PIVOT_M)
-        # A user overhead is seen. Lower odds than these would add up, along one open street,
-        # until its line of sight passed for a very strong shadow.
-        seen = np.clip(elevation_sine, 0.45, 0.95)
-        share = np.array([seen] + [(1.0 - seen) / (count - 1)] * (count - 1))
+        share = np.array([sight] + [(1.0 - sight) / (count - 1)] * (count - 1))
         shift = self._common_shift(residual, share)
         for _ in range(2):
             weight = self._likelihood(residual - shift, share)

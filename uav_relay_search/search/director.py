@@ -42,6 +42,7 @@ class Director:
         self._fix = pilot.user
         self._moved_at = math.inf
         self._deadline = math.inf
+        self._finished = False
         self._strategy = self._new_strategy()
         self._plan = self._serve()
 
@@ -51,11 +52,12 @@ class Director:
 
     def steer(self) -> Vec2:
         pilot = self._pilot
-        for sample in pilot.samples:
-            self._strategy.observe(sample)
-        if pilot.clock > self._deadline and pilot.phase is not Phase.NO_SIGNAL:
-            self.finish('the time limit ended the search')
-        if pilot.clock > self._moved_at + _MOVED_S and pilot.phase is not Phase.FOLLOW:
+        self._observe()
+        # Until something is heard, there is no best point to go to but the one above the user.
+        if pilot.clock > self._deadline and self.best is not None:
+            self._cut_short('the time limit ended the search')
+        moved = pilot.clock > self._moved_at + _MOVED_S
+        if moved and not self._finished and pilot.phase is not Phase.FOLLOW:
             self._plan = self._follow_user()
         return next(self._plan)
 
@@ -67,36 +69,59 @@ class Director:
             moved = math.dist(fix, pilot.user) > _MOVED_M
             self._moved_at = min(self._moved_at, pilot.clock) if moved else math.inf
 
-    def finish(self, reason: str) -> None:
+    def finish(self) -> None:
+        if not self._finished:
+            self._finished = True
+            self._cut_short('told to stop searching')
+
+    def _cut_short(self, reason: str) -> None:
         self._deadline = math.inf
         if self._pilot.phase is not Phase.HOLD:
-            self._pilot.note = reason
-            self._pilot.phase = Phase.APPROACH
-            self._plan = self._serve(cut_short=True)
+            self._pilot.phase, self._pilot.note = Phase.APPROACH, reason
+            self._plan = self._serve(searched=True)
+
+    def _observe(self) -> None:
+        for sample in self._pilot.samples:
+            self._strategy.observe(sample)
 
     def _new_strategy(self) -> Strategy:
         robust = self._pilot.mission.search.strategy == 'robust'
         return RobustStrategy(self._pilot) if robust else PaperStrategy(self._pilot)
 
-    def _serve(self, cut_short: bool = False) -> Plan[None]:
+    def _serve(self, searched: bool = False) -> Plan[None]:
+        pilot = self._pilot
+        if not searched:
+            yield from self._search()
+        while best := self.best:
+            yield from self._arrive(best.position[:2])
+            yield from self._strategy.hold(best)
+            if self._finished:
+                pilot.note = 'the link is lost, and searching was stopped'
+                break
+            self._strategy = self._new_strategy()
+            yield from self._search()
+        point = best.position[:2] if best else pilot.stopping_point
+        yield from self._arrive(point)
+        yield from pilot.hover(point, until=lambda: False)
+
+    def _search(self) -> Plan[None]:
+        """Return with a best point, however long it takes to hear the user."""
         pilot = self._pilot
         while True:
-            if not cut_short:
-                pilot.phase = Phase.AXIS
-                self._deadline = pilot.clock + (pilot.mission.search.time_limit or math.inf)
-                yield from self._strategy.search()
-                self._deadline = math.inf
-            best = self.best
-            if best is None and not cut_short:
-                yield from pilot.await_signal()
-            else:
-                point = best.position[:2] if best else pilot.position
-                pilot.phase = Phase.APPROACH
-                yield from pilot.arrive(point)
-                pilot.phase = Phase.HOLD
-                yield from self._strategy.hold(best) if best else pilot.hover(point, lambda: False)
-            cut_short = False
+            pilot.phase, pilot.note = Phase.AXIS, ''
+            self._deadline = pilot.clock + (pilot.mission.search.time_limit or math.inf)
+            yield from self._strategy.search()
+            self._deadline = math.inf
+            if self.best is not None:
+                return
+            yield from pilot.await_signal()
             self._strategy = self._new_strategy()
+            self._observe()
+
+    def _arrive(self, point: Vec2) -> Plan[None]:
+        self._pilot.phase = Phase.APPROACH
+        yield from self._pilot.arrive(point)
+        self._pilot.phase = Phase.HOLD
 
     def _follow_user(self) -> Plan[None]:
         """Shadows move with the user, so there is nothing to search for until they stop."""
@@ -115,6 +140,6 @@ class Director:
             yield from pilot.follow([stop], until=lambda: has_left() or has_stopped())
             if has_left():
                 stop, since = self._fix, pilot.clock
-        pilot.user, pilot.note, self._moved_at = self._fix, '', math.inf
+        pilot.user, self._moved_at = self._fix, math.inf
         self._strategy = self._new_strategy()
         yield from self._serve()

@@ -75,4 +75,4 @@ class Finalists:
         pilot.phase = Phase.REFINE
         end = along(survey.reach + _BEYOND_M)
         yield from pilot.follow([end], pilot.speed_for(_SPACING_M), until=is_past_the_best)
-        return survey.best
+        return survey.conclude()

@@ -18,7 +18,7 @@ from uav_relay_search.search.receiver import SILENT_DB, Reading, Receiver
 ALTITUDE_TOLERANCE_M = 4.0
 # Shadowing changes within the metres that a vehicle drifts, so signal to spare has a worth.
 _DIP_SIGMAS = 0.6
-_DIP_CHANCE = 0.25
+_DIP_CHANCE = 0.1
 
 
 class Sample(NamedTuple):
@@ -37,7 +37,7 @@ class Sample(NamedTuple):
 
 class Listener:
     def __init__(self, mission: Mission, poses: PoseHistory) -> None:
-        self.learner = ModelLearner(SegmentModel.of(mission))
+        self.learner = ModelLearner(SegmentModel.of(mission), mission.segments.rician_k_db)
         self._mission = mission
         self._budget = LinkBudget(mission)
         self._receivers = [Receiver(mission, u, poses, self.learner) for u in mission.users_enu]

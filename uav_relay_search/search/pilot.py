@@ -114,7 +114,6 @@ class Pilot:
             self.phase = Phase.NO_SIGNAL
             self.note = "nothing is heard even above the user; check the user's radio and position"
             yield from self.hover(self.user, self.hears)
-            self.note = ''
 
     def hears(self) -> bool:
         return any(sample.heard for sample in self.samples)

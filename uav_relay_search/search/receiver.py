@@ -126,8 +126,7 @@ class Receiver:
             if min(powers) > _SILENT_POWER:
                 middle = stretch[len(stretch) // 2].position
                 distance = max(math.dist(middle, self.user), 1.0)
-                gain_db = 10.0 * math.log10(sum(powers) / len(powers))
-                self._learner.add(distance, (middle[2] - self.user[2]) / distance, gain_db)
+                self._learner.add(distance, middle[2] - self.user[2], powers)
             stretch.clear()
         elif len(stretch) > 1024:  # Hovering teaches nothing new.
             stretch.clear()

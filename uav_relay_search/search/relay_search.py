@@ -63,8 +63,8 @@ class RelaySearch:
         self._director.move_user((float(position[0]), float(position[1])))
 
     def finish(self) -> None:
-        """Stop searching, and go to the best point so far."""
-        self._director.finish('told to stop searching')
+        """Stop searching for good, and go to the best point so far."""
+        self._director.finish()
 
     def step(self, t: float) -> Setpoint | None:
         """Advance to time `t`; call it at 2 Hz or more. Returns None before the first pose."""

@@ -12,7 +12,8 @@ from uav_relay_search.search.survey import Spot, Survey
 
 # Flight along a bearing shows nothing of a wedge's width, so it counts for less.
 _RADIAL_WORTH = 0.45
-_EXPLORING = (Phase.AXIS, Phase.RIGHT_BRANCH, Phase.LEFT_BRANCH)
+# By then the survey is closed, or describes a user who has left.
+_JUDGED = (Phase.APPROACH, Phase.REFINE, Phase.HOLD, Phase.FOLLOW)
 
 
 class RobustStrategy:
@@ -28,14 +29,14 @@ class RobustStrategy:
         return Best((*spot.point, self._pilot.mission.altitude), spot.held) if spot else None
 
     def observe(self, sample: Sample) -> None:
-        if self._pilot.phase in _EXPLORING:
+        if self._pilot.phase not in _JUDGED:
             self._pilot.listener.learner.refit()
             self._survey.add(sample)
 
     def search(self) -> Plan[None]:
         explorer = Explorer(self._pilot, self._survey)
         yield from explorer.axis()
-        if self._survey.best is None:
+        if self._survey.conclude() is None:
             return
         self._pilot.phase = Phase.RIGHT_BRANCH
         yield from explorer.branch(1.0)

@@ -38,16 +38,15 @@ class Station:
         while True:
             self._fine_at = pilot.clock
             yield from pilot.hover(self.spot.point, self._is_poor)
+            note, pilot.note = pilot.note, 'the link stays poor; looking nearby'
             if not (yield from self._nudge()):
-                pilot.note = 'the link stays poor; looking nearby'
                 pilot.phase = Phase.REFINE
                 spot = yield from self._finalists.measure(self.spot.point)
-                pilot.note = ''
                 if spot is None or spot.held < _LOST * self._found:
                     return
                 self.spot, self._mean = spot, spot.held
             yield from pilot.arrive(self.spot.point)
-            pilot.phase = Phase.HOLD
+            pilot.phase, pilot.note = Phase.HOLD, note
 
     def _nudge(self) -> Plan[bool]:
         """The vehicle has most likely drifted over an edge: spiral out until it is back."""

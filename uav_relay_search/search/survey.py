@@ -71,6 +71,12 @@ class Survey:
                     (east + share * (to_east - east), north + share * (to_north - north))
                 )
 
+    def conclude(self) -> Spot | None:
+        """Return the best spot. A track too short to smooth has only its last sample."""
+        if self.best is None and self._last is not None and self._last.heard:
+            self._put(Spot(self._fence.nearest(*self._last.point), self._last.merit))
+        return self.best
+
     def forget(self, centre: Vec2, radius: float) -> None:
         self._spots = {
             cell: spot

@@ -40,6 +40,7 @@ class Wedge:
         self._half_width = _AMPLITUDE_M
         self._last = self._lit[-1]
         self._dark_m = 0.0
+        self._gaining = True
         self.tip = entry[-1].point
 
     def follow(self) -> Plan[None]:
@@ -49,11 +50,14 @@ class Wedge:
         while True:
             bearing = outlook.polar.of(self._centre.real, self._centre.imag)[1]
             peak = outlook.landscape.peak(1, bearing, LUCK_DB)
+            farthest = outlook.polar.span * math.cos(bearing)  # Proposition 2.
             deadline = pilot.clock + _MAX_PASS_S
             while self._side * self._aside(complex(*pilot.position)) < _AMPLITUDE_M - 1.0:
                 yield self._velocity()
                 self._observe()
-                beyond = math.dist(pilot.position, outlook.polar.user) > peak
+                rho = math.dist(pilot.position, outlook.polar.user)
+                # Past the model's peak, only a signal that still sets records leads on.
+                beyond = rho > farthest or (rho > peak and not self._gaining)
                 blocked = pilot.restarts != restarts or pilot.clock > deadline
                 if beyond or blocked or self._dark_m > _DARK_M:
                     return
@@ -81,6 +85,7 @@ class Wedge:
     def _observe(self) -> None:
         for sample in self._pilot.samples:
             point = complex(*sample.point)
+            self._gaining = self._outlook.is_record(sample)
             if self._outlook.is_lit(sample):
                 self._lit.append(point)
                 self._dark_m, self.tip = 0.0, sample.point
