@@ -18,7 +18,8 @@ def generate_test_description():
     bag = launched.folder / 'bag'
     with closing(RecordingSearch(scenario.mission, bag)) as search:
         fly(scenario, search)
-    return launched.describe('replay.launch.py', bag=bag, speed=100), {'launched': launched}
+    # The bag ends 60 s into `hold`, which at this speed leaves the test 4 s to see it.
+    return launched.describe('replay.launch.py', bag=bag, speed=15), {'launched': launched}
 
 
 class TestPlayback(unittest.TestCase):

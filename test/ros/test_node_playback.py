@@ -1,14 +1,15 @@
 """The node on a played bag."""
 
 from contextlib import closing
+from itertools import islice
 
 import pytest
 
 pytest.importorskip('rclpy.node', reason='needs ROS 2, or the "ros" extra')
 
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PointStamped, PoseStamped
 from nav_msgs.msg import Odometry
-from rclpy.serialization import serialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.rosbag2 import Writer
 from rosbags.typesys import Stores, get_typestore
 from std_msgs.msg import Float32
@@ -16,6 +17,7 @@ from std_msgs.msg import Float32
 from support.ros_flights import short_scenario
 from support.ros_rig import BEST_EFFORT, Rig
 from uav_relay_search.errors import InputError
+from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag import Bag
 from uav_relay_search.recording.writer import RecordingSearch
 from uav_relay_search.ros.child import Child
@@ -23,7 +25,6 @@ from uav_relay_search.ros.messages import to_point, to_stamp
 from uav_relay_search.ros.playback import playback_mission, playback_topics
 from uav_relay_search.simulation.flight import fly
 
-TYPES = {'/odom': Odometry, '/radio/rssi': Float32}
 STEPS = 400
 
 
@@ -67,7 +68,8 @@ def play_freely(mission, messages, per_clock):
     with closing(Rig(mission)) as rig:
         setpoints = rig.listen('relay_search/setpoint', PoseStamped)
         create = rig.driver.node.create_publisher
-        publishers = {topic: create(kind, topic[1:], BEST_EFFORT) for topic, kind in TYPES.items()}
+        kinds = {topic: type(message) for topic, _, message in messages}
+        publishers = {topic: create(kind, topic[1:], BEST_EFFORT) for topic, kind in kinds.items()}
         rig.until(lambda: all(p.get_subscription_count() for p in publishers.values()))
         for count, (topic, _, message) in enumerate(messages, 1):
             publishers[topic].publish(message)
@@ -94,6 +96,21 @@ def test_decisions_depend_on_neither_the_speed_nor_the_player(peer, bag, mission
         peer.until(lambda: setpoints and setpoints[-1].header.stamp == slow[-1][0])
         assert node.stop() == 0
     assert track_of(setpoints) == slow
+
+
+def test_a_bag_of_ours_plays_to_the_setpoints_that_were_flown(tmp_path):
+    scenario = short_scenario()
+    with closing(RecordingSearch(scenario.mission, tmp_path)) as search:
+        fly(scenario, search)
+    bag, kinds = Bag(tmp_path), {layout.POSE: PoseStamped, layout.GAIN_STAMPED: PointStamped}
+    raw = islice(bag.raw(kinds), 2 * (STEPS + 1))
+    messages = [
+        (topic, t, deserialize_message(bytes(data), kinds[topic])) for topic, t, data in raw
+    ]
+    played = play_freely(playback_mission(bag, None), messages, per_clock=150)
+    flown = [message.pose.position for _, _, message in bag.messages([layout.SETPOINT])]
+    for (_, ours), theirs in zip(played, flown[:STEPS], strict=True):
+        assert (ours.x, ours.y) == pytest.approx((theirs.x, theirs.y), abs=1e-6)
 
 
 def test_a_bag_of_ours_brings_its_mission_without_its_hardware(make_mission, tmp_path):

@@ -27,6 +27,11 @@ def test_playback_spreads_unstamped_readings_between_their_poses():
     assert [t for _, t in calls] == pytest.approx([10.0, 10.0, 10.1, 10.2, 10.3, 10.4])
 
 
+def test_playback_takes_a_zero_stamp_for_a_time_only_at_the_start():
+    calls = calls_made(PlaybackTiming(), [[('pose', t, i) for i, t in enumerate([0.0, 0.1, 0.0])]])
+    assert [t for name, t in calls if name == 'pose'] == [0.0, 0.1, 1000]
+
+
 def test_playback_steps_no_faster_than_a_flight_would():
     calls = calls_made(PlaybackTiming(), [[('pose', 1.0 + i / 200, i) for i in range(201)]])
     assert 20 <= sum(name == 'step' for name, _ in calls) <= 27

@@ -35,7 +35,7 @@ class Launched(Peer):
         self._folder = tempfile.TemporaryDirectory()
         self.folder = Path(self._folder.name)
         self.phases = self.listen('relay_search/phase', String, LATCHED)
-        self.setpoints = self.listen('relay_search/setpoint', PoseStamped)
+        self.setpoints = self.listen('relay_search/setpoint', PoseStamped, 1)  # Only the newest.
 
     @property
     def is_holding(self):

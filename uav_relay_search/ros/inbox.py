@@ -15,7 +15,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
-from uav_relay_search.ros.messages import to_nanoseconds
+from uav_relay_search.ros.messages import to_nanoseconds, to_seconds
 from uav_relay_search.ros.timing import Received
 
 QUEUE_DEPTH = 1000
@@ -74,6 +74,4 @@ def _queued(subscription: Subscription) -> Iterator[tuple[Any, dict[str, int]]]:
 
 def _stamp(message: Any) -> float | None:
     stamp = getattr(getattr(message, 'header', None), 'stamp', None)
-    if stamp is None or not (stamp.sec or stamp.nanosec):
-        return None
-    return to_nanoseconds(stamp) * 1e-9
+    return None if stamp is None else to_seconds(to_nanoseconds(stamp))

@@ -21,5 +21,10 @@ def to_nanoseconds(stamp: Time) -> int:
     return int(stamp.sec * 10**9 + stamp.nanosec)
 
 
+def to_seconds(nanoseconds: int) -> float:
+    # Exactly rounded, unlike a product with 1e-9, so that a recorded time comes back the same.
+    return nanoseconds / 10**9
+
+
 def to_point(enu: Sequence[float]) -> Point:
     return Point(x=float(enu[0]), y=float(enu[1]), z=float(enu[2]))

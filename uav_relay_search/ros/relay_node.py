@@ -14,6 +14,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.mission.file import NODE_NAME
 from uav_relay_search.ros.inputs import Inputs
 from uav_relay_search.ros.message_types import signal_class
+from uav_relay_search.ros.messages import to_seconds
 from uav_relay_search.ros.outputs import Outputs
 from uav_relay_search.ros.parameters import declare_mission
 from uav_relay_search.ros.timing import PERIOD_NS, LiveTiming, PlaybackTiming
@@ -65,7 +66,7 @@ class RelayNode(Node):
 
     def _step(self) -> None:
         now_ns = self.get_clock().now().nanoseconds
-        now = now_ns * 1e-9
+        now = to_seconds(now_ns)
         for t in self._timing.steps(self._inputs.inbox.take(now), now):
             self.companion.tick(t)
             self._outputs.after_step(t)

@@ -16,7 +16,7 @@ class Received(NamedTuple):
     handler: Callable[[float, Any], None]
     message: Any
     is_pose: bool
-    stamp: float | None  # From the header, if there is one and it is set.
+    stamp: float | None  # From the header, if there is one.
     arrival: float  # On the ROS clock.
     sent_ns: int  # On the publisher's wall clock.
 
@@ -71,7 +71,8 @@ class PlaybackTiming:
         return waiting[: len(waiting) - len(self._held)]
 
     def _advance(self, pose: Received) -> Iterator[float]:
-        end = pose.arrival if pose.stamp is None else pose.stamp
+        # A simulation may begin at zero; after that, zero means that the stamp is not set.
+        end = pose.stamp or (0.0 if self._pose_time is None else pose.arrival)
         start, self._pose_time = self._pose_time, end
         between, self._since_pose = self._since_pose, []
         if start is not None:
