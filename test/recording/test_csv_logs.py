@@ -147,6 +147,12 @@ def test_a_last_line_cut_short_is_left_out_with_a_warning(read):
     assert 'cut short' in recording.warnings[0]
 
 
+def test_warns_when_the_mission_scales_what_is_already_dbm(read):
+    changes = {'signal': {'scale': 0.5, 'offset': -20.0}}
+    assert read(CLEAN, changes=changes).warnings == []
+    assert 'seems to be dBm' in read(CLEAN.replace('rssi', 'rssi_dbm'), changes=changes).warnings[0]
+
+
 def test_flags_choose_among_columns(read):
     text = 'time,gps_lat,gps_lon,home_lat,home_lon,ED RSSI,GW RSSI\n0,55.001,12,55,12,-60,-70\n'
     with pytest.raises(InputError, match="--pose one of 'gps_lat', 'home_lat'"):

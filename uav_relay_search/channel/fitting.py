@@ -18,19 +18,14 @@ from uav_relay_search.channel.mixture import (
     separate,
 )
 from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.channel.objections import PHYSICAL_ALPHA, objection
 from uav_relay_search.channel.regression import Estimate, estimate_line
 from uav_relay_search.channel.smoother import relabel, shows_rayleigh_fading
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 
 LEAST_READINGS = 50
-_LEAST_PLACES = 8
 _SLOPE_PRIORS = (0.3, 0.7)  # how wrong the mission's slope may be: in line of sight, and not
-_PHYSICAL_ALPHA = (1.0, 8.0)
-_NOT_FALLING = (
-    'the signal does not fall with distance as path loss does (alpha {}; free space has 2); '
-    "check the user's position, and that the readings are of that one transmitter"
-)
 
 
 @dataclass(frozen=True)
@@ -95,11 +90,7 @@ def fit_segments(offsets: Array, gain_db: Array, mission: Mission) -> Fit:
             rough = lines.means(x[own])[:, line], float(lines.spread[line])
             assumed = mission.segments.sigma_db[k - 1], k_factors[k - 1]
             estimates[k] = estimate_line(offsets[own], gain_db[own], *rough, floor_db, assumed)
-    refusal = (
-        _slope_objection(estimates)
-        or _coverage_objection(x, estimates, mission)
-        or (None if by_fading else _level_objection(x, gain_db, estimates))
-    )
+    refusal = objection(x, gain_db, estimates, mission, by_fading)
     return Fit(labels, () if refusal else _segments(estimates, mission), refusal)
 
 
@@ -130,43 +121,6 @@ def _segment_numbers(
     return min((c for c in choices if c[0] == 1 or not first_in_sight), key=unlikeness)
 
 
-def _slope_objection(estimates: dict[int, Estimate]) -> str | None:
-    low, high = _PHYSICAL_ALPHA
-    for estimate in estimates.values():
-        alpha, error = estimate.alpha, estimate.alpha_error
-        slope = f'{alpha:.1f} +/- {error:.1f}'
-        if alpha < low and alpha + 2.0 * error < 2.0:
-            return _NOT_FALLING.format(slope)
-        if alpha - 2.0 * error > high:
-            return f'the signal falls far too steeply with distance (alpha {slope}); check its unit'
-    return None
-
-
-def _level_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
-    """Without fading to show which segment is which, the levels alone must be convincing."""
-    if 1 not in estimates:
-        return 'no readings look like line of sight; fly over the user too'
-    # Flat readings can always be cut into falling lines, so one line must prove that it falls.
-    low = _PHYSICAL_ALPHA[0]
-    proven = any(e.alpha - e.alpha_error > low for e in estimates.values())
-    if proven or np.ptp(np.percentile(x, [5, 95])) < 3.0:
-        return None
-    alpha = -np.polyfit(x, gain_db, 1)[0]
-    return _NOT_FALLING.format(f'{alpha:.1f} over all readings') if alpha < low / 2.0 else None
-
-
-def _coverage_objection(x: Array, estimates: dict[int, Estimate], mission: Mission) -> str | None:
-    reach, nearest = 10.0 ** (x.max() / 10.0), mission.altitude - mission.user_enu[2]
-    if reach < 0.9 * nearest:
-        return (
-            f'all readings are within {reach:.0f} m of the user, and the mission never comes '
-            f"nearer than {nearest:.0f} m; fly at the mission's altitude"
-        )
-    if len(estimates) < 2 and all(e.places < _LEAST_PLACES for e in estimates.values()):
-        return 'the readings come from one spot; fly at several distances, in and out of shadow'
-    return None
-
-
 def _segments(estimates: dict[int, Estimate], mission: Mission) -> tuple[SegmentFit, ...]:
     """A segment that was not seen keeps the mission's distance in dB from the nearest seen."""
     model, fits = SegmentModel.of(mission), list[SegmentFit]()
@@ -194,7 +148,7 @@ def _blended(data: Estimate, alpha: float, sigma_db: float, prior_error: float) 
         trust = prior_error**2 / (prior_error**2 + data.alpha_error**2)
         alpha, error = alpha + trust * (data.alpha - alpha), data.alpha_error * math.sqrt(trust)
     return SegmentFit(
-        alpha=float(np.clip(alpha, *_PHYSICAL_ALPHA)),
+        alpha=float(np.clip(alpha, *PHYSICAL_ALPHA)),
         pivot_db=data.pivot_db,
         level_db=data.level_db,
         sigma_db=sigma_db if data.sigma_db is None else data.sigma_db,

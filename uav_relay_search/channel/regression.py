@@ -16,7 +16,7 @@ from uav_relay_search.frames import Array
 _MAX_CELLS = 500
 _LEAST_RANGE_DB = 1.5  # of distance; within it a slope is an accident of the position fix
 _CORRELATION_LENGTHS_M = (15.0, 30.0, 60.0, 120.0)
-_LEAST_PLACES_FOR_SHADOWING = 8
+LEAST_PLACES = 8  # to say anything of the shadowing
 _LEAST_CLEAR_READINGS = 50
 _K_FACTORS = (0.0, *(10.0 ** (db / 10.0) for db in range(-6, 41)))
 NO_FADING = _K_FACTORS[-1]
@@ -57,7 +57,7 @@ def estimate_line(
     fast, k_factor = _fast_part(offsets[clear], residual[clear], total, assumed[1])
     bias_db, fading_db = fading.moments_db(k_factor)
     places = int(cells(offsets, PLACE_M).max()) + 1
-    enough = places >= _LEAST_PLACES_FOR_SHADOWING
+    enough = places >= LEAST_PLACES
     # A few places understate the shadowing more often than not, and so the errors.
     slow = max(total - fast, 0.05 * total)
     slow += max(assumed[0] ** 2 - slow, 0.0) * (1.0 / (1.0 + (places / 40.0) ** 2))

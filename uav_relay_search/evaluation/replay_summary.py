@@ -7,6 +7,8 @@ from typing import Any
 
 from uav_relay_search.evaluation.report import place_text
 
+_POOR_FIT_DB = 10.0
+
 
 def summary(result: dict[str, Any]) -> str:
     head = (
@@ -30,6 +32,8 @@ def _readings(result: dict[str, Any]) -> Iterator[tuple[str, str]]:
                 f'({fit["expected_spread_db"]:.1f} expected)'
             )
         yield f'segment {k}', text
+    if any(abs(fit['offset_db'] or 0.0) > _POOR_FIT_DB for fit in result['model_fit']):
+        yield '', "The mission's model is far off, so the segments are doubtful: run calibrate."
     lost = '{count}, {seconds:,.0f} s in all, the longest {longest_s:,.0f} s'
     yield 'dropouts', lost.format(**result['dropouts']) if result['dropouts']['count'] else 'none'
     if result.get('detector_accuracy') is not None:

@@ -34,6 +34,11 @@ def gains_of(path: Path, signal: Signal, mission: Mission, warnings: list[str]) 
         raise InputError(
             f'{path}: {signal.name}: {problem or "no readings; give another --signal"}'
         )
+    rescaled = (mission.signal.scale, mission.signal.unit) != (1.0, 'dbm')
+    if rescaled and signal.unit is Unit.MISSION and 'dbm' in signal.name.lower():
+        warnings.append(
+            f"{signal.name} seems to be dBm, yet the mission's signal group converts it"
+        )
     if refused:
         warnings.append(f'{refused} values of {signal.name} were left out ({problem})')
     return np.asarray(np.column_stack([signal.rows[:, 0], gains])[np.isfinite(gains)])
