@@ -34,6 +34,7 @@ class Arguments:
     sitl: str = parameter('', "The autopilot's executable. Default: px4 or arducopter on PATH.")
     conditions: str = parameter('field', 'The radio.', choices=tuple(CONDITIONS))
     seed: int = parameter(0, 'For fading and shadowing.', within=(0, 2**31))
+    speed: float = parameter(1.0, 'Times real time, at most.', within=(0.01, 100.0))
     gui: bool = parameter(False, "Open Gazebo's window.")
     bridge: str = parameter(
         'python', 'What brings the gains and the clock into ROS.', choices=('python', 'ros_gz')
@@ -85,7 +86,7 @@ def start(context: LaunchContext) -> list[Action]:
     world = load_world(given)
     folder = Path(tempfile.mkdtemp(prefix='uav_relay_search_'))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    sdf = world.write(folder, given.autopilot, given.conditions, given.seed)
+    sdf = world.write(folder, given.autopilot, given.conditions, given.seed, given.speed)
     programs = [
         Program('gazebo', gazebo('-s', '-r', str(sdf))),
         autopilot_program(given.autopilot, given.sitl, world, folder),

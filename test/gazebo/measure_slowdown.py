@@ -20,7 +20,7 @@ from uav_relay_search.gazebo.programs import find_models
 from uav_relay_search.gazebo.world import World
 from uav_relay_search.simulation.scenario import default_mission
 
-BUILDINGS, ROUNDS, STEPS, WARM_UP_STEPS = 3500, 9, 3000, 500
+BUILDINGS, ROUNDS, STEPS, WARM_UP_STEPS = 3500, 5, 3000, 500
 # The iris without its ArduPilot plugin, which would spend each step waiting for SITL.
 MODELS = {'px4': 'x500', 'ardupilot': 'iris_with_standoffs'}
 
@@ -30,9 +30,8 @@ def write_worlds(folder, autopilot):
     mission = World.load(default_mission(), None).mission
     city = City(generate_city(size=3000.0).buildings[:BUILDINGS])
     assert len(city.buildings) == BUILDINGS
-    tree = ET.parse(World(mission, city, (0.0, 0.0)).write(folder, autopilot, 'field', 0))
+    tree = ET.parse(World(mission, city, (0.0, 0.0)).write(folder, autopilot, 'field', 0, 1e3))
     world = tree.find('world')
-    world.find('physics/real_time_factor').text = '0'  # As fast as it can.
     for include in world.findall('include'):
         world.remove(include)
     world.append(

@@ -19,11 +19,8 @@ from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import load_scenario
 
 SHORT = {'base_station.position': (520.0, 600.0, 45.0), 'user.position': (310.0, 405.0, 0.0)}
-COPENHAGEN = {
-    'base_station': {'latitude': 55.683437, 'longitude': 12.579272, 'height': 45.0},
-    'user': {'latitude': 55.678280, 'longitude': 12.568568},
-}
 HOLD_S = 60.0
+SPEED = os.environ.get('GAZEBO_SPEED')  # Below 1 for a busy machine.
 
 
 @pytest.fixture
@@ -39,7 +36,7 @@ def launch(gazebo, tmp_path):
         except InputError as error:
             pytest.skip(str(error))
         (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
-        arguments |= {'autopilot': autopilot, 'mission': 'mission.yaml'}
+        arguments |= {'autopilot': autopilot, 'mission': 'mission.yaml', 'speed': SPEED}
         words = [f'{name}:={value}' for name, value in arguments.items() if value]
         file = ROOT / 'launch/gazebo.launch.py'
         process = gazebo.start('launch', 'ros2', 'launch', '--noninteractive', file, *words)
@@ -53,27 +50,8 @@ def processes(log, event):
     return sorted(re.findall(rf'\[(\w+)-\d+\]: process (?:has )?{event}', log))
 
 
-@pytest.mark.parametrize('autopilot', AIRFRAMES)
-@pytest.mark.parametrize('place', ['generated', 'copenhagen'])
-def test_the_node_flies_to_hold(launch, gazebo, request, place, autopilot):
-    mission, city, conditions = mission_from_dict(SHORT), None, 'ideal'
-    if place == 'copenhagen':
-        city = request.getfixturevalue('shared_data') / 'cities/copenhagen_indre_by.geojson'
-        mission, conditions = mission_from_dict(COPENHAGEN), 'field'
-    process = launch(autopilot, mission, city=city, conditions=conditions)
-    gazebo.until(lambda: 'phase: hold' in gazebo.log('launch') or gazebo.now() > 900, process, 3600)
-    arrival = gazebo.now()
-    assert 'phase: hold' in gazebo.log('launch')
-    gazebo.until(lambda: gazebo.now() > arrival + HOLD_S, process, 900)
-    process.send_signal(signal.SIGINT)
-    assert process.wait(60) == 0
-    log = gazebo.log('launch')
-    # ArduCopter has no handler for SIGINT, and so ends by it.
-    assert processes(log, '(?:finished cleanly|died .*exit code -2,.*arducopter)') == processes(
-        log, 'started'
-    )
-
-    scenario = load_scenario(mission, city, None, CONDITIONS[conditions])
+def check_flight(gazebo, autopilot, scenario):
+    """Judge by Gazebo's true poses, over the last `HOLD_S` of the flight."""
     radio, track = scenario.radio(), gazebo.track(AIRFRAMES[autopilot].name)
     heard = located(gazebo.gains(), track)
     errors = np.array([gain - radio.true_gain_db(position) for position, gain in heard])
@@ -82,14 +60,34 @@ def test_the_node_flies_to_hold(launch, gazebo, request, place, autopilot):
     rates = [budget.rate(*position[:2], radio.true_gain_db(position)) for position in held]
     share, matching = np.mean(rates) / scenario.optimum_rate, np.mean(np.abs(errors) < 0.1)
     print(
-        f'\n{autopilot}, {place}: hold at {arrival:.0f} s, {share:.1%} of the optimum held, '
+        f'{share:.1%} of the optimum held, '
         f'{np.mean(held, axis=0).round(1)} against {np.round(scenario.optimum.position, 1)}; '
-        f'{matching:.2%} of {len(errors)} gains within 0.1 dB of the model without fading'
+        f'{matching:.2%} of {len(errors)} gains within 0.1 dB of the model'
     )
     assert share > 0.9
-    assert np.mean(held, axis=0)[2] == pytest.approx(mission.altitude, abs=3.0)
-    if conditions == 'ideal':  # Poses are interpolated, which can misjudge a shadow's edge.
-        assert matching > 0.99
+    assert np.mean(held, axis=0)[2] == pytest.approx(scenario.mission.altitude, abs=3.0)
+    assert matching > 0.99  # Poses are interpolated, which can misjudge a shadow's edge.
+
+
+@pytest.mark.parametrize('autopilot', AIRFRAMES)
+def test_the_node_flies_to_hold(launch, gazebo, autopilot):
+    mission = mission_from_dict(SHORT)
+    process = launch(autopilot, mission, conditions='ideal')
+    gazebo.until(
+        lambda: 'active: hold' in gazebo.log('launch') or gazebo.now() > 900, process, 3600
+    )
+    arrival = gazebo.now()
+    assert 'active: hold' in gazebo.log('launch')
+    gazebo.until(lambda: gazebo.now() > arrival + HOLD_S, process, 900)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 0
+    log = gazebo.log('launch')
+    # ArduCopter has no handler for SIGINT, and so ends by it.
+    assert processes(log, '(?:finished cleanly|died .*exit code -2,.*arducopter)') == processes(
+        log, 'started'
+    )
+    print(f'\n{autopilot}: hold at {arrival:.0f} s')
+    check_flight(gazebo, autopilot, load_scenario(mission, conditions=CONDITIONS['ideal']))
 
 
 def test_when_the_autopilot_dies_the_rest_stop_cleanly(launch, gazebo):

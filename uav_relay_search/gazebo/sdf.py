@@ -36,13 +36,18 @@ _STAND_IN_NAME = re.compile(r'((feature|way|relation) -?\d+)?')
 
 
 def world_sdf(
-    mission: Mission, city: City, airframe: Airframe, start: Vec2, radio: RadioSettings
+    mission: Mission,
+    city: City,
+    airframe: Airframe,
+    start: Vec2,
+    radio: RadioSettings,
+    speed: float,
 ) -> str:
     assert mission.frame is not None
     mesh = _group('mesh', uri=MESH_FILE)
     world = _tag(
         'world',
-        _physics(airframe),
+        _physics(airframe, speed),
         *(_system(file, name) for file, name in _SYSTEMS.items()),
         _spherical_coordinates(mission.frame),
         _group('scene', ambient=(0.6, 0.6, 0.6, 1), background=(0.7, 0.8, 0.9, 1), grid='false'),
@@ -64,8 +69,8 @@ def world_sdf(
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ET.tostring(root, "unicode")}\n'
 
 
-def _physics(airframe: Airframe) -> ET.Element:
-    step, pace = _value('max_step_size', airframe.step_s), _value('real_time_factor', 1.0)
+def _physics(airframe: Airframe, speed: float) -> ET.Element:
+    step, pace = _value('max_step_size', airframe.step_s), _value('real_time_factor', speed)
     return _tag('physics', step, pace, type='dart')
 
 

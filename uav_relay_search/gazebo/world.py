@@ -47,16 +47,19 @@ class World:
         start = start_point(mission, city)
         return cls(_rehearsal(mission), city, start)
 
-    def write(self, folder: Path, autopilot: str, conditions: str, seed: int) -> Path:
+    def write(
+        self, folder: Path, autopilot: str, conditions: str, seed: int, speed: float = 1.0
+    ) -> Path:
         """Write `FILES`, which name each other by relative paths, and return the SDF's path."""
         assert self.mission.frame is not None
         airframe = AIRFRAMES[autopilot]
         radio = RadioSettings(airframe.name, MISSION_FILE, CITY_FILE, conditions, str(seed))
+        sdf = world_sdf(self.mission, self.city, airframe, self.start, radio, speed)
         contents = {
             MESH_FILE: city_stl(self.city),
             CITY_FILE: city_geojson(self.city, self.mission.frame).encode(),
             MISSION_FILE: (_WARNING + dump_mission(self.mission)).encode(),
-            WORLD_FILE: world_sdf(self.mission, self.city, airframe, self.start, radio).encode(),
+            WORLD_FILE: sdf.encode(),
         }
         for name, content in contents.items():
             (folder / name).write_bytes(content)
