@@ -44,8 +44,14 @@ def test_a_wrong_user_position(mission):
 
 def test_three_segments_where_the_second_wins(mission):
     mission = mission.updated(
-        {'segments': {'alpha': [2.2, 2.8, 3.6], 'log10_beta': [-2.8, -2.4, -2.2], 'sigma_db': [2, 3, 5]}}
-    )  # fmt: skip
+        {
+            'segments': {
+                'alpha': [2.2, 2.8, 3.6],
+                'log10_beta': [-2.8, -2.4, -2.2],
+                'sigma_db': [2, 3, 5],
+            }
+        }
+    )
     trees = Building(shapely.box(15, -10, 25, 10), 25.0, 2)
     city = City([*street_city().buildings, trees])
     loop = Loop(mission, city).until('hold')
@@ -67,7 +73,11 @@ def test_follows_a_reflection_that_does_not_point_at_the_user(mission):
 
 def test_a_cluster_of_twenty(mission):
     offsets = np.random.default_rng(0).uniform((-15.0, -4.0), (15.0, 4.0), (20, 2))
-    cluster = {'topics': [f'user{i}' for i in range(20)], 'east': offsets[:, 0], 'north': offsets[:, 1]}  # fmt: skip
+    cluster = {
+        'topics': [f'user{i}' for i in range(20)],
+        'east': offsets[:, 0],
+        'north': offsets[:, 1],
+    }
     scenario = Scenario(mission.updated({'cluster': cluster}), street_city())
     flight = fly(scenario)
     assert flight.held_rate > 0.9 * scenario.optimum.rate > hovering_rate(scenario)

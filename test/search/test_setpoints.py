@@ -82,14 +82,17 @@ def test_goes_on_from_the_vehicle_after_a_gap_or_a_clock_jump(mission, jump):
 
 
 FENCES = {
-    'cuts the street': {'fence.east': [-60, 180, 560, 560, -60], 'fence.north': [-60, -60, 300, 400, 400]},
+    'cuts the street': {
+        'fence.east': [-60, 180, 560, 560, -60],
+        'fence.north': [-60, -60, 300, 400, 400],
+    },
     'cuts the axis': {
         'fence.east': [-60, 560, 560, 440, 440, -60],
         'fence.north': [-60, -60, 400, 400, 80, 80],
     },
     'shuts the user out': {'fence.radius': 420.0},
     'mast above the altitude': {'base_station.position': (300.0, 5.0, 60.0)},
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize('fence', FENCES)

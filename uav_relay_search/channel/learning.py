@@ -58,7 +58,7 @@ class ModelLearner:
         # Deep fades prove shadow whatever the level. Shallow ones prove nothing, since a radio
         # may average, but a user nearly overhead is seen.
         depth_db = gain_db - 10.0 * fmean(map(math.log10, powers))
-        sight = min(max(height / distance, 0.45), 0.95) if depth_db < self._deep_db else 0.02
+        sight = min(max(height / distance, 0.5), 0.95) if depth_db < self._deep_db else 0.02
         self._stretches.append((distance, sight, gain_db))
         self._unfitted += 1
 
@@ -79,8 +79,8 @@ class ModelLearner:
         share = np.array([sight] + [(1.0 - sight) / (count - 1)] * (count - 1))
         shift = self._common_shift(residual, share)
         for _ in range(2):
-            weight = self._likelihood(residual - shift, share)
-            weight /= weight.sum(axis=0) * self._outlying(residual - shift)
+            weight = _likelihood(residual - shift, self._sigma, share)
+            weight /= weight.sum(axis=0) * _outlying(residual - shift, self._sigma)
             level, slope = self._regress(residual, decades, weight)
             shift = level[:, None] + slope[:, None] * decades
         scatter = np.sum(weight * np.square((residual - shift) / self._sigma)) / weight.sum()
@@ -91,16 +91,11 @@ class ModelLearner:
             self._prior, alpha=tuple(alpha.tolist()), log10_beta=tuple(beta.tolist())
         )
 
-    def _outlying(self, residual: Array) -> Array:
-        # Student's t, 7 degrees of freedom: rays that no model knows of should not drag the fit.
-        return np.asarray(1.0 + (residual / self._sigma) ** 2 / 7.0)
-
-    def _likelihood(self, residual: Array, share: Array) -> Array:
-        return np.asarray(share / self._sigma / np.square(np.square(self._outlying(residual))))
-
     def _common_shift(self, residual: Array, share: Array) -> Array:
         """The best start on a grid: from a wrong one, the fit would swap the segments."""
-        likelihood = self._likelihood(residual - _COMMON_GRID_DB[:, None, None], share).sum(axis=1)
+        # One spread for all, or a smooth shadow would pass for a weak line of sight.
+        shifted = residual - _COMMON_GRID_DB[:, None, None]
+        likelihood = _likelihood(shifted, self._sigma.mean(), share).sum(axis=1)
         score = _STRETCH_WEIGHT * np.log(likelihood).sum(axis=1)
         best = np.argmax(score - 0.5 * (_COMMON_GRID_DB / _COMMON_DB) ** 2)
         return np.asarray(_COMMON_GRID_DB[best])
@@ -114,3 +109,12 @@ class ModelLearner:
         right = np.concatenate([weighted.sum(axis=1), weighted @ decades])
         solution = np.linalg.solve(normal + self._precision, right)
         return solution[:count], solution[count:]
+
+
+def _outlying(residual: Array, sigma: Array) -> Array:
+    # Student's t, 7 degrees of freedom: rays that no model knows of should not drag the fit.
+    return np.asarray(1.0 + (residual / sigma) ** 2 / 7.0)
+
+
+def _likelihood(residual: Array, sigma: Array, share: Array) -> Array:
+    return np.asarray(share / sigma / np.square(np.square(_outlying(residual, sigma))))

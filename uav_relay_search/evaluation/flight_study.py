@@ -13,16 +13,17 @@ import numpy as np
 
 from uav_relay_search.city.generate import generate_city
 from uav_relay_search.errors import InputError
+from uav_relay_search.evaluation.flight_picture import draw_strategies
 from uav_relay_search.evaluation.paper_site import Site, load_site
 from uav_relay_search.evaluation.study import StudyOptions, parallel_map
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import RelaySearch
 from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.flight import fly, hovering_rate
+from uav_relay_search.simulation.flight import Flight, fly, hovering_rate
 from uav_relay_search.simulation.radio_map import load_radio_map
-from uav_relay_search.simulation.scenario import Scenario, default_mission
+from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 
-FILES = ('flight.json',)
+FILES = ('flight.json', 'strategies.png')
 STYLES = ('paper', 'dense', 'irregular')
 ROWS = ('field', 'amplify-and-forward', 'gains 8 dB off', 'user 5 m off', 'cheap')
 SCHEMES = ('robust', 'paper', 'hovering')
@@ -57,6 +58,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
     result = {'seed': options.seed, 'rows': rows}
     if options.out is not None:
         (options.out / FILES[0]).write_text(json.dumps(result, indent=2) + '\n')
+        _draw_example(options.seed, options.out / FILES[1])
     return result, _table(rows)
 
 
@@ -107,7 +109,7 @@ def prepare(case: Case) -> tuple[Scenario, Mission]:
 
 
 def outcome(scenario: Scenario, told: Mission, strategy: str) -> dict[str, float]:
-    flight = fly(scenario, RelaySearch(told.updated({'search.strategy': strategy})))
+    flight = _fly(scenario, told, strategy)
     return {
         'held': flight.held_rate / scenario.optimum_rate,
         'objective': flight.held_merit / scenario.optimum.merit,
@@ -139,6 +141,17 @@ def _fly_all(case: Case) -> dict[str, dict[str, float]]:
     return {strategy: outcome(scenario, told, strategy) for strategy in SCHEMES[:2]} | {
         'hovering': {'held': held, 'flown': 1.0, 'reached': 1.0}
     }
+
+
+def _draw_example(seed: int, path: Path) -> None:
+    """Both strategies on the default mission."""
+    scenario = load_scenario(default_mission(), seed=seed)
+    flights = {name: _fly(scenario, scenario.mission, name) for name in ('paper', 'robust')}
+    draw_strategies(scenario, flights, path)
+
+
+def _fly(scenario: Scenario, told: Mission, strategy: str) -> Flight:
+    return fly(scenario, RelaySearch(told.updated({'search.strategy': strategy})))
 
 
 @cache

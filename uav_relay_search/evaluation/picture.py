@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.model import City
+from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.evaluation import picture_map as layers
 from uav_relay_search.frames import Array, Vec3
@@ -93,29 +93,28 @@ def draw_picture(picture: Picture, path: Path) -> None:
         )
         halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0), wspace=0.04)
         grid = halves[1].subgridspec(2, 1, height_ratios=(4.0, 1.0))
-        colours = _phase_colours(picture.track.phase)
-        _draw_map(canvas.add_subplot(halves[0].subgridspec(1, 1)[0]), picture, colours)
+        draw_map(canvas.add_subplot(halves[0].subgridspec(1, 1)[0]), picture)
         readings = canvas.add_subplot(grid[0] if picture.rates else grid[:])
         _draw_readings(readings, picture)
-        _draw_phases(readings, picture.track, colours)
+        _draw_phases(readings, picture.track)
         if picture.rates:
             _draw_rates(canvas.add_subplot(grid[1]), picture.rates)
 
 
-def _draw_map(axes: Axes, picture: Picture, colours: dict[str, str]) -> None:
+def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     mission, track = picture.mission, picture.track
     some = _thinned(len(track.time))
     east, north, phase = track.east[some], track.north[some], track.phase[some]
     marked = [mission.base_enu, mission.user_enu, picture.chosen, picture.optimum]
     points = np.vstack([np.column_stack([east, north]), *(p[:2] for p in marked if p is not None)])
-    view = layers.view_around(points[np.isfinite(points).all(axis=1)])
+    view = view or layers.view_around(points[np.isfinite(points).all(axis=1)])
     if picture.city is not None:
         layers.draw_city(axes, picture.city, view)
     if picture.skyline is not None:
         layers.draw_skyline(axes, picture.skyline, view)
     if picture.gain_map is not None:
         layers.draw_gains(axes, *picture.gain_map)
-    for name, colour in colours.items():
+    for name, colour in _phase_colours(track.phase).items():
         own = _during(phase, name)
         label = name.replace('_', ' ') or 'track'
         axes.plot(np.where(own, east, np.nan), north, color=colour, linewidth=2.0, label=label)
@@ -153,11 +152,11 @@ def _draw_readings(axes: Axes, picture: Picture) -> None:
     layers.legend_below(axes, columns=4, markerscale=12.0 / size)
 
 
-def _draw_phases(axes: Axes, track: Track, colours: dict[str, str]) -> None:
+def _draw_phases(axes: Axes, track: Track) -> None:
     """A strip along the top of the readings, in the colours of the track."""
     some = _thinned(len(track.time))
     time, phase = track.time[some] - _start(track), track.phase[some]
-    for name, colour in colours.items():
+    for name, colour in _phase_colours(track.phase).items():
         own = _during(phase, name)
         axes.fill_between(
             time, 0.97, 1.0, where=own, color=colour, lw=0, transform=axes.get_xaxis_transform()

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import LocalFrame, Vec3
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight, hovering_rate
@@ -35,6 +34,8 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         'rate': flight.rate,
         'held_rate': flight.held_rate,
         'optimum_rate': scenario.optimum_rate,
+        'held_objective': flight.held_merit,
+        'optimum_objective': scenario.optimum.merit,
         'hover_rate': hovering_rate(scenario),
         **{f'optimum_{k}': v for k, v in located(scenario.optimum.position, frame).items()},
         'flown_m': flight.flown_m,
@@ -79,6 +80,9 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
     notes = list(scenario.city.notes) if scenario.city else []
     if len(scenario.mission.users_enu) > 1:
         notes.append("rates are means over the cluster; the optimum is one user's, at its centre")
+    if scenario.mission.link.objective == 'amplify_forward':
+        share = flight.held_merit / scenario.optimum.merit
+        notes.append(f'rates are eq. (7); by its own objective, eq. (6), it held {share:.0%}')
     if scenario.city and scenario.conditions.shadowing and flight.held_rate > scenario.optimum_rate:
         notes.append('the optimum leaves shadowing out, so a lucky spot can beat it')
     return notes
@@ -141,24 +145,9 @@ def _track(scenario: Scenario, flight: Flight, frame: LocalFrame) -> dict[str, A
 
 def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path) -> None:
     # Importing matplotlib takes about as long as the flight.
-    from uav_relay_search.evaluation.picture import Picture, Readings, Track, draw_picture
+    from uav_relay_search.evaluation.flight_picture import draw_flight
 
-    mission, city, grid = scenario.mission, scenario.city, scenario.radio_map
-    user, count = mission.user_enu, mission.segment_count
     title = _outcome(result)
     if flight.phase == Phase.HOLD:
         title += f', at {_share(flight.held_rate, result):.0%} of the optimum'
-    time, _, gain_db, segment = flight.readings.T
-    picture = Picture(
-        mission,
-        title,
-        Track(flight.times, flight.track[:, 0], flight.track[:, 1], np.array(flight.phases)),
-        Readings(time, gain_db, segment.astype(int)),
-        chosen=flight.position if flight.phase == Phase.HOLD else None,
-        optimum=scenario.optimum.position,
-        city=city,
-        skyline=None if city is None else Skyline(city, user, mission.altitude, count),
-        gain_map=None if grid is None else (grid.east, grid.north, grid.gain_db),
-        rates=_rates(result),
-    )
-    draw_picture(picture, path)
+    draw_flight(scenario, flight, title, _rates(result), path)

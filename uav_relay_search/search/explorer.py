@@ -22,7 +22,7 @@ _JOIN_M = 15.0
 _MIN_WIDTH_M = 5.0
 # After a wedge that raised the record by this share, the sweep resumes a little before its tip.
 _ADVANCE = 0.03
-_BACKTRACK_M = 12.0
+_BACKTRACK_M = 28.0
 
 
 class Explorer:
