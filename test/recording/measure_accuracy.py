@@ -22,7 +22,7 @@ WRONG_LEVELS = {'segments.log10_beta': [-4.49, -4.64]}
 
 
 def measure(seed):
-    """Segments right at true and recorded positions; the fit's worst error; if it met sight."""
+    """Segments right at the true and the recorded positions, and the fit's worst error in dB."""
     city = generate_city('paper', seed)
     east, north = city.street_points(np.random.default_rng(seed), 1, (50, 50, 750, 750))[0]
     mission = default_mission().updated({'user.position': [east, north, 0.0]})
@@ -36,17 +36,16 @@ def measure(seed):
     right = [np.mean(skyline.segments(*at) == segments) for at in (true, samples.position.T[:2])]
     fit = fit_segments(samples.offsets, samples.gain_db, mission.updated(WRONG_LEVELS))
     if fit.refusal:
-        return *right, np.inf, False
+        return *right, np.inf
     ends = np.percentile(samples.distance, [0, 100])
     error_db = np.abs(fit.segments[0].gain_db(ends) - SegmentModel.of(mission).gain_db(1, ends))
-    return *right, error_db.max(), fit.segments[0].level_error_db is not None
+    return *right, error_db.max()
 
 
 if __name__ == '__main__':
-    count = int(sys.argv[1]) if sys.argv[1:] else 40
-    true, recorded, error_db, seen = np.array([measure(seed) for seed in range(count)]).T
+    count = int(sys.argv[1]) if sys.argv[1:] else 20
+    true, recorded, error_db = np.array([measure(seed) for seed in range(count)]).T
     print(f'segments right: mean {true.mean():.1%}, worst flight {true.min():.1%}')
     print(f'judged at the recorded positions: {recorded.mean():.1%}, worst {recorded.min():.1%}')
-    for label, own in (('measured', error_db[seen == 1]), ('not measured', error_db[seen == 0])):
-        print(f'line of sight {label}: {np.sum(own < 2.0)} of {len(own)} within 2 dB')
-        print('  errors:', np.sort(own).round(1))
+    print(f'line-of-sight gain within 2 dB: {np.sum(error_db < 2.0)} of {count} flights')
+    print(f'refused: {np.isinf(error_db).sum()}; errors in dB:', np.sort(error_db).round(1))

@@ -83,14 +83,6 @@ def test_invents_no_shadow_from_line_of_sight_alone(make_mission):
     assert fit.segments[1].alpha == ALPHA[1]
 
 
-def test_line_of_sight_that_was_not_met_is_marked_as_not_measured(make_mission):
-    offsets, gain_db, truth = survey(6, log10_beta=(-4.69, -4.84))
-    fit = fit_segments(offsets[truth == 2], gain_db[truth == 2], make_mission())
-    assert np.mean(fit.labels == 2) > 0.99
-    assert fit.segments[0].level_error_db is None
-    assert error_db(fit, 1) == pytest.approx(-10.0, abs=2.0)
-
-
 def test_claims_no_slope_from_two_spots(make_mission):
     rng = np.random.default_rng(0)
     offsets = np.repeat([[200.0, 0, 50], [0, 260.0, 50]], 300, axis=0) + rng.normal(size=(600, 3))
@@ -115,7 +107,7 @@ def test_error_bars_cover_the_truth(make_mission):
         (lambda o, g, k: (o, np.random.default_rng(0).normal(-90, 4, len(g))), 'does not fall'),
         (lambda o, g, k: (o[::-1], g), 'does not fall'),
         (lambda o, g, k: (o[:500] * 0 + 99, np.random.default_rng(0).normal(-85, 3, 500)), 'spot'),
-        (lambda o, g, k: (o[k == 2][::30], g[k == 2][::30]), 'no readings look like line of sight'),
+        (lambda o, g, k: (o[k == 2], g[k == 2]), 'no readings look like line of sight'),
         (lambda o, g, k: (o / 20.0, g), 'never comes nearer'),
     ],
 )

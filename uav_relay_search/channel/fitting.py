@@ -39,7 +39,7 @@ class SegmentFit:
     alpha_error: float | None = None
     level_error_db: float | None = None
     sigma_fitted: bool = False
-    k_factor: float | None = None
+    k_factor: float = 0.0
 
     @property
     def log10_beta(self) -> float:

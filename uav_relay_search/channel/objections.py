@@ -39,10 +39,7 @@ def _slope_objection(estimates: dict[int, Estimate]) -> str | None:
 
 
 def _level_objection(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> str | None:
-    """Without fading to show which segment is which, the levels alone must be convincing."""
-    if 1 not in estimates:
-        return 'no readings look like line of sight; fly over the user too'
-    # Flat readings can always be cut into falling lines, so one line must prove that it falls.
+    """Flat readings can always be cut into falling lines, so one line must prove that it falls."""
     low = PHYSICAL_ALPHA[0]
     proven = any(e.alpha - e.alpha_error > low for e in estimates.values())
     if proven or np.ptp(np.percentile(x, [5, 95])) < 3.0:
@@ -60,4 +57,6 @@ def _coverage_objection(x: Array, estimates: dict[int, Estimate], mission: Missi
         )
     if len(estimates) < 2 and all(e.places < LEAST_PLACES for e in estimates.values()):
         return 'the readings come from one spot; fly at several distances, in and out of shadow'
+    if 1 not in estimates:
+        return 'no readings look like line of sight; fly over the user too'
     return None

@@ -45,14 +45,12 @@ def calibrate(recordings: Sequence[Recording], mission: Mission) -> Calibration:
 
 def _parameters(segments: Sequence[SegmentFit]) -> dict[str, Any]:
     rounded = [replace(s, alpha=round(s.alpha, 3)) for s in segments]
-    values: dict[str, Any] = {
+    return {
         'alpha': [s.alpha for s in rounded],
         'log10_beta': [round(s.log10_beta, 3) for s in rounded],
         'sigma_db': [round(s.sigma_db, 1) for s in rounded],
+        'rician_k_db': round(10.0 * math.log10(max(segments[0].k_factor, 0.1))),
     }
-    if segments[0].k_factor is not None:
-        values['rician_k_db'] = round(10.0 * math.log10(max(segments[0].k_factor, 0.1)))
-    return values
 
 
 def result_of(calibration: Calibration) -> dict[str, Any]:
@@ -82,8 +80,7 @@ def _caveats(fit: Fit) -> list[str]:
     for k, segment in enumerate(fit.segments, 1):
         if segment.level_error_db is None:
             notes.append(
-                f"segment {k} was not seen, so it is the mission's, shifted like its neighbour; "
-                + ('fly over the user to measure it' if k == 1 else 'fly in shadow to measure it')
+                f"segment {k} was not seen, so it is the mission's, shifted like its neighbour"
             )
             continue
         if segment.alpha_error is None:
