@@ -24,7 +24,7 @@ def generate_test_description():
 
 class TestPlayback(unittest.TestCase):
     def test_holds_where_the_flight_did(self, launched):
-        launched.until(lambda: launched.is_holding)
+        launched.wait_for_hold()
         assert share_of_optimum(short_scenario(), launched.setpoints[-1].pose.position) >= 0.95
 
 

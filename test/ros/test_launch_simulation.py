@@ -25,7 +25,7 @@ def generate_test_description(autopilot):
 
 class TestFlight(unittest.TestCase):
     def test_holds_at_the_optimum_and_shows_the_city(self, launched):
-        launched.until(lambda: launched.is_holding)
+        launched.wait_for_hold()
         assert share_of_optimum(short_scenario(), launched.setpoints[-1].pose.position) >= 0.95
         drawings = launched.watch_markers()
         wanted = {'city', 'track', 'best', 'base_station', 'users'}

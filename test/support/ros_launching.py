@@ -37,9 +37,12 @@ class Launched(Peer):
         self.phases = self.listen('relay_search/phase', String, LATCHED)
         self.setpoints = self.listen('relay_search/setpoint', PoseStamped, 1)  # Only the newest.
 
-    @property
-    def is_holding(self):
-        return bool(self.setpoints) and any(phase.data == 'hold' for phase in self.phases)
+    def wait_for_hold(self):
+        """However slow the machine, wait while the node steps, for ten simulated minutes."""
+        while not self.setpoints or 'hold' not in (phase.data for phase in self.phases):
+            self.setpoints.clear()
+            self.until(lambda: self.setpoints)
+            assert self.setpoints[-1].header.stamp.sec < 600
 
     def watch_markers(self):
         return self.listen('relay_search/markers', MarkerArray)
