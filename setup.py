@@ -22,6 +22,7 @@ setup(
         (f'share/{NAME}/config', glob('config/*.*')),
     ],
     install_requires=[
+        'lz4>=3.1',
         'matplotlib>=3.5',
         'mcap>=1.6',
         'numpy>=1.21.5',
@@ -35,6 +36,7 @@ setup(
         'shapely>=2.0',
         'tqdm>=4.57',
         'transforms3d>=0.4.1',
+        'zstandard>=0.15',
     ],
     extras_require={
         'ros': [
