@@ -1,6 +1,7 @@
 """Real ArduCopter or PX4 in SITL, with a ground station and a cable that can be cut."""
 
 import contextlib
+import math
 import os
 import select
 import shutil
@@ -98,7 +99,6 @@ class Sitl:
         self._sockets = [_listen(port) for port in (STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT)]
         self._peers = {}
         self._decoders = {listener: Decoder(_HEARD) for listener in self._sockets}
-        self._beat_at = 0.0
         command, environment = start(program, folder, home, parameters)
         with (folder / 'autopilot.log').open('w') as log:
             self._process = subprocess.Popen(
@@ -108,7 +108,6 @@ class Sitl:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
             )
 
     @property
@@ -117,25 +116,17 @@ class Sitl:
 
     def run_to(self, t):
         """The autopilot is frozen between calls, so a loaded machine only slows the flight."""
+        station, cable, truth = self._sockets
+        self._relay(cable)
         self._process.send_signal(signal.SIGCONT)
         while self.t < t:
-            self._poll()
+            assert self._process.poll() is None, 'the autopilot has exited; see autopilot.log'
+            select.select([station], [], [], 1.0)
+            self._read(station, until=t)
         self._process.send_signal(signal.SIGSTOP)
-
-    def _poll(self):
-        assert self._process.poll() is None, 'the autopilot has exited; see autopilot.log'
-        station, cable, _ = self._sockets
-        for listener in select.select(self._sockets, [], [], 0.05)[0]:
-            for data, peer in _datagrams(listener):
-                if listener is cable:
-                    self._relay(data, peer)
-                    continue
-                self._peers[listener] = peer
-                for message in self._decoders[listener].feed(data):
-                    self._hear(message)
-        if station in self._peers and (self.t - self._beat_at >= 1 or self.t == 0):
-            self._beat_at = self.t
-            self._keep_station()
+        self._read(station)
+        self._read(truth)
+        self._relay(cable)
 
     def select(self, mode):
         """The pilot's mode switch."""
@@ -143,20 +134,28 @@ class Sitl:
         self._send(command_long((SYSTEM, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
 
     def close(self):
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
         self._process.wait()
         for listener in self._sockets:
             listener.close()
 
-    def _relay(self, data, peer):
-        cable, node = self._sockets[1], ('127.0.0.1', self.node_port)
-        if peer == node:
-            self.from_node += data
-        else:
-            self._peers[cable] = peer
-        if self.connected and cable in self._peers:
-            cable.sendto(data, self._peers[cable] if peer == node else node)
+    def _read(self, listener, until=math.inf):
+        for data, peer in _datagrams(listener):
+            self._peers[listener] = peer
+            for message in self._decoders[listener].feed(data):
+                self._hear(message)
+            if self.t >= until:
+                return
+
+    def _relay(self, cable):
+        node = ('127.0.0.1', self.node_port)
+        for data, peer in _datagrams(cable):
+            if peer == node:
+                self.from_node += data
+            else:
+                self._peers[cable] = peer
+            if self.connected and cable in self._peers:
+                cable.sendto(data, self._peers[cable] if peer == node else node)
 
     def _send(self, message):
         station = self._sockets[0]
@@ -187,5 +186,6 @@ class Sitl:
                 self.truth = (message.lat / 1e7, message.lon / 1e7)
             case 'HEARTBEAT' if message.get_srcComponent() == 1:
                 self.mode = self.dialect.mode_name(message.custom_mode)
+                self._keep_station()
             case 'STATUSTEXT':
                 self.texts.append(message.text)
