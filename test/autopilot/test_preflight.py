@@ -78,8 +78,8 @@ def test_a_fence_that_leaves_out_the_user_lowers_the_rate(make_mission):
 
 def test_an_impossible_fence_is_bad_input(make_mission, tmp_path, capsys):
     path = tmp_path / 'mission.yaml'
-    crossed = {'east': [0, 2000, 0, 2000], 'north': [0, 2000, 2000, 0]}
-    path.write_text(dump_mission(make_mission(fence=crossed)))
+    text = dump_mission(make_mission(fence={'radius': 40.0, 'margin': 12.5}))
+    path.write_text(text.replace('12.5', '50.0'))
     assert main(['check', str(path)]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert 'mission.yaml' in line
