@@ -116,7 +116,7 @@ def test_a_radio_that_dies_is_waited_for_above_the_user(mission, phase):
     loop.feed = lambda *reading: None
     assert loop.until('no_signal').run(20.0).distance_to((0.0, 0.0)) < 0.5
     loop.feed = loop.search.add_gain
-    assert loop.until('hold').held_rate() > 0.93 * loop.scenario.optimum.rate
+    assert loop.until('hold').held_rate(60) > 0.93 * loop.scenario.optimum.rate
 
 
 def test_fades_and_short_dropouts_do_not_move_the_hold(mission):
@@ -133,7 +133,8 @@ def test_a_vehicle_that_drifts_into_shadow_comes_back_without_a_new_search(missi
     mission = mission.updated({'segments.sigma_db': [0.0, 0.0]})
     loop = Loop(mission, street_city(), 'ideal').until('hold')
     count = len(loop.phases)
-    loop.drift.true_position = lambda p, dt: (p[0], p[1] + 8.0, p[2])
+    error = 19.0 - loop.true[1]  # The shadow begins at north 16.7 m.
+    loop.drift.true_position = lambda p, dt: (p[0], p[1] + error, p[2])
     assert loop.held_rate(2) < 0.6 * loop.scenario.optimum.rate
     assert loop.run(30.0).held_rate() > 0.97 * loop.scenario.optimum.rate
     assert 'axis' not in loop.phases[count:]
