@@ -71,10 +71,16 @@ def laughs():
     ('content', 'words'),
     [
         (HEAD + '    user: {position: [1, 2, 0]}\n', 'base_station.position: missing'),
-        (CLEAN + '    serach: {speed: 3}\n', ':8: serach.speed: unknown key; did you mean search.speed'),
+        (
+            CLEAN + '    serach: {speed: 3}\n',
+            ':8: serach.speed: unknown key; did you mean search.speed',
+        ),
         (CLEAN + '    speed: 3\n', 'did you mean search.speed'),
         (CLEAN + '    search: 3\n', 'is a group'),
-        (CLEAN + '    segments: {alpha: [2, 3, 4]}\n', ':8: segments: alpha has 3 entries, log10_beta 2'),
+        (
+            CLEAN + '    segments: {alpha: [2, 3, 4]}\n',
+            ':8: segments: alpha has 3 entries, log10_beta 2',
+        ),
         (CLEAN + '    segments: {alpha: [3.03, 2.14]}\n', ':8: segments: out of order'),
         (CLEAN + '    altitude: 60\n', ':8: altitude: given twice'),
         (CLEAN + '    search: {strategy: best}\n', 'use robust or paper'),
@@ -89,7 +95,10 @@ def laughs():
         (CLEAN.replace('200, 0]', '200, 80]'), 'not above the user'),
         (CLEAN.replace('[100, 200', '[724000, 6176000'), 'out of range'),
         (CLEAN.replace('    altitude', '\taltitude'), 'indent with spaces'),
-        (HEAD + GEODETIC.replace('55.678280, longitude: 12.568568', '12.57, longitude: 55.68'), 'swapped'),
+        (
+            HEAD + GEODETIC.replace('55.678280, longitude: 12.568568', '12.57, longitude: 55.68'),
+            'swapped',
+        ),
         (HEAD + GEODETIC.replace('55.678280', '6176000'), 'not projected metres'),
         ('altitude: 50\n', 'begin with "relay_search:"'),
         ('', 'no mission here'),
@@ -100,7 +109,7 @@ def laughs():
         ('#' * 300_000, 'over the limit'),
     ],
     ids=lambda value: value[-30:] if isinstance(value, str) else None,
-)  # fmt: skip
+)
 def test_a_bad_file_gets_one_line_that_names_it(tmp_path, content, words):
     with pytest.raises(InputError) as raised:
         load(tmp_path, content)
