@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -86,7 +87,7 @@ class Explorer:
 
         if math.dist(pilot.position, arc[0]) > _JOIN_M:
             yield from pilot.follow(arc[:1], within=_JOIN_M)
-        speed = pilot.speed_for(_SWEEP_SPACING_M)
+        speed = partial(pilot.speed_for, _SWEEP_SPACING_M)
         return (yield from pilot.follow(arc, speed, until=found, within=_JOIN_M / 3.0))
 
     def _is_wide(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from uav_relay_search.frames import Polar, Vec2
 from uav_relay_search.search.outlook import PRICE
@@ -14,6 +15,7 @@ _MAX_FINALISTS = 4
 # A spot seen once in passing must beat one that was measured by this share.
 _DOUBT = 0.015
 _SPACING_M = 0.2
+_READINGS_PER_REACH = 35
 # How far a crossing looks behind the point, and at most beyond it.
 _BEHIND_M = 6.0
 _BEYOND_M = 40.0
@@ -74,5 +76,6 @@ class Finalists:
         yield from pilot.follow([along(-survey.reach - _BEHIND_M)])
         pilot.phase = Phase.REFINE
         end = along(survey.reach + _BEYOND_M)
-        yield from pilot.follow([end], pilot.speed_for(_SPACING_M), until=is_past_the_best)
+        spacing = max(_SPACING_M, survey.reach / _READINGS_PER_REACH)
+        yield from pilot.follow([end], partial(pilot.speed_for, spacing), until=is_past_the_best)
         return survey.conclude()

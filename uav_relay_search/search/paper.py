@@ -45,12 +45,12 @@ class PaperStrategy:
     def _fly(self, leg: Leg) -> Plan[list[Sighting]]:
         pilot, search = self._pilot, self._pilot.mission.search
         yield from pilot.follow([leg.start], within=0.1)
-        speed = math.inf
-        if leg.phase is not Phase.AXIS:
-            gap = math.dist(leg.start, leg.points[0])
-            braking = math.sqrt(2.0 * search.acceleration * _OVERSHOOT_STEPS * search.step)
-            speed = min(braking, pilot.speed_for(gap))
         log = _LegLog(leg, self._algorithm)
+        braking = math.sqrt(2.0 * search.acceleration * _OVERSHOOT_STEPS * search.step)
+
+        def speed() -> float:
+            return math.inf if leg.phase is Phase.AXIS else min(braking, pilot.speed_for(log.gap))
+
         if not (yield from pilot.follow(leg.points, speed, until=lambda: log.add(pilot.samples))):
             yield from pilot.arrive(leg.points[-1])
             while not pilot.samples:
@@ -68,6 +68,11 @@ class _LegLog:
         self._leg, self._algorithm = leg, algorithm
         self._nearest: Sample | None = None
         self._started = False
+
+    @property
+    def gap(self) -> float:
+        """The length of the step under way."""
+        return math.dist(*self._step())
 
     def add(self, samples: list[Sample]) -> bool:
         """Return whether the leg has ended."""
@@ -91,10 +96,12 @@ class _LegLog:
         while len(self.seen) < len(self._leg.points) and not self._note(sample):
             pass
 
+    def _step(self) -> tuple[Vec2, Vec2]:
+        points, index = self._leg.points, len(self.seen)
+        return points[index - 1] if index else self._leg.start, points[index]
+
     def _is_past(self, point: Vec2) -> bool:
-        index = len(self.seen)
-        target = self._leg.points[index]
-        before = self._leg.points[index - 1] if index else self._leg.start
+        before, target = self._step()
         along = (target[0] - before[0], target[1] - before[1])
         past = (point[0] - target[0]) * along[0] + (point[1] - target[1]) * along[1] >= 0.0
         # Samples come late, and the first may be from the way back to this leg's start.

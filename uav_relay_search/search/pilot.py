@@ -40,6 +40,7 @@ class Pilot:
         self.user: Vec2 = mission.user_enu[:2]
         self.vehicle: Vec2 = STILL
         self.clock = 0.0  # Seconds of guided flight; unlike the caller's time, it never jumps.
+        self.dt = 0.0  # Of this step.
         self.samples: list[Sample] = []  # New in this step.
         self.restarts = 0
 
@@ -59,7 +60,7 @@ class Pilot:
     def follow(
         self,
         points: Sequence[Vec2],
-        speed: float = math.inf,
+        speed: Callable[[], float] = lambda: math.inf,
         *,
         until: Callable[[], bool] | None = None,
         stop: bool = True,
@@ -76,7 +77,8 @@ class Pilot:
                     self.restarts,
                 )
             speed_now = math.hypot(*self.guidance.velocity)
-            yield route.velocity(self.position, speed_now, min(speed, self.mission.search.speed))
+            top_speed = min(speed(), self.mission.search.speed)
+            yield route.velocity(self.position, speed_now, top_speed, self.dt)
             if until is not None and until():
                 return True
         return False

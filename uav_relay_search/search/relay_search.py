@@ -79,7 +79,7 @@ class RelaySearch:
             self._level = False
             self._setpoint = pilot.guidance.restart(self._poses.at(self._poses.newest_t))
             return self._setpoint
-        pilot.clock += dt
+        pilot.clock, pilot.dt = pilot.clock + dt, dt
         pilot.samples = self._listener.drain(t)
         self._level = self._level or abs(vehicle[2] - self._mission.altitude) <= _LEVEL_M
         wanted = self._director.steer() if self._level else STILL

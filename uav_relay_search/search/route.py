@@ -30,9 +30,9 @@ class Route:
             return True
         return last and math.dist(position, self._points[-1]) <= within
 
-    def velocity(self, position: Vec2, speed_now: float, top_speed: float) -> Vec2:
+    def velocity(self, position: Vec2, speed_now: float, top_speed: float, dt: float) -> Vec2:
         last = len(self._points) - 1
-        while self.index < last and self._is_passed(position, speed_now):
+        while self.index < last and self._is_passed(position, speed_now, dt):
             self.index += 1
         target = self._points[self.index]
         distance = max(math.dist(position, target), 1e-9)
@@ -40,12 +40,12 @@ class Route:
             speed = approach_speed(distance, self._acceleration)
         else:
             speed = math.sqrt(self._speeds_squared[self.index] + self._braking * distance)
-        scale = min(speed, top_speed) / distance
+        scale = min(speed, top_speed, distance / dt) / distance
         return (scale * (target[0] - position[0]), scale * (target[1] - position[1]))
 
-    def _is_passed(self, position: Vec2, speed_now: float) -> bool:
+    def _is_passed(self, position: Vec2, speed_now: float, dt: float) -> bool:
         target, following = self._points[self.index], self._points[self.index + 1]
-        look_ahead = max(_MIN_LOOK_AHEAD_M, _LOOK_AHEAD_S * speed_now)
+        look_ahead = max(_MIN_LOOK_AHEAD_M, max(_LOOK_AHEAD_S, 1.5 * dt) * speed_now)
         distance = math.dist(position, target)
         if distance < look_ahead:
             return True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.finalists import Finalists
@@ -55,7 +56,7 @@ class Station:
         for step in range(1, 12 * _SPIRAL_TURNS + 1):
             radius, angle = _SPIRAL_PITCH_M * (0.4 + step / 12), math.tau * step / 12
             spiral.append((east + radius * math.cos(angle), north + radius * math.sin(angle)))
-        speed = pilot.speed_for(_SPIRAL_SPACING_M)
+        speed = partial(pilot.speed_for, _SPIRAL_SPACING_M)
         if not (yield from pilot.follow(spiral, speed, until=lambda: self._is_above(_GOOD))):
             return False
         scale = 1.0 + _STEP_IN_M / max(math.dist(self._heard_at, (east, north)), _STEP_IN_M)
