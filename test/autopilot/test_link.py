@@ -1,8 +1,10 @@
 import math
 import socket
+import termios
 import time
 
 import pytest
+import serial
 from pymavlink.dialects.v10 import common as mavlink1
 
 from support.bench import free_port, packed
@@ -46,6 +48,21 @@ def test_telemetry_ignores_a_position_that_is_not_a_number(dialect):
     telemetry.update(0.0, position(1))
     telemetry.update(1.0, mavlink.MAVLink_local_position_ned_message(2, math.nan, 0, 0, 0, 0, 0))
     assert (telemetry.position_at, telemetry.position_ned) == (0.0, (1, 2, 3))
+
+
+def test_a_home_moved_in_flight_stays_ignored_through_a_landing_that_is_called_off(dialect):
+    def home(down):
+        return mavlink.MAVLink_home_position_message(0, 0, 0, 0, 0, down, (1, 0, 0, 0), 0, 0, 0)
+
+    telemetry, armed = Telemetry(dialect), mavlink.MAV_MODE_FLAG_SAFETY_ARMED
+    heartbeat = mavlink.MAVLink_heartbeat_message(2, dialect.autopilot, armed, 0, 0, 3)
+    for message in (heartbeat, position(1), home(-3.0)):
+        telemetry.update(0.0, message)
+    for name, ground_up in (('IN_AIR', 3), ('LANDING', 3), ('IN_AIR', 3), ('ON_GROUND', -20)):
+        state = getattr(mavlink, f'MAV_LANDED_STATE_{name}')
+        telemetry.update(0.0, mavlink.MAVLink_extended_sys_state_message(0, state))
+        telemetry.update(0.0, home(20.0))
+        assert telemetry.ground_up == ground_up
 
 
 @pytest.mark.parametrize(
@@ -97,6 +114,19 @@ def test_a_port_that_cannot_be_opened_is_named(make_bench, tmp_path):
     bench.run(0.1)
     assert 'ttyACM0' in bench.status.reason
     assert 'No such file' in bench.status.reason
+
+
+@pytest.mark.parametrize(
+    'error', [termios.error(5, 'Input/output error'), OverflowError('the baud rate')]
+)
+def test_a_serial_port_that_fails_while_it_is_set_up_is_only_a_problem(monkeypatch, error):
+    def fail(*args, **kwargs):
+        raise error
+
+    monkeypatch.setattr(serial, 'Serial', fail)
+    transport = Transport(Endpoint.parse('/dev/ttyACM0'))
+    transport.close()
+    assert error.args[-1] in transport.problem
 
 
 def test_recorded_telemetry_of_the_real_autopilots_is_understood(shared_data, dialect):

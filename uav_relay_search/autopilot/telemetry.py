@@ -53,9 +53,14 @@ class Telemetry:
                 self.battery_percent = message.battery_remaining
             case 'GPS_GLOBAL_ORIGIN' if abs(message.latitude) <= 90e7:
                 self.origin = (message.latitude / 1e7, message.longitude / 1e7)
-            case 'HOME_POSITION' if math.isfinite(message.z) and not self.airborne:
+            case 'HOME_POSITION' if math.isfinite(message.z) and not self._in_flight():
                 # A home that is moved in flight is no longer the take-off point.
                 self.ground_up, self._ground_is_home = -message.z, True
+
+    def _in_flight(self) -> bool:
+        """A landing counts, for the pilot may call it off."""
+        landing = self.armed and self._landed_state == mavlink.MAV_LANDED_STATE_LANDING
+        return self.airborne or (landing and self.ground_up is not None)
 
     def _on_position(self, t: float, message: Message) -> None:
         position, velocity = (message.x, message.y, message.z), (message.vx, message.vy, message.vz)

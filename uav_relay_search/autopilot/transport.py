@@ -31,9 +31,14 @@ class _Port(Protocol):
 
 class _Serial:
     def __init__(self, endpoint: Endpoint) -> None:
+        import termios
+
         import serial
 
-        self._device = serial.Serial(endpoint.name, endpoint.number, timeout=0, exclusive=True)
+        try:
+            self._device = serial.Serial(endpoint.name, endpoint.number, timeout=0, exclusive=True)
+        except termios.error as error:  # No OSError, and what a loose USB plug can cause.
+            raise OSError(*error.args) from None
 
     def read(self) -> bytes:
         if data := self._device.read(_CHUNK):
@@ -181,7 +186,7 @@ class Transport:
             opened, self._opening, self._retry_at = self._opening, None, t + _RETRY_PERIOD
             try:
                 self._port, self.problem = opened.result(), ''
-            except (OSError, ValueError) as error:  # pyserial: ValueError for a bad baud rate
+            except (OSError, OverflowError, ValueError) as error:  # The last two: a bad baud rate.
                 self._fail(error)
 
     def _fail(self, error: Exception) -> None:
