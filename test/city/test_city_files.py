@@ -151,6 +151,18 @@ def test_parts_replace_what_they_cover_of_their_outline(read):
     assert heights == [10.0, 90.0, 40.0, 15.0]
 
 
+def test_a_tower_without_a_height_is_not_lost_to_its_podium(read):
+    part = {'building:part': 'yes'}
+    city = read(
+        geojson(
+            feature(square(0, 0), building='yes', height=90),
+            feature(square(0, 0), height=10, **part),
+            feature(square(5, 5, 10), **part),
+        )
+    )
+    assert [city.building_at(*at).height for at in [(2, 2), (10, 10)]] == [10.0, 90.0]
+
+
 def test_every_assumption_is_noted(read):
     properties = [
         {'height': 8},

@@ -122,15 +122,18 @@ def _with_parts(buildings: list[Building], is_part: Array, measured: Array) -> l
     inner_points = shapely.point_on_surface(shapes[parts])
     part_in, outline_of = shapely.STRtree(shapes[outlines]).query(inner_points, 'within')
     covering: dict[int, list[int]] = {}
-    dropped = set()
+    unmeasured: dict[int, list[int]] = {}  # their outline's height serves for them
     for part, outline in zip(parts[part_in].tolist(), outlines[outline_of].tolist(), strict=True):
-        if measured[part]:
-            covering.setdefault(outline, []).append(part)
-        else:
-            dropped.add(part)  # the outline's height serves for it
+        (covering if measured[part] else unmeasured).setdefault(outline, []).append(part)
+    dropped = set(itertools.chain(*unmeasured.values()))
     kept = [b for i, b in enumerate(buildings) if i not in covering and i not in dropped]
     for outline, its_parts in covering.items():
-        rest = shapely.get_parts(shapes[outline].difference(shapely.union_all(shapes[its_parts])))
+        covered = shapely.union_all(shapes[its_parts])
+        tallest = max(buildings[part].height for part in its_parts)
+        if outline in unmeasured and measured[outline] and tallest < buildings[outline].height:
+            # The highest part is then one of those, as a tower on a measured podium.
+            covered = covered.difference(shapely.union_all(shapes[unmeasured[outline]]))
+        rest = shapely.get_parts(shapes[outline].difference(covered))
         solid = rest[~shapely.is_empty(shapely.buffer(rest, -_SLIVER_M / 2))]
         kept += [dataclasses.replace(buildings[outline], footprint=piece) for piece in solid]
     return kept
