@@ -115,7 +115,7 @@ def test_a_bag_of_ours_plays_to_the_setpoints_that_were_flown(tmp_path):
 
 def test_a_bag_of_ours_brings_its_mission_without_its_hardware(make_mission, tmp_path):
     flown = make_mission(
-        autopilot={'url': '/dev/ttyAMA0,921600'},
+        autopilot={'url': '/dev/ttyAMA0,921600', 'take_off': True},
         signal={'source': 'mavlink', 'scale': 0.5, 'latency': 0.3},
         pose={'rotation': [0, 0, 90]},
         search={'speed': 7},
@@ -128,6 +128,11 @@ def test_a_bag_of_ours_brings_its_mission_without_its_hardware(make_mission, tmp
     assert (mission.autopilot.endpoint, mission.search.speed) == (None, 7.0)
     assert (mission.signal.scale, mission.signal.latency, mission.pose.rotation[2]) == (1.0, 0.3, 0)
     assert playback_topics(bag, mission) == ['/pose', '/gain_stamped']
+
+
+def test_a_bag_that_is_not_there_is_named(tmp_path):
+    with pytest.raises(InputError, match='flihgt: no such file'):
+        Bag(tmp_path / 'flihgt')
 
 
 def test_a_strangers_bag_needs_a_mission_that_names_its_topics(bag, make_mission):

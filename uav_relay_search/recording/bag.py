@@ -18,7 +18,14 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.recording.limits import MAX_UNPACKED_BYTES
 from uav_relay_search.recording.mcap_file import MCAP_MAGIC, McapFile
 from uav_relay_search.recording.sqlite_file import SQLITE_MAGIC, SqliteFile
-from uav_relay_search.recording.storage import ZSTD_MAGIC, RawMessage, Storage, Topic, unzstd
+from uav_relay_search.recording.storage import (
+    ZSTD_MAGIC,
+    RawMessage,
+    Storage,
+    Topic,
+    first_bytes,
+    unzstd,
+)
 
 BAG_MAGICS = (MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC)
 _STORAGE_NAME = re.compile(r'(?!\.)(.*?)(\d*)\.(?:mcap|db3)(?:\.zstd)?', re.IGNORECASE)
@@ -100,9 +107,8 @@ class Bag:
         return True
 
     def _storage(self, file: Path) -> Storage:
-        with file.open('rb') as stream:
-            start = stream.read(len(SQLITE_MAGIC))
-        if start == SQLITE_MAGIC:
+        start = first_bytes(file)
+        if start.startswith(SQLITE_MAGIC):
             return SqliteFile(file)
         if start.startswith(ZSTD_MAGIC) and '.db3' in file.name.lower():
             return SqliteFile(self._unpacked(file))

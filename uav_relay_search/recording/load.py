@@ -16,6 +16,7 @@ from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.log import Log, Selection
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.recording.placing import place_track
+from uav_relay_search.recording.storage import first_bytes
 from uav_relay_search.recording.tlog import is_tlog, read_tlog
 
 _OTHER_FORMATS = {
@@ -46,28 +47,17 @@ def load_recording(
         raise InputError(f'{path}: reading this needs a mission; give --mission FILE')
     if bag:
         log = read_bag(bag, mission, selection)
-    elif is_tlog(_start(path)) or path.suffix.lower() == '.tlog':
+    elif is_tlog(first_bytes(path)) or path.suffix.lower() == '.tlog':
         log = read_tlog(path, mission, selection)
     else:
         log = read_csv(path, mission, selection)
     return _from_log(path, log, mission, selection)
 
 
-def _start(path: Path) -> bytes:
-    if not path.is_file():
-        problem = 'not a regular file' if path.exists() else 'no such file or folder'
-        raise InputError(f'{path}: {problem}; check the path')
-    try:
-        with path.open('rb') as file:
-            return file.read(16)
-    except OSError as error:
-        raise InputError(f'{path}: {error.strerror}; check its permissions') from None
-
-
 def _bag_at(path: Path) -> Bag | None:
     if path.is_dir():
         return Bag(path)
-    start = _start(path)
+    start = first_bytes(path)
     if path.name == 'metadata.yaml':
         return Bag(path.parent)
     for magic, advice in _OTHER_FORMATS.items():

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import zstandard
 
+from uav_relay_search.errors import InputError
 from uav_relay_search.recording.limits import MAX_RECORD_BYTES
 
 ZSTD_MAGIC = b'\x28\xb5\x2f\xfd'
@@ -33,6 +35,18 @@ class Storage(Protocol):
 
     def messages(self, names: Collection[str]) -> Iterator[RawMessage]:
         """The messages of these topics, in the order in which they were written."""
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough of a file to tell its format."""
+    if not path.is_file():
+        problem = 'not a regular file' if path.exists() else 'no such file or folder'
+        raise InputError(f'{path}: {problem}; check the path')
+    try:
+        with path.open('rb') as file:
+            return file.read(16)
+    except OSError as error:
+        raise InputError(f'{path}: {error.strerror}; check its permissions') from None
 
 
 def unzstd(frame: bytes) -> bytes:

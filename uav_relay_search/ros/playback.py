@@ -12,6 +12,7 @@ from uav_relay_search.mission.inputs import PLAIN_INPUTS, Signal
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag import Bag
 from uav_relay_search.recording.load import recorded_mission
+from uav_relay_search.recording.topics import FIX_TYPE
 from uav_relay_search.ros.topics import GAIN, POSE_TYPES, USER_FIX, signal_topics
 
 _Types = tuple[str, ...]
@@ -23,7 +24,9 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
     mission = mission or recorded
     if mission is None:
         raise InputError(f'{bag.path}: holds no mission; give one as mission:=FILE')
-    mission = mission.updated({'autopilot.url': NO_LINK, 'recording.directory': None})
+    mission = mission.updated(
+        {'autopilot.url': NO_LINK, 'autopilot.take_off': False, 'recording.directory': None}
+    )
     if recorded is not None:
         mission = _with_recorded_inputs(mission)
     if mission.signal.source != 'topic':
@@ -47,7 +50,7 @@ def playback_topics(bag: Bag, mission: Mission) -> list[str]:
         wanted[f'/{GAIN}'] = (Signal.type,)
     # A user of a cluster may never have been heard; but some signal there must be.
     types = {f'/{mission.pose.topic}': POSE_TYPES, **(_present(bag, wanted) or wanted)}
-    types.update(_present(bag, {f'/{USER_FIX}': ('sensor_msgs/msg/NavSatFix',)}))
+    types.update(_present(bag, {f'/{USER_FIX}': (FIX_TYPE,)}))
     check_topics(bag, types)
     for topic, allowed in types.items():
         if (found := bag.topics[topic].type) not in allowed:
