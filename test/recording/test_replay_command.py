@@ -85,6 +85,7 @@ def test_a_city_file_and_a_geodetic_log(make_mission, command, tmp_path):
     _, result, _ = command('replay', tmp_path / 'log.csv', '--city', city, mission=mission)
     assert result['detector_accuracy'] > 0.95
     assert result['best_latitude'] == pytest.approx(54.998)
+    assert 'at 54.998000, 12.000000 (east' in summary(result)
 
 
 def test_the_figures_of_a_log_with_known_answers(make_mission, command, tmp_path):

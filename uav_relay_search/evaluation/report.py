@@ -98,7 +98,7 @@ def _outcome(result: dict[str, Any]) -> str:
 def place_text(result: dict[str, Any], prefix: str) -> str:
     """What `located` put into `result` under keys with this prefix, in words."""
     local = 'east {:.1f} m, north {:.1f} m, up {:.1f} m'.format(*result[f'{prefix}position'])
-    if 'latitude' not in result:
+    if f'{prefix}latitude' not in result:
         return local
     return f'{result[f"{prefix}latitude"]:.6f}, {result[f"{prefix}longitude"]:.6f} ({local})'
 
