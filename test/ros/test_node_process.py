@@ -2,6 +2,7 @@
 
 import math
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -108,6 +109,15 @@ def test_a_bad_mission_gets_one_line_and_status_2(tmp_path, text, words):
     assert ended.returncode == 2
     assert str(file) in line
     assert words in line
+
+
+def test_the_simulator_refuses_a_port_that_is_taken():
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as taken:
+        taken.bind(('127.0.0.1', 0))
+        port = taken.getsockname()[1]
+        with closing(Child('simulator', [*private_ros_args(), '-p', f'port:={port}'])) as simulator:
+            assert simulator.process.wait(PATIENCE_S) == 1
+            assert f'port {port}: ' in simulator.last_line
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from contextlib import closing
 
 from uav_relay_search.autopilot.dialects import ARDUPILOT, PX4
 from uav_relay_search.autopilot.transport import Transport
+from uav_relay_search.errors import JobError
 from uav_relay_search.mission.aircraft import Endpoint
 from uav_relay_search.ros.options import SimulatorOptions
 from uav_relay_search.ros.process import ros_context, run_process
@@ -36,6 +37,8 @@ def _run(stop: threading.Event) -> None:
         dialect = PX4 if options.autopilot == 'px4' else ARDUPILOT
         transport = Transport(Endpoint('udpin', LOOPBACK, options.port))
         with closing(StandIn(mission, dialect, scenario.start, transport=transport)) as autopilot:
+            if transport.problem:  # The node would fly whatever else listens there.
+                raise JobError(f'port {options.port}: {transport.problem}; give another port')
             simulation = Simulation(node, scenario, mission, autopilot, options.speed, stop.is_set)
             while not stop.is_set():
                 simulation.step()
