@@ -9,6 +9,7 @@ import pytest
 
 from support.bench import DT, is_brake
 from uav_relay_search.autopilot.dialects import PX4
+from uav_relay_search.autopilot.supervisor import _RESTART_GAP
 from uav_relay_search.autopilot.wire import mavlink
 from uav_relay_search.search.relay_search import RelaySearch
 
@@ -104,6 +105,13 @@ def test_no_setpoint_without_a_local_position(bench):
     assert 'no local position' in bench.status.reason
     assert bench.node.start() == (False, bench.status.reason)
     assert any('no local position' in text.text for text in bench.messages('STATUSTEXT'))
+
+
+def test_the_supervisor_waits_long_enough_for_the_search_to_start_afresh(make_mission):
+    search = RelaySearch(make_mission())
+    for t, position in ((0.0, (1000.0, 1000.0, 50.0)), (_RESTART_GAP, (990.0, 1008.0, 50.0))):
+        search.add_pose(t, position)
+        assert search.step(t).position == pytest.approx(position)
 
 
 def test_the_altitude_counts_from_home(make_bench):

@@ -15,7 +15,7 @@ from uav_relay_search.mission import Mission
 
 Planner = Callable[[float], Target | None]
 
-# After a gap of over a second the search starts afresh from where the vehicle is.
+# Longer than the gap in `RelaySearch.step` after which it starts afresh from the vehicle.
 _RESTART_GAP = 1.5
 _AT_REST = 1.0
 # This soon after a fault or a stop, the control mode may be PX4 returning or our own request.
