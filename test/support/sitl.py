@@ -16,6 +16,7 @@ from support.bench import free_port
 from uav_relay_search.autopilot.dialects import PX4
 from uav_relay_search.autopilot.wire import Decoder, command_long
 from uav_relay_search.autopilot.wire import mavlink as common
+from uav_relay_search.gazebo.programs import CALIBRATED_ARDUPILOT
 
 SPEEDUP = 3
 # PX4 takes its lock, ports and system id from this. Instance 0 is left to other simulations.
@@ -29,9 +30,7 @@ _ARDUCOPTER = {
     'MOT_THST_HOVER': 0.39,
     'BATT_MONITOR': 4,
     'BATT_CAPACITY': 100_000,
-    # Any offset and scale mark the accelerometers as calibrated.
-    **{f'INS_ACC{n}OFFS_{axis}': 0.001 for n in ('', 2) for axis in 'XYZ'},
-    **{f'INS_ACC{n}SCAL_{axis}': 1.001 for n in ('', 2) for axis in 'XYZ'},
+    **CALIBRATED_ARDUPILOT,
 }
 _HEARD = {
     common.MAVLINK_MSG_ID_HEARTBEAT,

@@ -35,7 +35,7 @@ class Decoder:
         at, self._pending = 0, b''
         while found := _START.search(data, at):
             start = found.start()
-            message_id, end = _frame(data, start)
+            message_id, end = frame_at(data, start)
             if end > len(data):
                 self._pending = data[start:]
                 return
@@ -50,7 +50,7 @@ class Decoder:
                 at = end
 
 
-def _frame(data: bytes, start: int) -> tuple[int, int]:
+def frame_at(data: bytes, start: int) -> tuple[int, int]:
     """Return the message id and the end of the frame, which may not have arrived yet."""
     header = _V2_HEADER if data[start] == _V2 else _V1_HEADER
     if start + header > len(data):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from uav_relay_search.city.model import City
+from uav_relay_search.city.model import City, counter_clockwise
 from uav_relay_search.frames import Array
 
 
@@ -28,8 +28,7 @@ def _walls(city: City) -> Array:
 def _roofs(city: City) -> Array:
     """Fan out each convex piece from its first corner."""
     pieces, building = _convex_pieces(city.footprints)
-    counter_clockwise = shapely.reverse(shapely.normalize(pieces))
-    corners, piece = shapely.get_coordinates(counter_clockwise, return_index=True)
+    corners, piece = shapely.get_coordinates(counter_clockwise(pieces), return_index=True)
     corners = np.column_stack([corners, city.heights[building[piece]]])
     first = np.searchsorted(piece, piece)
     # A ring repeats its first corner at its end, so a fan stops two short of it.

@@ -46,6 +46,11 @@ def edges_of(lines: Array) -> tuple[Array, Array, Array]:
     return corners[first], corners[first + 1], line[first]
 
 
+def counter_clockwise(polygons: Array) -> Array:
+    """With outlines wound so, and courtyards clockwise: the reverse of GEOS's normal form."""
+    return np.asarray(shapely.reverse(shapely.normalize(polygons)))
+
+
 class City:
     """Buildings with a spatial index.
 
@@ -68,9 +73,7 @@ class City:
     @cached_property
     def walls(self) -> Walls:
         """The edges of all outlines and courtyards."""
-        # GEOS's normal form has clockwise outlines and counter-clockwise courtyards.
-        oriented = shapely.reverse(shapely.normalize(self.footprints))
-        rings, building = shapely.get_rings(oriented, return_index=True)
+        rings, building = shapely.get_rings(counter_clockwise(self.footprints), return_index=True)
         start, end, ring = edges_of(rings)
         return Walls(start, end, building[ring])
 

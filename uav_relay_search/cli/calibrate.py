@@ -46,8 +46,7 @@ def run(args: argparse.Namespace) -> int:
     mission, selection = given_mission(args), selection_from(args)
     recordings = [load_recording(args.recordings[0], mission, selection)]
     recordings += [load_recording(p, recordings[0].mission, selection) for p in args.recordings[1:]]
-    inputs = {f'input_{index}': path for index, path in enumerate(args.recordings)}
-    out = output_dir(argparse.Namespace(**vars(args), **inputs), _FILES)
+    out = output_dir(args, _FILES)
     calibration = calibrate(recordings, mission or recordings[0].mission)
     result = result_of(calibration)
     text = summary(result)

@@ -6,6 +6,7 @@ import argparse
 import json
 import os
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,8 @@ def output_dir(args: argparse.Namespace, names: Iterable[str]) -> Path | None:
     out: Path | None = args.out
     if out is None:
         return None
-    inputs = [p.resolve() for p in vars(args).values() if isinstance(p, Path) and p != out]
+    values = [value if isinstance(value, list) else [value] for value in vars(args).values()]
+    inputs = [p.resolve() for p in chain(*values) if isinstance(p, Path) and p != out]
     for path in (out / name for name in names):
         if path.resolve() in inputs:
             raise InputError(f'{path}: is also an input; choose another --out')

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.city.model import Building, City, counter_clockwise
 from uav_relay_search.frames import Array, LocalFrame
 
 
@@ -18,7 +18,7 @@ def city_geojson(city: City, frame: LocalFrame) -> str:
         return np.column_stack([longitude, latitude])
 
     # RFC 7946 winds outlines counter-clockwise.
-    outlines = shapely.transform(shapely.reverse(shapely.normalize(city.footprints)), to_degrees)
+    outlines = shapely.transform(counter_clockwise(city.footprints), to_degrees)
     features = list(map(_feature, city.buildings, outlines))
     return json.dumps({'type': 'FeatureCollection', 'features': features}) + '\n'
 

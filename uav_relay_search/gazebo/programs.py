@@ -18,15 +18,18 @@ _PX4_PARAMETERS = {
     'NAV_DLL_ACT': 0,  # The x500 would not arm without a ground station.
     'COM_OBL_RC_ACT': 5,  # Hold when the setpoints stop.
 }
+# Any offset and scale mark an accelerometer as calibrated.
+CALIBRATED_ARDUPILOT = {
+    **{f'INS_ACC{imu}OFFS_{axis}': 0.001 for imu in ('', '2') for axis in 'XYZ'},
+    **{f'INS_ACC{imu}SCAL_{axis}': 1.001 for imu in ('', '2') for axis in 'XYZ'},
+}
 _ARDUPILOT_PARAMETERS = {
     'FRAME_CLASS': 1,  # A quadcopter in X form.
     'FRAME_TYPE': 1,
     'MOT_PWM_MIN': 1100,  # The range of the iris's motors.
     'MOT_PWM_MAX': 1900,
     'GUID_TIMEOUT': 0.5,
-    # Any offset and scale mark an accelerometer as calibrated.
-    **{f'INS_ACC{imu}OFFS_{axis}': 0.001 for imu in ('', '2') for axis in 'XYZ'},
-    **{f'INS_ACC{imu}SCAL_{axis}': 1.001 for imu in ('', '2') for axis in 'XYZ'},
+    **CALIBRATED_ARDUPILOT,
 }
 
 

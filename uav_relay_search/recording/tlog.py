@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pymavlink.dialects.v20 import common as mavlink
 
+from uav_relay_search.autopilot.wire import frame_at, mavlink
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, ned_to_enu
 from uav_relay_search.mission import Mission
@@ -111,13 +111,8 @@ def _messages(path: Path) -> Iterator[tuple[float, Any]]:
 
 
 def _decode(decoder: Any, data: bytes, start: int) -> Any:
-    length = data[start + 1] + 2  # payload and checksum
-    if data[start] == mavlink.PROTOCOL_MARKER_V1:
-        length += mavlink.HEADER_LEN_V1
-    else:
-        signed = data[start + 2] & mavlink.MAVLINK_IFLAG_SIGNED
-        length += mavlink.HEADER_LEN_V2 + (mavlink.MAVLINK_SIGNATURE_BLOCK_LEN if signed else 0)
+    _, end = frame_at(data, start)
     try:
-        return decoder.decode(bytearray(data[start : start + length]))
+        return decoder.decode(bytearray(data[start:end]))
     except mavlink.MAVError:
         return None
