@@ -5,7 +5,7 @@ import pytest
 
 from uav_relay_search.cli.main import main
 from uav_relay_search.mission import dump_mission
-from uav_relay_search.recording.writer import RecordingSearch
+from uav_relay_search.recording.recording_search import RecordingSearch
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import load_scenario
 

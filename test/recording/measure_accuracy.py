@@ -13,7 +13,7 @@ from uav_relay_search.city.generate import generate_city
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.evaluation.replay import replay
 from uav_relay_search.recording.load import load_recording
-from uav_relay_search.recording.writer import RecordingSearch
+from uav_relay_search.recording.recording_search import RecordingSearch
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, default_mission
 

@@ -16,7 +16,7 @@ from uav_relay_search.recording import layout, recorder
 from uav_relay_search.recording.bag_writer import BagWriter
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.load import load_recording, recorded_mission
-from uav_relay_search.recording.writer import RecordingSearch, new_bag_path
+from uav_relay_search.recording.recording_search import RecordingSearch, new_bag_path
 from uav_relay_search.search.relay_search import RelaySearch
 
 FORMAT_1 = Path(__file__).with_name('format_1')

@@ -19,7 +19,7 @@ from support.ros_rig import BEST_EFFORT, Rig
 from uav_relay_search.errors import InputError
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag import Bag
-from uav_relay_search.recording.writer import RecordingSearch
+from uav_relay_search.recording.recording_search import RecordingSearch
 from uav_relay_search.ros.child import Child
 from uav_relay_search.ros.messages import to_point, to_stamp
 from uav_relay_search.ros.playback import playback_mission, playback_topics

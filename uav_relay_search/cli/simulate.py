@@ -54,7 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def fly_in_process(scenario: Scenario, bag: Path | None, show: Progress) -> Flown:
     if bag is None:
         return fly(scenario, progress=show), None
-    from uav_relay_search.recording.writer import RecordingSearch  # rosbags is slow to import
+    # rosbags is slow to import.
+    from uav_relay_search.recording.recording_search import RecordingSearch
 
     with closing(RecordingSearch(scenario.mission, bag)) as search:
         flight = fly(scenario, search, show)

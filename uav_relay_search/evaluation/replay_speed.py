@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from uav_relay_search.errors import JobError
-from uav_relay_search.recording.writer import RecordingSearch
+from uav_relay_search.recording.recording_search import RecordingSearch
 from uav_relay_search.simulation.flight import DT
 from uav_relay_search.simulation.scenario import default_mission, load_scenario
 from uav_relay_search.simulation.vehicle import Drift, Vehicle

@@ -22,7 +22,7 @@ from uav_relay_search.ros.topics import signal_topics
 from uav_relay_search.search.relay_search import RelaySearch
 
 if TYPE_CHECKING:
-    from uav_relay_search.recording.writer import RecordingSearch
+    from uav_relay_search.recording.recording_search import RecordingSearch
 
 _GRAPH_PERIOD_S = 0.5
 
@@ -77,7 +77,7 @@ class RelayNode(Node):
     def _make_search(self, mission: Mission) -> RelaySearch:
         if not mission.recording.directory:
             return RelaySearch(mission)
-        from uav_relay_search.recording.writer import RecordingSearch, new_bag_path
+        from uav_relay_search.recording.recording_search import RecordingSearch, new_bag_path
 
         path = new_bag_path(mission.recording.directory)
         self.get_logger().info(f'recording to {path}')
