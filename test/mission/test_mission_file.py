@@ -3,6 +3,7 @@ import math
 import pytest
 
 from uav_relay_search import load_mission
+from uav_relay_search.cli.main import main
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import dump_mission, parse_mission
 
@@ -150,3 +151,11 @@ def test_a_frequency_moves_only_the_gains_that_are_not_given(tmp_path):
 def test_a_dumped_mission_reads_back_the_same(make_mission):
     mission = make_mission(cluster={'topics': ['no', 'b']}, recording={'directory': "x: 'y' #; z"})
     assert parse_mission(dump_mission(mission), 'dump') == mission
+
+
+@pytest.mark.parametrize('command', ['simulate', 'world'])
+def test_a_fault_that_shows_only_in_use_still_names_the_file(tmp_path, capsys, command):
+    path = tmp_path / 'mixed.yaml'
+    path.write_text(HEAD + ENDS.replace('position: [100, 200, 0]', '{latitude: 5, longitude: 5}'))
+    assert main([command, str(path), '--out', str(tmp_path / 'out')]) == 2
+    assert f'{path}: origin.latitude: missing' in capsys.readouterr().err

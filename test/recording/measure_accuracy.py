@@ -9,7 +9,7 @@ import numpy as np
 
 from uav_relay_search.channel.fitting import fit_segments
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.generate import generate_city
+from uav_relay_search.city.generate import default_city, generate_city
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.evaluation.replay import replay
 from uav_relay_search.recording.load import load_recording
@@ -21,11 +21,14 @@ from uav_relay_search.simulation.scenario import Scenario, default_mission
 WRONG_LEVELS = {'segments.log10_beta': [-4.49, -4.64]}
 
 
-def measure(seed):
+def measure(seed, strategy, random_user):
     """Segments right at the true and the recorded positions, and the fit's worst error in dB."""
-    city = generate_city('paper', seed)
-    east, north = city.street_points(np.random.default_rng(seed), 1, (50, 50, 750, 750))[0]
-    mission = default_mission().updated({'user.position': [east, north, 0.0]})
+    mission = default_mission().updated({'search.strategy': strategy})
+    city = default_city(mission)
+    if random_user:
+        city = generate_city('paper', seed)
+        east, north = city.street_points(np.random.default_rng(seed), 1, (50, 50, 750, 750))[0]
+        mission = mission.updated({'user.position': [east, north, 0.0]})
     with tempfile.TemporaryDirectory() as bag:
         with closing(RecordingSearch(mission, bag)) as search:
             flight = fly(Scenario(mission, city, seed=seed), search)
@@ -44,8 +47,12 @@ def measure(seed):
 
 if __name__ == '__main__':
     count = int(sys.argv[1]) if sys.argv[1:] else 20
-    true, recorded, error_db = np.array([measure(seed) for seed in range(count)]).T
-    print(f'segments right: mean {true.mean():.1%}, worst flight {true.min():.1%}')
-    print(f'judged at the recorded positions: {recorded.mean():.1%}, worst {recorded.min():.1%}')
-    print(f'line-of-sight gain within 2 dB: {np.sum(error_db < 2.0)} of {count} flights')
-    print(f'refused: {np.isinf(error_db).sum()}; errors in dB:', np.sort(error_db).round(1))
+    for strategy, random_user in (('robust', False), ('robust', True), ('paper', True)):
+        figures = [measure(seed, strategy, random_user) for seed in range(count)]
+        true, recorded, error_db = np.transpose(figures)
+        print(
+            f'{strategy}, {"random users" if random_user else "the default mission"}: '
+            f'segments right {true.mean():.1%}, worst flight {true.min():.1%}, '
+            f'at the recorded positions {recorded.mean():.1%}; line-of-sight gain within 2 dB in '
+            f'{np.sum(error_db < 2.0)} of {count}, refused in {np.isinf(error_db).sum()}'
+        )

@@ -93,6 +93,11 @@ def test_spellings_of_time_across_midnight(read, spell, day):
     )
 
 
+def test_x_is_north_beside_a_down_column(read):
+    position = read('x,y,down,rssi\n10,5,-50,-60\n11,5,-50,-60\n').samples.position
+    assert position[0] == pytest.approx([5.0, 10.0, 50.0])
+
+
 def test_a_unit_in_the_name_of_the_time_column(read):
     time = read('time_boot_ms,x,y,rssi\n1000,0,0,-60\n1200,1,0,-60\n').samples.time
     assert time == pytest.approx([1.0, 1.2])

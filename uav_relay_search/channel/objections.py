@@ -58,5 +58,5 @@ def _coverage_objection(x: Array, estimates: dict[int, Estimate], mission: Missi
     if len(estimates) < 2 and all(e.places < LEAST_PLACES for e in estimates.values()):
         return 'the readings come from one spot; fly at several distances, in and out of shadow'
     if 1 not in estimates:
-        return 'no readings look like line of sight; fly over the user too'
+        return 'no readings look like line of sight; fly over the user, as `strategy: paper` does'
     return None

@@ -9,7 +9,8 @@ import sys
 from collections.abc import Sequence
 
 from uav_relay_search import __version__
-from uav_relay_search.errors import InputError, JobError
+from uav_relay_search.errors import InputError, JobError, report_failure
+from uav_relay_search.mission.parameter import ParameterError
 
 PROGRAM = 'uav-relay-search'
 COMMANDS = {
@@ -43,27 +44,26 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _run(args: argparse.Namespace) -> int:
+    try:
+        return int(args.run(args))
+    except ParameterError as error:  # Some faults of a mission show only once it is used.
+        raise InputError(f'{getattr(args, "mission", None) or "the mission"}: {error}') from None
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     try:
         args = _parser(argv).parse_args(argv)
-        status: int = args.run(args)
+        status = _run(args)
         sys.stdout.flush()
-    except InputError as error:
-        return _fail(error, 2)
-    except JobError as error:
-        return _fail(error, 1)
     except BrokenPipeError:
         # Python flushes once more on exit, and would complain there.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except OSError as error:
-        return _fail(error, 1)
+    except (InputError, JobError, OSError) as error:
+        return report_failure(PROGRAM, error)
     except KeyboardInterrupt:
-        return _fail('interrupted', _INTERRUPTED)
-    return status
-
-
-def _fail(problem: object, status: int) -> int:
-    print(f'{PROGRAM}: {" ".join(str(problem).splitlines())}', file=sys.stderr)
+        print(f'{PROGRAM}: interrupted', file=sys.stderr)
+        return _INTERRUPTED
     return status

@@ -15,6 +15,7 @@ from uav_relay_search.evaluation.baselines import SCHEMES, SightCurve
 from uav_relay_search.evaluation.paper_site import Site, load_site
 from uav_relay_search.evaluation.study import StudyOptions, parallel_map
 from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.search.algorithm1 import length_bound
 
 Columns = dict[str, Array]  # one entry per user under each name
 
@@ -133,7 +134,7 @@ def _length_row(k_count: int, lengths: Array) -> dict[str, float]:
         'segments': k_count,
         'mean': float(lengths.mean()),
         'longest': float(lengths.max()),
-        'bound': round(2.4 * k_count - 1.4, 1),
+        'bound': round(length_bound(k_count), 1),
     }
 
 

@@ -13,6 +13,7 @@ from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, city_problems, sea
 from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.algorithm1 import length_bound
 
 _USUAL_CEILING_M = 120.0
 # An autopilot set up as docs/first-flight.md says flies on this long after the last setpoint.
@@ -113,7 +114,7 @@ def _check_link(found: Preflight, mission: Mission, fence: Fence) -> None:
 def longest_flight_m(mission: Mission) -> float:
     """Theorem 2, plus what it leaves out: up to L before each branch, and L to the final point."""
     segments = mission.segment_count
-    return ((2.4 * segments - 1.4) + (2 * segments - 1)) * mission.span
+    return (length_bound(segments) + (2 * segments - 1)) * mission.span
 
 
 def _check_duration(found: Preflight, mission: Mission) -> None:

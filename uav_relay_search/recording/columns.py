@@ -88,6 +88,8 @@ def find_columns(
     up = None if height is None else column(height, _METRES, 1.0)
     if up and 'down' in words(up.name):
         up = Column(up.index, up.name, -(up.scale or 1.0))
+        if 'x' in words(names[first]):  # With a down axis, x is north.
+            first, second = second, first
     signal = _signal(path, names, selection.signal)
     is_loss = bool({'loss', 'pathloss'} & set(words(names[signal])))
     is_gain = is_loss or 'gain' in words(names[signal])

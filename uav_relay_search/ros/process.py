@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from uav_relay_search.errors import InputError, JobError
+from uav_relay_search.errors import InputError, JobError, report_failure
 
 if TYPE_CHECKING:
     from rclpy.context import Context
@@ -40,8 +39,7 @@ def run_process(name: str, work: Callable[[threading.Event], None]) -> int:
                 raise JobError(NO_ROS)
             work(stop)
     except (InputError, JobError) as error:
-        print(f'{name}: {" ".join(str(error).splitlines())}', file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return report_failure(name, error)
     return 0
 
 

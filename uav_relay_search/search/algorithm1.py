@@ -20,6 +20,11 @@ from uav_relay_search.search.landscape import Landscape
 from uav_relay_search.search.outputs import Best, Phase
 
 
+def length_bound(segment_count: int) -> float:
+    """Theorem 2, in units of L. It omits the flights between branches and to the result."""
+    return 2.4 * segment_count - 1.4
+
+
 class Leg(NamedTuple):
     phase: Phase
     start: Vec2
