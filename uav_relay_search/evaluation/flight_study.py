@@ -183,4 +183,5 @@ def _table(rows: list[dict[str, Any]]) -> str:
             f'| {row["held_p5"]:.1%} | {row["flown_per_span"]:.2f} L | {time} '
             f'| {row["reached_hold"]}/{row["flights"]} |'
         )
+    lines.append("\nRates are eq. (7). --json also has the shares by each mission's own objective.")
     return '\n'.join(lines)
