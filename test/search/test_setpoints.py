@@ -7,6 +7,7 @@ import pytest
 
 from support.flying import STREET, Loop, street_city
 from uav_relay_search import RelaySearch
+from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
 from uav_relay_search.simulation.flight import DT
 from uav_relay_search.simulation.scenario import Scenario
@@ -102,6 +103,24 @@ def test_finds_the_best_point_inside_the_fence(mission, fence):
     limits = Fence(mission)
     assert all(limits.allows(*setpoint.position) for setpoint in loop.setpoints)
     assert loop.held_rate() >= 0.97 * Scenario(mission, street_city()).optimum.rate
+
+
+@pytest.mark.parametrize('centre', [(500.0, 340.0), (60.0, 40.0), (380.0, 0.0)])
+def test_open_ground_inside_a_small_fence_is_soon_searched(mission, centre):
+    mission = mission.updated({'fence': {'radius': 120.0, 'centre': centre}})
+    loop = Loop(mission, City([]), 'ideal').until('hold', limit=300.0)
+    assert loop.held_rate() >= 0.97 * loop.scenario.optimum.rate
+
+
+@pytest.mark.parametrize('seed', range(8))
+def test_robust_reaches_hold_inside_any_fence(make_mission, seed):
+    rng = np.random.default_rng(seed)
+    corners = rng.uniform(100.0, 450.0, 7) * np.exp(1j * np.linspace(0.0, math.tau, 7, False))
+    corners += complex(*rng.uniform((0.0, 0.0), (500.0, 340.0)))
+    mission = make_mission(**STREET, fence={'east': corners.real, 'north': corners.imag})
+    loop = Loop(mission, street_city() if seed % 2 else City([]), 'ideal').until('hold', 500.0)
+    fence = Fence(mission)
+    assert all(fence.allows(*setpoint.position) for setpoint in loop.setpoints)
 
 
 def test_waits_above_a_silent_user_and_searches_once_heard(mission):

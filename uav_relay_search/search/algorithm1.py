@@ -105,6 +105,8 @@ class Algorithm1:
         while theta < math.pi / 2:
             start = self._polar.point(rho, side * theta)
             rhos, thetas = self._ray(k, rho, theta) if lit else self._contour(k, rho, theta)
+            if not lit:
+                rhos, thetas = self._landscape.pushed_inside(self._fence, rhos, thetas, side)
             points = self._allowed(rhos, side * thetas)
             seen = (yield from self._visit(Leg(phase, start, points, k, lit))) if points else []
             if seen and (seen[-1].segment <= k) != lit:

@@ -24,6 +24,7 @@ _MIN_WIDTH_M = 5.0
 # After a wedge that raised the record by this share, the sweep resumes a little before its tip.
 _ADVANCE = 0.03
 _BACKTRACK_M = 28.0
+_MAX_FUTILE_CHASES = 2
 
 
 class Explorer:
@@ -33,6 +34,7 @@ class Explorer:
         self._polar = self._outlook.polar
         self._run: list[Sample] = []
         self._axis_is_lit = False
+        self._futile_chases = 0
 
     def axis(self) -> Plan[None]:
         """From as far out as line of sight could pay, until the rest cannot win."""
@@ -67,10 +69,11 @@ class Explorer:
                 yield from wedge.follow()
                 rho, tip = self._polar.of(*wedge.tip)
                 if survey.record > record * (1.0 + _ADVANCE):
-                    last_lit = side * tip
+                    last_lit, self._futile_chases = side * tip, 0
                     theta = last_lit - _BACKTRACK_M / max(rho, _JOIN_M)
                 else:
                     theta = max(theta, side * tip)
+                    self._futile_chases += 1
 
     def _sweep(self, arc: list[Vec2]) -> Plan[bool]:
         """Return true on entering a wedge, then in `_run`, or if the record outgrows the arc."""
@@ -80,6 +83,11 @@ class Explorer:
 
         def found() -> bool:
             for sample in pilot.samples:
+                if sample.segment == pilot.mission.segment_count:
+                    self._futile_chases = 0
+                # Along a fence, a wide lit area may offer nothing outward at any bearing.
+                if self._futile_chases >= _MAX_FUTILE_CHASES and not pilot.fence.is_open:
+                    continue
                 self._run = [*self._run, sample] if self._outlook.is_promising(sample) else []
                 if self._run and self._is_wide():
                     return True

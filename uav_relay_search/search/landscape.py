@@ -8,11 +8,13 @@ import numpy as np
 
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Polar, Real, Vec2
 from uav_relay_search.mission import Mission
 
 # Dense at the start, where a contour runs across the bearings and rho hardly changes.
 _CONTOUR_GRID = np.linspace(0.0, 1.0, 400) ** 3
+_FENCE_PROBES = np.linspace(0.0, 1.0, 128)[:, None]
 _RAY_GRID = np.linspace(0.0, 1.0, 65)
 
 
@@ -67,6 +69,17 @@ class Landscape:
         theta = self._theta(k, level, rho)
         last = int(np.argmax(theta))
         return rho[: last + 1 if last else 0], theta[: last + 1 if last else 0]
+
+    def pushed_inside(
+        self, fence: Fence, rho: Array, theta: Array, side: float
+    ) -> tuple[Array, Array]:
+        """Move each point out along its bearing until the fence allows it, or else drop it."""
+        if fence.is_open:
+            return rho, theta
+        rays = rho + _FENCE_PROBES * self.polar.span
+        allowed = fence.inside_each(*self.polar.points(rays, side * theta))
+        kept = allowed.any(axis=0)
+        return rays[allowed.argmax(axis=0), np.arange(len(rho))][kept], theta[kept]
 
     def _theta(self, k: int, level: float, rho: Array) -> Array:
         """The widest bearing that still gives `level` at each rho, by the law of cosines."""

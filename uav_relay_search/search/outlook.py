@@ -32,7 +32,6 @@ _HEADROOM_DB = 7.0
 _DIM_DB = 4.0
 _ARC_STEP_M = 5.0
 _NEAREST_M = 20.0
-_FENCE_PROBES = np.linspace(0.0, 1.0, 128)[:, None]
 _ALONG_RAY = np.linspace(0.0, 1.0, 16)[:, None]
 
 
@@ -74,7 +73,7 @@ class Outlook:
         # The contour of a very poor record would pass behind the user.
         floor = self.landscape.merit_at(1, polar.point(min(_NEAREST_M, polar.span / 4.0), 0.0))
         rho, theta = self._contour(max(best.held * (1.0 + MARGIN), floor), theta_from)
-        rho, theta = self._inside_fence(rho, theta, side)
+        rho, theta = self._landscape.pushed_inside(self._pilot.fence, rho, theta, side)
         if len(rho) < 2:
             return []
         east, north = polar.points(rho, side * theta)
@@ -99,15 +98,6 @@ class Outlook:
         start = math.copysign(np.interp(abs(theta_from), theta, along), theta_from)
         at = np.arange(start, along[-1], _ARC_STEP_M)
         return np.interp(abs(at), along, rho), np.sign(at) * np.interp(abs(at), along, theta)
-
-    def _inside_fence(self, rho: Array, theta: Array, side: float) -> tuple[Array, Array]:
-        """Move each point out along its bearing until it is allowed, or else drop it."""
-        if self._pilot.fence.is_open:
-            return rho, theta
-        rays = rho + _FENCE_PROBES * self.polar.span
-        allowed = self._pilot.fence.inside_each(*self.polar.points(rays, side * theta))
-        kept = allowed.any(axis=0)
-        return rays[allowed.argmax(axis=0), np.arange(len(rho))][kept], theta[kept]
 
     def _potential(self, rho: Array, theta: Array) -> Array:
         """The best merit beyond each point on its bearing, were that lit all the way."""

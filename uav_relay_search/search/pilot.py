@@ -24,6 +24,7 @@ Plan: TypeAlias = Generator[Vec2, None, _Result]
 
 STILL: Vec2 = (0.0, 0.0)
 _MIN_SPEED = 1.0
+_FENCE_STEP_M = 8.0
 _ARRIVED_M = 0.5
 # Wind or a poor fix may keep the vehicle from ever coming nearer than this.
 _NEAR_ENOUGH_M = 5.0
@@ -71,7 +72,7 @@ class Pilot:
         while route is None or not route.is_done(self.position, within):
             # Once stopped, or flown by someone else, it needs a new way to the next point.
             if route is None or restarts != self.restarts:
-                points = self._inside_fence(points[max(route.index - 1, 0) if route else 0 :])
+                points = self._inside_fence(points[route.index :] if route else points)
                 route, restarts = (
                     Route(points, self.mission.search.acceleration, stop),
                     self.restarts,
@@ -123,7 +124,13 @@ class Pilot:
     def _inside_fence(self, points: Sequence[Vec2]) -> list[Vec2]:
         way = [self.position, *points]
         if not self.fence.is_open:
-            way = [way[0], *(p for a, b in pairwise(way) for p in self._legal_leg(a, b))]
+            way = way[:1]
+            for number, point in enumerate(points, 1):
+                legal = self.fence.nearest(*point)
+                # Points pressed against the fence crowd into tight bends that would be crawled.
+                crowded = legal != point and math.dist(legal, way[-1]) < _FENCE_STEP_M
+                if not crowded or number == len(points):
+                    way += self._legal_leg(way[-1], legal)
         return [way[0]] + [b for a, b in pairwise(way) if math.dist(a, b) > 1e-6]
 
     def _legal_leg(self, start: Vec2, goal: Vec2) -> list[Vec2]:
