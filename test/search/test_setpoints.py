@@ -106,8 +106,8 @@ def test_finds_the_best_point_inside_the_fence(mission, fence):
 
 
 @pytest.mark.parametrize('centre', [(500.0, 340.0), (60.0, 40.0), (380.0, 0.0)])
-def test_open_ground_inside_a_small_fence_is_soon_searched(mission, centre):
-    mission = mission.updated({'fence': {'radius': 120.0, 'centre': centre}})
+def test_robust_soon_searches_open_ground_inside_a_small_fence(make_mission, centre):
+    mission = make_mission(**STREET, fence={'radius': 120.0, 'centre': centre})
     loop = Loop(mission, City([]), 'ideal').until('hold', limit=300.0)
     assert loop.held_rate() >= 0.97 * loop.scenario.optimum.rate
 
