@@ -244,7 +244,9 @@ def test_shutdown_and_exceptions_leave_it_holding(bench, dialect, crash):
         bench.node.close()
     bench.run(10, node=False)
     assert bench.firmware.mode == ('HOLD' if dialect is PX4 else 'GUIDED')
-    assert bench.vehicle.position == pytest.approx((east - 7, 1000, 50), abs=7)
+    assert bench.vehicle.position[0] == pytest.approx(east - 7, abs=7)
+    assert bench.vehicle.position[1:] == pytest.approx((1000, 50), abs=0.2)
+    assert bench.speed < 0.1
 
 
 def test_shutdown_does_not_take_the_vehicle_from_the_pilot(make_bench):

@@ -1,12 +1,15 @@
 import json
 
+from support.released import lost_keys
 from uav_relay_search.cli.main import main
 from uav_relay_search.evaluation import flight_study
 
 
 def rows_by_scheme(capsys, *arguments):
     assert main(['benchmark', 'flight', '--json', *map(str, arguments)]) == 0
-    rows = json.loads(capsys.readouterr().out)['rows']
+    result = json.loads(capsys.readouterr().out)
+    assert lost_keys('benchmark flight', result) == set()
+    rows = result['rows']
     assert all(row['reached_hold'] == row['flights'] for row in rows)
     return {row['scheme']: row for row in rows}
 

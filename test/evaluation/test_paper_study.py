@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from support.city_files import feature, geojson, square
+from support.released import lost_keys
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.evaluation import paper_study
 from uav_relay_search.evaluation.baselines import Placer, SightCurve
@@ -25,6 +26,7 @@ def table(out):
 def test_every_figure_and_the_table_are_written(table, out):
     assert sorted(path.name for path in out.iterdir()) == sorted(paper_study.FILES)
     assert json.loads((out / 'paper.json').read_text())['throughput'] == table['throughput']
+    assert lost_keys('benchmark paper', table) == set()
 
 
 def test_the_schemes_come_in_the_papers_order(table):

@@ -4,12 +4,12 @@ import os
 import shutil
 import threading
 from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 
+from support.released import FORMAT_1
 from uav_relay_search.errors import InputError
 from uav_relay_search.evaluation.replay import replay
 from uav_relay_search.recording import layout, recorder
@@ -18,8 +18,6 @@ from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.recording.recording_search import RecordingSearch, new_bag_path
 from uav_relay_search.search.relay_search import RelaySearch
-
-FORMAT_1 = Path(__file__).with_name('format_1')
 
 
 def drive(search, ticks=60, start=0.0):

@@ -42,9 +42,11 @@ def test_ctrl_c_leaves_no_process_behind(tmp_path, interrupt):
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as demo:
+        deadline = time.monotonic() + 120.0
         try:
             while not any(tmp_path.rglob('*.mcap')):
                 assert demo.poll() is None
+                assert time.monotonic() < deadline, 'the demo never began to record'
                 time.sleep(0.1)
         finally:
             interrupt(demo.pid, signal.SIGINT)
