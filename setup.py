@@ -53,8 +53,8 @@ setup(
             f'uav-relay-search = {NAME}.cli.main:main',
             f'gazebo_bridge = {NAME}.gazebo.bridge:main',
             f'relay_search = {NAME}.ros.node:main',
-            f'relay_simulator = {NAME}.ros.simulator:main',
-            f'relay_player = {NAME}.ros.player:main',
+            f'relay_simulator = {NAME}.ros.sim.simulator:main',
+            f'relay_player = {NAME}.ros.sim.player:main',
         ],
     },
 )

@@ -13,11 +13,11 @@ from launch_ros.actions import Node
 
 from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.errors import InputError, JobError
-from uav_relay_search.gazebo.airframes import AIRFRAMES
 from uav_relay_search.gazebo.bridge import BRIDGE
 from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
 from uav_relay_search.gazebo.settings import gain_topics
-from uav_relay_search.gazebo.world import World
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES
+from uav_relay_search.gazebo.world.folder import World
 from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.ros.launching import arguments_for, end_launch, relay_node, required_node

@@ -7,11 +7,11 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from uav_relay_search.mission import load_mission
-from uav_relay_search.recording.bag import Bag
+from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
-from uav_relay_search.ros.options import PlayerOptions
 from uav_relay_search.ros.parameters import options_from, options_to_dict
-from uav_relay_search.ros.playback import playback_mission, playback_topics
+from uav_relay_search.ros.sim.options import PlayerOptions
+from uav_relay_search.ros.sim.playback import playback_mission, playback_topics
 from uav_relay_search.ros.topics import PLAYER
 
 

@@ -7,11 +7,11 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
 from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
-from uav_relay_search.ros.options import SimulatorOptions
 from uav_relay_search.ros.parameters import options_from, options_to_dict
-from uav_relay_search.ros.simulated_mission import scenario_for, simulated_mission
+from uav_relay_search.ros.sim.options import SimulatorOptions
+from uav_relay_search.ros.sim.simulated_mission import scenario_for, simulated_mission
 from uav_relay_search.ros.topics import SIMULATOR
-from uav_relay_search.simulation.standin import LOOPBACK
+from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 ARGUMENTS = ('mission', 'city', 'radio_map', 'conditions', 'seed', 'autopilot', 'speed')
 

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -17,12 +18,15 @@ ROOT = Path(__file__).resolve().parents[1]
 LAYERS = [
     {'__main__'},
     {'cli'},
-    {'gazebo'},
-    {'evaluation'},
+    {'benchmarks'},
+    {'gazebo', 'replay', 'calibration', 'preflight'},
+    {'reports'},
     {'ros'},
     {'recording'},
     {'simulation'},
-    {'autopilot', 'city', '__init__'},
+    {'companion'},
+    {'safety', 'radios'},
+    {'mavlink', 'city', '__init__'},
     {'search'},
     {'channel'},
     {'fence'},
@@ -56,10 +60,19 @@ def test_imports_point_down():
     assert upward == []
 
 
+def test_no_class_name_stands_twice_and_no_folder_is_a_heap():
+    paths = list(Path(uav_relay_search.__file__).parent.rglob('*.py'))
+    texts = [path.read_text('utf-8') for path in paths]
+    names = Counter(name for text in texts for name in re.findall(r'^class ([A-Z]\w*)', text, re.M))
+    assert [name for name, count in names.items() if count > 1] == []
+    sizes = Counter(path.parent for path in paths if path.name != '__init__.py')
+    assert [folder for folder, count in sizes.items() if count > 14] == []
+
+
 def test_the_search_loads_no_truth_and_no_io():
     code = 'import sys, uav_relay_search; print(*sys.modules)'
     loaded = subprocess.check_output([sys.executable, '-c', code], text=True).split()
-    assert 'uav_relay_search.search.robust' in loaded
+    assert 'uav_relay_search.search.robust.strategy' in loaded
     forbidden = ('uav_relay_search.city', 'uav_relay_search.simulation', 'rclpy', 'pymavlink')
     assert [name for name in loaded if name.startswith(forbidden)] == []
 

@@ -66,6 +66,10 @@ class Polar:
         angle = self.bearing + theta
         return self.user[0] + rho * np.cos(angle), self.user[1] + rho * np.sin(angle)
 
+    def path(self, rho: Array, theta: Array) -> list[Vec2]:
+        east, north = self.points(rho, theta)
+        return list(zip(east.tolist(), north.tolist(), strict=True))
+
     def of(self, east: float, north: float) -> Vec2:
         """Return (rho, theta), with theta in [-pi, pi]."""
         east, north = east - self.user[0], north - self.user[1]

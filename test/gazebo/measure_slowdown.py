@@ -14,10 +14,10 @@ from pathlib import Path
 from support.gazebo import Session
 from uav_relay_search.city.generate import generate_city
 from uav_relay_search.city.model import City
-from uav_relay_search.gazebo.airframes import AIRFRAMES
 from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.programs import find_models
-from uav_relay_search.gazebo.world import World
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES
+from uav_relay_search.gazebo.world.folder import World
 from uav_relay_search.simulation.scenario import default_mission
 
 BUILDINGS, ROUNDS, STEPS, WARM_UP_STEPS = 3500, 5, 3000, 500

@@ -12,8 +12,8 @@ import pytest
 from support.gazebo import ROOT, located
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.errors import InputError
-from uav_relay_search.gazebo.airframes import AIRFRAMES
 from uav_relay_search.gazebo.programs import find_models, find_sitl
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES
 from uav_relay_search.mission import dump_mission, mission_from_dict
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import load_scenario

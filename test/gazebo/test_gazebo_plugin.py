@@ -8,7 +8,7 @@ import pytest
 
 from support.gazebo import located
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.gazebo.world import CITY_FILE, World
+from uav_relay_search.gazebo.world.folder import CITY_FILE, World
 
 VELOCITY = (-20.0, -17.0, 1.0)
 FLYER = """<sdf version="1.9"><model name="x500_0"><pose>450 570 46 0 0 0</pose>

@@ -4,7 +4,7 @@ import pytest
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.gazebo.programs import autopilot_program, shared_environment
-from uav_relay_search.gazebo.world import World
+from uav_relay_search.gazebo.world.folder import World
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,8 @@ import pytest
 
 from support.ros_flights import share_of_optimum, short_scenario, write_mission
 from support.ros_launching import Launched, assert_clean_exits, launch_testing, needs_build
-from uav_relay_search.recording.bag import Bag
-from uav_relay_search.simulation.standin import StandIn
+from uav_relay_search.recording.bag.reader import Bag
+from uav_relay_search.simulation.standin.autopilot import StandIn
 
 
 @needs_build

@@ -7,7 +7,7 @@ import pytest
 
 from support.ros_flights import share_of_optimum, short_scenario
 from support.ros_launching import Launched, assert_clean_exits, launch_testing, needs_build
-from uav_relay_search.recording.recording_search import RecordingSearch
+from uav_relay_search.recording.write.recording_search import RecordingSearch
 from uav_relay_search.simulation.flight import fly
 
 

@@ -1,4 +1,4 @@
-"""simulation.launch.py flies the node to the optimum, with either autopilot's dialect."""
+"""simulation.launch.py flies the node to the optimum, with either autopilot's stack."""
 
 import unittest
 

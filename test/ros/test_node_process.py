@@ -16,12 +16,12 @@ pytest.importorskip('rclpy.node', reason='needs ROS 2, or the "ros" extra')
 from rcl_interfaces.srv import GetParameters
 
 from support.ros_rig import PATIENCE_S
-from uav_relay_search.autopilot.dialects import ARDUPILOT, PX4
 from uav_relay_search.errors import InputError
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mission.inputs import Signal
-from uav_relay_search.ros.child import Child, private_ros_args
 from uav_relay_search.ros.message_types import signal_class
-from uav_relay_search.simulation.standin import StandIn
+from uav_relay_search.ros.sim.child import Child, private_ros_args
+from uav_relay_search.simulation.standin.autopilot import StandIn
 
 NODE = [sys.executable, '-m', 'uav_relay_search.ros.node']
 MISSION = """relay_search:
@@ -50,14 +50,14 @@ def tap(autopilot):
 
 
 @pytest.mark.parametrize(
-    ('dialect', 'number'), [(ARDUPILOT, signal.SIGINT), (PX4, signal.SIGTERM)], ids=['apm', 'px4']
+    ('stack', 'number'), [(ARDUPILOT, signal.SIGINT), (PX4, signal.SIGTERM)], ids=['apm', 'px4']
 )
-def test_enu_leaves_as_ned_and_a_signal_leaves_the_vehicle_holding(make_mission, dialect, number):
-    with closing(StandIn(make_mission(), dialect, position=(5.0, 10.0, 50.0))) as autopilot:
+def test_enu_leaves_as_ned_and_a_signal_leaves_the_vehicle_holding(make_mission, stack, number):
+    with closing(StandIn(make_mission(), stack, position=(5.0, 10.0, 50.0))) as autopilot:
         autopilot.firmware.parameters.update(GUID_TIMEOUT=1e9)
         heard = tap(autopilot)
         mission = make_mission(autopilot={'url': autopilot.url})
-        with closing(Child('node', private_ros_args(), mission)) as node:
+        with closing(Child('ros.node', private_ros_args(), mission)) as node:
             deadline = time.monotonic() + PATIENCE_S
             while math.hypot(*autopilot.vehicle.velocity) < 1.0:
                 assert time.monotonic() < deadline, node.last_line
@@ -82,7 +82,7 @@ def test_whole_numbers_in_a_windows_file_work_and_a_later_override_wins(peer, tm
     file.write_text(MISSION + '    search:\n      speed: 5\n', encoding='utf-16', newline='\r\n')
     args = [*peer.args, '--params-file', str(file), '-p', 'search.speed:=7']
     names = ['altitude', 'search.speed', 'base_station.position', 'user.position']
-    with closing(Child('node', args)) as node:
+    with closing(Child('ros.node', args)) as node:
         peer.until(lambda: node.check() or peer.node.count_publishers('relay_search/phase'))
         altitude, speed, base, user = peer.call('get_parameters', GetParameters, names=names).values
     assert (altitude.double_value, speed.double_value) == (50.0, 7.0)
@@ -115,7 +115,9 @@ def test_the_simulator_refuses_a_port_that_is_taken():
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as taken:
         taken.bind(('127.0.0.1', 0))
         port = taken.getsockname()[1]
-        with closing(Child('simulator', [*private_ros_args(), '-p', f'port:={port}'])) as simulator:
+        with closing(
+            Child('ros.sim.simulator', [*private_ros_args(), '-p', f'port:={port}'])
+        ) as simulator:
             assert simulator.process.wait(PATIENCE_S) == 1
             assert f'port {port}: ' in simulator.last_line
 
@@ -138,10 +140,24 @@ def test_a_field_that_can_hold_no_reading_is_refused(kind, field, words):
         signal_class(Signal(type=kind, field=field))
 
 
-def test_the_node_imports_only_what_flying_needs():
-    code = 'import sys, uav_relay_search.ros.relay_node; print(*sys.modules)'
-    loaded = subprocess.check_output([sys.executable, '-c', code], text=True).split()
-    ours = ('city', 'cli', 'evaluation', 'gazebo', 'recording', 'simulation')
-    needless = {'matplotlib', 'rosbags', 'tqdm', *(f'uav_relay_search.{name}' for name in ours)}
-    assert 'uav_relay_search.autopilot.companion' in loaded
+@pytest.mark.parametrize('recording', [False, True])
+def test_the_flying_node_imports_only_what_flying_needs(recording):
+    """Every import that the node makes, late ones too: so it is made, and takes steps."""
+    code = """import sys, tempfile, rclpy
+from uav_relay_search.ros import node, relay_node
+with tempfile.TemporaryDirectory() as folder:
+    values = ['base_station.position:=[0.0,0.0,9.0]', 'user.position:=[300.0,0.0,0.0]']
+    values += ['autopilot.url:=none'] + [f'recording.directory:={folder}'] * int(sys.argv[1])
+    rclpy.init(args=[*sys.argv[2:], *(word for value in values for word in ('-p', value))])
+    relay = relay_node.RelayNode()
+    for _ in range(3):
+        rclpy.spin_once(relay)
+    relay.destroy_node()
+print(*sys.modules)"""
+    command = [sys.executable, '-c', code, str(int(recording)), *private_ros_args()]
+    loaded = subprocess.check_output(command, text=True).split()
+    ours = 'benchmarks calibration city cli gazebo preflight replay reports ros.sim simulation'
+    needless = {'matplotlib', 'tqdm', *(f'uav_relay_search.{name}' for name in ours.split())}
+    assert 'uav_relay_search.companion.companion' in loaded
+    assert ('rosbags' in loaded) == recording
     assert not needless.intersection(loaded)

@@ -16,10 +16,10 @@ from visualization_msgs.msg import MarkerArray
 
 from support.ros_rig import BEST_EFFORT, Rig
 from uav_relay_search import RelaySearch
-from uav_relay_search.autopilot.dialects import ARDUPILOT, PX4
 from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mission import mission_from_dict, parameters
-from uav_relay_search.recording.bag import Bag
+from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.ros import relay_node
 from uav_relay_search.ros.messages import LATCHED, to_point, to_stamp
 from uav_relay_search.ros.process import spin
@@ -49,8 +49,8 @@ def flying(make_mission, monkeypatch):
     monkeypatch.setattr(relay_node, 'RelaySearch', Spy)
     rigs = []
 
-    def start(dialect=ARDUPILOT, **changes):
-        rigs.append(rig := Rig(make_mission(**changes), dialect=dialect))
+    def start(stack=ARDUPILOT, **changes):
+        rigs.append(rig := Rig(make_mission(**changes), stack=stack))
         rig.diagnostics = rig.listen('/diagnostics', DiagnosticArray)
         while rig.relay.companion.status.state != 'active':
             assert rig.autopilot.firmware.t < 30.0, rig.relay.companion.status
@@ -217,9 +217,9 @@ def test_services_stop_resume_and_finish_and_the_outputs_follow(flying):
     assert len(markers['track'].points) == len(markers['track'].colors) > 2
 
 
-@pytest.mark.parametrize('dialect', [ARDUPILOT, PX4], ids=['ardupilot', 'px4'])
-def test_an_exception_in_a_callback_leaves_the_vehicle_holding(flying, dialect):
-    rig = flying(dialect)
+@pytest.mark.parametrize('stack', [ARDUPILOT, PX4], ids=['ardupilot', 'px4'])
+def test_an_exception_in_a_callback_leaves_the_vehicle_holding(flying, stack):
+    rig = flying(stack)
     rig.autopilot.firmware.parameters.update(GUID_TIMEOUT=1e9, COM_OBL_RC_ACT=0)  # No safety net.
     rig.run(5.0)
     assert speed(rig) > 5.0

@@ -12,7 +12,7 @@ from uav_relay_search import RelaySearch
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.fence import Fence
-from uav_relay_search.search.algorithm1 import Algorithm1
+from uav_relay_search.search.paper.algorithm1 import Algorithm1
 from uav_relay_search.simulation.vehicle import Vehicle
 
 SECTORS = 60  # Over the half plane that faces the base station.

@@ -4,11 +4,11 @@ import math
 import socket
 from types import SimpleNamespace
 
-from uav_relay_search.autopilot.companion import Companion
-from uav_relay_search.autopilot.wire import mavlink
-from uav_relay_search.simulation.standin import StandIn
+from uav_relay_search.companion.companion import Companion
+from uav_relay_search.mavlink.wire import mavlink
+from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.simulation.standin.autopilot import StandIn
 
-DT = 0.05
 SETPOINT = 'SET_POSITION_TARGET_LOCAL_NED'
 
 
@@ -59,14 +59,14 @@ class StraightSearch:
 class Bench:
     """`sent` holds all that the node put on the wire, as pymavlink's own parser reads it."""
 
-    def __init__(self, mission, dialect, *, search=StraightSearch, url=None, **standin):
-        self.standin = StandIn(mission, dialect, **standin)
+    def __init__(self, mission, stack, *, search=StraightSearch, url=None, **standin):
+        self.standin = StandIn(mission, stack, **standin)
         self.firmware, self.vehicle = self.standin.firmware, self.standin.vehicle
-        self.control_mode = dialect.control_mode
-        self.pilot_mode = 'LOITER' if dialect.name == 'ArduPilot' else 'POSITION'
+        self.control_mode = stack.control_mode
+        self.pilot_mode = 'LOITER' if stack.name == 'ArduPilot' else 'POSITION'
         self.node = Companion(mission.updated({'autopilot.url': url or self.standin.url}), search)
         self.t = 1000.0
-        self.sent = []
+        self.sent, self._published = [], []
         self.each_tick = lambda: None
         self.drop = lambda data: False
         self._parser = mavlink.MAVLink(None)
@@ -87,19 +87,20 @@ class Bench:
         return math.hypot(*self.vehicle.velocity)
 
     def run(self, seconds, *, node=True, autopilot=True):
-        for _ in range(round(seconds / DT)):
-            self.t += DT
+        for _ in range(round(seconds / STEP_S)):
+            self.t += STEP_S
             if node:
                 self.each_tick()
-                self.node.tick(self.t)
+                self.node.tick(self.t, self._published)
+                self._published = []
             if autopilot:
-                self.standin.step(DT)
+                self.standin.step(STEP_S)
 
     def until(self, state, limit=60):
         deadline = self.t + limit
         while self.status.state != state:
             assert self.t < deadline, f'never {state}: {self.status}'
-            self.run(DT)
+            self.run(STEP_S)
 
     def cruise(self):
         self.until('active')
@@ -107,6 +108,10 @@ class Bench:
         assert self.speed > 5
         self.sent.clear()
         return self
+
+    def publish(self, item):
+        """Give the next step a pose, a reading or a fix, as if from its topic."""
+        self._published.append(item)
 
     def inject(self, message, system=1, component=1):
         self.standin.transport.write(packed(message, system, component))

@@ -7,8 +7,8 @@ import shapely
 from uav_relay_search import RelaySearch
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.model import Building, City
+from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.flight import DT
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.vehicle import Drift, Vehicle
 
@@ -35,18 +35,18 @@ class Loop:
         self.feed = self.search.add_gain
 
     def tick(self):
-        self.t += DT
-        self.true = self.drift.true_position(self.vehicle.position, DT)
+        self.t += STEP_S
+        self.true = self.drift.true_position(self.vehicle.position, STEP_S)
         self.search.add_pose(self.t, self.vehicle.position)
         for user, gain_db in self.radio.poll(self.t, self.true):
             self.feed(self.t, gain_db, user)
         self.setpoints.append(self.search.step(self.t))
-        self.vehicle.follow(self.setpoints[-1], DT)
+        self.vehicle.follow(self.setpoints[-1], STEP_S)
         if self.phases[-1:] != [self.search.phase]:
             self.phases.append(self.search.phase)
 
     def run(self, seconds):
-        for _ in range(round(seconds / DT)):
+        for _ in range(round(seconds / STEP_S)):
             self.tick()
         return self
 

@@ -15,7 +15,7 @@ import pytest
 
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.bindings import find_release
-from uav_relay_search.gazebo.sdf import WORLD_NAME
+from uav_relay_search.gazebo.world.sdf import WORLD_NAME
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -22,7 +22,7 @@ from visualization_msgs.msg import MarkerArray
 
 from support.ros_rig import PATIENCE_S, Peer
 from uav_relay_search.ros.messages import LATCHED
-from uav_relay_search.ros.simulation import Simulation
+from uav_relay_search.ros.sim.simulation import Simulation
 
 LAUNCH_FILES = Path(__file__).parents[2] / 'launch'
 

@@ -13,11 +13,11 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from uav_relay_search.mission import mission_to_dict
-from uav_relay_search.ros.child import private_ros_args
 from uav_relay_search.ros.messages import LATCHED, to_nanoseconds, to_stamp
 from uav_relay_search.ros.relay_node import RelayNode
+from uav_relay_search.ros.sim.child import private_ros_args
 from uav_relay_search.ros.timing import PERIOD_NS
-from uav_relay_search.simulation.standin import StandIn
+from uav_relay_search.simulation.standin.autopilot import StandIn
 
 PATIENCE_S = 120.0
 BEST_EFFORT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 
 from support.bench import free_port
-from uav_relay_search.autopilot.dialects import PX4
-from uav_relay_search.autopilot.wire import Decoder, command_long
-from uav_relay_search.autopilot.wire import mavlink as common
 from uav_relay_search.gazebo.programs import CALIBRATED_ARDUPILOT
+from uav_relay_search.mavlink.flight_stacks import PX4
+from uav_relay_search.mavlink.wire import Decoder, command_long
+from uav_relay_search.mavlink.wire import mavlink as common
 
 SPEEDUP = 3
 # PX4 takes its lock, ports and system id from this. Instance 0 is left to other simulations.
@@ -41,8 +41,8 @@ _HEARD = {
 }
 
 
-def find_autopilot(dialect):
-    name = 'px4' if dialect is PX4 else 'arducopter'
+def find_autopilot(stack):
+    name = 'px4' if stack is PX4 else 'arducopter'
     return shutil.which(name) or pytest.skip(f'{name} (SITL) is not on PATH')
 
 
@@ -86,12 +86,12 @@ def _start_px4(program, folder, home, parameters):
 class Sitl:
     """`t` is the autopilot's time, and `truth` the simulator's own latitude and longitude."""
 
-    def __init__(self, dialect, folder, home, parameters):
+    def __init__(self, stack, folder, home, parameters):
         program, start = (
-            find_autopilot(dialect),
-            _start_px4 if dialect is PX4 else _start_arducopter,
+            find_autopilot(stack),
+            _start_px4 if stack is PX4 else _start_arducopter,
         )
-        self.dialect, self.node_port = dialect, free_port()
+        self.stack, self.node_port = stack, free_port()
         self.t, self.truth, self.height, self.speed = 0.0, home, 0.0, 0.0
         self.mode, self.texts, self.from_node = '', [], b''
         self.connected = True
@@ -129,7 +129,7 @@ class Sitl:
 
     def select(self, mode):
         """The pilot's mode switch."""
-        arguments = self.dialect.mode_arguments(mode)
+        arguments = self.stack.mode_arguments(mode)
         self._send(command_long((SYSTEM, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
 
     def close(self):
@@ -162,10 +162,10 @@ class Sitl:
 
     def _keep_station(self):
         self._send(common.MAVLink_heartbeat_message(common.MAV_TYPE_GCS, 8, 0, 0, 0, 3))
-        if self.t < 15 and self.dialect is PX4:
+        if self.t < 15 and self.stack is PX4:
             # Its start-up script stretches this by the speed-up, but our node runs on its clock.
             self._send(common.MAVLink_param_set_message(SYSTEM, 1, b'COM_OF_LOSS_T', 1.0, 9))
-        elif self.t < 30 and self.dialect is not PX4:
+        elif self.t < 30 and self.stack is not PX4:
             for message_id in (
                 common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
                 common.MAVLINK_MSG_ID_SIM_STATE,
@@ -184,7 +184,7 @@ class Sitl:
             case 'HIL_STATE_QUATERNION':
                 self.truth = (message.lat / 1e7, message.lon / 1e7)
             case 'HEARTBEAT' if message.get_srcComponent() == 1:
-                self.mode = self.dialect.mode_name(message.custom_mode)
+                self.mode = self.stack.mode_name(message.custom_mode)
                 self._keep_station()
             case 'STATUSTEXT':
                 self.texts.append(message.text)

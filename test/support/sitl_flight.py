@@ -9,17 +9,17 @@ from std_msgs.msg import Float32
 
 from support.bench import DT
 from support.sitl import Sitl
-from uav_relay_search.autopilot.wire import Decoder, mavlink
-from uav_relay_search.ros.child import Child, private_ros_args
-from uav_relay_search.ros.clock import SteppedClock
+from uav_relay_search.mavlink.wire import Decoder, mavlink
 from uav_relay_search.ros.process import ros_context
+from uav_relay_search.ros.sim.child import Child, private_ros_args
+from uav_relay_search.ros.sim.clock import SteppedClock
 from uav_relay_search.simulation.flight import FlightLog
 
 
 class SitlFlight(ExitStack):
     """The radio hears from the simulator's true position, not from the autopilot's estimate."""
 
-    def __init__(self, scenario, dialect, folder, start, parameters):
+    def __init__(self, scenario, stack, folder, start, parameters):
         super().__init__()
         self.mission, self.radio = scenario.mission, scenario.radio()
         self.log = FlightLog(scenario, self.radio)
@@ -31,10 +31,10 @@ class SitlFlight(ExitStack):
         self._rssi = node.create_publisher(Float32, 'rssi', 10)
         node.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 10)
         self._clock = SteppedClock(node, math.inf, lambda: self.node.process.poll() is not None)
-        self.sitl = Sitl(dialect, folder, self.mission.frame.to_geodetic(*start), parameters)
+        self.sitl = Sitl(stack, folder, self.mission.frame.to_geodetic(*start), parameters)
         self.callback(self.sitl.close)
         flown = self.mission.updated({'autopilot': {'url': self.sitl.url, 'take_off': True}})
-        self.node = Child('node', [*args, '-p', 'use_sim_time:=true'], flown)
+        self.node = Child('ros.node', [*args, '-p', 'use_sim_time:=true'], flown)
         self.callback(self.node.close)
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_relay_search.frames import Real
+from uav_relay_search.frames import Array, Real
 from uav_relay_search.mission import Mission
 
 
@@ -34,3 +34,8 @@ class SegmentModel:
     def gain_db(self, k: int, distance: Real) -> Real:
         """The mean gain in segment `k`, without shadowing or fading."""
         return 10.0 * (self.log10_beta[k - 1] - self.alpha[k - 1] * log10(distance))
+
+    def gains_db(self, segments: Array, distances: Array) -> Array:
+        """The same, with a segment for each distance."""
+        each = [self.gain_db(k, distances) for k in range(1, len(self.alpha) + 1)]
+        return np.asarray(np.choose(segments - 1, each))

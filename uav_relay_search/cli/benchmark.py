@@ -6,11 +6,12 @@ import argparse
 import importlib
 from pathlib import Path
 
+from uav_relay_search.benchmarks.study import StudyOptions
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
 from uav_relay_search.errors import InputError
-from uav_relay_search.evaluation.study import StudyOptions
 
 MAX_USERS = 1_000_000
+STUDIES = {'paper': 'paper.study', 'flight': 'flight', 'speed': 'speed.study'}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         '  speed   time and memory'
     )
     parser.epilog = 'example: uav-relay-search benchmark flight --users 10'
-    parser.add_argument('study', choices=('paper', 'flight', 'speed'))
+    parser.add_argument('study', choices=STUDIES)
     parser.add_argument(
         '--users', type=whole_number, metavar='N', help='users per city, or seeds per radio map'
     )
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'--users {args.users}: give 1 to {MAX_USERS:,}')
     if args.radio_map and args.study != 'flight':
         raise InputError('--radio-map: only "benchmark flight" flies on maps; use --city')
-    study = importlib.import_module(f'uav_relay_search.evaluation.{args.study}_study')
+    study = importlib.import_module(f'uav_relay_search.benchmarks.{STUDIES[args.study]}')
     out = output_dir(args, study.FILES)
     options = StudyOptions(args.users, args.city, tuple(args.radio_map or ()), args.seed, out)
     emit(args, *study.run(options))

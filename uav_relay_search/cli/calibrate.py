@@ -6,6 +6,8 @@ import argparse
 import json
 from pathlib import Path
 
+from uav_relay_search.calibration.calibrate import calibrate, result_of, summary
+from uav_relay_search.calibration.picture import draw_fit
 from uav_relay_search.cli.common import add_output_options, emit, output_dir
 from uav_relay_search.cli.recording_options import (
     add_recording_options,
@@ -14,11 +16,9 @@ from uav_relay_search.cli.recording_options import (
     selection_from,
 )
 from uav_relay_search.errors import JobError
-from uav_relay_search.evaluation.calibration import calibrate, result_of, summary
-from uav_relay_search.evaluation.calibration_picture import draw_fit
 from uav_relay_search.mission import dump_mission
-from uav_relay_search.recording import samples_file
 from uav_relay_search.recording.load import load_recording
+from uav_relay_search.recording.write import samples_file
 
 _FILES = ('mission.yaml', 'fit.png', 'result.json', samples_file.NAME)
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from uav_relay_search.city.load import load_city
+from uav_relay_search.city.files.load import load_city
 from uav_relay_search.cli.common import emit
 from uav_relay_search.errors import InputError
-from uav_relay_search.evaluation.preflight import Preflight, check_mission
 from uav_relay_search.mission import load_mission
 from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.preflight import Preflight, check_mission
 
 _FIGURES = {
     'clearance_m': ('clearance over the tallest roof', '{:.1f} m'),

@@ -23,6 +23,6 @@ def run(args: argparse.Namespace) -> int:
     if not ros_is_installed():
         print(f'Running simulate instead: {NO_ROS}.', file=sys.stderr)
         return simulate.run(args)
-    from uav_relay_search.ros.demo_flight import fly_node
+    from uav_relay_search.ros.sim.demo_flight import fly_node
 
     return simulate.run(args, fly_node)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from uav_relay_search.city.load import load_city
+from uav_relay_search.city.files.load import load_city
 from uav_relay_search.city.model import City
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, progress
 from uav_relay_search.cli.recording_options import (
@@ -14,11 +14,11 @@ from uav_relay_search.cli.recording_options import (
     print_warnings,
     selection_from,
 )
-from uav_relay_search.evaluation.replay import replay
-from uav_relay_search.evaluation.replay_report import FILE_NAMES, report
-from uav_relay_search.evaluation.replay_summary import summary
 from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.recording.model import Recording
+from uav_relay_search.replay.report import FILE_NAMES, report
+from uav_relay_search.replay.rerun import replay
+from uav_relay_search.replay.summary import summary
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

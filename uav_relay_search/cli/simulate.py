@@ -20,7 +20,7 @@ from uav_relay_search.cli.common import (
     scenario_from,
 )
 from uav_relay_search.errors import InputError, JobError
-from uav_relay_search.evaluation.report import file_names, report, summary
+from uav_relay_search.reports.flight_report import file_names, report, summary
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight, fly
 from uav_relay_search.simulation.scenario import Scenario
@@ -55,7 +55,7 @@ def fly_in_process(scenario: Scenario, bag: Path | None, show: Progress) -> Flow
     if bag is None:
         return fly(scenario, progress=show), None
     # rosbags is slow to import.
-    from uav_relay_search.recording.recording_search import RecordingSearch
+    from uav_relay_search.recording.write.recording_search import RecordingSearch
 
     with closing(RecordingSearch(scenario.mission, bag)) as search:
         flight = fly(scenario, search, show)

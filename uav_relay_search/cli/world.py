@@ -9,9 +9,9 @@ from pathlib import Path
 from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
 from uav_relay_search.errors import InputError
-from uav_relay_search.gazebo.airframes import AIRFRAMES
 from uav_relay_search.gazebo.settings import gain_topics
-from uav_relay_search.gazebo.world import FILES, MISSION_FILE, World
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES
+from uav_relay_search.gazebo.world.folder import FILES, MISSION_FILE, World
 from uav_relay_search.mission import load_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 

@@ -14,11 +14,11 @@ from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float32
 
-from uav_relay_search.city.load import load_city
+from uav_relay_search.city.files.load import load_city
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.settings import gain_topics
-from uav_relay_search.gazebo.world import CITY_FILE, MISSION_FILE
+from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.mission import load_mission
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.ros.markers import show_city

@@ -10,7 +10,7 @@ from typing import Any
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.frames import Vec3
 from uav_relay_search.gazebo.bindings import find_release
-from uav_relay_search.gazebo.receiver import Receiver
+from uav_relay_search.gazebo.radio import VehicleRadio
 from uav_relay_search.gazebo.settings import RadioSettings
 
 
@@ -20,7 +20,7 @@ def get_system() -> RadioSystem:
 
 class RadioSystem:
     def __init__(self) -> None:
-        self._receiver: Receiver | None = None
+        self._receiver: VehicleRadio | None = None
 
     def configure(self, entity: int, sdf: Any, ecm: Any, _events: Any) -> None:
         try:
@@ -30,7 +30,7 @@ class RadioSystem:
             self._node = release.load('transport').Node()
             # Only a model knows its file. On a world, paths count from the working directory.
             folder = Path(sim.Model(entity).source_file_path(ecm) or '').parent
-            self._receiver = Receiver(RadioSettings.parse(_elements(sdf)), folder, _say)
+            self._receiver = VehicleRadio(RadioSettings.parse(_elements(sdf)), folder, _say)
         except (InputError, JobError) as error:
             _say(f'switched off: {error}')
             return

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.gazebo.airframes import AIRFRAMES, START_HEIGHT_M
-from uav_relay_search.gazebo.sdf import WORLD_NAME
-from uav_relay_search.gazebo.world import COMPANION_PORT, World
-from uav_relay_search.simulation.standin import LOOPBACK
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES, START_HEIGHT_M
+from uav_relay_search.gazebo.world.folder import COMPANION_PORT, World
+from uav_relay_search.gazebo.world.sdf import WORLD_NAME
+from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 _STATION_PORT = 14550
 _PX4_PARAMETERS = {

@@ -11,7 +11,7 @@ from functools import cache, cached_property, reduce
 from typing import Any
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import LocalFrame, Vec3
+from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.mission.aircraft import Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
 from uav_relay_search.mission.inputs import Pose, Signal
@@ -44,7 +44,7 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Recording:
+class RecordingOptions:
     directory: str = parameter('', 'Record a bag of each flight below this folder.')
 
 
@@ -65,7 +65,7 @@ class Mission:
     pose: Pose = field(default_factory=Pose)
     autopilot: Autopilot = field(default_factory=Autopilot)
     safety: Safety = field(default_factory=Safety)
-    recording: Recording = field(default_factory=Recording)
+    recording: RecordingOptions = field(default_factory=RecordingOptions)
 
     @cached_property
     def frame(self) -> LocalFrame | None:
@@ -94,8 +94,11 @@ class Mission:
 
     @property
     def users_enu(self) -> list[Vec3]:
-        east, north, up = self.user_enu
-        return [(east + de, north + dn, up) for de, dn in self.cluster.offsets]
+        return self.users_about(self.user_enu[:2])
+
+    def users_about(self, centre: Vec2) -> list[Vec3]:
+        """Where the users are when their centre has moved there."""
+        return [(centre[0] + e, centre[1] + n, self.user_enu[2]) for e, n in self.cluster.offsets]
 
     @property
     def span(self) -> float:

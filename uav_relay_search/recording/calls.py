@@ -4,18 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.autopilot.signal import SignalConverter
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
+from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.recording.layout import ROW_WIDTH, Call
-from uav_relay_search.recording.log import RADIO_FIELDS, Signal, Unit
+from uav_relay_search.recording.log import RADIO_FIELDS, LoggedSignal, Unit
 from uav_relay_search.recording.model import NEAR_POSE_S, positions_at
 
 _STEP_PERIOD_S = 0.05
 
 
-def gains_of(path: Path, signal: Signal, mission: Mission, warnings: list[str]) -> Array:
+def gains_of(path: Path, signal: LoggedSignal, mission: Mission, warnings: list[str]) -> Array:
     """Rows of time and gain, converted as the node does it, without what is no reading."""
     if signal.unit in RADIO_FIELDS.values():
         converter = SignalConverter(mission.updated({'signal.field': signal.unit.name.lower()}))

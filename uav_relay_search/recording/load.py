@@ -7,16 +7,16 @@ import numpy as np
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
 from uav_relay_search.recording import layout
-from uav_relay_search.recording.bag import BAG_MAGICS, Bag
-from uav_relay_search.recording.bag_log import read_bag
+from uav_relay_search.recording.bag.journal import has_journal, read_journal, read_mission
+from uav_relay_search.recording.bag.log import read_bag
+from uav_relay_search.recording.bag.reader import BAG_MAGICS, Bag
+from uav_relay_search.recording.bag.storage import first_bytes
 from uav_relay_search.recording.calls import calls_of, gains_of
-from uav_relay_search.recording.csv_log import read_csv
-from uav_relay_search.recording.journal import has_journal, read_journal, read_mission
+from uav_relay_search.recording.csv.log import read_csv
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.log import Log, Selection
+from uav_relay_search.recording.mission_frame import place_track
 from uav_relay_search.recording.model import Recording
-from uav_relay_search.recording.placing import place_track
-from uav_relay_search.recording.storage import first_bytes
 from uav_relay_search.recording.tlog import is_tlog, read_tlog
 
 _OTHER_FORMATS = {

@@ -52,7 +52,7 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Signal:
+class LoggedSignal:
     """Rows of time and raw value."""
 
     name: str
@@ -65,7 +65,7 @@ class Log:
     """One signal per user of the mission."""
 
     track: Track
-    signals: list[Signal]
+    signals: list[LoggedSignal]
     warnings: list[str] = field(default_factory=list)
 
 

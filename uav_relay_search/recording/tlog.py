@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.autopilot.wire import frame_at, mavlink
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, ned_to_enu
+from uav_relay_search.mavlink.wire import frame_at, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.recording.log import (
     RADIO_FIELDS,
     Log,
+    LoggedSignal,
     Selection,
-    Signal,
     Track,
     check_row_count,
     choose,
@@ -54,7 +54,7 @@ def read_tlog(path: Path, mission: Mission, selection: Selection) -> Log:
         tracks = [name for name in tracks if name.startswith(suited)] or tracks
     pose = choose(path, 'pose', tracks, selection.pose)
     signals = {
-        f'{field} of {radio}': Signal(f'{field} of {radio}', streams[radio][:, :3], unit)
+        f'{field} of {radio}': LoggedSignal(f'{field} of {radio}', streams[radio][:, :3], unit)
         for radio in radios
         for field, unit in RADIO_FIELDS.items()
     }

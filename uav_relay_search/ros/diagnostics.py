@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from uav_relay_search.autopilot.companion import Companion
-from uav_relay_search.autopilot.vehicle_state import State
+from uav_relay_search.companion.companion import Companion
+from uav_relay_search.safety.decision import State
 
 _LEVELS = {
     State.WAITING: DiagnosticStatus.WARN,

@@ -13,11 +13,11 @@ from rclpy.node import Node
 from std_msgs.msg import Header, Int32, String
 from visualization_msgs.msg import MarkerArray
 
-from uav_relay_search.autopilot.companion import Companion
+from uav_relay_search.companion.companion import Companion
 from uav_relay_search.ros.diagnostics import diagnose
-from uav_relay_search.ros.inbox import QUEUE_DEPTH
 from uav_relay_search.ros.markers import FlightMarkers
 from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point, to_stamp
+from uav_relay_search.ros.subscriptions import QUEUE_DEPTH
 from uav_relay_search.ros.topics import BEST, MARKERS, PHASE, SEGMENT, SETPOINT, STEPPED
 
 _REPORT_PERIOD_S = 1.0

@@ -9,7 +9,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from uav_relay_search.autopilot.companion import Companion
+from uav_relay_search.companion.companion import Companion
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.file import NODE_NAME
 from uav_relay_search.ros.inputs import Inputs
@@ -17,12 +17,12 @@ from uav_relay_search.ros.message_types import signal_class
 from uav_relay_search.ros.messages import to_seconds
 from uav_relay_search.ros.outputs import Outputs
 from uav_relay_search.ros.parameters import declare_mission
-from uav_relay_search.ros.timing import PERIOD_NS, LiveTiming, PlaybackTiming
+from uav_relay_search.ros.timing import LiveTiming, PlaybackTiming
 from uav_relay_search.ros.topics import signal_topics
-from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
 if TYPE_CHECKING:
-    from uav_relay_search.recording.recording_search import RecordingSearch
+    from uav_relay_search.recording.write.recording_search import RecordingSearch
 
 _GRAPH_PERIOD_S = 0.5
 
@@ -48,7 +48,7 @@ class RelayNode(Node):
         self._timing = PlaybackTiming() if playing else LiveTiming()
         # A timer on the system clock would sleep for as long as that clock is set back.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(PERIOD_NS * 1e-9, self._step, clock=None if self._simulated else steady)
+        self.create_timer(STEP_S, self._step, clock=None if self._simulated else steady)
         self.create_timer(_GRAPH_PERIOD_S, self._inputs.check_publishers, clock=steady)
 
     @property
@@ -67,8 +67,8 @@ class RelayNode(Node):
     def _step(self) -> None:
         now_ns = self.get_clock().now().nanoseconds
         now = to_seconds(now_ns)
-        for t in self._timing.steps(self._inputs.inbox.take(now), now):
-            self.companion.tick(t)
+        for t, inputs in self._timing.steps(self._inputs.subscriptions.take(now), now):
+            self.companion.tick(t, inputs)
             self._outputs.after_step(t)
         self._outputs.report(now, [*self._inputs.warnings, *filter(None, [self.recording_problem])])
         if self._simulated:
@@ -77,7 +77,7 @@ class RelayNode(Node):
     def _make_search(self, mission: Mission) -> RelaySearch:
         if not mission.recording.directory:
             return RelaySearch(mission)
-        from uav_relay_search.recording.recording_search import RecordingSearch, new_bag_path
+        from uav_relay_search.recording.write.recording_search import RecordingSearch, new_bag_path
 
         path = new_bag_path(mission.recording.directory)
         self.get_logger().info(f'recording to {path}')

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+from uav_relay_search.companion.inputs import Input
 from uav_relay_search.mission.inputs import STAMP_TOLERANCE_S
+from uav_relay_search.search.relay_search import STEP_S
 
-PERIOD_NS = 50_000_000  # Of the node's step.
-_SHORTEST_STEP_S = 0.75 * PERIOD_NS * 1e-9
+PERIOD_NS = round(STEP_S * 1e9)
+_SHORTEST_STEP_S = 0.75 * STEP_S
+
+Convert = Callable[[float, Any], Input | None]
+"""From a message and its time; None for a message that says nothing."""
 
 
 class Received(NamedTuple):
-    handler: Callable[[float, Any], None]
+    convert: Convert
     message: Any
     is_pose: bool
     stamp: float | None  # From the header, if there is one.
@@ -26,20 +32,20 @@ class Received(NamedTuple):
         return estimate
 
 
-Timed = tuple[float, Received]
+Step = tuple[float, list[Input]]
+"""The time of a step, and what has come since the last one, oldest first."""
 
 
-def _deliver(timed: list[Timed]) -> None:
-    for t, received in sorted(timed, key=lambda entry: entry[0]):
-        received.handler(t, received.message)
+def _inputs(timed: Iterable[tuple[float, Received]]) -> list[Input]:
+    items = (received.convert(t, received.message) for t, received in timed)
+    return sorted(filter(None, items), key=attrgetter('t'))
 
 
 class LiveTiming:
-    """Hand over all that has arrived, oldest first, then step on the ROS clock."""
+    """Step on the ROS clock, with all that has arrived."""
 
-    def steps(self, batch: list[Received], now: float) -> Iterator[float]:
-        _deliver([(min(received.time_near(received.arrival), now), received) for received in batch])
-        yield now
+    def steps(self, batch: list[Received], now: float) -> Iterator[Step]:
+        yield now, _inputs((received.time_near(received.arrival), received) for received in batch)
 
 
 class PlaybackTiming:
@@ -52,11 +58,11 @@ class PlaybackTiming:
     def __init__(self) -> None:
         self._held: list[Received] = []
         self._since_pose: list[Received] = []
+        self._since_step: list[Input] = []
         self._pose_time: float | None = None
         self._step_time = -math.inf
 
-    def steps(self, batch: list[Received], now: float) -> Iterator[float]:
-        """Deliver messages, and pause with the time wherever a step is due."""
+    def steps(self, batch: list[Received], now: float) -> Iterator[Step]:
         for received in self._in_order(batch):
             if received.is_pose:
                 yield from self._advance(received)
@@ -70,7 +76,7 @@ class PlaybackTiming:
         self._held = [received for received in waiting if received.sent_ns > complete_ns]
         return waiting[: len(waiting) - len(self._held)]
 
-    def _advance(self, pose: Received) -> Iterator[float]:
+    def _advance(self, pose: Received) -> Iterator[Step]:
         # A simulation may begin at zero; after that, zero means that the stamp is not set.
         end = pose.stamp or (0.0 if self._pose_time is None else pose.arrival)
         start, self._pose_time = self._pose_time, end
@@ -79,9 +85,9 @@ class PlaybackTiming:
             # Messages without a stamp are spread evenly between their two poses.
             gap = (end - start) / (len(between) + 1)
             timed = [(r.time_near(start + gap * i), r) for i, r in enumerate(between, 1)]
-            _deliver([entry for entry in timed if entry[0] <= start])
+            self._since_step += _inputs(entry for entry in timed if entry[0] <= start)
             if abs(start - self._step_time) >= _SHORTEST_STEP_S:
-                self._step_time = start
-                yield start
-            _deliver([entry for entry in timed if entry[0] > start])
-        pose.handler(end, pose.message)
+                inputs, self._since_step, self._step_time = self._since_step, [], start
+                yield start, inputs
+            self._since_step += _inputs(entry for entry in timed if entry[0] > start)
+        self._since_step += _inputs([(end, pose)])

@@ -6,12 +6,13 @@ import math
 
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.director import Director
-from uav_relay_search.search.listener import ALTITUDE_TOLERANCE_M, Listener
+from uav_relay_search.search.flying.pilot import STILL, Pilot
+from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M, Listener
+from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.outputs import Best, Phase, Setpoint
-from uav_relay_search.search.pilot import STILL, Pilot
-from uav_relay_search.search.poses import PoseHistory
+from uav_relay_search.search.sequencer import Sequencer
 
+STEP_S = 0.05  # How often the node and the simulators call `step`.
 # After a longer gap between steps, someone else has had the vehicle.
 _MAX_GAP_S = 1.25
 _LEVEL_M = ALTITUDE_TOLERANCE_M / 2.0
@@ -28,7 +29,7 @@ class RelaySearch:
         self._poses = PoseHistory()
         self._listener = Listener(mission, self._poses)
         self._pilot = Pilot(mission, self._listener)
-        self._director = Director(self._pilot)
+        self._sequencer = Sequencer(self._pilot)
         self._t = -math.inf
         self._setpoint: Setpoint | None = None
         self._level = False
@@ -44,7 +45,7 @@ class RelaySearch:
 
     @property
     def best(self) -> Best | None:
-        return self._director.best
+        return self._sequencer.best
 
     @property
     def note(self) -> str:
@@ -60,11 +61,11 @@ class RelaySearch:
 
     def move_user(self, t: float, position: Vec2) -> None:
         """Take a new east and north of the user, or of a cluster's centre."""
-        self._director.move_user((float(position[0]), float(position[1])))
+        self._sequencer.move_user((float(position[0]), float(position[1])))
 
     def finish(self) -> None:
         """Stop searching for good, and go to the best point so far."""
-        self._director.finish()
+        self._sequencer.finish()
 
     def step(self, t: float) -> Setpoint | None:
         """Advance to time `t`; call it at 2 Hz or more. Returns None before the first pose."""
@@ -75,16 +76,15 @@ class RelaySearch:
         pilot, vehicle = self._pilot, self._poses.at(t)
         pilot.vehicle = vehicle[:2]
         if not 0.0 < dt <= _MAX_GAP_S:
-            pilot.restarts += 1
-            self._level = False
+            pilot.resumed, self._level = True, False
             self._setpoint = pilot.guidance.restart(self._poses.at(self._poses.newest_t))
             return self._setpoint
         pilot.clock, pilot.dt = pilot.clock + dt, dt
         pilot.samples = self._listener.drain(t)
         self._level = self._level or abs(vehicle[2] - self._mission.altitude) <= _LEVEL_M
-        wanted = self._director.steer() if self._level else STILL
-        if pilot.guidance.is_leaving_the_area():
-            wanted = STILL
-            pilot.restarts += 1
-        self._setpoint = pilot.guidance.advance(dt, wanted, vehicle)
+        wanted = STILL
+        if self._level:
+            wanted, pilot.resumed = self._sequencer.steer(), False
+        pilot.braked = pilot.guidance.is_leaving_the_area()
+        self._setpoint = pilot.guidance.advance(dt, STILL if pilot.braked else wanted, vehicle)
         return self._setpoint

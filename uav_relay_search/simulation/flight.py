@@ -13,12 +13,11 @@ from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 from uav_relay_search.simulation.radio import Radio
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.vehicle import Drift, Vehicle
 
-DT = 0.05
 HOLD_S = 60.0
 TIMEOUT_S = 30 * 60.0
 
@@ -112,8 +111,8 @@ def fly(
     log = FlightLog(scenario, radio)
     tick = 0
     while not log.is_complete:
-        t = tick * DT
-        true = drift.true_position(vehicle.position, DT)
+        t = tick * STEP_S
+        true = drift.true_position(vehicle.position, STEP_S)
         search.add_pose(t, vehicle.position)
         for user, gain_db in radio.poll(t, true):
             search.add_gain(t, gain_db, user)
@@ -121,8 +120,8 @@ def fly(
         setpoint = search.step(t)
         log.add_step(t, vehicle.position, true, search.phase)
         if setpoint is not None:
-            vehicle.follow(setpoint, DT)
-        if progress is not None and tick % round(1.0 / DT) == 0:
+            vehicle.follow(setpoint, STEP_S)
+        if progress is not None and tick % round(1.0 / STEP_S) == 0:
             progress(t, search.phase)
         tick += 1
     return log.flight()

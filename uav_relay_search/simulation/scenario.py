@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from uav_relay_search.city.clearance import city_problems
+from uav_relay_search.city.files.load import load_city
 from uav_relay_search.city.generate import default_city
-from uav_relay_search.city.load import load_city
 from uav_relay_search.city.model import City
 from uav_relay_search.city.optimum import Optimum, exact_optimum
 from uav_relay_search.city.skyline import Skyline

@@ -1,0 +1,124 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from support.city_files import FRAME, feature, geojson, square
+from uav_relay_search.cli.main import main
+from uav_relay_search.mission import dump_mission, mission_from_dict
+from uav_relay_search.reports.picture import DrawnTrack, Picture, Readings, draw_picture
+
+
+@pytest.fixture
+def simulate(tmp_path, capsys):
+    """Runs the command on a mission; gives the status, standard output and standard error."""
+
+    def simulate(mission, *options):
+        path = tmp_path / 'mission.yaml'
+        path.write_text(dump_mission(mission))
+        return main(['simulate', str(path), *map(str, options)]), *capsys.readouterr()
+
+    return simulate
+
+
+@pytest.fixture
+def short(make_mission):
+    return make_mission(base_station={'position': [560, 560, 45]})
+
+
+def test_a_flight_over_a_town_writes_its_three_files(simulate, make_mission, tmp_path):
+    mission = make_mission(
+        base_station={'position': [250, 100, 45]}, user={'position': [0, 0, 0]}
+    ).anchored(FRAME.latitude, FRAME.longitude)
+    town, out = tmp_path / 'town.geojson', tmp_path / 'out'
+    town.write_text(geojson(feature(square(10, 0), height=30), feature(square(-40, 0))))
+
+    status, text, _ = simulate(
+        mission, '--city', town, '--conditions', 'ideal', '--out', out, '--json'
+    )
+
+    result = json.loads(text)
+    assert (status, result['phase']) == (0, 'hold')
+    assert result == json.loads((out / 'result.json').read_text())
+    assert result['hover_rate'] < result['held_rate'] <= result['optimum_rate'] + 1e-3
+    assert FRAME.to_enu(result['latitude'], result['longitude']) == pytest.approx(
+        result['position'][:2], abs=0.01
+    )
+    assert '1 with the height missing' in result['notes'][0]
+    features = json.loads((out / 'track.geojson').read_text())['features']
+    lines = [f for f in features if f['geometry']['type'] == 'LineString']
+    assert [lines[i]['properties']['phase'] for i in (0, -1)] == ['axis', 'hold']
+    longitude, latitude = lines[0]['geometry']['coordinates'][0]
+    assert math.dist(FRAME.to_enu(latitude, longitude), (250, 100)) < 0.1
+    pixels = imread(out / 'report.png')[..., :3]
+    sunlit = (pixels[..., 0] > 0.9) & (pixels[..., 2] < 0.6)
+    assert sunlit[:, : pixels.shape[1] // 2].mean() > 0.05
+
+
+def test_the_summary_sets_the_result_beside_the_optimum_and_hovering(simulate, short):
+    status, text, error = simulate(short)
+    assert (status, error) == (0, '')
+    for words in ('Holding after', 'held by the search', 'optimum', 'hovering over user'):
+        assert words in text
+
+
+def test_the_seed_decides_the_flight(simulate, short):
+    runs = [json.loads(simulate(short, '--json', '--seed', seed)[1]) for seed in (1, 1, 2)]
+    assert runs[0] == runs[1] and runs[0]['position'] != runs[2]['position']
+
+
+def test_nothing_is_overwritten_unasked(simulate, short, tmp_path):
+    kept = tmp_path / 'out' / 'result.json'
+    kept.parent.mkdir()
+    kept.write_text('mine')
+    for option in ('--out', '--record'):
+        status, _, error = simulate(short, option, kept.parent)
+        assert (status, kept.read_text()) == (2, 'mine') and 'exists' in error
+
+
+def test_recording_leaves_a_bag_and_changes_nothing(simulate, short, tmp_path):
+    assert simulate(short, '--json', '--record', tmp_path / 'bag') == simulate(short, '--json')
+    assert list((tmp_path / 'bag').glob('*.mcap'))
+
+
+def test_a_flight_on_a_radio_map(simulate, short, tmp_path):
+    east = north = np.arange(200.0, 700.0, 5.0)
+    distance = np.hypot(np.hypot(east - 310.0, north[:, None] - 405.0), 50.0)
+    gain_db = -36.9 - 21.4 * np.log10(distance)
+    path = tmp_path / 'map.npz'
+    np.savez(path, east=east, north=north, gain_db=gain_db, user=short.user_enu, altitude=50.0)
+    status, text, _ = simulate(short, '--radio-map', path, '--json', '--out', tmp_path / 'out')
+    result = json.loads(text)
+    assert status == 0 and result['held_rate'] > 0.9 * result['optimum_rate']
+    assert sorted(p.name for p in (tmp_path / 'out').iterdir()) == ['report.png', 'result.json']
+
+
+def test_a_picture_of_nothing_with_a_title_that_looks_like_a_formula(short, tmp_path):
+    empty = np.empty(0)
+    track, readings = DrawnTrack(empty, empty, empty, empty), Readings(empty, empty, empty)
+    draw_picture(Picture(short, r'$\log_$.csv', track, readings), tmp_path / 'report.png')
+    assert imread(tmp_path / 'report.png').std() > 0.0
+
+
+@pytest.mark.parametrize(
+    ('user', 'optimum'),
+    [
+        ((55.678280, 12.568568), 6.459),
+        ((55.678089, 12.572252), 6.104),
+        ((55.675752, 12.570541), 5.968),
+        ((55.676868, 12.569473), 4.520),
+    ],
+)
+def test_copenhagen_in_ideal_conditions(simulate, shared_data, user, optimum):
+    mission = mission_from_dict(
+        {
+            'base_station': {'latitude': 55.683437, 'longitude': 12.579272},
+            'user': {'latitude': user[0], 'longitude': user[1]},
+        }
+    )
+    city = shared_data / 'cities' / 'copenhagen_indre_by.geojson'
+    result = json.loads(simulate(mission, '--city', city, '--conditions', 'ideal', '--json')[1])
+    assert result['optimum_rate'] == pytest.approx(optimum, rel=0.005)
+    assert result['rate'] >= 0.98 * optimum

@@ -1,1 +1,0 @@
-"""The MAVLink link, PX4 and ArduPilot, and the safety supervisor."""

@@ -1,0 +1,1 @@
+"""Studies of the search. Nothing that flies imports them."""

@@ -1,0 +1,141 @@
+"""`benchmark speed`: what the study, the simulator, the search, the node and replay cost."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import platform
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from uav_relay_search.benchmarks.paper import study as paper_study
+from uav_relay_search.benchmarks.site import Site, load_site
+from uav_relay_search.benchmarks.speed import search as speed_search
+from uav_relay_search.benchmarks.speed.city import city_costs
+from uav_relay_search.benchmarks.speed.replay import measure_replay
+from uav_relay_search.benchmarks.study import StudyOptions
+from uav_relay_search.errors import JobError
+from uav_relay_search.ros.process import NO_ROS, ros_is_installed
+from uav_relay_search.simulation.scenario import Scenario
+
+FORMAT_VERSION = 1
+FILES = ('speed.json',)
+
+Row = tuple[str, str, str]  # what, measured, target
+
+
+def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
+    """Fewer users than the paper's shorten every other measurement in proportion."""
+    if sys.platform != 'linux':
+        raise JobError('benchmark speed reads memory from /proc; run it on Linux')
+    has_ros = ros_is_installed()  # first, because the rclpy wheels start the process again
+    site, users = load_site(options.city, options.seed), options.users or paper_study.USERS
+    scenario = Scenario(site.mission, site.city, seed=options.seed)
+    scale = min(users / paper_study.USERS, 1.0)
+    flights, buildings = math.ceil(10 * scale), max(round(3500 * scale), 100)
+    measures: dict[str, Callable[[], Any]] = {
+        'fig6': lambda: _fig6(site, users, options.seed),
+        'simulate': lambda: speed_search.simulation_speed(scenario, flights),
+        'step': lambda: speed_search.step_cost(scenario, flights),
+        'hold': lambda: speed_search.hold_cost(scenario, max(3600.0 * scale, 10.0)),
+        'city': lambda: city_costs((buildings, 10 * buildings)),
+        'replay': lambda: measure_replay((max(scale, 0.01), max(10.0 * scale, 0.02))),
+        'node': lambda: _node(max(30.0 * scale, 3.0)) if has_ros else {'skipped': NO_ROS},
+    }
+    python = platform.python_version()
+    result: dict[str, Any] = {
+        'format_version': FORMAT_VERSION,
+        'machine': f'{platform.machine()}, {os.cpu_count()} cores, Python {python}',
+    }
+    for name in tqdm(measures, unit='row', disable=None, leave=False):
+        result[name] = measures[name]()
+    if options.out is not None:
+        (options.out / FILES[0]).write_text(json.dumps(result, indent=2) + '\n')
+    rows = [*_search_rows(result), _node_row(result['node']), *_file_rows(result)]
+    lines = [
+        f'| {" | ".join(row)} |' for row in [('what', 'measured', 'target'), ('---',) * 3, *rows]
+    ]
+    return result, '\n'.join([result['machine'], '', *lines])
+
+
+def _fig6(site: Site, users: int, seed: int) -> dict[str, float]:
+    rng = np.random.default_rng(seed)
+    started, cpu = time.perf_counter(), sum(os.times()[:4])
+    paper_study.throughput(site, site.users(rng, users), rng)
+    wall_s = time.perf_counter() - started
+    return {'users': users, 'wall_s': wall_s, 'cpu_s': sum(os.times()[:4]) - cpu}
+
+
+def _node(seconds: float) -> dict[str, Any]:
+    from uav_relay_search.benchmarks.speed.node import measure_node_cost
+
+    try:
+        return measure_node_cost(seconds)._asdict()
+    except JobError as error:  # the other rows took minutes, and still hold
+        return {'skipped': str(error)}
+
+
+def _search_rows(result: dict[str, Any]) -> list[Row]:
+    templates = {
+        'fig6': (
+            'Fig. 6, {users:,} users, every scheme',
+            '{wall_s:.0f} s ({cpu_s:.0f} s of CPU)',
+            '120 s for 10,000',
+        ),
+        'simulate': ('`simulate`, `field`', '{times_real_time:.0f} times real time', '300'),
+        'step': (
+            'one `add_pose`, `add_gain` and `step`',
+            'median {median_us:.0f} µs, 99.9th percentile {p999_us:,.0f} µs',
+            '100 µs, 2,000 µs',
+        ),
+        'hold': (
+            '{seconds:,.0f} s in `hold`, 200 readings a second',
+            'step {first_us:.0f} µs, then {last_us:.0f} µs; memory {growth_kib:+.0f} KiB',
+            'flat',
+        ),
+    }
+    return [
+        (what.format(**result[name]), measured.format(**result[name]), target)
+        for name, (what, measured, target) in templates.items()
+    ]
+
+
+def _node_row(node: dict[str, Any]) -> Row:
+    what, target = 'the node in flight, beside an empty one', '1.5 times, 150 MiB'
+    if 'skipped' in node:
+        return (what, f'not measured: {node["skipped"]}', target)
+    measured = (
+        f'{node["cpu"] / max(node["empty_cpu"], 1e-9):.2f} times its CPU '
+        f'({node["cpu"]:.1%} of a core), {node["memory_mib"]:.0f} MiB'
+    )
+    return (what, measured, target)
+
+
+def _file_rows(result: dict[str, Any]) -> list[Row]:
+    small, large = result['city']
+
+    def growth(key: str, unit: str) -> str:
+        return (
+            f'{large[key]:.3g} {unit} against {small[key]:.3g}: {large[key] / small[key]:.1f} times'
+        )
+
+    sizes = f'{large["buildings"]:,} buildings against {small["buildings"]:,}'
+    return [
+        (f'loading {sizes}', growth('load_s', 's'), '12 times'),
+        ('a reading among them', growth('reading_us', 'µs'), '2 times'),
+        ('the same, off the altitude', growth('reading_off_altitude_us', 'µs'), '2 times'),
+        *(
+            (
+                '`replay` of {hours:g} h, {readings:,} readings'.format(**row),
+                '{wall_s:.1f} s ({cpu_s:.1f} s of CPU), {peak_mib:.0f} MiB'.format(**row),
+                '20 s and 300 MiB for 1 h; linear',
+            )
+            for row in result['replay']
+        ),
+    ]

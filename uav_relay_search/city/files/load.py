@@ -1,0 +1,147 @@
+"""Read a city file into a mission's frame."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from uav_relay_search.city.files.geojson import read_geojson
+from uav_relay_search.city.files.osm import read_osm
+from uav_relay_search.city.files.prisms import build_city
+from uav_relay_search.city.files.source import MAX_BYTES, CitySource
+from uav_relay_search.city.model import City
+from uav_relay_search.frames import Array, LocalFrame, Vec2
+from uav_relay_search.mission import Mission
+from uav_relay_search.textfile import read_text
+
+FAR_M = 2000.0  # a mission with no building this near is not in this city
+_WIDEST_BUILDING_DEG = 0.1  # 11 km: such coordinates are metres
+
+_REPROJECT = 'convert it with: ogr2ogr -t_srs EPSG:4326 new.geojson FILE'
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A map is millions of objects without a cycle; scanning them repeatedly doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
+def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
+    """Return the city, and the mission anchored at its centre if nothing else placed it."""
+    source = _read(Path(path))
+    corners = source.corners()
+    notes = []
+    if mission.frame is None:
+        latitude, longitude = _centre(corners)
+        mission = mission.anchored(latitude, longitude)
+        notes.append(
+            'the mission has no origin, so local positions count from the centre of the city, '
+            f'{latitude:.6f}, {longitude:.6f}'
+        )
+    assert mission.frame is not None
+    local = np.column_stack(mission.frame.to_enu(corners[:, 1], corners[:, 0]))
+    _check_near(source, corners, local, mission, mission.frame)
+    city = build_city(source, local)
+    city.notes += notes + _coverage(city, mission)
+    return city, mission
+
+
+def _read(path: Path) -> CitySource:
+    """The file's buildings in degrees. Its content tells its format, whatever its name."""
+    source = CitySource(path)
+    text = read_text(path, MAX_BYTES).lstrip('\ufeff\x1e \t\n').rstrip('\x1a\0')
+    if text.startswith('<'):
+        read_osm(text, source)
+    elif text.startswith(('{', '[')):
+        read_geojson(text, source)
+    elif not text:
+        raise source.error('is empty; export it again')
+    else:
+        raise source.error(
+            f'begins with {text[:12]!a}, so it is neither GeoJSON nor OSM XML; unpack an archive, '
+            'convert a .pbf with osmium and a shapefile with ogr2ogr'
+        )
+    if not source.features:
+        raise source.no_building()
+    _check_degrees(source)
+    return source
+
+
+def _check_degrees(source: CitySource) -> None:
+    corners = source.corners()
+    wrong = ~(np.abs(corners) <= (360.0, 90.0)).all(axis=1)
+    if wrong.any():
+        x, y = corners[wrong.argmax()]
+        found = f'{source.place_of(int(wrong.argmax()))} has the coordinates {x:.10g}, {y:.10g}'
+        if not np.isfinite(x + y):
+            raise source.error(f'{found}; give numbers')
+        if (np.abs(corners) <= (90.0, 180.0)).all() and not _in_metres(source):
+            raise source.error(
+                f'{found}: latitude and longitude are swapped; GeoJSON lists longitude first'
+            )
+        raise source.error(
+            f'{found}, which are projected, not longitude and latitude; {_REPROJECT}'
+        )
+    if _in_metres(source):
+        raise source.error(
+            'its buildings are kilometres wide, so its coordinates are projected or local metres, '
+            f'not longitude and latitude; {_REPROJECT}'
+        )
+
+
+def _in_metres(source: CitySource) -> bool:
+    widths = [np.ptp(feature.polygons[0][0], axis=0).min() for feature in source.features[:100]]
+    return bool(np.median(widths) > _WIDEST_BUILDING_DEG)
+
+
+def _centre(corners: Array) -> Vec2:
+    # The median, unlike the mean, is not moved by a stray building or by the antimeridian.
+    longitude, latitude = np.sort(corners, axis=0)[len(corners) // 2].tolist()
+    return latitude, (longitude + 180.0) % 360.0 - 180.0
+
+
+def _check_near(
+    source: CitySource, corners: Array, local: Array, mission: Mission, frame: LocalFrame
+) -> None:
+    middle = np.add(mission.base_enu[:2], mission.user_enu[:2]) / 2
+
+    def gap(points: Array) -> float:
+        return float(np.hypot(*(points - middle).T).min() - mission.span / 2)
+
+    if gap(local) <= FAR_M:
+        return
+    latitude, longitude = _centre(corners)
+    where = (
+        f'the city lies at latitude {latitude:.4f}, longitude {longitude:.4f} and the mission at '
+        'latitude {:.4f}, longitude {:.4f}'.format(*frame.to_geodetic(*middle))
+    )
+    # A swapped mission also has the wrong span, so a wider miss counts here.
+    swapped = np.column_stack(frame.to_enu(corners[:, 0], corners[:, 1]))
+    if gap(swapped) <= min(gap(local) / 2, 10 * FAR_M):
+        raise source.error(
+            f'{where}: latitude and longitude are swapped in one of them; '
+            'GeoJSON lists longitude first'
+        )
+    raise source.error(
+        f'the mission is far from its city, {gap(local) / 1000:,.1f} km from the nearest building: '
+        f'{where}; correct the positions, or export the area around them'
+    )
+
+
+def _coverage(city: City, mission: Mission) -> list[str]:
+    beyond = shapely.box(*city.bounds).distance(shapely.Point(mission.user_enu[:2]))
+    if beyond < 1.0:
+        return []
+    return [f'the user is {beyond:,.0f} m outside the map, where the ground is taken to be open']

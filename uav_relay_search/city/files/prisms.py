@@ -1,0 +1,159 @@
+"""From features to buildings: mend the shapes, settle the heights, say what was assumed."""
+
+from __future__ import annotations
+
+import dataclasses
+import itertools
+import statistics
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from uav_relay_search.city.files import tags as tagging
+from uav_relay_search.city.files.source import MAX_CROSSINGS, CitySource, Feature
+from uav_relay_search.city.model import Building, City, edges_of
+from uav_relay_search.frames import Array
+
+DEFAULT_HEIGHT_M = 10.0  # where no building of the file has a height
+HIGHEST_GUESS_M = 20.0  # towers get measured, so what is left unmeasured is seldom one
+FARTHEST_M = 200_000.0  # twice what a mission's local coordinates can reach
+_SLIVER_M = 0.5
+
+
+def build_city(source: CitySource, corners: Array) -> City:
+    """`corners` are `source.corners()` in the mission frame."""
+    features = source.features
+    notes: list[str] = []
+    shapes, owners = _footprints(source, corners, notes)
+    is_part = np.array([tagging.is_part(feature.tags) for feature in features])
+    stated = [tagging.height(feature.tags) for feature in features]
+    heights = _heights(features, stated, is_part, notes)
+    buildings = [
+        Building(shape, heights[owner], _degree(features[owner], source), _name(features[owner]))
+        for shape, owner in zip(shapes, owners.tolist(), strict=True)
+    ]
+    measured = np.array([height.metres is not None for height in stated])
+    buildings = _with_parts(buildings, is_part[owners], measured[owners])
+    return City((building for building in buildings if building.height > 0.0), notes)
+
+
+def _footprints(source: CitySource, corners: Array, notes: list[str]) -> tuple[Array, Array]:
+    """Valid polygons, and the index of the feature that each belongs to."""
+    polygons = [
+        (i, rings) for i, feature in enumerate(source.features) for rings in feature.polygons
+    ]
+    rings = shapely.linearrings(corners, indices=_runs([len(ring) for _, ring in source.rings()]))
+    shapes = shapely.polygons(rings, indices=_runs([len(rings) for _, rings in polygons]))
+    owners = np.array([owner for owner, _ in polygons])
+
+    def places(indices: Array) -> list[str]:
+        return [source.features[i].place for i in np.unique(indices)]
+
+    near = (np.abs(shapely.bounds(shapes)) < FARTHEST_M).all(axis=1)
+    notes += _note(f'left out, over {FARTHEST_M / 1000:g} km away', places(owners[~near]))
+    shapes, owners = shapes[near], owners[near]
+    invalid = ~shapely.is_valid(shapes)
+    for shape, owner in zip(shapes[invalid], owners[invalid], strict=True):
+        if _is_scribble(shape):
+            raise source.error(
+                f'{source.features[owner].place} crosses itself over {MAX_CROSSINGS} times; '
+                'list its corners in order around it'
+            )
+    shapes[invalid] = [_mended(shape) for shape in shapes[invalid]]
+    flat = shapely.area(shapes) == 0.0
+    source.incomplete += places(owners[flat])
+    notes += _note('mended, since their outlines cross themselves', places(owners[invalid & ~flat]))
+    notes += _note('left out, for want of a whole outline', source.incomplete)
+    if flat.all():
+        raise source.no_building()
+    pieces, index = shapely.get_parts(shapes[~flat], return_index=True)
+    return pieces, owners[~flat][index]
+
+
+def _runs(lengths: list[int]) -> Array:
+    return np.repeat(np.arange(len(lengths)), lengths)
+
+
+def _is_scribble(polygon: shapely.Polygon) -> bool:
+    """Mending takes minutes once the crossings run into thousands."""
+    edges = shapely.linestrings(np.stack(edges_of(shapely.get_rings(polygon))[:2], axis=1))
+    index = shapely.STRtree(edges)
+    counts = itertools.accumulate(len(index.query(edge, predicate='crosses')) for edge in edges)
+    return any(count > 2 * MAX_CROSSINGS for count in counts)
+
+
+def _mended(polygon: shapely.Polygon) -> shapely.Geometry:
+    """Keep both lobes of a figure of eight. Ring by ring, lest a stray courtyard become a house."""
+    outline, *courtyards = shapely.make_valid(shapely.polygons(shapely.get_rings(polygon)))
+    return outline.buffer(0.0).difference(shapely.union_all(shapely.buffer(courtyards, 0.0)))
+
+
+def _heights(
+    features: Sequence[Feature], stated: list[tagging.Height], is_part: Array, notes: list[str]
+) -> list[float]:
+    whole = [height for height, part in zip(stated, is_part, strict=True) if not part] or stated
+    known = [height.metres for height in whole if height.metres]
+    guess = min(statistics.median(known), HIGHEST_GUESS_M) if known else DEFAULT_HEIGHT_M
+    count = f'{len(whole):,} building{"s" * (len(whole) != 1)}'
+    if 0 < is_part.sum() < len(features):
+        count += f' and {is_part.sum():,} building:part shapes'
+    said = [count]
+    if from_levels := sum(height.from_levels for height in stated):
+        said.append(f'{from_levels:,} with a height from levels of {tagging.LEVEL_M:g} m')
+    if missing := sum(height.metres is None for height in whole):
+        said.append(f'{missing:,} with the height missing, {guess:.3g} m assumed')
+    notes.insert(0, '; '.join(said))
+    if not known:
+        notes.append('no height was found: name the property `height` or `building:levels`')
+    pairs = list(zip(features, stated, strict=True))
+    unreadable = [f'{f.place}: {h.unreadable!r:.40}' for f, h in pairs if h.unreadable]
+    notes += _note('with an unreadable height, taken as missing', unreadable)
+    notes += _note('left out, being 0 m tall', [f.place for f, h in pairs if h.metres == 0.0])
+    return [guess if height.metres is None else height.metres for height in stated]
+
+
+def _with_parts(buildings: list[Building], is_part: Array, measured: Array) -> list[Building]:
+    """Parts replace the outline that they cover: its height is that of its highest part."""
+    if not is_part.any():
+        return buildings
+    shapes = np.array([building.footprint for building in buildings], dtype=object)
+    parts, outlines = np.flatnonzero(is_part), np.flatnonzero(~is_part)
+    inner_points = shapely.point_on_surface(shapes[parts])
+    part_in, outline_of = shapely.STRtree(shapes[outlines]).query(inner_points, 'within')
+    covering: dict[int, list[int]] = {}
+    unmeasured: dict[int, list[int]] = {}  # their outline's height serves for them
+    for part, outline in zip(parts[part_in].tolist(), outlines[outline_of].tolist(), strict=True):
+        (covering if measured[part] else unmeasured).setdefault(outline, []).append(part)
+    dropped = set(itertools.chain(*unmeasured.values()))
+    kept = [b for i, b in enumerate(buildings) if i not in covering and i not in dropped]
+    for outline, its_parts in covering.items():
+        covered = shapely.union_all(shapes[its_parts])
+        tallest = max(buildings[part].height for part in its_parts)
+        if outline in unmeasured and measured[outline] and tallest < buildings[outline].height:
+            # The highest part is then one of those, as a tower on a measured podium.
+            covered = covered.difference(shapely.union_all(shapes[unmeasured[outline]]))
+        rest = shapely.get_parts(shapes[outline].difference(covered))
+        solid = rest[~shapely.is_empty(shapely.buffer(rest, -_SLIVER_M / 2))]
+        kept += [dataclasses.replace(buildings[outline], footprint=piece) for piece in solid]
+    return kept
+
+
+def _degree(feature: Feature, source: CitySource) -> int | None:
+    try:
+        return tagging.degree(feature.tags)
+    except ValueError as error:
+        raise source.error(
+            f'{feature.place} has the degree {error.args[0]!r:.40}; '
+            'give the number of the segment that it causes, such as 2'
+        ) from None
+
+
+def _name(feature: Feature) -> str:
+    return feature.tags.get('name', feature.place)
+
+
+def _note(what: str, places: list[str]) -> list[str]:
+    if not places:
+        return []
+    return [f'{len(places):,} {what} ({"first: " * (len(places) > 1)}{places[0]})']

@@ -1,0 +1,1 @@
+"""One step of the node, without ROS: inputs, search, supervisor, link."""

@@ -1,1 +1,0 @@
-"""Reports, replay, baselines and benchmarks."""

@@ -1,0 +1,67 @@
+"""The radio plugin's logic, which needs nothing of Gazebo."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Protocol
+
+from uav_relay_search.city.files.load import load_city
+from uav_relay_search.frames import Vec3
+from uav_relay_search.gazebo.settings import RadioSettings, gain_topics
+from uav_relay_search.mission import load_mission
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.radio import Radio
+
+PATIENCE_S = 10.0
+_LOOKS_PER_S = 100  # Physics steps up to ten times as often, and reading a pose is not free.
+
+
+class Scene(Protocol):
+    def position(self, model_name: str) -> Vec3 | None: ...
+    def model_names(self) -> list[str]: ...
+
+
+class VehicleRadio:
+    """The radio on the vehicle. Paths in `settings` count from `folder`."""
+
+    def __init__(self, settings: RadioSettings, folder: Path, warn: Callable[[str], None]) -> None:
+        mission = load_mission(folder / Path(settings.mission).expanduser())
+        city, mission = load_city(folder / Path(settings.city).expanduser(), mission)
+        self.topics = gain_topics(mission, settings.topic)
+        self._radio = Radio(mission, city, CONDITIONS[settings.conditions], int(settings.seed))
+        self._model_name = settings.model_name
+        self._warn = warn
+        self._look = -1
+        self._missing_since = math.inf
+        self._reported: list[str] | None = None
+
+    def step(self, t: float, scene: Scene) -> list[tuple[int, float]]:
+        """The (user, gain_db) readings to publish at the simulated time `t`."""
+        look = math.floor(t * _LOOKS_PER_S + 1e-6)
+        if look == self._look:
+            return []
+        self._look = look
+        position = scene.position(self._model_name)
+        if position is None:
+            self._miss(t, scene)
+            return []
+        if self._reported is not None:
+            self._warn(f'found the model {self._model_name!r}')
+        self._missing_since, self._reported = math.inf, None
+        return self._radio.poll(t, position) if math.isfinite(sum(position)) else []
+
+    def _miss(self, t: float, scene: Scene) -> None:
+        """A vehicle may yet be spawned, so a wrong name can only be told after a while."""
+        self._missing_since = min(self._missing_since, t)
+        if t - self._missing_since < PATIENCE_S:
+            return
+        self._missing_since = t
+        names = scene.model_names()
+        if names != self._reported:
+            self._reported = names
+            self._warn(
+                f'no model {self._model_name!r} with a link is in the world, which has '
+                f'{", ".join(names)}; spawn it, or correct <model_name>'
+            )

@@ -1,0 +1,1 @@
+"""Writing a Gazebo world for a mission."""

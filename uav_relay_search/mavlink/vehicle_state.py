@@ -1,0 +1,39 @@
+"""What a vehicle reports, and what it can be asked. Positions are in the mission frame."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from uav_relay_search.frames import Vec3
+
+STILL: Vec3 = (0.0, 0.0, 0.0)
+
+
+class VehicleState(NamedTuple):
+    """`position` is the last one known; `fault` says why it, or the link, cannot be trusted."""
+
+    mode: str = ''
+    armed: bool = False
+    airborne: bool = False
+    position: Vec3 | None = None
+    velocity: Vec3 = STILL
+    battery_percent: float | None = None
+    fault: str = ''
+    refusal: str = ''
+    """The autopilot's words, if it has refused the current request."""
+
+
+class Target(NamedTuple):
+    """A setpoint. With `brake` the position is ignored: the vehicle stops wherever it is."""
+
+    position: Vec3
+    velocity: Vec3 = STILL
+    acceleration: Vec3 = STILL
+    brake: bool = False
+
+
+class Request(Enum):
+    MODE = auto()
+    ARM = auto()
+    TAKE_OFF = auto()

@@ -1,0 +1,1 @@
+"""Sources of signal strength, and what their values mean."""

@@ -1,0 +1,1 @@
+"""Writing flights as ROS 2 bags."""

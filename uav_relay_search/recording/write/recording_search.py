@@ -1,0 +1,63 @@
+"""A search that records what it is told and what it decides."""
+
+import itertools
+import os
+import time
+from pathlib import Path
+
+from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.write.encoder import Entry
+from uav_relay_search.recording.write.recorder import Recorder
+from uav_relay_search.search.outputs import Setpoint
+from uav_relay_search.search.relay_search import RelaySearch
+
+
+def new_bag_path(parent: str | Path) -> Path:
+    """A dated folder name below `parent` that is not taken, even if the clock has been reset."""
+    name = time.strftime('relay_search_%Y_%m_%d-%H_%M_%S')
+    names = itertools.chain([name], (f'{name}-{n}' for n in itertools.count(2)))
+    paths = (Path(os.path.expanduser(parent), name) for name in names)
+    return next(path for path in paths if not os.path.lexists(path))
+
+
+class RecordingSearch(RelaySearch):
+    """Decides exactly as `RelaySearch` does, and writes a bag at `directory`, new or empty."""
+
+    def __init__(self, mission: Mission, directory: str | Path) -> None:
+        super().__init__(mission)
+        self._recorder = Recorder(mission, Path(directory))
+        self._last_step_t = 0.0
+
+    @property
+    def problem(self) -> str | None:
+        """Why the recording has stopped, if it has. The search goes on regardless."""
+        return self._recorder.problem
+
+    def add_pose(self, t: float, position: Vec3) -> None:
+        self._recorder.add(Entry(Call.POSE, t, tuple(position)))
+        super().add_pose(t, position)
+
+    def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
+        super().add_gain(t, gain_db, user)
+        self._recorder.add(Entry(Call.GAIN, t, (gain_db, user)))
+
+    def move_user(self, t: float, position: Vec2) -> None:
+        self._recorder.add(Entry(Call.MOVE_USER, t, (position[0], position[1])))
+        super().move_user(t, position)
+
+    def finish(self) -> None:
+        self._recorder.add(Entry(Call.FINISH, self._last_step_t))
+        super().finish()
+
+    def step(self, t: float) -> Setpoint | None:
+        setpoint = super().step(t)
+        values = (*setpoint.position, *setpoint.velocity) if setpoint else ()
+        self._recorder.add(Entry(Call.STEP, t, values, self.phase.value, self.segment))
+        self._last_step_t = t
+        return setpoint
+
+    def close(self) -> None:
+        """Finish the bag. Without this it lacks only its index and its last second."""
+        self._recorder.close()

@@ -1,0 +1,1 @@
+"""Running a recording through the search again."""

@@ -1,0 +1,174 @@
+"""What a replayed recording shows. Every figure comes from where the vehicle really was."""
+
+from __future__ import annotations
+
+from statistics import median_low
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.channel import fading
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.city.model import City
+from uav_relay_search.frames import Array
+from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.model import MAX_POSE_GAP_S, Recording, positions_at
+from uav_relay_search.replay.rerun import Replay
+from uav_relay_search.search.outputs import Phase
+from uav_relay_search.simulation.flight import HOLD_S
+
+_SMOOTHING_S = 0.5  # to each side
+_LEAST_DROPOUT_S = 1.0
+_DROPOUT_PERIODS = 3.0
+_HOVER_WINDOW_S = 10
+_HOVER_MOVE_M = 4.0
+_MOST_CHECKED_LINKS = 20_000
+
+
+def durations(times: Array) -> Array:
+    """How long each moment lasts. A hole in the recording, or a clock's jump, counts as nothing."""
+    steps = np.diff(times, append=times[-1:])
+    return np.where((steps > 0.0) & (steps <= MAX_POSE_GAP_S), steps, 0.0)
+
+
+def phase_seconds(replay: Replay) -> dict[str, float]:
+    recording = replay.recording
+    lasting = durations(recording.times[recording.rows(Call.STEP)])
+    return {
+        name: float(lasting[replay.phases == name].sum()) for name in dict.fromkeys(replay.phases)
+    }
+
+
+def silences(recording: Recording) -> Array:
+    """Rows of start and end: while the position was known, readings stayed away for too long."""
+    first, last = recording.track[[0, -1], 0]
+    times = np.sort(recording.samples.time)
+    period = float(np.percentile(np.diff(times), 25)) if len(times) > 1 else 0.0
+    edges = np.concatenate([[first], times, [last]])
+    gaps = np.flatnonzero(np.diff(edges) > max(_LEAST_DROPOUT_S, _DROPOUT_PERIODS * period))
+    return np.column_stack([edges[gaps], edges[gaps + 1]])
+
+
+def dropouts(recording: Recording) -> dict[str, float]:
+    times = recording.track[:, 0]
+    tracked = np.interp(silences(recording), times, np.cumsum(durations(times)) - durations(times))
+    lengths = np.diff(tracked)[np.diff(tracked) > 0.0]
+    return {
+        'count': len(lengths),
+        'seconds': float(lengths.sum()),
+        'longest_s': float(lengths.max(initial=0.0)),
+    }
+
+
+def segment_seconds(replay: Replay) -> list[float]:
+    """While readings came; the dropouts make up the rest of the recording."""
+    recording = replay.recording
+    order = np.argsort(recording.samples.time, kind='stable')
+    times = recording.samples.time[order]
+    lasting = np.where(np.isin(times, silences(recording)[:, 0]), 0.0, durations(times))
+    count = recording.mission.segment_count
+    return [float(lasting[replay.segments[order] == k].sum()) for k in range(1, count + 1)]
+
+
+def measured_rates(replay: Replay) -> tuple[Array, Array]:
+    """Each sample's rate and merit, from the mean power around it: that removes the fading."""
+    samples, budget = replay.recording.samples, LinkBudget(replay.recording.mission)
+    gain_db = np.empty(len(samples.time))
+    for user in np.unique(samples.user):
+        for k in np.unique(replay.segments):  # apart, to keep a shadow's edge sharp
+            own = (samples.user == user) & (replay.segments == k)
+            power = 10.0 ** (np.clip(samples.gain_db[own], -250.0, 20.0) / 10.0)
+            gain_db[own] = 10.0 * np.log10(_running_mean(samples.time[own], power))
+    east, north, _ = samples.position.T
+    rates, merits = budget.rate(east, north, gain_db), budget.merit(east, north, gain_db)
+    if samples.user.any():
+        return _running_mean(samples.time, rates), _running_mean(samples.time, merits)
+    return rates, merits
+
+
+def _running_mean(times: Array, values: Array) -> Array:
+    if not len(times):
+        return values
+    order = np.argsort(times, kind='stable')
+    first = np.searchsorted(times[order], times - _SMOOTHING_S)
+    last = np.searchsorted(times[order], times + _SMOOTHING_S, 'right')
+    # Not by a cumulative sum, which would drown a faint reading that follows strong ones.
+    bounds = np.column_stack([first, last]).ravel()
+    return np.asarray(np.add.reduceat(np.append(values[order], 0.0), bounds)[::2] / (last - first))
+
+
+def best_sample(recording: Recording, merits: Array) -> int | None:
+    """The best point visited; at the mission's altitude, if the vehicle ever got there."""
+    if not len(merits):
+        return None
+    altitude = recording.mission.altitude
+    level = np.abs(recording.samples.position[:, 2] - altitude) < 0.2 * altitude
+    return int(np.argmax(np.where(level | ~level.any(), merits, -np.inf)))
+
+
+def hold_span(replay: Replay) -> tuple[float, float] | None:
+    """The first minute of `hold`; in another program's recording, of the longest hover."""
+    recording = replay.recording
+    if recording.flown is None:
+        span = _longest_hover(recording)
+    else:
+        times = recording.times[recording.rows(Call.STEP)]
+        holding = times[replay.phases == Phase.HOLD.value]
+        span = (holding[0], times[-1]) if len(holding) else None
+    if span is None or span[1] <= span[0]:
+        return None
+    return float(span[0]), float(min(span[1], span[0] + HOLD_S))
+
+
+def _longest_hover(recording: Recording) -> tuple[float, float] | None:
+    times, here = recording.track[:, 0], recording.track[:, 1:]
+    later = positions_at(recording.track, times + _HOVER_WINDOW_S)
+    midway = positions_at(recording.track, times + _HOVER_WINDOW_S / 2.0)
+    moved = np.maximum(np.linalg.norm(later - here, axis=1), np.linalg.norm(midway - here, axis=1))
+    still = (moved < _HOVER_MOVE_M) & (here[:, 2] > recording.mission.altitude / 2.0)
+    runs = np.flatnonzero(np.diff(still, prepend=False, append=False)).reshape(-1, 2)
+    if not len(runs):
+        return None
+    start, stop = max(runs, key=lambda run: times[run[1] - 1] - times[run[0]])
+    return times[start], min(times[stop - 1] + _HOVER_WINDOW_S, times[-1])
+
+
+def held_rate(recording: Recording, rates: Array, span: tuple[float, float]) -> float:
+    """The mean measured rate over `span`, in which silence counts as no rate at all."""
+    within = (recording.samples.time >= span[0]) & (recording.samples.time <= span[1])
+    silent = float(np.diff(np.clip(silences(recording), *span)).sum())
+    return (
+        float(rates[within].mean()) * (1.0 - silent / (span[1] - span[0])) if within.any() else 0.0
+    )
+
+
+def model_fit(replay: Replay) -> list[dict[str, Any]]:
+    """For each segment, how the readings lie about what the mission expects, fading included."""
+    mission, samples = replay.recording.mission, replay.recording.samples
+    model, fits = SegmentModel.of(mission), []
+    for k, factor in enumerate(fading.k_factors(mission.segments.rician_k_db, len(model.alpha)), 1):
+        own = replay.segments == k
+        bias_db, fading_db = fading.moments_db(factor)
+        off_db = samples.gain_db[own] - model.gain_db(k, samples.distance[own]) - bias_db
+        fits.append(
+            {
+                'samples': int(own.sum()),
+                'offset_db': float(off_db.mean()) if own.any() else None,
+                'spread_db': float(off_db.std()) if own.any() else None,
+                'expected_spread_db': float(np.hypot(model.sigma_db[k - 1], fading_db)),
+            }
+        )
+    return fits
+
+
+def detector_accuracy(replay: Replay, city: City) -> float | None:
+    """The share of readings whose segment is the city's, at the position that was recorded."""
+    mission, samples = replay.recording.mission, replay.recording.samples
+    users, count = np.array(mission.users_enu), mission.segment_count
+    right = []
+    for i in range(0, len(samples.time), 1 + len(samples.time) * len(users) // _MOST_CHECKED_LINKS):
+        everyone = users + samples.user_position[i] - users[samples.user[i]]
+        links = [city.segment(tuple(samples.position[i]), tuple(user), count) for user in everyone]
+        right.append(median_low(links) == replay.segments[i])
+    return float(np.mean(right)) if right else None

@@ -1,0 +1,133 @@
+"""The result of a replay: its figures, its summary and its files."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.city.model import City
+from uav_relay_search.city.skyline import Skyline
+from uav_relay_search.mission import Mission, mission_to_dict
+from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.model import positions_at
+from uav_relay_search.recording.write import samples_file
+from uav_relay_search.replay import figures
+from uav_relay_search.replay.rerun import Replay
+from uav_relay_search.reports.flight_report import FORMAT_VERSION, located
+from uav_relay_search.simulation.scenario import Scenario
+
+FILE_NAMES = ('result.json', 'report.png', samples_file.NAME)
+# The journal holds what these have already made of the raw inputs, or they never reach the search.
+_SPENT_GROUPS = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'user.power_dbm')
+
+
+def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any]:
+    """Return the figures, and write `FILE_NAMES` into `out` if it is given."""
+    recording = replay.recording
+    samples, track = recording.samples, recording.track
+    rates, merits = figures.measured_rates(replay)
+    best, hold = figures.best_sample(recording, merits), figures.hold_span(replay)
+    result: dict[str, Any] = {
+        'format_version': FORMAT_VERSION,
+        'pose': recording.pose_source,
+        'signal': recording.signal_source,
+        'samples': recording.reading_count,
+        'samples_used': len(samples.time),
+        'seconds': float(figures.durations(track[:, 0]).sum()),
+        'segment_seconds': figures.segment_seconds(replay),
+        'phase_seconds': figures.phase_seconds(replay),
+        'dropouts': figures.dropouts(recording),
+        'best_position': None,
+        'best_rate': None if best is None else float(rates[best]),
+        'held_rate': hold and figures.held_rate(recording, rates, hold),
+        'model_fit': figures.model_fit(replay),
+        'decisions': _decisions(replay),
+        'warnings': recording.warnings,
+        'notes': city.notes if city else [],
+    }
+    if best is not None:
+        place = located(samples.position[best], recording.mission.frame)
+        result |= {f'best_{key}': value for key, value in place.items()}
+    if city is not None:
+        result |= _against(city, replay, result)
+    if out is not None:
+        (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
+        samples_file.write_samples(out, [samples], replay.segments)
+        _draw(replay, city, result, out / 'report.png')
+    return result
+
+
+def _decisions(replay: Replay) -> dict[str, Any] | None:
+    """None for another program's recording, which holds no decisions of ours."""
+    recording, difference = replay.recording, replay.difference
+    if recording.flown is None:
+        return None
+    steps = recording.rows(Call.STEP)
+    result = {
+        'setpoints': len(steps),
+        'identical': difference is None,
+        'changed_settings': _changed(recording.flown, recording.mission),
+        'first_difference': None,
+    }
+    if difference is not None:
+        result['first_difference'] = {
+            'after_s': float(recording.times[difference.row] - recording.track[0, 0]),
+            'recorded_phase': replay.phases[np.searchsorted(steps, difference.row)],
+            'replayed_phase': difference.replayed_phase,
+            'recorded_setpoint': difference.recorded,
+            'replayed_setpoint': difference.replayed,
+        }
+    return result
+
+
+def _changed(flown: Mission, given: Mission) -> dict[str, list[Any]]:
+    before, after = mission_to_dict(flown), mission_to_dict(given)
+    return {
+        key: [before.get(key), after.get(key)]
+        for key in before | after
+        if before.get(key) != after.get(key)
+        and (key == 'signal.latency' or not key.startswith(_SPENT_GROUPS))
+    }
+
+
+def _against(city: City, replay: Replay, result: dict[str, Any]) -> dict[str, Any]:
+    scenario = Scenario(replay.recording.mission, city)
+    achieved = result['best_rate'] if result['held_rate'] is None else result['held_rate']
+    place = located(scenario.optimum.position, scenario.mission.frame)
+    return {
+        'detector_accuracy': figures.detector_accuracy(replay, city),
+        'optimum_rate': scenario.optimum_rate,
+        **{f'optimum_{key}': value for key, value in place.items()},
+        'optimum_gap': None if achieved is None else scenario.optimum_rate - achieved,
+    }
+
+
+def _draw(replay: Replay, city: City | None, result: dict[str, Any], path: Path) -> None:
+    # Importing matplotlib takes longer than most replays.
+    from uav_relay_search.reports.picture import DrawnTrack, Picture, Readings, draw_picture
+
+    recording = replay.recording
+    mission, samples, track = recording.mission, recording.samples, recording.track
+    phases = np.full(len(track), '', dtype=object)
+    if recording.flown is not None and len(replay.phases):
+        step_times = np.maximum.accumulate(recording.times[recording.rows(Call.STEP)])
+        phases = replay.phases[
+            np.minimum(np.searchsorted(step_times, track[:, 0]), len(step_times) - 1)
+        ]
+    count, hold = mission.segment_count, figures.hold_span(replay)
+    labels = {'held, measured': 'held_rate', 'best visited': 'best_rate', 'optimum': 'optimum_rate'}
+    picture = Picture(
+        mission,
+        f'Replay of {recording.path.resolve().name}',
+        DrawnTrack(track[:, 0], track[:, 1], track[:, 2], phases),
+        Readings(samples.time, samples.gain_db, replay.segments),
+        chosen=None if hold is None else tuple(positions_at(track, np.array(hold[:1]))[0]),
+        optimum=result.get('optimum_position'),
+        city=city,
+        skyline=None if city is None else Skyline(city, mission.user_enu, mission.altitude, count),
+        rates={label: result[key] for label, key in labels.items() if result.get(key) is not None},
+    )
+    draw_picture(picture, path)

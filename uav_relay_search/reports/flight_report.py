@@ -1,0 +1,153 @@
+"""The result of a simulated flight: its figures, its summary and its files."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.frames import LocalFrame, Vec3
+from uav_relay_search.search.outputs import Phase
+from uav_relay_search.simulation.flight import Flight, hovering_rate
+from uav_relay_search.simulation.scenario import Scenario
+
+FORMAT_VERSION = 1
+_TRACK_STRIDE = 5  # four points a second
+
+
+def file_names(scenario: Scenario) -> list[str]:
+    """What `report` writes. Only a geodetic mission has a track that a map can show."""
+    return ['result.json', 'report.png'] + ['track.geojson'] * (scenario.mission.frame is not None)
+
+
+def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, Any]:
+    """Return the figures, and write `file_names` into `out` if it is given."""
+    mission, frame = scenario.mission, scenario.mission.frame
+    result = {
+        'format_version': FORMAT_VERSION,
+        'phase': flight.phase,
+        **located(flight.position, frame),
+        'rate': flight.rate,
+        'held_rate': flight.held_rate,
+        'optimum_rate': scenario.optimum_rate,
+        'held_objective': flight.held_merit,
+        'optimum_objective': scenario.optimum.merit,
+        'hover_rate': hovering_rate(scenario),
+        **{f'optimum_{k}': v for k, v in located(scenario.optimum.position, frame).items()},
+        'flown_m': flight.flown_m,
+        'seconds': flight.seconds,
+        'span_m': mission.span,
+        'strategy': mission.search.strategy,
+        'objective': mission.link.objective,
+        'conditions': scenario.conditions.name,
+        'seed': scenario.seed,
+        'notes': _notes(scenario, flight),
+    }
+    if out is not None:
+        (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n')
+        if frame is not None:
+            (out / 'track.geojson').write_text(json.dumps(_track(scenario, flight, frame)) + '\n')
+        _draw(scenario, flight, result, out / 'report.png')
+    return result
+
+
+def summary(result: dict[str, Any]) -> str:
+    """A few lines for a terminal."""
+    lines = [f'note: {note}' for note in result['notes']]
+    lines += [
+        f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
+        f'  position            {place_text(result, "")}',
+        f'  best point          {place_text(result, "optimum_")}',
+    ]
+    for label, rate in _rates(result).items():
+        lines.append(f'  {label:<20}{rate:.2f} bit/s/Hz{_share(rate, result):7.0%}')
+    return '\n'.join(lines)
+
+
+def located(position: Vec3, frame: LocalFrame | None) -> dict[str, Any]:
+    """A result's `position`, with `latitude` and `longitude` where they are known."""
+    found: dict[str, Any] = {'position': [float(value) for value in position]}
+    if frame is not None:
+        found['latitude'], found['longitude'] = frame.to_geodetic(position[0], position[1])
+    return found
+
+
+def _notes(scenario: Scenario, flight: Flight) -> list[str]:
+    notes = list(scenario.city.notes) if scenario.city else []
+    if len(scenario.mission.users_enu) > 1:
+        notes.append("rates are means over the cluster; the optimum is one user's, at its centre")
+    if scenario.mission.link.objective == 'amplify_forward':
+        share = flight.held_merit / scenario.optimum.merit
+        notes.append(f'rates are eq. (7); by its own objective, eq. (6), it held {share:.0%}')
+    if scenario.city and scenario.conditions.shadowing and flight.held_rate > scenario.optimum_rate:
+        notes.append('the optimum leaves shadowing out, so a lucky spot can beat it')
+    return notes
+
+
+def _outcome(result: dict[str, Any]) -> str:
+    flown = f'{result["flown_m"]:,.0f} m and {result["seconds"]:,.0f} s'
+    if result['phase'] == Phase.HOLD:
+        return f'Holding after {flown}'
+    return f'No hold: still in {result["phase"]} after {flown}'
+
+
+def place_text(result: dict[str, Any], prefix: str) -> str:
+    """What `located` put into `result` under keys with this prefix, in words."""
+    local = 'east {:.1f} m, north {:.1f} m, up {:.1f} m'.format(*result[f'{prefix}position'])
+    if f'{prefix}latitude' not in result:
+        return local
+    return f'{result[f"{prefix}latitude"]:.6f}, {result[f"{prefix}longitude"]:.6f} ({local})'
+
+
+def _rates(result: dict[str, Any]) -> dict[str, float]:
+    return {
+        'held by the search': result['held_rate'],
+        'optimum': result['optimum_rate'],
+        'hovering over user': result['hover_rate'],
+    }
+
+
+def _share(rate: float, result: dict[str, Any]) -> float:
+    return float(rate / result['optimum_rate']) if result['optimum_rate'] > 0.0 else math.nan
+
+
+def _track(scenario: Scenario, flight: Flight, frame: LocalFrame) -> dict[str, Any]:
+    """A line for each stretch of one phase, and the four points of interest."""
+
+    def feature(kind: str, enu: Any, **properties: Any) -> dict[str, Any]:
+        latitude, longitude = frame.to_geodetic(*np.transpose(enu)[:2])
+        coordinates = np.round(np.transpose([longitude, latitude]), 7).tolist()
+        geometry = {'type': kind, 'coordinates': coordinates}
+        return {'type': 'Feature', 'properties': properties, 'geometry': geometry}
+
+    features, first = [], 0
+    for phase, run in itertools.groupby(flight.phases):
+        last = min(first + len(list(run)), len(flight.phases) - 1)
+        rows = [*range(first, max(last, first + 1), _TRACK_STRIDE), last]
+        start_s, end_s = np.round(flight.times[[first, last]] - flight.times[0], 2).tolist()
+        features.append(
+            feature('LineString', flight.track[rows], phase=phase, start_s=start_s, end_s=end_s)
+        )
+        first = last
+    points = {
+        'base station': scenario.mission.base_enu,
+        'user': scenario.mission.user_enu,
+        'chosen point': flight.position,
+        'best point': scenario.optimum.position,
+    }
+    features += [feature('Point', enu, name=name, height_m=enu[2]) for name, enu in points.items()]
+    return {'type': 'FeatureCollection', 'features': features}
+
+
+def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path) -> None:
+    # Importing matplotlib takes about as long as the flight.
+    from uav_relay_search.reports.flight_picture import draw_flight
+
+    title = _outcome(result)
+    if flight.phase == Phase.HOLD:
+        title += f', at {_share(flight.held_rate, result):.0%} of the optimum'
+    draw_flight(scenario, flight, title, _rates(result), path)

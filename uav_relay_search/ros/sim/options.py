@@ -1,0 +1,33 @@
+"""Parameters of the simulator and the player, which are their launch arguments too."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from uav_relay_search.mission.parameter import parameter
+from uav_relay_search.simulation.conditions import CONDITIONS
+
+_SPEEDS = (0.01, 1000.0)
+
+
+@dataclass(frozen=True)
+class SimulatorOptions:
+    mission: str = parameter('', 'The mission file. Default: an example.')
+    city: str = parameter('', 'GeoJSON or OpenStreetMap XML. Default: a generated city.')
+    radio_map: str = parameter('', 'A grid of gains (.npz) in place of a city.')
+    conditions: str = parameter('field', 'Radio and drift.', choices=tuple(CONDITIONS))
+    seed: int = parameter(0, 'For fading, shadowing and drift.', within=(0, 2**31))
+    autopilot: str = parameter(
+        'ardupilot', "The stand-in's flight stack.", choices=('ardupilot', 'px4')
+    )
+    speed: float = parameter(5.0, 'Times real time, at most.', within=_SPEEDS)
+    port: int = parameter(
+        14580, 'The loopback UDP port on which the stand-in listens.', within=(1, 65535)
+    )
+
+
+@dataclass(frozen=True)
+class PlayerOptions:
+    bag: str = parameter('', 'A bag: its folder, or one .mcap or .db3 file.')
+    topics: tuple[str, ...] = parameter((), 'The topics to play.')
+    speed: float = parameter(1.0, 'Times real time, at most.', within=_SPEEDS)

@@ -1,0 +1,89 @@
+"""The mission with which the node listens to a bag, and the topics that it needs of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.aircraft import NO_LINK
+from uav_relay_search.mission.inputs import PLAIN_INPUTS, Signal
+from uav_relay_search.recording import layout
+from uav_relay_search.recording.bag.reader import Bag
+from uav_relay_search.recording.bag.topics import FIX_TYPE
+from uav_relay_search.recording.load import recorded_mission
+from uav_relay_search.ros.topics import GAIN, POSE_TYPES, USER_FIX, signal_topics
+
+_Types = tuple[str, ...]
+
+
+def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
+    """Without `mission`, the one that a bag of ours holds. It never has an autopilot."""
+    recorded = recorded_mission(bag.path)
+    mission = mission or recorded
+    if mission is None:
+        raise InputError(f'{bag.path}: holds no mission; give one as mission:=FILE')
+    mission = mission.updated(
+        {'autopilot.url': NO_LINK, 'autopilot.take_off': False, 'recording.directory': None}
+    )
+    if recorded is not None:
+        mission = _with_recorded_inputs(mission)
+    if mission.signal.source != 'topic':
+        raise InputError(f'{bag.path}: a bag has no MAVLink; set signal.source to topic')
+    # The player publishes below its namespace, where no flying node need hear it.
+    return mission.updated(
+        {
+            'pose.topic': mission.pose.topic.lstrip('/'),
+            'signal.topic': mission.signal.topic.lstrip('/'),
+            'cluster.topics': [topic.lstrip('/') for topic in mission.cluster.topics],
+        }
+    )
+
+
+def playback_topics(bag: Bag, mission: Mission) -> list[str]:
+    """Those that the node reads. Nothing else is played: it might command a real vehicle."""
+    signals = signal_topics(mission)
+    signal_type = re.sub('/(msg/)?', '/msg/', mission.signal.type)
+    wanted: dict[str, _Types] = {f'/{name}': (signal_type,) for name in signals}
+    if signals == [Signal.topic]:
+        wanted[f'/{GAIN}'] = (Signal.type,)
+    # A user of a cluster may never have been heard; but some signal there must be.
+    types = {f'/{mission.pose.topic}': POSE_TYPES, **(_present(bag, wanted) or wanted)}
+    types.update(_present(bag, {f'/{USER_FIX}': (FIX_TYPE,)}))
+    check_topics(bag, types)
+    for topic, allowed in types.items():
+        if (found := bag.topics[topic].type) not in allowed:
+            raise InputError(
+                f'{bag.path}: {topic} is {found}, not {" or ".join(allowed)}; '
+                'check signal.type, signal.topic and pose.topic'
+            )
+    return list(types)
+
+
+def _present(bag: Bag, wanted: dict[str, _Types]) -> dict[str, _Types]:
+    return {topic: types for topic, types in wanted.items() if topic in bag.topics}
+
+
+def check_topics(bag: Bag, topics: Iterable[str]) -> None:
+    for topic in topics:
+        if topic not in bag.topics:
+            found = ', '.join(f'{name} ({entry.type})' for name, entry in bag.topics.items())
+            raise InputError(
+                f'{bag.path}: has no {topic}; set pose.topic and signal.topic from {found}'
+            )
+
+
+def _with_recorded_inputs(mission: Mission) -> Mission:
+    """Our bags hold what the search was told, with frames and units already applied."""
+    members = range(len(mission.cluster.topics))
+    return mission.updated(
+        {
+            **PLAIN_INPUTS,
+            'signal.topic': layout.GAIN_STAMPED,
+            'signal.type': 'geometry_msgs/msg/PointStamped',
+            'signal.field': 'point.x',
+            'signal.unit': 'db',
+            'cluster.topics': [layout.member_topic(layout.GAIN_STAMPED, i) for i in members],
+        }
+    )

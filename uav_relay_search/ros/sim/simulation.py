@@ -1,0 +1,89 @@
+"""The embedded simulation as a ROS node: a radio, a vehicle behind MAVLink, and the clock."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Float32, Int32, String
+
+from uav_relay_search.frames import Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.ros.markers import show_city
+from uav_relay_search.ros.messages import LATCHED
+from uav_relay_search.ros.sim.clock import SteppedClock
+from uav_relay_search.ros.timing import PERIOD_NS
+from uav_relay_search.ros.topics import PHASE, SEGMENT, output_topic, signal_topics
+from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.standin.autopilot import StandIn
+from uav_relay_search.simulation.vehicle import Drift
+
+
+class SimulatedRadio:
+    """Publishes each user's RSSI, best effort, as a radio's driver would."""
+
+    def __init__(self, node: Node, scenario: Scenario, mission: Mission) -> None:
+        self.model = scenario.radio()
+        self._power_dbm = mission.user_power_dbm
+        self._publishers = [
+            node.create_publisher(Float32, topic, qos_profile_sensor_data)
+            for topic in signal_topics(mission)
+        ]
+
+    def is_heard(self) -> bool:
+        return all(publisher.get_subscription_count() for publisher in self._publishers)
+
+    def publish(self, t: float, position: Vec3) -> list[tuple[int, float]]:
+        readings = self.model.poll(t, position)
+        for user, gain_db in readings:
+            self._publishers[user].publish(Float32(data=gain_db + self._power_dbm))
+        return readings
+
+
+class Simulation:
+    """Flies in lock step with the node whose parameters are `mission`."""
+
+    def __init__(
+        self,
+        node: Node,
+        scenario: Scenario,
+        mission: Mission,
+        autopilot: StandIn,
+        speed: float,
+        stopped: Callable[[], bool],
+    ) -> None:
+        self.radio = SimulatedRadio(node, scenario, mission)
+        self.reported = self.true = autopilot.vehicle.position
+        self.phase, self.segment = '', 0
+        self._autopilot = autopilot
+        self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
+        self._now_ns = 0
+        node.create_subscription(String, output_topic(PHASE), self._on_phase, LATCHED)
+        node.create_subscription(Int32, output_topic(SEGMENT), self._on_segment, LATCHED)
+        if scenario.city is not None:
+            show_city(node, scenario.city)
+        self._clock = SteppedClock(node, speed, stopped)
+
+    @property
+    def t(self) -> float:
+        return self._now_ns * 1e-9
+
+    def step(self) -> list[tuple[int, float]]:
+        """Advance by one of the node's periods. Returns the readings: user and gain."""
+        if not self._now_ns:
+            self._clock.wait_until(self.radio.is_heard)
+        self._now_ns += PERIOD_NS
+        self._autopilot.step(STEP_S)
+        self.reported = self._autopilot.vehicle.position
+        self.true = self._drift.true_position(self.reported, STEP_S)
+        readings = self.radio.publish(self.t, self.true)
+        self._clock.advance(self._now_ns)
+        return readings
+
+    def _on_phase(self, message: String) -> None:
+        self.phase = message.data
+
+    def _on_segment(self, message: Int32) -> None:
+        self.segment = message.data

@@ -1,0 +1,48 @@
+"""The `relay_simulator` executable."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from contextlib import closing
+
+from uav_relay_search.errors import JobError
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
+from uav_relay_search.mavlink.transport import Transport
+from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.ros.process import ros_context, run_process
+from uav_relay_search.ros.sim.options import SimulatorOptions
+from uav_relay_search.ros.sim.simulated_mission import scenario_for, simulated_mission
+from uav_relay_search.ros.topics import SIMULATOR
+from uav_relay_search.simulation.standin.autopilot import LOOPBACK, StandIn
+
+
+def main() -> int:
+    return run_process(SIMULATOR, _run)
+
+
+def _run(stop: threading.Event) -> None:
+    from rclpy.node import Node
+
+    from uav_relay_search.ros.parameters import declare_options
+    from uav_relay_search.ros.sim.simulation import Simulation
+
+    with ros_context(sys.argv) as context:
+        node = Node(SIMULATOR, context=context)
+        options = declare_options(node, SimulatorOptions)
+        scenario = scenario_for(options)
+        for note in scenario.city.notes if scenario.city else ():
+            node.get_logger().info(note)
+        mission = simulated_mission(scenario.mission, options.port)
+        stack = PX4 if options.autopilot == 'px4' else ARDUPILOT
+        transport = Transport(Endpoint('udpin', LOOPBACK, options.port))
+        with closing(StandIn(mission, stack, scenario.start, transport=transport)) as autopilot:
+            if transport.problem:  # The node would fly whatever else listens there.
+                raise JobError(f'port {options.port}: {transport.problem}; give another port')
+            simulation = Simulation(node, scenario, mission, autopilot, options.speed, stop.is_set)
+            while not stop.is_set():
+                simulation.step()
+
+
+if __name__ == '__main__':
+    sys.exit(main())

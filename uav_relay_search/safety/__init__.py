@@ -1,0 +1,1 @@
+"""The supervisor, which stands between the search and the link."""

@@ -1,0 +1,58 @@
+"""The limits that every setpoint must keep, whoever planned it."""
+
+from __future__ import annotations
+
+import math
+
+from uav_relay_search.fence import Fence
+from uav_relay_search.frames import Vec3
+from uav_relay_search.mavlink.vehicle_state import STILL, Target
+from uav_relay_search.mission import Mission
+
+ALTITUDE_BAND = 5.0
+# An autopilot chases a distant setpoint at its own top speed, not the mission's.
+_LEASH = 50.0
+_MAX_ACCELERATION = 20.0
+
+
+class Envelope:
+    def __init__(self, mission: Mission) -> None:
+        self.fence = Fence(mission)
+        self._altitude = mission.altitude
+        self._speed = mission.search.speed
+
+    def climb_problem(self, position: Vec3) -> str:
+        """Why the vehicle may not go straight up or down from here to the mission's altitude."""
+        east, north, up = position
+        if self.fence.allows(east, north, min(up, self._altitude)):
+            return ''
+        if self.fence.allows(east, north, 1e9):
+            return "too near the base station's mast; move away from it"
+        return 'outside the fence; bring the vehicle inside it'
+
+    def limited(self, target: Target, previous: Vec3, dt: float) -> Target:
+        """Slow `target` to the speed limit, both its velocity and its step from `previous`."""
+        position = _towards(previous, target.position, self._speed * dt)
+        return target._replace(
+            position=position, velocity=_towards(STILL, target.velocity, self._speed)
+        )
+
+    def violation(self, target: Target, vehicle: Vec3) -> str:
+        position = target.position
+        if not math.isfinite(sum(position) + sum(target.velocity) + sum(target.acceleration)):
+            return 'not finite'
+        if not self.fence.allows(*position):
+            return 'outside the fence or at the mast'
+        if abs(position[2] - self._altitude) > ALTITUDE_BAND:
+            return 'off the mission altitude'
+        if math.dist(position, vehicle) > _LEASH:
+            return 'too far from the vehicle'
+        return 'too abrupt' if math.hypot(*target.acceleration) > _MAX_ACCELERATION else ''
+
+
+def _towards(start: Vec3, goal: Vec3, reach: float) -> Vec3:
+    distance = math.dist(start, goal)
+    if distance <= reach:
+        return goal
+    east, north, up = (a + (b - a) * reach / distance for a, b in zip(start, goal, strict=True))
+    return east, north, up

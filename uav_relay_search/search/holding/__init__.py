@@ -1,0 +1,1 @@
+"""Choosing the point to hold, and keeping it."""

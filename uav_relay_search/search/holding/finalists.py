@@ -1,0 +1,81 @@
+"""Choose among the best spots of the survey by measuring each again, slowly."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+from uav_relay_search.frames import Polar, Vec2
+from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.holding.survey import Spot, Survey
+from uav_relay_search.search.outputs import Phase
+from uav_relay_search.search.robust.prospects import PRICE
+
+_MAX_FINALISTS = 4
+# A spot seen once in passing must beat one that was measured by this share.
+_DOUBT = 0.015
+_SPACING_M = 0.2
+_READINGS_PER_REACH = 35
+# How far a crossing looks behind the point, and at most beyond it.
+_BEHIND_M = 6.0
+_BEYOND_M = 40.0
+# An error in height moves a shadow's edge along the bearing, so more room is kept that way.
+_RADIAL_WORTH = 0.8
+
+
+class Finalists:
+    def __init__(self, pilot: Pilot, survey: Survey) -> None:
+        self._pilot, self._survey = pilot, survey
+        self._polar = Polar(pilot.user, pilot.mission.base_enu)
+        self.chosen: Spot | None = None
+
+    def choose(self) -> Plan[None]:
+        """Leave `chosen` as None only if nothing can be heard any more."""
+        for _ in range(_MAX_FINALISTS):
+            rival = max(self._survey.spots, key=self._worth, default=None)
+            if rival is None or self._worth(rival) < self._worth(self.chosen) * (1.0 + _DOUBT):
+                break
+            self._pilot.phase = Phase.APPROACH
+            spot = yield from self.measure(rival.point)
+            for point in (rival.point, spot.point if spot else rival.point):
+                self._survey.forget(point, 2.0 * _BEHIND_M)
+            self.chosen = max(self.chosen, spot, key=self._worth)
+        self._survey.forget(self._pilot.user, math.inf)
+
+    def measure(self, point: Vec2) -> Plan[Spot | None]:
+        """Cross outward, then toward the axis: the ways in which the backhaul improves."""
+        theta = self._polar.of(*point)[1]
+        outward = self._polar.bearing + theta
+        first = yield from self._cross(point, outward)
+        across = outward - math.copysign(math.pi / 2.0, theta)
+        return (yield from self._cross(first.point if first else point, across))
+
+    def _worth(self, spot: Spot | None) -> float:
+        if spot is None:
+            return 0.0
+        detour = math.dist(spot.point, self._pilot.position) / max(self._polar.span, 100.0)
+        return spot.held / (1.0 + PRICE * detour)
+
+    def _cross(self, point: Vec2, heading: float) -> Plan[Spot | None]:
+        """Fly through the point, and on for as long as the rate still rises."""
+        pilot = self._pilot
+        survey = Survey(pilot, _RADIAL_WORTH)
+        east, north = math.cos(heading), math.sin(heading)
+
+        def along(metres: float) -> Vec2:
+            return (point[0] + metres * east, point[1] + metres * north)
+
+        def is_past_the_best() -> bool:
+            for sample in pilot.samples:
+                survey.add(sample)
+            flown = (pilot.vehicle[0] - point[0]) * east + (pilot.vehicle[1] - point[1]) * north
+            best = survey.best.point if survey.best else point
+            past = math.dist(pilot.vehicle, best) > survey.reach + _BEHIND_M / 2.0
+            return past and flown > survey.reach + _BEHIND_M / 2.0
+
+        yield from pilot.follow([along(-survey.reach - _BEHIND_M)])
+        pilot.phase = Phase.REFINE
+        end = along(survey.reach + _BEYOND_M)
+        spacing = max(_SPACING_M, survey.reach / _READINGS_PER_REACH)
+        yield from pilot.follow([end], partial(pilot.speed_for, spacing), until=is_past_the_best)
+        return survey.conclude()

@@ -1,0 +1,102 @@
+"""The rate that each point of the track would hold, from what was measured around it."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from operator import attrgetter, mul
+from typing import NamedTuple
+
+from uav_relay_search.frames import Vec2
+from uav_relay_search.search.flying.pilot import Pilot
+from uav_relay_search.search.listening.listener import Sample
+
+_CELL_M = 6.0
+_BINS_PER_SIGMA = 3
+_KERNEL = [math.exp(-0.5 * (i / _BINS_PER_SIGMA) ** 2) for i in range(-9, 10)]
+_KERNEL = [weight / sum(_KERNEL) for weight in _KERNEL]
+# The vehicle drifted while it measured, too.
+_SIGMA_PER_DRIFT = 1.2
+_MIN_SIGMA_M = 0.3
+_MAX_GAP_M = 50.0
+
+
+class Spot(NamedTuple):
+    point: Vec2
+    held: float
+
+
+class Survey:
+    """Smooths the measured merit along the track, over the distance that the vehicle drifts."""
+
+    def __init__(self, pilot: Pilot, radial_worth: float) -> None:
+        """A metre along a bearing from the user counts as `radial_worth` metres across."""
+        self._sigma = max(_SIGMA_PER_DRIFT * pilot.mission.search.drift, _MIN_SIGMA_M)
+        self._radial_discount = 1.0 - radial_worth**2
+        self.reach = 3.0 * self._sigma / radial_worth  # Of track needed on each side of a spot.
+        self.best: Spot | None = None
+        self._user, self._fence = pilot.user, pilot.fence
+        self._spots: dict[tuple[int, int], Spot] = {}
+        self._merits = deque([0.0] * len(_KERNEL), maxlen=len(_KERNEL))
+        self._points: deque[Vec2] = deque(maxlen=len(_KERNEL) // 2 + 1)
+        self._last: Sample | None = None
+        self._filled = 0.0  # Of the open bin, 0 to 1.
+        self._sum = 0.0
+
+    @property
+    def record(self) -> float:
+        return self.best.held if self.best else 0.0
+
+    @property
+    def spots(self) -> list[Spot]:
+        return list(self._spots.values())
+
+    def add(self, sample: Sample) -> None:
+        last, self._last = self._last, sample
+        if last is None or math.dist(last.point, sample.point) > _MAX_GAP_M:
+            return
+        (east, north), (to_east, to_north) = last.point, sample.point
+        length = math.dist(last.point, sample.point)
+        radial = math.dist(sample.point, self._user) - math.dist(last.point, self._user)
+        worth = math.sqrt(max(length**2 - self._radial_discount * radial**2, 0.0))
+        bins = left = worth * _BINS_PER_SIGMA / self._sigma
+        while left > 0.0:
+            part = min(left, 1.0 - self._filled)
+            self._sum += part * (last.merit if left - part / 2.0 > bins / 2.0 else sample.merit)
+            self._filled += part
+            left -= part
+            if self._filled >= 1.0 - 1e-9:
+                share = 1.0 - left / bins
+                self._close_bin(
+                    (east + share * (to_east - east), north + share * (to_north - north))
+                )
+
+    def conclude(self) -> Spot | None:
+        """Return the best spot. A track too short to smooth has only its last sample."""
+        if self.best is None and self._last is not None and self._last.heard:
+            self._put(Spot(self._fence.nearest(*self._last.point), self._last.merit))
+        return self.best
+
+    def forget(self, centre: Vec2, radius: float) -> None:
+        self._spots = {
+            cell: spot
+            for cell, spot in self._spots.items()
+            if math.dist(spot.point, centre) > radius
+        }
+        self.best = max(self._spots.values(), key=attrgetter('held'), default=None)
+
+    def _put(self, spot: Spot) -> None:
+        cell = (int(spot.point[0] // _CELL_M), int(spot.point[1] // _CELL_M))
+        known = self._spots.get(cell)
+        if (known is None or spot.held > known.held) and self._fence.inside(*spot.point):
+            self._spots[cell] = spot
+            if spot.held > self.record:
+                self.best = spot
+
+    def _close_bin(self, point: Vec2) -> None:
+        self._merits.append(self._sum)
+        self._points.append(point)
+        self._filled = self._sum = 0.0
+        held = sum(map(mul, self._merits, _KERNEL))
+        if held > max(0.5 * self.record, 1e-6):
+            self._put(Spot(self._points[0], held))

@@ -1,0 +1,1 @@
+"""From readings and poses to samples along the track."""

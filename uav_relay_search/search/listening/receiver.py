@@ -1,0 +1,132 @@
+"""One user's signal: each reading, or gap in them, is placed, classified and rid of fading."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from uav_relay_search.channel.detector import SegmentDetector
+from uav_relay_search.channel.learning import ModelLearner
+from uav_relay_search.frames import Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.listening.poses import PoseHistory
+
+SILENT_DB = -250.0
+_MAX_GAIN_DB = 20.0
+_SILENT_POWER = 10.0 ** (SILENT_DB / 10.0)
+# How long a reading may wait for the pose that follows it.
+_POSE_WAIT_S = 2.0
+_PERIODS_S = (0.05, 2.0)
+_MISSED_FOR_SILENCE = 2.5
+_MIN_SILENCE_S = 0.5
+# Fading is averaged over this many readings to each side, as far as they lie this near.
+_NEIGHBOURS = 4
+_NEIGHBOUR_M = 2.0
+_STRETCH_M = 10.0
+
+
+class Reading(NamedTuple):
+    t: float
+    position: Vec3
+    segment: int
+    power: float  # The gain, linear.
+
+
+class Receiver:
+    """Appends to `ready` a few readings late, when their neighbours are known."""
+
+    def __init__(self, mission: Mission, user: Vec3, poses: PoseHistory, learner: ModelLearner):
+        self.user = user
+        self.detector = SegmentDetector(mission.segments.sigma_db, mission.segments.rician_k_db)
+        self.period = 0.5
+        self.ready: deque[Reading] = deque(maxlen=1024)
+        self._poses, self._learner = poses, learner
+        self._waiting: deque[tuple[float, float]] = deque(maxlen=1024)
+        self._intervals: deque[float] = deque(maxlen=16)
+        self._heard_t = -math.inf
+        self._placed_t = -math.inf
+        self._window: deque[Reading] = deque(maxlen=2 * _NEIGHBOURS + 1)
+        self._unsmoothed = 0
+        self._stretch: list[Reading] = []
+
+    def add(self, t: float, gain_db: float) -> None:
+        """Drop what is no gain, has no pose, or is not newer than the last; keep the rest."""
+        if not (SILENT_DB < gain_db < _MAX_GAIN_DB and self._poses.covers(t, _POSE_WAIT_S)):
+            return
+        self._notice_clock_set_back()
+        if t <= self._heard_t:
+            return
+        if self._heard_t > -math.inf:
+            self._intervals.append(t - self._heard_t)
+            # Lost readings lengthen most intervals in weak signal, but not the shortest.
+            quartile = sorted(self._intervals)[len(self._intervals) // 4]
+            self.period = min(max(quartile, _PERIODS_S[0]), _PERIODS_S[1])
+        self._heard_t = t
+        self._waiting.append((t, gain_db))
+        self.place_until(self._poses.newest_t)
+
+    def place_until(self, t: float) -> None:
+        while self._waiting and self._waiting[0][0] <= t:
+            self._place(*self._waiting.popleft())
+
+    def notice_silence(self, now: float) -> None:
+        """Stand in a silent reading for each one that is overdue."""
+        self._notice_clock_set_back()
+        overdue = now - max(_MISSED_FOR_SILENCE * self.period, _MIN_SILENCE_S)
+        if self._heard_t > overdue:
+            return
+        if self._placed_t < overdue - 2.0 * _PERIODS_S[1]:  # Nobody was listening.
+            self._placed_t = overdue
+        while self._placed_t + self.period <= overdue + self.period * 1.5:
+            self._place(self._placed_t + self.period, None)
+
+    def _notice_clock_set_back(self) -> None:
+        if max(self._heard_t, self._placed_t) > self._poses.newest_t + 2.0 * _POSE_WAIT_S:
+            self._heard_t = self._placed_t = -math.inf
+            self._waiting.clear()
+
+    def _place(self, t: float, gain_db: float | None) -> None:
+        position = self._poses.at(t)
+        if gain_db is None:
+            reading = Reading(t, position, self.detector.update_silent(), _SILENT_POWER)
+        else:
+            moved = math.dist(position, self._window[-1].position) if self._window else 0.0
+            distance = max(math.dist(position, self.user), 1.0)
+            segment = self.detector.update(
+                self._learner.model, gain_db, distance, moved, abs(t - self._placed_t)
+            )
+            reading = Reading(t, position, segment, 10.0 ** (gain_db / 10.0))
+        self._placed_t = t
+        self._window.append(reading)
+        self._unsmoothed += 1
+        while self._unsmoothed and (
+            self._unsmoothed > _NEIGHBOURS
+            or math.dist(position, self._window[-self._unsmoothed].position) > _NEIGHBOUR_M
+        ):
+            self._smooth(self._window[-self._unsmoothed])
+            self._unsmoothed -= 1
+        self._teach(reading)
+
+    def _smooth(self, centre: Reading) -> None:
+        """The mean power is unbiased under any fading; the median keeps a shadow's edge sharp."""
+        here = centre.position
+        powers = sorted(
+            r.power for r in self._window if math.dist(r.position, here) <= _NEIGHBOUR_M
+        )
+        power = min(sum(powers) / len(powers), 2.0 * powers[(len(powers) - 1) // 2])
+        self.ready.append(Reading(centre.t, here, centre.segment, power))
+
+    def _teach(self, reading: Reading) -> None:
+        stretch = self._stretch
+        stretch.append(reading)
+        if math.dist(reading.position, stretch[0].position) >= _STRETCH_M:
+            powers = [r.power for r in stretch]
+            # Where readings are lost below the noise, those that remain flatter the channel.
+            if min(powers) > _SILENT_POWER:
+                middle = stretch[len(stretch) // 2].position
+                distance = max(math.dist(middle, self.user), 1.0)
+                self._learner.add(distance, middle[2] - self.user[2], powers)
+            stretch.clear()
+        elif len(stretch) > 1024:  # Hovering teaches nothing new.
+            stretch.clear()

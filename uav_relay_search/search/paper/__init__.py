@@ -1,0 +1,1 @@
+"""`strategy: paper`: the paper's Algorithm 1."""

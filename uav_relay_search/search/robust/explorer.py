@@ -1,0 +1,105 @@
+"""Where the robust search flies: in along the axis, then around the contour to each side."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+
+from uav_relay_search.frames import Vec2
+from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.holding.survey import Survey
+from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.robust.prospects import LUCK_DB, MARGIN, Prospects
+from uav_relay_search.search.robust.wedge import Wedge
+
+# The axis is flown in a slight weave: a sliver along it must not pass for a wide wedge.
+_WEAVE_M = 5.0
+_WEAVE_LENGTH_M = 110.0
+_SWEEP_SPACING_M = 2.5
+_JOIN_M = 15.0
+# A wedge must be this wide where it could end.
+_MIN_WIDTH_M = 5.0
+# After a wedge that raised the record by this share, the sweep resumes a little before its tip.
+_ADVANCE = 0.03
+_BACKTRACK_M = 28.0
+_MAX_FUTILE_CHASES = 2
+
+
+class Explorer:
+    def __init__(self, pilot: Pilot, survey: Survey) -> None:
+        self._pilot, self._survey = pilot, survey
+        self._prospects = Prospects(pilot, survey)
+        self._polar = self._prospects.polar
+        self._run: list[Sample] = []
+        self._axis_is_lit = False
+        self._futile_chases = 0
+
+    def axis(self) -> Plan[None]:
+        """From as far out as line of sight could pay, until the rest cannot win."""
+        pilot, prospects = self._pilot, self._prospects
+        outer = prospects.landscape.peak(1, 0.0, 1.5 * LUCK_DB)
+        along = np.linspace(outer, 0.0, int(outer / 4.0) + 2)
+        aside = _WEAVE_M * np.sin(math.tau * (outer - along) / _WEAVE_LENGTH_M)
+        aside *= np.minimum(2.0 * along / _WEAVE_LENGTH_M, 1.0)
+        points = self._polar.path(np.hypot(along, aside), np.arctan2(aside, along))
+
+        def cannot_win() -> bool:
+            if math.dist(pilot.position, self._polar.user) > outer:
+                return False
+            return prospects.ceiling(pilot.stopping_point) < self._survey.record
+
+        yield from pilot.follow(points, until=cannot_win)
+        self._axis_is_lit = pilot.listener.segment == 1
+
+    def branch(self, side: float) -> Plan[None]:
+        """`side` is 1 for counter-clockwise, the paper's right, and -1 for its left."""
+        pilot, survey = self._pilot, self._survey
+        theta, last_lit = 0.0, 0.0 if self._axis_is_lit else -math.inf
+        while arc := self._prospects.arc(side, theta, last_lit):
+            record = survey.record
+            if not (yield from self._sweep(arc)):
+                return
+            rho, reached = self._polar.of(*pilot.position)
+            theta = max(side * reached, theta + _SWEEP_SPACING_M / max(rho, _JOIN_M))
+            if self._run:
+                wedge = Wedge(pilot, self._prospects, self._run, side)
+                yield from wedge.follow()
+                rho, tip = self._polar.of(*wedge.tip)
+                if survey.record > record * (1.0 + _ADVANCE):
+                    last_lit, self._futile_chases = side * tip, 0
+                    theta = last_lit - _BACKTRACK_M / max(rho, _JOIN_M)
+                else:
+                    theta = max(theta, side * tip)
+                    self._futile_chases += 1
+
+    def _sweep(self, arc: list[Vec2]) -> Plan[bool]:
+        """Return true on entering a wedge, then in `_run`, or if the record outgrows the arc."""
+        pilot, survey = self._pilot, self._survey
+        level = survey.record * (1.0 + MARGIN)
+        self._run = []
+
+        def found() -> bool:
+            for sample in pilot.samples:
+                if sample.segment == pilot.mission.segment_count:
+                    self._futile_chases = 0
+                # Along a fence, a wide lit area may offer nothing outward at any bearing.
+                if self._futile_chases >= _MAX_FUTILE_CHASES and not pilot.fence.is_open:
+                    continue
+                self._run = [*self._run, sample] if self._prospects.is_promising(sample) else []
+                if self._run and self._is_wide():
+                    return True
+            return not self._run and survey.record > level
+
+        if math.dist(pilot.position, arc[0]) > _JOIN_M:
+            yield from pilot.follow(arc[:1], within=_JOIN_M)
+        speed = partial(pilot.speed_for, _SWEEP_SPACING_M)
+        return (yield from pilot.follow(arc, speed, until=found, within=_JOIN_M / 3.0))
+
+    def _is_wide(self) -> bool:
+        spacing = self._pilot.listener.period * math.hypot(*self._pilot.guidance.velocity)
+        width = math.dist(self._run[0].point, self._run[-1].point) + spacing
+        rho, theta = self._polar.of(*self._run[0].point)
+        far = max(rho, self._polar.span * math.cos(theta) / 2.0)
+        return width * far > _MIN_WIDTH_M * rho

@@ -1,0 +1,1 @@
+"""An autopilot stand-in that speaks MAVLink."""

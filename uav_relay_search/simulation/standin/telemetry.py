@@ -1,0 +1,131 @@
+"""What the stand-in reports, and when."""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections.abc import Callable
+
+from uav_relay_search.frames import Vec2, enu_to_ned
+from uav_relay_search.mavlink.flight_stacks import PX4
+from uav_relay_search.mavlink.projection import Placement
+from uav_relay_search.mavlink.wire import Message, mavlink, status_text
+from uav_relay_search.simulation.standin.firmware import Firmware
+
+_PX4_UNASKED = {
+    mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED: 1.0 / 30.0,
+    mavlink.MAVLINK_MSG_ID_ATTITUDE: 0.1,
+    mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 0.2,
+    mavlink.MAVLINK_MSG_ID_SYS_STATUS: 0.2,
+    mavlink.MAVLINK_MSG_ID_HOME_POSITION: 2.0,
+}
+
+
+class Reporter:
+    """ArduPilot sends only its heartbeat until asked. Ids in `muted` are never sent."""
+
+    def __init__(self, firmware: Firmware, placement: Placement, origin: Vec2) -> None:
+        self.muted: set[int] = set()
+        self._firmware, self._placement = firmware, placement
+        self._origin_e7 = (round(origin[0] * 1e7), round(origin[1] * 1e7))
+        east, north, _ = firmware.vehicle.position
+        self._home_ned = placement.to_ned((east, north, 0.0))
+        self._announced = (firmware.mode, firmware.armed)
+        self._intervals = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
+        self._intervals.update(_PX4_UNASKED if firmware.stack is PX4 else {})
+        self._sent_at: dict[int, float] = {}
+        self._replies: list[Message] = []
+        self._makers: dict[int, Callable[[], Message]] = {
+            mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._heartbeat,
+            mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED: self._position,
+            mavlink.MAVLINK_MSG_ID_ATTITUDE: self._attitude,
+            mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._landed_state,
+            mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._system,
+            mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._home,
+            mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN: self._origin,
+        }
+
+    def set_interval(self, message_id: int, seconds: float) -> int:
+        if message_id not in self._makers:
+            return int(mavlink.MAV_RESULT_DENIED)
+        self._intervals[message_id] = seconds
+        return int(mavlink.MAV_RESULT_ACCEPTED)
+
+    def report_once(self, message_id: int) -> int:
+        if message_id not in self._makers:
+            return int(mavlink.MAV_RESULT_DENIED)
+        self._replies.append(self._makers[message_id]())
+        return int(mavlink.MAV_RESULT_ACCEPTED)
+
+    def report_parameter(self, name: str) -> None:
+        value = self._firmware.parameters.get(name)
+        if value is None:
+            return
+        is_integer = isinstance(value, int)
+        kind = mavlink.MAV_PARAM_TYPE_INT32 if is_integer else mavlink.MAV_PARAM_TYPE_REAL32
+        if is_integer and self._firmware.stack is PX4:
+            (value,) = struct.unpack('<f', struct.pack('<i', value))
+        self._replies.append(mavlink.MAVLink_param_value_message(name.encode(), value, kind, 1, 0))
+
+    def due(self) -> list[Message]:
+        t, texts = self._firmware.t, self._firmware.texts
+        messages, self._replies = self._replies, []
+        messages += [status_text(mavlink.MAV_SEVERITY_CRITICAL, text) for text in texts]
+        texts.clear()
+        if self._announced != (state := (self._firmware.mode, self._firmware.armed)):
+            self._announced = state  # Both send a heartbeat out of turn.
+            messages.append(self._heartbeat())
+        for message_id, interval in self._intervals.items():
+            if t - self._sent_at.get(message_id, -math.inf) > interval - 1e-6:
+                self._sent_at[message_id] = t
+                messages.append(self._makers[message_id]())
+        return [message for message in messages if message.get_msgId() not in self.muted]
+
+    @property
+    def _boot_ms(self) -> int:
+        return round(self._firmware.t * 1000.0)
+
+    def _heartbeat(self) -> Message:
+        firmware = self._firmware
+        armed = mavlink.MAV_MODE_FLAG_SAFETY_ARMED if firmware.armed else 0
+        return mavlink.MAVLink_heartbeat_message(
+            mavlink.MAV_TYPE_QUADROTOR,
+            firmware.stack.autopilot,
+            mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | armed,
+            firmware.stack.mode_number(firmware.mode),
+            mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY,
+            3,
+        )
+
+    def _position(self) -> Message:
+        vehicle = self._firmware.vehicle
+        return mavlink.MAVLink_local_position_ned_message(
+            self._boot_ms, *self._placement.to_ned(vehicle.position), *enu_to_ned(vehicle.velocity)
+        )
+
+    def _attitude(self) -> Message:
+        yaw = self._firmware.yaw_ned_rad
+        return mavlink.MAVLink_attitude_message(self._boot_ms, 0.0, 0.0, yaw, 0.0, 0.0, 0.0)
+
+    def _landed_state(self) -> Message:
+        state = mavlink.MAV_LANDED_STATE_ON_GROUND
+        if self._firmware.taking_off_to is not None:
+            state = mavlink.MAV_LANDED_STATE_TAKEOFF
+        elif self._firmware.flying:
+            state = mavlink.MAV_LANDED_STATE_IN_AIR
+        return mavlink.MAVLink_extended_sys_state_message(0, state)
+
+    def _system(self) -> Message:
+        charge = self._firmware.battery_percent
+        compass = mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG
+        sensors = (compass, compass, compass if self._firmware.compass_works else 0)
+        return mavlink.MAVLink_sys_status_message(*sensors, 0, 16000, -1, charge, *[0] * 6)
+
+    def _home(self) -> Message:
+        height_mm = round(-self._home_ned[2] * 1000.0)
+        return mavlink.MAVLink_home_position_message(
+            *self._origin_e7, height_mm, *self._home_ned, (1.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+        )
+
+    def _origin(self) -> Message:
+        return mavlink.MAVLink_gps_global_origin_message(*self._origin_e7, 0)
