@@ -4,7 +4,7 @@ import pytest
 
 from uav_relay_search.cli.main import main
 from uav_relay_search.mission import dump_mission, mission_from_dict
-from uav_relay_search.preflight import check_mission
+from uav_relay_search.preflight.check import check_mission
 
 BASE = {'latitude': 55.0, 'longitude': 12.0, 'height': 45.0}
 USER = {'latitude': 55.004, 'longitude': 12.0, 'height': 0.0}

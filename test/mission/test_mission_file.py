@@ -84,7 +84,7 @@ def laughs():
         ),
         (CLEAN + '    segments: {alpha: [3.03, 2.14]}\n', ':8: segments: out of order'),
         (CLEAN + '    altitude: 60\n', ':8: altitude: given twice'),
-        (CLEAN + '    search: {strategy: best}\n', 'use robust or paper'),
+        (CLEAN + '    search: {strategy: best}\n', 'use robust or scout or paper'),
         (CLEAN + '    search: {speed: -1}\n', 'give 0.5 to 30 m/s'),
         (CLEAN + '    fence: {east: [0, 9, 9, 0], north: [0, 9]}\n', 'one of each per corner'),
         (CLEAN + '    fence: {east: [0, 99, 0, 99], north: [0, 99, 99, 0]}\n', 'its sides cross'),

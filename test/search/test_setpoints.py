@@ -9,7 +9,7 @@ from support.flying import STREET, Loop, street_city
 from uav_relay_search import RelaySearch
 from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
-from uav_relay_search.simulation.flight import DT
+from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.scenario import Scenario
 
 
@@ -31,8 +31,8 @@ def test_limits_hold_from_the_ground_to_the_optimum(mission):
     loop = Loop(mission, street_city(), 'ideal', start=(-80.0, 120.0, 0.0)).until('hold')
     position, velocity = (np.array([s[i] for s in loop.setpoints]) for i in (0, 1))
     assert np.linalg.norm(velocity, axis=1).max() <= 10.0 + 1e-9
-    assert np.linalg.norm(np.diff(velocity, axis=0), axis=1).max() <= 2.5 * DT + 1e-9
-    assert np.allclose(np.diff(position, axis=0), velocity[1:] * DT)
+    assert np.linalg.norm(np.diff(velocity, axis=0), axis=1).max() <= 2.5 * STEP_S + 1e-9
+    assert np.allclose(np.diff(position, axis=0), velocity[1:] * STEP_S)
     assert (position[position[:, 2] < 47.0, :2] == (-80.0, 120.0)).all()
     assert loop.held_rate() >= 0.98 * loop.scenario.optimum.rate
     assert loop.distance_to(loop.search.best.position) < 0.1
@@ -49,8 +49,8 @@ def test_the_paper_flies_its_phases_in_order_without_stopping_at_steps(make_miss
 def test_the_setpoint_waits_for_a_vehicle_that_is_stuck(mission):
     search = RelaySearch(mission)
     for tick in range(1200):
-        search.add_pose(tick * DT, (500.0, 340.0, 50.0))
-        setpoint = search.step(tick * DT)
+        search.add_pose(tick * STEP_S, (500.0, 340.0, 50.0))
+        setpoint = search.step(tick * STEP_S)
     assert 5.0 < math.dist(setpoint.position, (500.0, 340.0, 50.0)) < 15.0
     assert math.hypot(*setpoint.velocity) < 0.01
 

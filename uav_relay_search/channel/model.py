@@ -31,6 +31,16 @@ class SegmentModel:
         segments = mission.segments
         return cls(segments.alpha, segments.log10_beta, segments.sigma_db)
 
+    @classmethod
+    def of_backhaul(cls, mission: Mission) -> SegmentModel:
+        """Eq. (1) in line of sight, and each shadow as far below that as the user's is."""
+        user, base = cls.of(mission), mission.base_station
+        return cls(
+            tuple(alpha - user.alpha[0] + base.alpha for alpha in user.alpha),
+            tuple(beta - user.log10_beta[0] + base.log10_beta for beta in user.log10_beta),
+            user.sigma_db,
+        )
+
     def gain_db(self, k: int, distance: Real) -> Real:
         """The mean gain in segment `k`, without shadowing or fading."""
         return 10.0 * (self.log10_beta[k - 1] - self.alpha[k - 1] * log10(distance))

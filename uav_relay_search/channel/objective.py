@@ -29,6 +29,7 @@ class LinkBudget:
         self._height_squared = max((mission.altitude - self._base[2]) ** 2, 1.0)
         self._backhaul_at_1m = 10.0 ** (base.log10_beta + (base.power_dbm - link.noise_dbm) / 10.0)
         self._half_alpha = base.alpha / 2.0
+        self._base_margin_db = base.power_dbm - link.noise_dbm
         self._user_margin_db = link.uav_power_dbm - link.noise_dbm
 
     def backhaul_snr(self, east: Real, north: Real) -> Real:
@@ -36,26 +37,36 @@ class LinkBudget:
         snr: Real = self._backhaul_at_1m * squared**-self._half_alpha
         return snr
 
+    def measured_backhaul_snr(self, gain_db: Real) -> Real:
+        snr: Real = 10.0 ** ((gain_db + self._base_margin_db) / 10.0)
+        return snr
+
+    def rate_of(self, backhaul_snr: Real, user_snr: Real) -> Real:
+        """The decode-and-forward rate, eq. (7)."""
+        if isinstance(backhaul_snr, float) and isinstance(user_snr, float):
+            return capacity(min(backhaul_snr, user_snr))
+        return capacity(np.minimum(backhaul_snr, user_snr))
+
+    def merit_of(self, backhaul_snr: Real, user_snr: Real) -> Real:
+        """The mission's objective in bit/s/Hz: it rises exactly where the paper's cost falls."""
+        if self.amplifies:
+            return capacity(1.0 / (1.0 / backhaul_snr + 1.0 / user_snr))
+        return self.rate_of(backhaul_snr, user_snr)
+
     def user_snr(self, gain_db: Real) -> Real:
         snr: Real = 10.0 ** ((gain_db + self._user_margin_db) / 10.0)
         return snr
 
     def rate(self, east: Real, north: Real, gain_db: Real) -> Real:
-        """The decode-and-forward rate, eq. (7)."""
-        backhaul, user = self.backhaul_snr(east, north), self.user_snr(gain_db)
-        if isinstance(backhaul, float) and isinstance(user, float):
-            return capacity(min(backhaul, user))
-        return capacity(np.minimum(backhaul, user))
+        """With the backhaul of eq. (1), as are the methods below."""
+        return self.rate_of(self.backhaul_snr(east, north), self.user_snr(gain_db))
 
     def outage_cost(self, east: Real, north: Real, gain_db: Real) -> Real:
         """The amplify-and-forward cost, eq. (6)."""
         return 1.0 / self.backhaul_snr(east, north) + 1.0 / self.user_snr(gain_db)
 
     def merit(self, east: Real, north: Real, gain_db: Real) -> Real:
-        """The mission's objective in bit/s/Hz: it rises exactly where the paper's cost falls."""
-        if self.amplifies:
-            return capacity(1.0 / self.outage_cost(east, north, gain_db))
-        return self.rate(east, north, gain_db)
+        return self.merit_of(self.backhaul_snr(east, north), self.user_snr(gain_db))
 
     def backhaul_range_squared(self, merit: float, gain_db: Array) -> Array:
         """The squared ground distance from the base station that gives `merit`; <= 0 if none."""

@@ -23,7 +23,7 @@ from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.radios.reports import Gain, UserFix
 from uav_relay_search.radios.sources import Radios
 from uav_relay_search.safety.decision import State
-from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.search.relay_search import RelaySearch, give_gain
 
 
 class Driver(Protocol):
@@ -56,12 +56,14 @@ class Companion:
         self.mission, self._make_search = mission, make_search
         self.search = None if mission.needs_origin else make_search(mission)
         self.status = Status(State.WAITING, 'starting up')
+        self.unused_gains: list[Gain] = []
+        """Heard in the last step, but not given to the search."""
         self._clock = SteadyClock()
         self._radios = Radios(mission)
         self._link = (
             None
             if endpoint is None
-            else AutopilotLink(endpoint, mission.autopilot.system_id, Radios.MESSAGE_IDS)
+            else AutopilotLink(endpoint, mission.autopilot.system_id, self._radios.message_ids)
         )
         self._announcer = None if self._link is None else Announcer(self._link.send)
         self._controller: FlightController | None = None
@@ -105,8 +107,11 @@ class Companion:
 
     def _tick(self, now: float, batch: Batch) -> Status:
         overheard = self._listen(now)
-        gains = list(self._radios.gains(now, batch.readings, overheard))
-        status = self._drive(now, batch, [] if self._clock.stalled else gains)
+        gains, fixes = self._radios.poll(now, batch.readings, overheard)
+        if self._clock.stalled:
+            gains, fixes = [], []
+        self.unused_gains = gains
+        status = self._drive(now, batch._replace(fixes=batch.fixes + fixes), gains)
         warnings = (*status.warnings, *self._radios.warnings, *filter(None, [self._fix_problem]))
         controller = self._controller
         if controller is None or self._announcer is None:
@@ -150,8 +155,9 @@ class Companion:
             self._follow_user(now, fix, search)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
         if driver.is_searching:
+            self.unused_gains = []
             for gain in gains:
-                search.add_gain(*gain)
+                give_gain(search, *gain)
         stall = 'the node stalled, or its clock jumped' if self._clock.stalled else ''
         return driver.step(
             now, self._user or self.mission.user_enu[:2], stall or self._radios.fault
@@ -169,7 +175,7 @@ class Companion:
         frame = self.mission.frame or (self._controller and self._controller.local_frame)
         if not frame:
             self._fix_problem = "user's fix ignored: the mission has no origin on the earth"
-        elif not math.dist(user := frame.to_enu(*fix[1:]), self.mission.base_enu[:2]) <= MAX_SPAN:
+        elif not math.dist(user := frame.to_enu(*fix[1:3]), self.mission.base_enu[:2]) <= MAX_SPAN:
             self._fix_problem = "user's fix ignored: it is too far from the base station"
         else:
             self._user, self._fix_problem = user, ''

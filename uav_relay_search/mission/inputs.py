@@ -15,6 +15,9 @@ from uav_relay_search.mission.parameter import ParameterError, declared_in, para
 # A header stamp farther than this from its message's arrival is taken to be on another clock.
 STAMP_TOLERANCE_S = 2.0
 
+# A reading's peer is the index of a user, from 0, or this for the base station.
+BACKHAUL = -1
+
 _NAME = r'[A-Za-z_]\w*'
 _TOPIC = re.compile(rf'(~?/)?{_NAME}(/{_NAME})*', re.ASCII)
 _TYPE = re.compile(rf'{_NAME}/(msg/)?{_NAME}', re.ASCII)
@@ -73,6 +76,18 @@ class Signal:
 
 
 @dataclass(frozen=True)
+class Backhaul(Signal):
+    """The keys of `signal`, for the link to the base station."""
+
+    source: str = parameter(
+        'model',
+        'Not measured, but taken from eq. (1); or as `signal.source`.',
+        choices=('model', 'topic', 'mavlink'),
+    )
+    topic: str = parameter('backhaul/rssi', "The topic that carries the base station's readings.")
+
+
+@dataclass(frozen=True)
 class Pose:
     topic: str = parameter('pose', 'An optional `PoseStamped` or `Odometry` topic.')
     rotation: Vec3 = parameter(
@@ -89,10 +104,12 @@ class Pose:
         check_topic(f'{group}.topic', self.topic)
 
 
-# Changes to a mission that put both groups back to their defaults. The latency stays, for it is
-# the search that allows for it.
-PLAIN_INPUTS = dict.fromkeys(
-    entry.name
-    for entry in (*declared_in(Signal, 'signal.'), *declared_in(Pose, 'pose.'))
-    if entry.name != 'signal.latency'
-)
+def plain_inputs(measures_backhaul: bool) -> dict[str, str | None]:
+    """Changes to a mission that put every input back on its default topic, in its default unit.
+
+    The latencies stay, for it is the search that allows for them.
+    """
+    groups = {'signal.': Signal, 'backhaul.': Backhaul, 'pose.': Pose}
+    names = (entry.name for prefix, group in groups.items() for entry in declared_in(group, prefix))
+    changes: dict[str, str | None] = {name: None for name in names if not name.endswith('.latency')}
+    return {**changes, 'backhaul.source': 'topic' if measures_backhaul else 'model'}

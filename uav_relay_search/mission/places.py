@@ -92,6 +92,9 @@ class User(End):
         'dBm',
         within=POWERS,
     )
+    system_id: int | None = parameter(
+        None, 'Follow the position that this MAVLink system sends.', within=(1, 255)
+    )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.mission.aircraft import Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
-from uav_relay_search.mission.inputs import Pose, Signal
+from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
 from uav_relay_search.mission.places import BaseStation, Cluster, FenceShape, Origin, User
 
@@ -27,8 +27,8 @@ _ROS_KEYS = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 class Search:
     strategy: str = parameter(
         'robust',
-        "Maximise the rate that can be held, or fly the paper's Algorithm 1.",
-        choices=('robust', 'paper'),
+        'How to search; see method.md. With a measured backhaul the default is `scout`.',
+        choices=('robust', 'scout', 'paper'),
     )
     step: float = parameter(5.0, "The paper's step size.", 'm', within=(0.5, 50.0))
     speed: float = parameter(10.0, 'Top speed of the setpoint.', 'm/s', within=(0.5, 30.0))
@@ -62,6 +62,7 @@ class Mission:
     search: Search = field(default_factory=Search)
     fence: FenceShape = field(default_factory=FenceShape)
     signal: Signal = field(default_factory=Signal)
+    backhaul: Backhaul = field(default_factory=Backhaul)
     pose: Pose = field(default_factory=Pose)
     autopilot: Autopilot = field(default_factory=Autopilot)
     safety: Safety = field(default_factory=Safety)
@@ -110,13 +111,27 @@ class Mission:
         return len(self.segments.alpha)
 
     @property
+    def measures_backhaul(self) -> bool:
+        return self.backhaul.source != 'model'
+
+    @property
     def user_power_dbm(self) -> float:
         """What to subtract from an RSSI to get the channel gain."""
         return self.link.uav_power_dbm if self.user.power_dbm is None else self.user.power_dbm
 
+    def signal_of(self, peer: int) -> Signal:
+        return self.backhaul if peer == BACKHAUL else self.signal
+
+    def power_dbm(self, peer: int) -> float:
+        """What to subtract from the RSSI of a user, or of `BACKHAUL`, to get the gain."""
+        return self.base_station.power_dbm if peer == BACKHAUL else self.user_power_dbm
+
     def updated(self, changes: Mapping[str, Any]) -> Mission:
         """Return a checked copy with nested or dotted `changes`; None restores a default."""
-        return build_mission({**mission_to_dict(self), **dict(flatten(changes))})
+        values = mission_to_dict(self)
+        if self.search.strategy == _default_strategy(self.backhaul.source):
+            del values['search.strategy']  # So that it follows a change of the backhaul's source.
+        return build_mission({**values, **dict(flatten(changes))})
 
     def anchored(self, latitude: float, longitude: float) -> Mission:
         return self.updated({'origin.latitude': latitude, 'origin.longitude': longitude})
@@ -162,6 +177,7 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
         if value is not None and not key.startswith(_ROS_KEYS)
     }
     given = {**_defaults_at(given.get('link.frequency_mhz', DEFAULT_FREQUENCY_MHZ)), **given}
+    given.setdefault('search.strategy', _default_strategy(given.get('backhaul.source', 'model')))
     parts = {key: value for key, value in given.items() if '.' not in key}
     for group in dataclasses.fields(Mission):
         if callable(group.default_factory):
@@ -186,6 +202,10 @@ def _declared(key: str) -> Parameter:
     close = difflib.get_close_matches(key, misplaced or known, n=1, cutoff=0 if misplaced else 0.6)
     cure = f'did you mean {close[0]}?' if close else 'docs/parameters.md lists the keys'
     raise ParameterError(key, f'unknown key; {cure}')
+
+
+def _default_strategy(backhaul_source: str) -> str:
+    return Search.strategy if backhaul_source == 'model' else 'scout'
 
 
 def _defaults_at(frequency_mhz: float) -> dict[str, Any]:

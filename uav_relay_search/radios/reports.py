@@ -26,3 +26,5 @@ class UserFix(NamedTuple):
     t: float
     latitude: float
     longitude: float
+    sigma_m: float | None = None
+    """Its stated error, if any; infinite if the sender does not vouch for it."""

@@ -15,12 +15,12 @@ _LEVELS_DB = (-250.0, 0.0)
 class SignalConverter:
     """Applies the `signal` group. Each method returns a gain in dB, or None for no reading."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, peer: int = 0) -> None:
         self.accepted = 0
         self.problem = ''
         """Why values have been refused since the last good one."""
-        self._signal = mission.signal
-        self._power_dbm = mission.user_power_dbm if mission.signal.unit == 'dbm' else 0.0
+        self._signal = mission.signal_of(peer)
+        self._power_dbm = mission.power_dbm(peer) if self._signal.unit == 'dbm' else 0.0
         self._peer_reports = False
 
     def from_raw(self, value: float) -> float | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,11 +15,11 @@ from std_msgs.msg import Float32
 
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.companion.inputs import RawPose
-from uav_relay_search.mission.inputs import Signal, field_reader
+from uav_relay_search.mission.inputs import BACKHAUL, field_reader
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.ros.message_types import message_class, signal_class, type_name
 from uav_relay_search.ros.subscriptions import Subscriptions
-from uav_relay_search.ros.topics import GAIN, POSE_TYPES, USER_FIX, signal_topics
+from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, USER_FIX, reading_topics
 from uav_relay_search.safety.decision import State
 
 
@@ -28,15 +30,18 @@ class Inputs:
         self._node, self._companion = node, companion
         mission = companion.mission
         self._pose_topic = mission.pose.topic
-        self._read = field_reader(mission.signal.field)
         self._subscribe_pose(PoseStamped)
         self.subscriptions.subscribe(USER_FIX, NavSatFix, _user_fix)
-        self._signal_topics = signal_topics(mission)
-        for user, topic in enumerate(self._signal_topics):
-            convert = partial(self._reading, peer=user)
-            self.subscriptions.subscribe(topic, signal_class(mission.signal), convert)
-        if self._signal_topics == [Signal.topic]:
-            self.subscriptions.subscribe(GAIN, Float32, _gain)
+        self._alternatives: list[list[str]] = []  # For each peer, the topics that may carry it.
+        for peer, topic in reading_topics(mission).items():
+            signal = mission.signal_of(peer)
+            convert = partial(_reading, read=field_reader(signal.field), peer=peer)
+            self.subscriptions.subscribe(topic, signal_class(signal), convert)
+            self._alternatives.append([topic])
+            if topic == type(signal).topic and (peer == BACKHAUL or len(mission.users_enu) == 1):
+                gain = BACKHAUL_GAIN if peer == BACKHAUL else GAIN
+                self.subscriptions.subscribe(gain, Float32, partial(_gain, peer=peer))
+                self._alternatives[-1].append(gain)
 
     def check_publishers(self) -> None:
         """Follow the pose topic's type, and name what would otherwise pass for radio silence."""
@@ -53,16 +58,20 @@ class Inputs:
                 self._subscribe_pose(message_class(min(offered)))
             else:
                 self.warnings.append(f'{name} carries {min(offered)}, not {expected}: ignored')
-        has_gain = GAIN in self.subscriptions.by_topic.keys() - unpublished.keys()
-        missing = [unpublished[topic] for topic in self._signal_topics if topic in unpublished]
-        if missing and not has_gain and self._companion.status.state is not State.WAITING:
+        missing = [
+            unpublished[topics[0]]
+            for topics in self._alternatives
+            if unpublished.keys() >= set(topics)
+        ]
+        if missing and self._companion.status.state is not State.WAITING:
             self.warnings.append(f'nobody publishes {", ".join(missing)}; start the radio driver')
 
     def _subscribe_pose(self, kind: type) -> None:
         self.subscriptions.subscribe(self._pose_topic, kind, _pose, is_pose=True)
 
-    def _reading(self, t: float, message: Any, peer: int) -> RawReading:
-        return RawReading(t, self._read(message), peer)
+
+def _reading(t: float, message: Any, read: Callable[[Any], float], peer: int) -> RawReading:
+    return RawReading(t, read(message), peer)
 
 
 def _pose(t: float, message: PoseStamped | Odometry) -> RawPose:
@@ -71,10 +80,16 @@ def _pose(t: float, message: PoseStamped | Odometry) -> RawPose:
     return RawPose(t, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
 
 
-def _gain(t: float, message: Float32) -> RawReading:
-    return RawReading(t, message.data, is_gain=True)
+def _gain(t: float, message: Float32, peer: int) -> RawReading:
+    return RawReading(t, message.data, peer, is_gain=True)
 
 
 def _user_fix(t: float, message: NavSatFix) -> UserFix | None:
-    has_fix = message.status.status != NavSatStatus.STATUS_NO_FIX
-    return UserFix(t, message.latitude, message.longitude) if has_fix else None
+    if message.status.status == NavSatStatus.STATUS_NO_FIX:
+        return None
+    sigma_m = None
+    if message.status.status < NavSatStatus.STATUS_FIX:  # Jazzy's STATUS_UNKNOWN
+        sigma_m = math.inf
+    elif variance := float(max(message.position_covariance[[0, 4]])):
+        sigma_m = math.sqrt(variance) if variance > 0.0 else math.inf
+    return UserFix(t, message.latitude, message.longitude, sigma_m)

@@ -6,7 +6,7 @@ import importlib
 import re
 from typing import Any
 
-from uav_relay_search.mission.inputs import Signal
+from uav_relay_search.mission.inputs import Backhaul, Signal
 from uav_relay_search.mission.parameter import ParameterError
 
 _NUMBER = re.compile(r'(sequence<)?(u?int\d+|float|double)\b')
@@ -28,30 +28,31 @@ def type_name(kind: Any) -> str:
 def signal_class(signal: Signal) -> Any:
     """The class of the signal's messages, once it is sure to have a number at `signal.field`."""
     kind = message_class(signal.type)
+    group = 'backhaul' if isinstance(signal, Backhaul) else 'signal'
     if not hasattr(kind, 'get_fields_and_field_types'):
         raise ParameterError(
-            'signal.type',
+            f'{group}.type',
             f'{signal.type} is not installed; '
             'check the spelling, and source the workspace that has it',
         )
-    _check(kind, signal.field)
+    _check(kind, signal.field, f'{group}.field')
     return kind
 
 
-def _check(kind: Any, path: str) -> None:
+def _check(kind: Any, path: str, key: str) -> None:
     step, _, rest = path.partition('.')
     name, indexed, _ = step.partition('[')
     fields = kind.get_fields_and_field_types()
     if name not in fields:
         raise ParameterError(
-            'signal.field', f'{kind.__name__} has no field {name}; it has {", ".join(fields)}'
+            key, f'{kind.__name__} has no field {name}; it has {", ".join(fields)}'
         )
     declared = fields[name]
     if bool(indexed) != (declared.startswith('sequence<') or declared.endswith(']')):
         cure = f'write {name} without an index' if indexed else f'choose an entry, as in {name}[0]'
-        raise ParameterError('signal.field', f'{name} is {declared}; {cure}')
+        raise ParameterError(key, f'{name} is {declared}; {cure}')
     nested = re.search(r'\w+/\w+', declared)
     if rest and nested:
-        _check(message_class(nested[0]), rest)
+        _check(message_class(nested[0]), rest, key)
     elif rest or not _NUMBER.match(declared):
-        raise ParameterError('signal.field', f'{name} is {declared}; end the path at a number')
+        raise ParameterError(key, f'{name} is {declared}; end the path at a number')

@@ -18,7 +18,7 @@ from uav_relay_search.ros.messages import to_seconds
 from uav_relay_search.ros.outputs import Outputs
 from uav_relay_search.ros.parameters import declare_mission
 from uav_relay_search.ros.timing import LiveTiming, PlaybackTiming
-from uav_relay_search.ros.topics import signal_topics
+from uav_relay_search.ros.topics import reading_topics
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
 if TYPE_CHECKING:
@@ -31,8 +31,8 @@ class RelayNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__(NODE_NAME, **options)
         mission = declare_mission(self)
-        if signal_topics(mission):
-            signal_class(mission.signal)  # Refuse before a port is opened or a bag begun.
+        for peer in reading_topics(mission):  # Refuse before a port is opened or a bag begun.
+            signal_class(mission.signal_of(peer))
         self._recording: RecordingSearch | None = None
         self.companion = Companion(mission, self._make_search)
         self._inputs = Inputs(self, self.companion)

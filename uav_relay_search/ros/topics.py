@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.file import NODE_NAME
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.parameter import ParameterError
 
 SIMULATOR, PLAYER = 'relay_simulator', 'relay_player'
 
-GAIN = 'gain'
+GAIN, BACKHAUL_GAIN = 'gain', 'backhaul/gain'
 USER_FIX = 'user/fix'
 POSE_TYPES = ('geometry_msgs/msg/PoseStamped', 'nav_msgs/msg/Odometry')
 
@@ -28,4 +29,14 @@ def signal_topics(mission: Mission) -> list[str]:
     topics = list(mission.cluster.topics or [mission.signal.topic])
     if mission.pose.topic in topics or USER_FIX in topics:
         raise ParameterError('signal.topic', "is the pose's or the user's; give it its own topic")
+    return topics
+
+
+def reading_topics(mission: Mission) -> dict[int, str]:
+    """By peer: the users' topics, and the backhaul's if it has one."""
+    topics = dict(enumerate(signal_topics(mission)))
+    if mission.backhaul.source == 'topic':
+        if mission.backhaul.topic in (*topics.values(), mission.pose.topic, USER_FIX, GAIN):
+            raise ParameterError('backhaul.topic', 'carries something else; give it its own topic')
+        topics[BACKHAUL] = mission.backhaul.topic
     return topics

@@ -6,6 +6,7 @@ import math
 
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.flying.pilot import STILL, Pilot
 from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M, Listener
 from uav_relay_search.search.listening.poses import PoseHistory
@@ -44,6 +45,11 @@ class RelaySearch:
         return self._listener.segment
 
     @property
+    def backhaul_segment(self) -> int | None:
+        """The same for a measured backhaul."""
+        return self._listener.backhaul_segment
+
+    @property
     def best(self) -> Best | None:
         return self._sequencer.best
 
@@ -58,6 +64,10 @@ class RelaySearch:
     def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
         """Take a UAV-user channel gain. `user` counts from 0 within a cluster."""
         self._listener.add(float(t), float(gain_db), user)
+
+    def add_backhaul_gain(self, t: float, gain_db: float) -> None:
+        """Take a gain from the base station. It counts if the mission measures the backhaul."""
+        self._listener.add_backhaul(float(t), float(gain_db))
 
     def move_user(self, t: float, position: Vec2) -> None:
         """Take a new east and north of the user, or of a cluster's centre."""
@@ -88,3 +98,11 @@ class RelaySearch:
         pilot.braked = pilot.guidance.is_leaving_the_area()
         self._setpoint = pilot.guidance.advance(dt, STILL if pilot.braked else wanted, vehicle)
         return self._setpoint
+
+
+def give_gain(search: RelaySearch, t: float, gain_db: float, peer: int) -> None:
+    """`peer` is the index of a user, or `BACKHAUL`."""
+    if peer == BACKHAUL:
+        search.add_backhaul_gain(t, gain_db)
+    else:
+        search.add_gain(t, gain_db, peer)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import NO_LINK
-from uav_relay_search.mission.inputs import PLAIN_INPUTS, Signal
+from uav_relay_search.mission.inputs import Signal, plain_inputs
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.recording.bag.topics import FIX_TYPE
@@ -79,7 +79,7 @@ def _with_recorded_inputs(mission: Mission) -> Mission:
     members = range(len(mission.cluster.topics))
     return mission.updated(
         {
-            **PLAIN_INPUTS,
+            **plain_inputs(mission.measures_backhaul),
             'signal.topic': layout.GAIN_STAMPED,
             'signal.type': 'geometry_msgs/msg/PointStamped',
             'signal.field': 'point.x',

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission, load_mission
-from uav_relay_search.mission.inputs import PLAIN_INPUTS
+from uav_relay_search.mission.inputs import plain_inputs
 from uav_relay_search.ros.sim.options import SimulatorOptions
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
@@ -17,7 +17,7 @@ def simulated_mission(mission: Mission, port: int) -> Mission:
     """Cut every tie to hardware: a rehearsal must never reach the real autopilot or radio."""
     return mission.updated(
         {
-            **PLAIN_INPUTS,
+            **plain_inputs(mission.measures_backhaul),
             'cluster.topics': [f'rssi_{user}' for user, _ in enumerate(mission.cluster.topics)],
             'autopilot.url': f'udpout:{LOOPBACK}:{port}',
             'autopilot.system_id': None,

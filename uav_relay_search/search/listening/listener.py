@@ -41,6 +41,10 @@ class Listener:
         self._mission = mission
         self._budget = LinkBudget(mission)
         self._receivers = [Receiver(mission, u, poses, self.learner) for u in mission.users_enu]
+        self.backhaul_learner = ModelLearner(
+            SegmentModel.of_backhaul(mission), mission.segments.rician_k_db
+        )
+        self._backhaul = Receiver(mission, mission.base_enu, poses, self.backhaul_learner)
         self._latest = [(mission.segment_count, SILENT_DB)] * len(self._receivers)
 
     @property
@@ -58,6 +62,14 @@ class Listener:
         if not 0 <= user < len(self._receivers):
             raise ValueError(f'user {user}: the mission has users 0 to {len(self._receivers) - 1}')
         self._receivers[user].add(t - self._mission.signal.latency, gain_db)
+
+    def add_backhaul(self, t: float, gain_db: float) -> None:
+        if self._mission.measures_backhaul:
+            self._backhaul.add(t - self._mission.backhaul.latency, gain_db)
+
+    @property
+    def backhaul_segment(self) -> int | None:
+        return self._backhaul.detector.segment
 
     def move(self, centre: Vec2) -> None:
         for receiver, user in zip(self._receivers, self._mission.users_about(centre), strict=True):
