@@ -1,8 +1,10 @@
-"""Format 1 of our own recordings. Released bags must stay readable: add, never change."""
+"""The format of our own recordings. Released bags must stay readable: add, never change."""
 
 from enum import IntEnum
 
-FORMAT_VERSION = 1
+from uav_relay_search.mission.inputs import BACKHAUL
+
+FORMAT_VERSION = 2
 
 # What the search was given, under the node's own topic names, in the mission frame.
 POSE = '/pose'
@@ -27,12 +29,14 @@ class Call(IntEnum):
     """Column 0 of a journal row. Column 1 is the time; unused columns are NaN."""
 
     POSE = 0  # east, north, up
-    GAIN = 1  # gain in dB, index of the user
+    GAIN = 1  # gain in dB, then the index of the user or BACKHAUL
     STEP = 2  # the setpoint's position and velocity, then the index of the last PHASE message
     MOVE_USER = 3  # east, north
     FINISH = 4
 
 
-def member_topic(topic: str, user: int) -> str:
-    """The name that a gain topic has for one member of a cluster."""
-    return f'{topic}_{user}' if user else topic
+def peer_topic(topic: str, peer: int) -> str:
+    """The name that a gain topic has for one member of a cluster, or for the backhaul."""
+    if peer == BACKHAUL:
+        return f'/backhaul{topic}'
+    return f'{topic}_{peer}' if peer else topic

@@ -6,6 +6,7 @@ import numpy as np
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.journal import has_journal, read_journal, read_mission
 from uav_relay_search.recording.bag.log import read_bag
@@ -76,7 +77,7 @@ def _from_journal(bag: Bag, mission: Mission | None) -> Recording:
         placed = np.isin(calls[:, 0], (Call.POSE, Call.STEP, Call.MOVE_USER))
         degrees = flown.frame.to_geodetic(calls[placed, 2], calls[placed, 3])
         calls[placed, 2], calls[placed, 3] = mission.frame.to_enu(*degrees)
-    count = int(np.count_nonzero(calls[:, 0] == Call.GAIN))
+    count = int(np.count_nonzero((calls[:, 0] == Call.GAIN) & (calls[:, 3] != BACKHAUL)))
     sources = layout.POSE, layout.GAIN
     phases = tuple(journal.phases)
     recording = Recording(bag.path, mission, calls, *sources, count, bag.warnings, flown, phases)

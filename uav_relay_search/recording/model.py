@@ -1,5 +1,6 @@
 """A recording, whatever its format: the calls that drive a search, in the mission frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.clocks import without_restarts
 from uav_relay_search.recording.layout import Call
 
@@ -17,7 +19,10 @@ NEAR_POSE_S = 1.0  # unless one of them is this near
 
 @dataclass(frozen=True)
 class Samples:
-    """The readings that have a position. `row` is each one's place in the calls."""
+    """The readings that have a position. `row` is each one's place in the calls.
+
+    For the backhaul, `user` is `BACKHAUL` and `user_position` is the base station's.
+    """
 
     row: Array
     time: Array
@@ -69,17 +74,30 @@ class Recording:
 
     @cached_property
     def samples(self) -> Samples:
-        """Each reading with the position at the time of its measurement."""
+        """Each reading of a user, with the position at the time of its measurement."""
         users = np.array(self.mission.users_enu)
+        rows, time, position = self._placed(range(len(users)))
+        user = self.calls[rows, 3].astype(int)
+        where = users[user] + self._user_shifts(rows)
+        return Samples(rows, time, position, self.calls[rows, 2], user, where)
+
+    @cached_property
+    def backhaul_samples(self) -> Samples:
+        """The same for the base station; empty if the backhaul was not measured."""
+        rows, time, position = self._placed([BACKHAUL])
+        where = np.tile(self.mission.base_enu, (len(rows), 1))
+        peer = np.full(len(rows), BACKHAUL)
+        return Samples(rows, time, position, self.calls[rows, 2], peer, where)
+
+    def _placed(self, peers: Sequence[int]) -> tuple[Array, Array, Array]:
+        """The rows, times and positions of these peers' readings."""
         rows = self.rows(Call.GAIN)
         sound = np.isfinite(self.calls[rows, 1:3]).all(axis=1)
-        rows = rows[sound & np.isin(self.calls[rows, 3], np.arange(len(users)))]
-        time = self.times[rows] - self.mission.signal.latency
+        rows = rows[sound & np.isin(self.calls[rows, 3], peers)]
+        time = self.times[rows] - self.mission.signal_of(peers[0]).latency
         position = positions_at(self.track, time)
         placed = np.isfinite(position[:, 0])
-        rows, user = rows[placed], self.calls[rows[placed], 3].astype(int)
-        where = users[user] + self._user_shifts(rows)
-        return Samples(rows, time[placed], position[placed], self.calls[rows, 2], user, where)
+        return rows[placed], time[placed], position[placed]
 
     def _user_shifts(self, rows: Array) -> Array:
         moves = self.rows(Call.MOVE_USER)

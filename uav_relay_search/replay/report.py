@@ -21,7 +21,8 @@ from uav_relay_search.simulation.scenario import Scenario
 
 FILE_NAMES = ('result.json', 'report.png', samples_file.NAME)
 # The journal holds what these have already made of the raw inputs, or they never reach the search.
-_SPENT_GROUPS = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'user.power_dbm')
+_SPENT = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'backhaul.', 'user.power_dbm')
+_UNSPENT = ('signal.latency', 'backhaul.latency', 'backhaul.source')
 
 
 def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any]:
@@ -88,8 +89,7 @@ def _changed(flown: Mission, given: Mission) -> dict[str, list[Any]]:
     return {
         key: [before.get(key), after.get(key)]
         for key in before | after
-        if before.get(key) != after.get(key)
-        and (key == 'signal.latency' or not key.startswith(_SPENT_GROUPS))
+        if before.get(key) != after.get(key) and (key in _UNSPENT or not key.startswith(_SPENT))
     }
 
 

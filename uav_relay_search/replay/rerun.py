@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.search.outputs import Setpoint
-from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.search.relay_search import RelaySearch, give_gain
 
 _BLOCK = 4096
 # Far below anything flown, and above what another processor's last digit of a sine makes.
@@ -35,6 +36,7 @@ class Replay:
 
     recording: Recording
     segments: Array
+    backhaul_segments: Array
     phases: Array
     difference: Difference | None
 
@@ -49,8 +51,11 @@ def replay(recording: Recording, progress: Callable[[int], object] | None = None
         if progress:
             progress(len(block))
     phases = driver.phases if recording.flown is None else _flown_phases(recording)
-    segments = _filled(driver.segments[recording.samples.row], recording.mission.segment_count)
-    return Replay(recording, segments, np.array(phases, dtype=object), driver.difference)
+    segments, backhaul = (
+        _filled(driver.segments[samples.row], recording.mission.segment_count)
+        for samples in (recording.samples, recording.backhaul_samples)
+    )
+    return Replay(recording, segments, backhaul, np.array(phases, dtype=object), driver.difference)
 
 
 class _Driver:
@@ -60,21 +65,22 @@ class _Driver:
         self.difference: Difference | None = None
         self._search = RelaySearch(recording.mission)
         self._compares = recording.flown is not None
-        self._users = range(len(recording.mission.users_enu))
-        self._latency = recording.mission.signal.latency
+        peers = (BACKHAUL, *range(len(recording.mission.users_enu)))
+        self._latencies = {peer: recording.mission.signal_of(peer).latency for peer in peers}
         self._pose_t = -math.inf
-        self._unplaced: list[int] = []
+        self._unplaced: list[tuple[int, int]] = []
 
     def call(self, row: int, values: list[float]) -> None:
         call, t, first, second, third = values[:5]
         if call == Call.POSE:
             self._search.add_pose(t, (first, second, third))
             self._pose_t = t
-        elif call == Call.GAIN and second in self._users:
-            self._search.add_gain(t, first, int(second))
-            self.segments[row] = self._search.segment or 0
-            if t - self._latency > self._pose_t:  # the detector gets to it at the next step
-                self._unplaced.append(row)
+        elif call == Call.GAIN and second in self._latencies:
+            peer = int(second)
+            give_gain(self._search, t, first, peer)
+            self._label(row, peer)
+            if t - self._latencies[peer] > self._pose_t:  # the detector gets to it at the next step
+                self._unplaced.append((row, peer))
         elif call == Call.STEP:
             self._step(row, t, values[2:8])
         elif call == Call.MOVE_USER:
@@ -82,10 +88,14 @@ class _Driver:
         elif call == Call.FINISH:
             self._search.finish()
 
+    def _label(self, row: int, peer: int) -> None:
+        search = self._search
+        self.segments[row] = (search.backhaul_segment if peer == BACKHAUL else search.segment) or 0
+
     def _step(self, row: int, t: float, recorded: list[float]) -> None:
         setpoint = self._search.step(t)
         while self._unplaced:
-            self.segments[self._unplaced.pop()] = self._search.segment or 0
+            self._label(*self._unplaced.pop())
         if not self._compares:
             self.phases.append(self._search.phase.value)
         elif self.difference is None and not _same(setpoint, recorded):

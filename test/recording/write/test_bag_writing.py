@@ -64,6 +64,22 @@ def test_odd_calls_replay_exactly_and_recording_changes_no_decision(make_mission
     assert replay(recording).difference is None
 
 
+def test_a_measured_backhaul_has_samples_of_its_own(make_mission, tmp_path):
+    mission = make_mission(backhaul={'source': 'topic', 'latency': 0.1})
+    with closing(RecordingSearch(mission, tmp_path)) as search:
+        for tick in range(100):
+            search.add_backhaul_gain(tick * 0.05, -60.0 - tick / 300)
+            drive(search, ticks=1, start=tick * 0.05)
+    recording = load_recording(tmp_path)
+    backhaul, replayed = recording.backhaul_samples, replay(recording)
+    assert (recording.reading_count, set(recording.samples.gain_db)) == (100, {-100.0})
+    assert backhaul.gain_db.tolist() == [-60.0 - tick / 300 for tick in range(100)]
+    assert backhaul.time == pytest.approx(np.arange(100) * 0.05 - 0.1)
+    assert backhaul.distance == pytest.approx(math.dist(mission.base_enu, (990, 990, 50)))
+    assert replayed.difference is None
+    assert replayed.backhaul_segments[-1] == search.backhaul_segment == 1
+
+
 def test_a_power_cut_keeps_what_came_before_the_last_sync(make_mission, tmp_path, monkeypatch):
     driven, synced, sync = threading.Event(), threading.Semaphore(0), os.fsync
 
@@ -140,8 +156,8 @@ def test_format_1_opens_for_ever():
 
 def test_a_later_format_asks_for_an_upgrade(make_mission, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(layout, 'FORMAT_VERSION', 2)
+        patch.setattr(layout, 'FORMAT_VERSION', 3)
         with closing(RecordingSearch(make_mission(), tmp_path)) as search:
             drive(search)
-    with pytest.raises(InputError, match=r'format 2.*upgrade'):
+    with pytest.raises(InputError, match=r'format 3.*upgrade'):
         load_recording(tmp_path)

@@ -130,6 +130,28 @@ def test_a_bag_of_ours_brings_its_mission_without_its_hardware(make_mission, tmp
     assert playback_topics(bag, mission) == ['/pose', '/gain_stamped']
 
 
+def test_a_recorded_backhaul_reaches_the_search(make_mission, tmp_path):
+    flown = make_mission(backhaul={'source': 'topic', 'topic': 'modem/level', 'offset': -9.0})
+    with closing(RecordingSearch(flown, tmp_path)) as search:
+        for tick in range(20):
+            search.add_pose(1.0 + tick * 0.05, (990.0, 990.0, 50.0))
+            search.add_gain(1.0 + tick * 0.05, -90.0)
+            search.add_backhaul_gain(1.0 + tick * 0.05, -60.1)
+    bag, heard = Bag(tmp_path), []
+    mission = playback_mission(bag, None)
+    assert playback_topics(bag, mission) == ['/pose', '/gain_stamped', '/backhaul/gain_stamped']
+    with closing(Rig(mission)) as rig:
+        rig.relay.companion.search.add_backhaul_gain = lambda *call: heard.append(call)
+        kinds = dict.fromkeys(playback_topics(bag, mission), PointStamped) | {'/pose': PoseStamped}
+        create = rig.driver.node.create_publisher
+        publishers = {topic: create(kind, topic[1:], BEST_EFFORT) for topic, kind in kinds.items()}
+        rig.until(lambda: all(p.get_subscription_count() for p in publishers.values()))
+        for topic, _, data in bag.raw(kinds):
+            publishers[topic].publish(bytes(data))
+        rig.run(0.2)
+    assert heard[:15] == [(pytest.approx(1.0 + tick * 0.05), -60.1) for tick in range(15)]
+
+
 def test_a_bag_that_is_not_there_is_named(tmp_path):
     with pytest.raises(InputError, match='flihgt: no such file'):
         Bag(tmp_path / 'flihgt')

@@ -1,4 +1,4 @@
-"""Turns the calls made to a search into the messages of format 1."""
+"""Turns the calls made to a search into the messages of `layout`."""
 
 import math
 from collections.abc import Sequence
@@ -73,11 +73,11 @@ class Encoder:
             fix = (self._header(), status, *place, math.nan, np.zeros(9), 0)
             self._write(layout.USER_FIX, 'sensor_msgs/msg/NavSatFix', *fix)
 
-    def _gain(self, gain_db: float, user: int) -> None:
+    def _gain(self, gain_db: float, peer: int) -> None:
         rounded = gain_db if abs(gain_db) < _LARGEST_FLOAT32 else math.nan
-        self._write(layout.member_topic(layout.GAIN, user), 'std_msgs/msg/Float32', rounded)
+        self._write(layout.peer_topic(layout.GAIN, peer), 'std_msgs/msg/Float32', rounded)
         point = self._bag.new('geometry_msgs/msg/Point', gain_db, 0.0, 0.0)
-        topic = layout.member_topic(layout.GAIN_STAMPED, user)
+        topic = layout.peer_topic(layout.GAIN_STAMPED, peer)
         self._write(topic, 'geometry_msgs/msg/PointStamped', self._header(), point)
 
     def _decision(self, entry: Entry) -> None:

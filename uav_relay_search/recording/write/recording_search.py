@@ -7,6 +7,7 @@ from pathlib import Path
 
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.write.encoder import Entry
 from uav_relay_search.recording.write.recorder import Recorder
@@ -42,6 +43,10 @@ class RecordingSearch(RelaySearch):
     def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
         super().add_gain(t, gain_db, user)
         self._recorder.add(Entry(Call.GAIN, t, (gain_db, user)))
+
+    def add_backhaul_gain(self, t: float, gain_db: float) -> None:
+        super().add_backhaul_gain(t, gain_db)
+        self._recorder.add(Entry(Call.GAIN, t, (gain_db, BACKHAUL)))
 
     def move_user(self, t: float, position: Vec2) -> None:
         self._recorder.add(Entry(Call.MOVE_USER, t, (position[0], position[1])))

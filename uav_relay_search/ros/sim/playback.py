@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import NO_LINK
-from uav_relay_search.mission.inputs import Signal, plain_inputs
+from uav_relay_search.mission.inputs import BACKHAUL, Signal, plain_inputs
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.recording.bag.topics import FIX_TYPE
 from uav_relay_search.recording.load import recorded_mission
-from uav_relay_search.ros.topics import GAIN, POSE_TYPES, USER_FIX, signal_topics
+from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, USER_FIX, signal_topics
 
 _Types = tuple[str, ...]
 
@@ -29,13 +29,15 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
     )
     if recorded is not None:
         mission = _with_recorded_inputs(mission)
-    if mission.signal.source != 'topic':
-        raise InputError(f'{bag.path}: a bag has no MAVLink; set signal.source to topic')
+    for group, signal in (('signal', mission.signal), ('backhaul', mission.backhaul)):
+        if signal.source not in ('topic', 'model'):
+            raise InputError(f'{bag.path}: a bag holds only topics; set {group}.source to topic')
     # The player publishes below its namespace, where no flying node need hear it.
     return mission.updated(
         {
             'pose.topic': mission.pose.topic.lstrip('/'),
             'signal.topic': mission.signal.topic.lstrip('/'),
+            'backhaul.topic': mission.backhaul.topic.lstrip('/'),
             'cluster.topics': [topic.lstrip('/') for topic in mission.cluster.topics],
         }
     )
@@ -43,22 +45,29 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
 
 def playback_topics(bag: Bag, mission: Mission) -> list[str]:
     """Those that the node reads. Nothing else is played: it might command a real vehicle."""
-    signals = signal_topics(mission)
-    signal_type = re.sub('/(msg/)?', '/msg/', mission.signal.type)
-    wanted: dict[str, _Types] = {f'/{name}': (signal_type,) for name in signals}
-    if signals == [Signal.topic]:
-        wanted[f'/{GAIN}'] = (Signal.type,)
+    wanted = _carriers(mission.signal, signal_topics(mission), GAIN)
     # A user of a cluster may never have been heard; but some signal there must be.
     types = {f'/{mission.pose.topic}': POSE_TYPES, **(_present(bag, wanted) or wanted)}
+    if mission.measures_backhaul:  # It too may never have been heard.
+        types |= _present(bag, _carriers(mission.backhaul, [mission.backhaul.topic], BACKHAUL_GAIN))
     types.update(_present(bag, {f'/{USER_FIX}': (FIX_TYPE,)}))
     check_topics(bag, types)
     for topic, allowed in types.items():
         if (found := bag.topics[topic].type) not in allowed:
             raise InputError(
                 f'{bag.path}: {topic} is {found}, not {" or ".join(allowed)}; '
-                'check signal.type, signal.topic and pose.topic'
+                "check the mission's topics and types"
             )
     return list(types)
+
+
+def _carriers(signal: Signal, topics: list[str], gain_topic: str) -> dict[str, _Types]:
+    """Where the node listens for a signal: beside the default topic, to the gain's too."""
+    kind = re.sub('/(msg/)?', '/msg/', signal.type)
+    wanted: dict[str, _Types] = {f'/{name}': (kind,) for name in topics}
+    if topics == [type(signal).topic]:
+        wanted[f'/{gain_topic}'] = (Signal.type,)
+    return wanted
 
 
 def _present(bag: Bag, wanted: dict[str, _Types]) -> dict[str, _Types]:
@@ -77,13 +86,12 @@ def check_topics(bag: Bag, topics: Iterable[str]) -> None:
 def _with_recorded_inputs(mission: Mission) -> Mission:
     """Our bags hold what the search was told, with frames and units already applied."""
     members = range(len(mission.cluster.topics))
+    stamped = {'type': 'geometry_msgs/msg/PointStamped', 'field': 'point.x', 'unit': 'db'}
     return mission.updated(
         {
             **plain_inputs(mission.measures_backhaul),
-            'signal.topic': layout.GAIN_STAMPED,
-            'signal.type': 'geometry_msgs/msg/PointStamped',
-            'signal.field': 'point.x',
-            'signal.unit': 'db',
-            'cluster.topics': [layout.member_topic(layout.GAIN_STAMPED, i) for i in members],
+            'signal': {**stamped, 'topic': layout.GAIN_STAMPED},
+            'backhaul': {**stamped, 'topic': layout.peer_topic(layout.GAIN_STAMPED, BACKHAUL)},
+            'cluster.topics': [layout.peer_topic(layout.GAIN_STAMPED, i) for i in members],
         }
     )
