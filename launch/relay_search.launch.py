@@ -8,12 +8,14 @@ from launch_ros.actions import Node
 
 from uav_relay_search.mission import load_mission
 from uav_relay_search.ros.launching import relay_node
+from uav_relay_search.ros.parameters import launched_namespace
 
 
 def start(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     changes = {'autopilot.url': given['url'], 'recording.directory': given['record']}
-    mission = load_mission(given['mission']).updated({k: v for k, v in changes.items() if v})
+    mission = load_mission(given['mission'], launched_namespace(given))
+    mission = mission.updated({k: v for k, v in changes.items() if v})
     use_sim_time = IfCondition(LaunchConfiguration('use_sim_time')).evaluate(context)
     return [relay_node(mission, use_sim_time, given['namespace'])]
 
@@ -22,7 +24,7 @@ def generate_launch_description() -> LaunchDescription:
     optional = {
         'url': "The autopilot's link, in place of the mission's autopilot.url.",
         'record': 'Record a bag below this folder, in place of recording.directory.',
-        'namespace': "The node's namespace.",
+        'namespace': "The node's namespace, which chooses its section of the mission file.",
     }
     return LaunchDescription(
         [

@@ -6,9 +6,9 @@ import argparse
 from pathlib import Path
 
 from uav_relay_search.city.files.load import load_city
-from uav_relay_search.cli.common import emit
+from uav_relay_search.cli.common import add_namespace_option, emit
 from uav_relay_search.errors import InputError
-from uav_relay_search.mission import load_mission
+from uav_relay_search.mission.file import load_with_notes
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.preflight.summary import summary
@@ -21,18 +21,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.epilog = 'example: uav-relay-search check mission.yaml --city city.geojson'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
+    add_namespace_option(parser)
     parser.add_argument('--city', type=Path, metavar='FILE', help='GeoJSON or OSM XML')
     parser.add_argument('--json', action='store_true', help='print one JSON object instead')
 
 
 def run(args: argparse.Namespace) -> int:
-    mission, city = load_mission(args.mission), None
+    mission, passed_over = load_with_notes(args.mission, args.namespace)
+    city = None
     try:
         if args.city is not None:
             city, mission = load_city(args.city, mission)
         found = check_mission(mission, city)
     except ParameterError as error:
         raise InputError(f'{args.mission}: {error}') from None
+    found.warnings += passed_over
     result = {'problems': found.problems, 'warnings': found.warnings, 'notes': found.notes}
     emit(args, {**result, **found.figures}, summary(found))
     return 1 if found.problems else 0

@@ -24,6 +24,13 @@ def whole_number(text: str) -> int:
     return int(text)
 
 
+def add_namespace_option(parser: argparse.ArgumentParser) -> None:
+    """For `load_mission(args.mission, args.namespace)`."""
+    parser.add_argument(
+        '--namespace', metavar='NS', help='the vehicle, where the mission file holds several'
+    )
+
+
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--json', action='store_true', help='print one JSON object instead')
     parser.add_argument('--out', type=Path, metavar='DIR', help='write the files here')

@@ -7,7 +7,13 @@ import shlex
 from pathlib import Path
 
 from uav_relay_search.city.clearance import city_problems
-from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
+from uav_relay_search.cli.common import (
+    add_namespace_option,
+    add_output_options,
+    emit,
+    output_dir,
+    whole_number,
+)
 from uav_relay_search.errors import InputError
 from uav_relay_search.gazebo.settings import gain_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES
@@ -23,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.epilog = 'example: uav-relay-search world mission.yaml --city city.osm --out my_world'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
+    add_namespace_option(parser)
     parser.add_argument(
         '--city', type=Path, metavar='FILE', help='GeoJSON or OSM XML (default: a generated city)'
     )
@@ -44,7 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.out is None:
         raise InputError('--out: missing; give the folder for the world, as in --out my_world')
-    world = World.load(load_mission(args.mission), args.city)
+    world = World.load(load_mission(args.mission, args.namespace), args.city)
     output_dir(args, FILES)
     path = world.write(args.out, args.autopilot, args.conditions, args.seed)
     # Such a world is still worth a look, so these do not refuse it.

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import json
+import posixpath
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,13 +15,16 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from uav_relay_search.mission import Mission, mission_to_dict, parameters
-from uav_relay_search.mission.file import MAX_BYTES, NoMissionError, parse_values
+from uav_relay_search.mission.file import load_sections, log_notes, no_mission, values_in
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in
 from uav_relay_search.mission.schema import build_mission
-from uav_relay_search.textfile import read_text
+from uav_relay_search.mission.sections import NODE_NAME, Name, addressed_to, full_name
 
 Options = TypeVar('Options')
 _FILE_FLAG = '--params-file'
+_VALUE_FLAGS = {'-p', '--param'}
+_REMAP_FLAGS = {'-r', '--remap'}
+_REMAP = re.compile(r'((?P<node>\w+):)?__(?P<kind>ns|node|name):=(?P<value>.*)')
 _json = partial(json.dumps, ensure_ascii=False)
 
 
@@ -27,22 +33,44 @@ def mission_files(args: Sequence[str]) -> dict[int, str]:
     return {i + 1: args[i + 1] for i, arg in enumerate(args[:-1]) if arg == _FILE_FLAG}
 
 
+def node_name(args: Sequence[str]) -> Name:
+    """The full name that rcl will give the node: of each kind, the first rule that fits."""
+    rules = [_REMAP.fullmatch(rule) for flag, rule in pairwise(args) if flag in _REMAP_FLAGS]
+
+    def remapped(kinds: tuple[str, ...], node: str, default: str) -> str:
+        fitting = (r for r in rules if r and r['kind'] in kinds and r['node'] in (None, node))
+        return next((rule['value'] for rule in fitting), default)
+
+    node = remapped(('node', 'name'), NODE_NAME, NODE_NAME)
+    return full_name(remapped(('ns',), node, ''), node)
+
+
+def launched_namespace(configurations: Mapping[str, str]) -> str | None:
+    """Where a launch puts the node: its `namespace` argument, below any that was pushed."""
+    names = (configurations.get(key, '') for key in ('ros_namespace', 'namespace'))
+    return posixpath.join(*names) or None
+
+
 def with_plain_files(args: Sequence[str], folder: Path) -> list[str]:
-    """Swap each mission file for a copy in `folder` that rcl reads as `load_mission` does.
+    """Swap each parameter file for a copy in `folder` of what it gives this node.
 
     rcl refuses `[310.5, 405, 0]` for its mixed types. In the copies the values are
     text, which the schema converts.
     """
+    paths, notes = mission_files(args), list[str]()
+    files = {index: load_sections(path) for index, path in paths.items()}
+    ours = addressed_to(node_name(args), list(chain(*files.values())), notes)
+    if paths and not ours and _VALUE_FLAGS.isdisjoint(args):
+        raise no_mission(', '.join(paths.values()), notes)
+    has_own = any(not section.is_shared for section in ours)
     plain = list(args)
-    for index, path in mission_files(args).items():
-        try:
-            values, _ = parse_values(read_text(path, MAX_BYTES), path)
-        except NoMissionError:
-            continue  # It is meant for other nodes, or for this one under another name.
-        lines = [f'    {_json(k)}: {_literal(k, v)}\n' for k, v in values.items() if v != []]
+    for index, sections in files.items():
+        given = values_in([section for section in sections if section in ours], has_own, notes)
+        pairs = [f'{_json(k)}: {_literal(k, v)}' for k, (v, _) in given.items() if v != []]
         copy = folder / f'{index}.yaml'
-        copy.write_text('/**:\n  ros__parameters:\n' + ''.join(lines), encoding='utf-8')
+        copy.write_text(f'/**:\n  ros__parameters: {{{", ".join(pairs)}}}\n', encoding='utf-8')
         plain[index] = str(copy)
+    log_notes(notes)
     return plain
 
 
