@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from uav_relay_search.cli.common import add_namespace_option
 from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.recording.log import Selection
 from uav_relay_search.textfile import parse_number
@@ -23,6 +24,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         '--mission', type=Path, metavar='FILE', help='(default: the one inside a bag of ours)'
     )
+    add_namespace_option(parser)
     parser.add_argument(
         '--signal', metavar='NAME', help='TOPIC, TOPIC:FIELD or column, where there are several'
     )
@@ -36,7 +38,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
 
 
 def given_mission(args: argparse.Namespace) -> Mission | None:
-    return None if args.mission is None else load_mission(args.mission)
+    return None if args.mission is None else load_mission(args.mission, args.namespace)
 
 
 def selection_from(args: argparse.Namespace) -> Selection:
