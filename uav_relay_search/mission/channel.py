@@ -28,6 +28,22 @@ class Link:
         'MHz',
         within=(30.0, 100_000.0),
     )
+    bandwidth_mhz: float | None = parameter(
+        None,
+        "The channel's width. Rates are then also given in Mbit/s, as an upper bound.",
+        'MHz',
+        within=(0.001, 10_000.0),
+    )
+
+    def upper_bound_mbit_s(self, rate: float | None) -> float | None:
+        """Shannon's limit for a rate in bit/s/Hz, which no real modem reaches."""
+        return None if rate is None or self.bandwidth_mhz is None else rate * self.bandwidth_mhz
+
+    def rate_text(self, rate: float) -> str:
+        """Such as `8.88 bit/s/Hz (upper bound 178 Mbit/s)`."""
+        bound = self.upper_bound_mbit_s(rate)
+        beside = '' if bound is None else f' (upper bound {float(f"{bound:.3g}"):g} Mbit/s)'
+        return f'{rate:.2f} bit/s/Hz{beside}'
 
 
 @dataclass(frozen=True)

@@ -22,12 +22,27 @@ _NAME = r'[A-Za-z_]\w*'
 _TOPIC = re.compile(rf'(~?/)?{_NAME}(/{_NAME})*', re.ASCII)
 _TYPE = re.compile(rf'{_NAME}/(msg/)?{_NAME}', re.ASCII)
 _FIELD = re.compile(rf'{_NAME}(\[\d+\])?(\.{_NAME}(\[\d+\])?)*', re.ASCII)
+_ADDRESS = re.compile(r'[0-9a-f]{2}(:[0-9a-f]{2}){5}')
+_INTERFACE = re.compile(r'[^\s/:]{1,15}')
+_SOURCES = ('topic', 'mavlink', 'wifi')
 
 
 def check_topic(key: str, name: str) -> None:
     if not _TOPIC.fullmatch(name):
         raise ParameterError(
             key, f'{name!r} is no ROS topic name; use letters, digits, _ and /, as in /radio/rssi'
+        )
+
+
+def plain_address(address: str) -> str:
+    """A MAC address as Linux prints it."""
+    return address.strip().lower().replace('-', ':')
+
+
+def check_address(key: str, address: str) -> None:
+    if not _ADDRESS.fullmatch(plain_address(address)):
+        raise ParameterError(
+            key, f'{address!r} is no MAC address; write it like "02:1a:2b:3c:4d:5e", in quotes'
         )
 
 
@@ -49,7 +64,7 @@ def field_reader(path: str) -> Callable[[Any], float]:
 @dataclass(frozen=True)
 class Signal:
     source: str = parameter(
-        'topic', 'A ROS topic, or MAVLink `RADIO_STATUS`.', choices=('topic', 'mavlink')
+        'topic', 'A ROS topic, MAVLink `RADIO_STATUS`, or Linux Wi-Fi.', choices=_SOURCES
     )
     topic: str = parameter('rssi', 'The topic that carries the readings.')
     type: str = parameter('std_msgs/msg/Float32', 'Message type of it, and of cluster topics.')
@@ -60,6 +75,28 @@ class Signal:
     scale: float = parameter(1.0, 'A reading is the raw value times this, plus the offset.')
     offset: float = parameter(0.0, 'See `signal.scale`.', 'dB')
     latency: float = parameter(0.0, 'How old a reading is on arrival.', 's', within=(0.0, 5.0))
+    radio: str | None = parameter(
+        None,
+        "Whose `RADIO_STATUS` it is. Default: SiK's scale, with a warning for other senders.",
+        choices=('sik', 'wfb_ng', 'expresslrs', 'mlrs'),
+    )
+    system_id: int | None = parameter(
+        None, 'Read `RADIO_STATUS` from this MAVLink system only.', within=(0, 255)
+    )
+    component_id: int | None = parameter(
+        None, 'Read `RADIO_STATUS` from this MAVLink component only.', within=(0, 255)
+    )
+    interface: str = parameter('wlan0', 'The Wi-Fi interface that hears the neighbour.')
+    address: str | None = parameter(None, "The Wi-Fi neighbour's MAC address.")
+
+    @property
+    def group(self) -> str:
+        """What its keys begin with."""
+        return type(self).__name__.lower()
+
+    @property
+    def is_rescaled(self) -> bool:
+        return (self.scale, self.offset) != (1.0, 0.0)
 
     def check(self, group: str) -> None:
         check_topic(f'{group}.topic', self.topic)
@@ -73,6 +110,16 @@ class Signal:
             )
         if self.scale == 0.0:
             raise ParameterError(f'{group}.scale', '0 erases every reading; give 1 for no scaling')
+        if (self.radio, self.field) == ('expresslrs', 'rssi'):
+            raise ParameterError(
+                f'{group}.field', 'ExpressLRS puts its link quality in rssi; remove this key'
+            )
+        if not _INTERFACE.fullmatch(self.interface):
+            raise ParameterError(
+                f'{group}.interface', f'{self.interface!r} is no interface; `iw dev` lists them'
+            )
+        if self.address is not None:
+            check_address(f'{group}.address', self.address)
 
 
 @dataclass(frozen=True)
@@ -82,14 +129,18 @@ class Backhaul(Signal):
     source: str = parameter(
         'model',
         'Not measured, but taken from eq. (1); or as `signal.source`.',
-        choices=('model', 'topic', 'mavlink'),
+        choices=('model', *_SOURCES),
     )
     topic: str = parameter('backhaul/rssi', "The topic that carries the base station's readings.")
 
 
 @dataclass(frozen=True)
 class Pose:
-    topic: str = parameter('pose', 'An optional `PoseStamped` or `Odometry` topic.')
+    topic: str = parameter(
+        'pose',
+        'An optional `PoseStamped`, `PoseWithCovarianceStamped` or `Odometry` topic; '
+        'NED if its `frame_id` says so.',
+    )
     rotation: Vec3 = parameter(
         (0.0, 0.0, 0.0), "Roll, pitch and yaw from the pose topic's frame to ENU.", 'deg', length=3
     )

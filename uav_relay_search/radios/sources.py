@@ -4,20 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from uav_relay_search.mavlink.wire import Message, mavlink
+from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport, RadioStatusReader
 from uav_relay_search.radios.reports import Gain, RawReading, UserFix
 from uav_relay_search.radios.signal import SignalConverter
 
 
 class Radios:
     def __init__(self, mission: Mission) -> None:
-        self.message_ids = frozenset({mavlink.MAVLINK_MSG_ID_RADIO_STATUS})
+        self.message_ids = RADIO_MESSAGE_IDS
         """What `poll` needs of the MAVLink link, from any sender."""
-        self._mission = mission
         peers = (0, BACKHAUL) if mission.measures_backhaul else (0,)
         self._hops = {peer: SignalConverter(mission, peer) for peer in peers}
+        self._readers = {
+            peer: RadioStatusReader(mission, peer)
+            for peer in peers
+            if mission.signal_of(peer).source == 'mavlink'
+        }
+        self._hops |= {peer: reader.converter for peer, reader in self._readers.items()}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -37,9 +43,11 @@ class Radios:
             hop = self._hops[min(raw.peer, 0)]
             if (gain_db := (hop.from_gain if raw.is_gain else hop.from_raw)(raw.value)) is not None:
                 gains.append(Gain(raw.t, gain_db, raw.peer))
-        for message in overheard:
-            for peer, hop in self._hops.items():
-                if self._mission.signal_of(peer).source == 'mavlink':
-                    gain_db = hop.from_radio_status(message.rssi, message.remrssi)
-                    gains += [] if gain_db is None else [Gain(t, gain_db, peer)]
+        for report in map(RadioReport.of, overheard):
+            for peer, reader in self._readers.items():
+                gain_db = reader.gain(report)
+                gains += [] if gain_db is None else [Gain(t, gain_db, peer)]
         return gains, []
+
+    def close(self) -> None:
+        """Safe to call twice."""

@@ -6,7 +6,7 @@ import importlib
 import re
 from typing import Any
 
-from uav_relay_search.mission.inputs import Backhaul, Signal
+from uav_relay_search.mission.inputs import Signal
 from uav_relay_search.mission.parameter import ParameterError
 
 _NUMBER = re.compile(r'(sequence<)?(u?int\d+|float|double)\b')
@@ -27,8 +27,7 @@ def type_name(kind: Any) -> str:
 
 def signal_class(signal: Signal) -> Any:
     """The class of the signal's messages, once it is sure to have a number at `signal.field`."""
-    kind = message_class(signal.type)
-    group = 'backhaul' if isinstance(signal, Backhaul) else 'signal'
+    kind, group = message_class(signal.type), signal.group
     if not hasattr(kind, 'get_fields_and_field_types'):
         raise ParameterError(
             f'{group}.type',

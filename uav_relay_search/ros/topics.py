@@ -11,7 +11,11 @@ SIMULATOR, PLAYER = 'relay_simulator', 'relay_player'
 
 GAIN, BACKHAUL_GAIN = 'gain', 'backhaul/gain'
 USER_FIX = 'user/fix'
-POSE_TYPES = ('geometry_msgs/msg/PoseStamped', 'nav_msgs/msg/Odometry')
+POSE_TYPES = (
+    'geometry_msgs/msg/PoseStamped',
+    'geometry_msgs/msg/PoseWithCovarianceStamped',
+    'nav_msgs/msg/Odometry',
+)
 
 PHASE, SEGMENT, SETPOINT, BEST = 'phase', 'segment', 'setpoint', 'best'
 MARKERS, STEPPED = 'markers', 'stepped'
