@@ -1,7 +1,7 @@
 import json
 
 from support.released import lost_keys
-from uav_relay_search.benchmarks import flight as flight_study
+from uav_relay_search.benchmarks.flight import study as flight_study
 from uav_relay_search.cli.main import main
 
 

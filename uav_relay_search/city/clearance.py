@@ -19,12 +19,16 @@ def city_problems(city: City, mission: Mission) -> list[str]:
     return [*_tall_buildings(city, mission), *_indoor_users(city, mission)]
 
 
+def search_disc(mission: Mission) -> shapely.Geometry:
+    """The disc of eq. (17), whose diameter is the axis, widened by the overshoot."""
+    middle = shapely.MultiPoint([mission.base_enu[:2], mission.user_enu[:2]]).centroid
+    return middle.buffer(mission.span / 2 + OVERSHOOT_M, quad_segs=64)
+
+
 def search_area(mission: Mission) -> shapely.Geometry:
-    """The disc of eq. (17), whose diameter is the axis, as far as the fence allows it."""
-    fence = Fence(mission)
+    """Wherever the vehicle may go: the disc, as far as the fence allows it."""
+    fence, area = Fence(mission), search_disc(mission)
     base, user = mission.base_enu[:2], mission.user_enu[:2]
-    middle = shapely.MultiPoint([base, user]).centroid
-    area = middle.buffer(mission.span / 2 + OVERSHOOT_M, quad_segs=64)
     # Around a fence's inward corners the way to the user can leave the disc.
     area |= shapely.LineString([base, *fence.route(base, user)]).buffer(OVERSHOOT_M)
     return area if fence.outline is None else area & fence.outline

@@ -18,8 +18,8 @@ Lots = NDArray[np.object_]
 TILE_M = 1000.0
 LOWEST_M, TALLEST_M = 5.0, 45.0
 _BUILT_BEYOND_M = 300.0
-_BUILT_AROUND_USER_M = 2000.0  # no line of sight along a street outlasts this by much
-_OPEN_AROUND_USER_M = 2.0
+_BUILT_AROUND_END_M = 2000.0  # no line of sight along a street outlasts this by much
+_OPEN_AROUND_END_M = 2.0
 
 # One kilometre of each plan, as the width of the street after each block. The paper's base
 # station stands where two avenues meet, which is why 22% of its street users see it.
@@ -38,24 +38,28 @@ def generate_city(
 
 
 def default_city(mission: Mission, seed: int = 0) -> City:
-    """The paper's kind of city around any mission: below its altitude, its users in the open."""
+    """The paper's kind of city around any mission: below its altitude, its ends in the open."""
     tallest = min(TALLEST_M, 0.9 * mission.altitude)
     user, base = np.array(mission.user_enu[:2]), np.array(mission.base_enu[:2])
-    low, high = np.clip(
-        [np.minimum(user, base) - _BUILT_BEYOND_M, np.maximum(user, base) + _BUILT_BEYOND_M],
-        user - _BUILT_AROUND_USER_M,
-        user + _BUILT_AROUND_USER_M,
-    )
-    first, last = np.floor([low / TILE_M, high / TILE_M]).astype(int)
+    both = [np.minimum(user, base) - _BUILT_BEYOND_M, np.maximum(user, base) + _BUILT_BEYOND_M]
+    shadowed = [user, base] if mission.base_enu[2] < tallest else [user]
+    boxes = [
+        np.clip(both, end - _BUILT_AROUND_END_M, end + _BUILT_AROUND_END_M) for end in shadowed
+    ]
+    tiles = {
+        tile
+        for first, last in np.floor(np.divide(boxes, TILE_M)).astype(int)
+        for tile in itertools.product(*map(range, first, last + 1))
+    }
     city = City(
         building
-        for tile in itertools.product(*map(range, first, last + 1))
+        for tile in sorted(tiles)
         for building in _tile('paper', seed, tile, mission.segment_count, tallest)
     )
     occupied = shapely.MultiPoint([base, user, *(member[:2] for member in mission.users_enu)])
-    cleared = city.touching(occupied.buffer(_OPEN_AROUND_USER_M))
-    kept = np.setdiff1d(city.touching(shapely.box(*low, *high)), cleared)
-    return City(city.buildings[i] for i in kept)
+    cleared = city.touching(occupied.buffer(_OPEN_AROUND_END_M))
+    built = shapely.union_all([shapely.box(*box.ravel()) for box in boxes])
+    return City(city.buildings[i] for i in np.setdiff1d(city.touching(built), cleared))
 
 
 def _tile(

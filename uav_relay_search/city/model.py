@@ -28,6 +28,7 @@ class Building:
     height: float
     degree: int | None = None
     name: str = ''
+    assumed: bool = False  # The file gave no height.
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class City:
     """Buildings with a spatial index.
 
     `notes` say what a reader had to assume. `bounds` default to the box around the buildings.
+    `height_hint` names a column that looks like heights, yet was not read.
     """
 
     def __init__(
@@ -62,6 +64,7 @@ class City:
     ) -> None:
         self.buildings = list(buildings)
         self.notes = list(notes)
+        self.height_hint = ''
         self.footprints = np.array([b.footprint for b in self.buildings], dtype=object)
         self.heights = np.array([b.height for b in self.buildings], dtype=float)
         self._degrees = np.array([b.degree or np.inf for b in self.buildings], dtype=float)
@@ -76,6 +79,10 @@ class City:
         rings, building = shapely.get_rings(counter_clockwise(self.footprints), return_index=True)
         start, end, ring = edges_of(rings)
         return Walls(start, end, building[ring])
+
+    def rises_above(self, height: float) -> bool:
+        """Whether an antenna at this height is below the tallest roof."""
+        return bool((self.heights > height).any())
 
     def degrees(self, indices: NDArray[np.intp], k_count: int) -> NDArray[np.intp]:
         """The segment, 2 to K, that each of these buildings causes."""

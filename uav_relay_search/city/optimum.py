@@ -1,12 +1,16 @@
 """The best relay position at the mission's altitude, found with the map in hand.
 
-By Proposition 1 it lies on the axis or on a segment's boundary, and a fence only adds more
-boundary. All of that is straight lines, and on a straight line each objective has one peak.
+By Proposition 1 it lies on the axis or on a segment's boundary, and a fence or a shadowed
+backhaul only adds more boundary. All of that is straight lines, and on a straight line each
+objective has one peak.
 """
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -34,38 +38,49 @@ class Optimum:
     merit: float
 
 
-def exact_optimum(mission: Mission, skyline: Skyline) -> Optimum:
-    """The best position inside the fence for the skyline's user, without shadowing."""
+def exact_optimum(mission: Mission, skyline: Skyline, backhaul: Skyline | None = None) -> Optimum:
+    """The best position inside the fence for the skyline's user, without random shadowing.
+
+    `backhaul` is the skyline of a base station below the roofs; without it, eq. (1) holds.
+    """
     budget, model = LinkBudget(mission), SegmentModel.of(mission)
     axis = shapely.LineString([skyline.user[:2], mission.base_enu[:2]])
     allowed = Fence(mission).outline or axis.buffer(axis.length + 1.0, quad_segs=1)
+
+    def snrs(j: int, k: int, east: Array, north: Array) -> tuple[Array, Array]:
+        user = budget.user_snr(model.gain_db(k, skyline.distances(east, north)))
+        if backhaul is None:
+            return budget.backhaul_snr(east, north), user
+        distances = np.maximum(backhaul.distances(east, north), 1.0)
+        return budget.measured_backhaul_snr(model.gain_db(j, distances)), user
+
+    segments = range(1, skyline.k_count + 1)
+    reaches = [allowed] if backhaul is None else [backhaul.region(j, allowed) for j in segments]
     candidates = []
-    for k in range(1, skyline.k_count + 1):
-        region = skyline.region(k, allowed).buffer(-_INSET_M, join_style='mitre')
+    for (j, reach), k in itertools.product(enumerate(reaches, start=1), segments):
+        region = skyline.region(k, reach).buffer(-_INSET_M, join_style='mitre')
         if not region.is_empty:
             start, end, _ = edges_of(shapely.get_parts([region.boundary, region & axis]))
-            candidates.append(_peak(start, end, k, skyline, budget, model))
-    merit, east, north, gain_db = max(candidates)
-    return Optimum((east, north, mission.altitude), budget.rate(east, north, gain_db), merit)
+            candidates.append(_peak(start, end, partial(snrs, j, k), budget))
+    merit, rate, east, north = max(candidates)
+    return Optimum((east, north, mission.altitude), rate, merit)
 
 
 def _peak(
-    start: Array, end: Array, k: int, skyline: Skyline, budget: LinkBudget, model: SegmentModel
-) -> tuple[float, float, float, float]:
-    """Merit, east, north and gain at the best point of these lines, were they in segment k."""
+    start: Array,
+    end: Array,
+    snrs: Callable[[Array, Array], tuple[Array, Array]],
+    budget: LinkBudget,
+) -> tuple[float, ...]:
+    """Merit, rate, east and north at the best point of these lines."""
     rows = np.arange(len(start))
     for _ in range(_ZOOMS):
         points = start[:, None] + _SAMPLES[:, None] * (end - start)[:, None]
         east, north = points[..., 0], points[..., 1]
-        gain_db = model.gain_db(k, skyline.distances(east, north))
-        merit = budget.merit(east, north, gain_db)
+        hops = snrs(east, north)
+        merit = budget.merit_of(*hops)
         best = merit.argmax(axis=1)
         start = points[rows, np.maximum(best - 1, 0)]
         end = points[rows, np.minimum(best + 1, len(_SAMPLES) - 1)]
     at = merit.argmax()
-    return (
-        float(merit.flat[at]),
-        float(east.flat[at]),
-        float(north.flat[at]),
-        float(gain_db.flat[at]),
-    )
+    return tuple(float(values.flat[at]) for values in (merit, budget.rate_of(*hops), east, north))

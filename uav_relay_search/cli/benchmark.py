@@ -11,7 +11,7 @@ from uav_relay_search.cli.common import add_output_options, emit, output_dir, wh
 from uav_relay_search.errors import InputError
 
 MAX_USERS = 1_000_000
-STUDIES = {'paper': 'paper.study', 'flight': 'flight', 'speed': 'speed.study'}
+STUDIES = {'paper': 'paper.study', 'flight': 'flight.study', 'speed': 'speed.study'}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

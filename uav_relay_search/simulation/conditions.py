@@ -23,5 +23,6 @@ CONDITIONS = {
         Conditions('ideal', fading=False, shadowing=False, drift_m=0.0),
         Conditions('field'),
         Conditions('cheap', rate_hz=2.0, latency_s=0.3, whole_db=True, silent_below_noise=True),
+        Conditions('slow', rate_hz=0.2),
     )
 }

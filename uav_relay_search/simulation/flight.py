@@ -9,11 +9,11 @@ from statistics import fmean
 
 import numpy as np
 
-from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.relay_search import STEP_S, RelaySearch
+from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.radio import Radio
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.vehicle import Drift, Vehicle
@@ -29,7 +29,7 @@ class Flight:
     times: Array
     track: Array  # True positions, (n, 3).
     phases: list[str]
-    readings: Array  # Rows of time, user, gain_db and the detected segment (0 if none).
+    readings: Array  # Rows of time, peer, gain_db and the detected segment (0 if none).
     phase: str
     position: Vec3
     rate: float
@@ -40,11 +40,10 @@ class Flight:
 
 
 class FlightLog:
-    """Collects a flight, whoever flies it."""
+    """Collects a flight, whoever flies it. `radio` is the truth, if its users have moved."""
 
-    def __init__(self, scenario: Scenario, radio: Radio) -> None:
-        self._radio, self._budget = radio, LinkBudget(scenario.mission)
-        self._users = range(len(scenario.mission.users_enu))
+    def __init__(self, scenario: Scenario, radio: Radio | None = None) -> None:
+        self._score = (radio or scenario.truth).true_score
         self._times: list[float] = []
         self._track: list[Vec3] = []
         self._phases: list[str] = []
@@ -68,8 +67,8 @@ class FlightLog:
         self._track.append(true)
         self._phases.append(str(phase))
 
-    def add_reading(self, t: float, user: int, gain_db: float, segment: int | None) -> None:
-        self._readings.append((t, user, gain_db, segment or 0))
+    def add_reading(self, t: float, peer: int, gain_db: float, segment: int | None) -> None:
+        self._readings.append((t, peer, gain_db, segment or 0))
 
     def flight(self) -> Flight:
         """`held_rate` counts from the arrival, through any recovery that follows."""
@@ -89,15 +88,6 @@ class FlightLog:
             seconds=self._times[at] - self._times[0],
         )
 
-    def _score(self, position: Vec3) -> tuple[float, float]:
-        """The true rate and merit, each the mean over the users."""
-        east, north, _ = position
-        gains = [self._radio.true_gain_db(position, user) for user in self._users]
-        return (
-            sum(self._budget.rate(east, north, gain) for gain in gains) / len(gains),
-            sum(self._budget.merit(east, north, gain) for gain in gains) / len(gains),
-        )
-
 
 def fly(
     scenario: Scenario,
@@ -108,15 +98,16 @@ def fly(
     search = search or RelaySearch(scenario.mission)
     radio, vehicle = scenario.radio(), Vehicle(scenario.start)
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
-    log = FlightLog(scenario, radio)
+    log = FlightLog(scenario)
     tick = 0
     while not log.is_complete:
         t = tick * STEP_S
         true = drift.true_position(vehicle.position, STEP_S)
         search.add_pose(t, vehicle.position)
-        for user, gain_db in radio.poll(t, true):
-            search.add_gain(t, gain_db, user)
-            log.add_reading(t, user, gain_db, search.segment)
+        for peer, gain_db in radio.poll(t, true):
+            give_gain(search, t, gain_db, peer)
+            segment = search.backhaul_segment if peer == BACKHAUL else search.segment
+            log.add_reading(t, peer, gain_db, segment)
         setpoint = search.step(t)
         log.add_step(t, vehicle.position, true, search.phase)
         if setpoint is not None:
@@ -127,12 +118,10 @@ def fly(
     return log.flight()
 
 
-def hovering_rate(scenario: Scenario, stated_user: Vec2 | None = None) -> float:
-    """The held rate of the obvious baseline: above the user, or as near as the fence allows."""
+def hovering_rate(scenario: Scenario, point: Vec2 | None = None) -> float:
+    """The rate held without a search above a point, by default the user, or as near as allowed."""
     mission = scenario.mission
-    above = (*Fence(mission).nearest(*(stated_user or mission.user_enu[:2])), mission.altitude)
+    above = (*Fence(mission).nearest(*(point or mission.user_enu[:2])), mission.altitude)
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
-    log = FlightLog(scenario, scenario.radio())
-    for second in range(round(HOLD_S) + 1):
-        log.add_step(second, above, drift.true_position(above, 1.0), Phase.HOLD)
-    return log.flight().held_rate
+    seconds = range(round(HOLD_S) + 1)
+    return fmean(scenario.truth.true_score(drift.true_position(above, 1.0))[0] for _ in seconds)

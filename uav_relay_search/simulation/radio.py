@@ -9,86 +9,108 @@ from collections.abc import Iterator
 import numpy as np
 
 from uav_relay_search.channel import fading
-from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.model import City
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import Conditions
+from uav_relay_search.simulation.hops import CityHop, Hop, MapHop, OpenHop
 from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.shadowing import ShadowField
 
 
 class Radio:
-    """The true channel from each user to the vehicle, and what a receiver reports of it."""
+    """The true channel from each peer to the vehicle, and what a receiver reports of it.
+
+    A peer is the index of a user, or `BACKHAUL`. The backhaul is as true whether or not the
+    mission measures it.
+    """
 
     def __init__(
-        self, mission: Mission, terrain: City | RadioMap, conditions: Conditions, seed: int
+        self,
+        mission: Mission,
+        terrain: City | RadioMap,
+        conditions: Conditions,
+        seed: int,
+        backhaul_map: RadioMap | None = None,
     ) -> None:
-        self._mission, self._terrain, self._conditions = mission, terrain, conditions
-        self._model = SegmentModel.of(mission)
-        self._users = mission.users_enu
-        self._skylines: dict[Vec3, Skyline] = {}
+        self._mission, self._conditions, self._budget = mission, conditions, LinkBudget(mission)
+        # Two streams, so that a user's draws do not depend on the base station.
         rng = np.random.default_rng(seed)
-        count = mission.segment_count
-        self._shadows = [[ShadowField(rng) for _ in range(count)] for _ in self._users]
-        k_factors = fading.k_factors(mission.segments.rician_k_db, count)
-        self._fades = [_fades(rng, k_factor) for k_factor in k_factors]
-        self._floor_db = mission.link.noise_dbm - mission.user_power_dbm
+        backhaul_rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0,)))
+        self.users = [self._hop(terrain, antenna, rng) for antenna in mission.users_enu]
+        self.backhaul: Hop = OpenHop(mission)
+        if backhaul_map is not None:
+            self.backhaul = MapHop(mission, backhaul_map)
+        elif isinstance(terrain, City) and terrain.rises_above(mission.base_enu[2]):
+            self.backhaul = self._hop(terrain, mission.base_enu, backhaul_rng)
+        self._hops = {**dict(enumerate(self.users)), BACKHAUL: self.backhaul}
+        self._heard = [peer for peer in self._hops if peer != BACKHAUL or mission.measures_backhaul]
+        k_factors = fading.k_factors(mission.segments.rician_k_db, mission.segment_count)
+        fades = [_fades(rng, k) for k in k_factors]
+        self._fades = dict.fromkeys(range(len(self.users)), fades)
+        if not isinstance(self.backhaul, OpenHop):
+            self._fades[BACKHAUL] = [_fades(backhaul_rng, k) for k in k_factors]
+        self._floors_db = {p: mission.link.noise_dbm - mission.power_dbm(p) for p in self._heard}
         self._due_t = -math.inf
         self._in_transit: deque[tuple[float, int, float]] = deque()
 
     def move_user(self, position: Vec3, user: int = 0) -> None:
-        self._skylines.pop(self._users[user], None)
-        self._users[user] = position
+        """A map's user stays where the map was made."""
+        if isinstance(hop := self.users[user], CityHop):
+            hop.move(position)
 
-    def segment(self, position: Vec3, user: int = 0) -> int:
-        terrain, count = self._terrain, self._mission.segment_count
-        if isinstance(terrain, RadioMap):
-            cell, sight = terrain.cell(position[0], position[1]), terrain.line_of_sight
-            return 1 if cell is not None and sight is not None and sight[cell] else count
-        antenna, altitude = self._users[user], self._mission.altitude
-        if abs(position[2] - altitude) > 1e-6:
-            return terrain.segment(antenna, position, count)
-        if antenna not in self._skylines:
-            self._skylines[antenna] = Skyline(terrain, antenna, altitude, count)
-        return self._skylines[antenna].segment(position[0], position[1])
+    def segment(self, position: Vec3, peer: int = 0) -> int:
+        return self._hops[peer].segment(position)
 
-    def true_gain_db(self, position: Vec3, user: int = 0) -> float:
+    def true_gain_db(self, position: Vec3, peer: int = 0) -> float:
         """With shadowing, without fading."""
-        return self._gain_db(position, user, self.segment(position, user))
+        hop = self._hops[peer]
+        return hop.gain_db(position, hop.segment(position))
+
+    def true_score(self, position: Vec3) -> tuple[float, float]:
+        """The rate, eq. (7), and the mission's objective, each the mean over the users."""
+        budget, count = self._budget, len(self.users)
+        backhaul = budget.measured_backhaul_snr(self.true_gain_db(position, BACKHAUL))
+        users = [budget.user_snr(self.true_gain_db(position, user)) for user in range(count)]
+        return (
+            sum(budget.rate_of(backhaul, user) for user in users) / count,
+            sum(budget.merit_of(backhaul, user) for user in users) / count,
+        )
 
     def poll(self, t: float, position: Vec3) -> list[tuple[int, float]]:
-        """Return the (user, gain_db) readings that arrive by `t`, given the true position."""
+        """Return the (peer, gain_db) readings that arrive by `t`, given the true position."""
         period = 1.0 / self._conditions.rate_hz
         if t < self._due_t - 2.0 * period:  # The simulation was reset.
             self._due_t = -math.inf
             self._in_transit.clear()
         if t >= self._due_t - 1e-6:
             self._due_t = (self._due_t if t < self._due_t + period else t) + period
-            for user in range(len(self._users)):
-                if (gain_db := self._measure(position, user)) is not None:
-                    self._in_transit.append((t + self._conditions.latency_s, user, gain_db))
+            for peer in self._heard:
+                if (gain_db := self._measure(position, peer)) is not None:
+                    self._in_transit.append((t + self._conditions.latency_s, peer, gain_db))
         arrived = []
         while self._in_transit and self._in_transit[0][0] <= t + 1e-6:
             arrived.append(self._in_transit.popleft()[1:])
         return arrived
 
-    def _gain_db(self, position: Vec3, user: int, k: int) -> float:
-        if isinstance(self._terrain, RadioMap):  # A map holds its own shadowing.
-            return self._terrain.gain_at(position[0], position[1])
-        gain_db = self._model.gain_db(k, max(math.dist(position, self._users[user]), 1.0))
-        if self._conditions.shadowing:
-            shadow = self._shadows[user][k - 1].at(position[0], position[1])
-            gain_db += self._model.sigma_db[k - 1] * shadow
-        return gain_db
+    def _hop(self, terrain: City | RadioMap, antenna: Vec3, rng: np.random.Generator) -> Hop:
+        # Drawn even if unused, so that a seed's fading is the same under all conditions.
+        shadows = [ShadowField(rng) for _ in range(self._mission.segment_count)]
+        if isinstance(terrain, RadioMap):
+            return MapHop(self._mission, terrain)
+        return CityHop(
+            self._mission, terrain, antenna, shadows if self._conditions.shadowing else ()
+        )
 
-    def _measure(self, position: Vec3, user: int) -> float | None:
-        conditions, k = self._conditions, self.segment(position, user)
-        gain_db = self._gain_db(position, user, k)
-        if conditions.fading:
-            gain_db += next(self._fades[k - 1])
-        if conditions.silent_below_noise and gain_db < self._floor_db:
+    def _measure(self, position: Vec3, peer: int) -> float | None:
+        conditions, hop = self._conditions, self._hops[peer]
+        k = hop.segment(position)
+        gain_db = hop.gain_db(position, k)
+        if conditions.fading and peer in self._fades:
+            gain_db += next(self._fades[peer][k - 1])
+        if conditions.silent_below_noise and gain_db < self._floors_db[peer]:
             return None
         return float(round(gain_db)) if conditions.whole_db else gain_db
 

@@ -44,13 +44,33 @@ class RadioMap:
         cell = self.cell(east, north)
         return NO_RAY_DB if cell is None else float(self.gain_db[cell])
 
-    def optimum(self, mission: Mission) -> Optimum:
+    def cells(self, east: Array, north: Array) -> tuple[Array, Array]:
+        """The row of each north and the column of each east, on the map or off it."""
+        rows, columns = (
+            np.rint((along - axis[0]) / (axis[1] - axis[0])).astype(int)
+            for along, axis in ((north, self.north), (east, self.east))
+        )
+        return rows, columns
+
+    def grid_db(self, east: Array, north: Array) -> Array:
+        """`gain_at` for a grid, as [north, east]."""
+        rows, columns = self.cells(east, north)
+        row, column = rows.clip(0, len(self.north) - 1), columns.clip(0, len(self.east) - 1)
+        on_map = np.outer(row == rows, column == columns)
+        return np.where(on_map, self.gain_db[np.ix_(row, column)], NO_RAY_DB)
+
+    def optimum(self, mission: Mission, backhaul_map: RadioMap | None = None) -> Optimum:
         """The cell centre with the best mean rate through the scatter of a hovering vehicle."""
         east, north = np.meshgrid(self.east, self.north)
         budget = LinkBudget(mission)
         sigma = [SCATTER_M / (axis[1] - axis[0]) for axis in (self.north, self.east)]
-        rate = _scattered(budget.rate(east, north, self.gain_db), sigma)
-        merit = _scattered(budget.merit(east, north, self.gain_db), sigma)
+        if backhaul_map is None:
+            backhaul = budget.backhaul_snr(east, north)
+        else:
+            backhaul = budget.measured_backhaul_snr(backhaul_map.grid_db(self.east, self.north))
+        user = budget.user_snr(self.gain_db)
+        rate = _scattered(budget.rate_of(backhaul, user), sigma)
+        merit = _scattered(budget.merit_of(backhaul, user), sigma)
         best = np.argmax(np.where(Fence(mission).inside_each(east, north), merit, -1.0))
         position = (float(east.flat[best]), float(north.flat[best]), self.altitude)
         return Optimum(position, float(rate.flat[best]), float(merit.flat[best]))

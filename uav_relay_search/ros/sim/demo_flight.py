@@ -42,7 +42,7 @@ def fly_node(scenario: Scenario, bag: Path | None, progress: Progress) -> tuple[
         stack.callback(node.destroy_node)
         watchdog = _Watchdog(child, stop)
         simulation = Simulation(node, scenario, mission, autopilot, SPEED, watchdog.check)
-        flight = _fly(simulation, FlightLog(scenario, simulation.radio.model), watchdog, progress)
+        flight = _fly(simulation, FlightLog(scenario), watchdog, progress)
         return flight, child.last_line if child.stop() else None
 
 

@@ -14,7 +14,7 @@ from uav_relay_search.ros.markers import show_city
 from uav_relay_search.ros.messages import LATCHED
 from uav_relay_search.ros.sim.clock import SteppedClock
 from uav_relay_search.ros.timing import PERIOD_NS
-from uav_relay_search.ros.topics import PHASE, SEGMENT, output_topic, signal_topics
+from uav_relay_search.ros.topics import PHASE, SEGMENT, output_topic, reading_topics
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
@@ -22,23 +22,23 @@ from uav_relay_search.simulation.vehicle import Drift
 
 
 class SimulatedRadio:
-    """Publishes each user's RSSI, best effort, as a radio's driver would."""
+    """Publishes each peer's RSSI, best effort, as a radio's driver would."""
 
     def __init__(self, node: Node, scenario: Scenario, mission: Mission) -> None:
         self.model = scenario.radio()
-        self._power_dbm = mission.user_power_dbm
-        self._publishers = [
-            node.create_publisher(Float32, topic, qos_profile_sensor_data)
-            for topic in signal_topics(mission)
-        ]
+        self._mission = mission
+        self._publishers = {
+            peer: node.create_publisher(Float32, topic, qos_profile_sensor_data)
+            for peer, topic in reading_topics(mission).items()
+        }
 
     def is_heard(self) -> bool:
-        return all(publisher.get_subscription_count() for publisher in self._publishers)
+        return all(publisher.get_subscription_count() for publisher in self._publishers.values())
 
     def publish(self, t: float, position: Vec3) -> list[tuple[int, float]]:
         readings = self.model.poll(t, position)
-        for user, gain_db in readings:
-            self._publishers[user].publish(Float32(data=gain_db + self._power_dbm))
+        for peer, gain_db in readings:
+            self._publishers[peer].publish(Float32(data=gain_db + self._mission.power_dbm(peer)))
         return readings
 
 
@@ -71,7 +71,7 @@ class Simulation:
         return self._now_ns * 1e-9
 
     def step(self) -> list[tuple[int, float]]:
-        """Advance by one of the node's periods. Returns the readings: user and gain."""
+        """Advance by one of the node's periods. Returns the readings: peer and gain."""
         if not self._now_ns:
             self._clock.wait_until(self.radio.is_heard)
         self._now_ns += PERIOD_NS

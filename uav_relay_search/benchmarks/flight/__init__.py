@@ -1,0 +1,1 @@
+"""`benchmark flight`: the rate that each strategy holds, over seeded cases."""

@@ -1,0 +1,184 @@
+"""The true gain from one end on the ground to the vehicle: among buildings, by a map, or open."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import shapely
+from scipy.ndimage import maximum_filter
+
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.city.model import City
+from uav_relay_search.city.skyline import Skyline
+from uav_relay_search.frames import Array, Real, Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.simulation.radio_map import RadioMap
+from uav_relay_search.simulation.shadowing import ShadowField
+
+# Without this bound, 8 dB of spread makes some shadows outshine open sight.
+SHADOW_LOSS_DB = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Tiles:
+    """Squares of side `size` about the centres [north, east], each with a rim of `rim` metres."""
+
+    east: Array
+    north: Array
+    size: float
+    rim: float
+
+    @property
+    def half(self) -> float:
+        return self.size / 2 + self.rim
+
+    @cached_property
+    def boxes(self) -> Array:
+        east, north, half = self.east, self.north[:, None], self.half
+        return np.asarray(shapely.box(east - half, north - half, east + half, north + half))
+
+    def least_distances(self, antenna: Vec3, altitude: float) -> Array:
+        east = np.maximum(np.abs(self.east - antenna[0]) - self.half, 0.0)
+        north = np.maximum(np.abs(self.north - antenna[1]) - self.half, 0.0)
+        return _distances(east, north, altitude - antenna[2])
+
+
+class Hop(Protocol):
+    """Gains have shadowing, but no fading. Grids lie at the altitude, as [north, east]."""
+
+    def segment(self, position: Vec3) -> int: ...
+
+    def gain_db(self, position: Vec3, segment: int) -> float: ...
+
+    def grid_db(self, east: Array, north: Array) -> Array: ...
+
+    def bound_db(self, tiles: Tiles) -> Array:
+        """A gain that a hovering vehicle does not exceed in each tile."""
+
+
+class CityHop:
+    """Eq. (5) behind the city's buildings. `shadows` has a field for each segment, or none."""
+
+    def __init__(
+        self, mission: Mission, city: City, antenna: Vec3, shadows: Sequence[ShadowField] = ()
+    ) -> None:
+        self._city, self._antenna, self._shadows = city, antenna, shadows
+        self._model, self._count = SegmentModel.of(mission), mission.segment_count
+        self._altitude = mission.altitude
+
+    @cached_property
+    def skyline(self) -> Skyline:
+        return Skyline(self._city, self._antenna, self._altitude, self._count)
+
+    def move(self, antenna: Vec3) -> None:
+        self._antenna = antenna
+        vars(self).pop('skyline', None)
+
+    def segment(self, position: Vec3) -> int:
+        if abs(position[2] - self._altitude) > 1e-6:
+            return self._city.segment(self._antenna, position, self._count)
+        return self.skyline.segment(position[0], position[1])
+
+    def gain_db(self, position: Vec3, segment: int) -> float:
+        distance = max(math.dist(position, self._antenna), 1.0)
+        if not self._shadows:
+            return self._model.gain_db(segment, distance)
+        luck = self._shadows[segment - 1].at(position[0], position[1])
+        return float(self._shadowed_db(segment, distance, luck))
+
+    def grid_db(self, east: Array, north: Array) -> Array:
+        x, y, z = self._antenna
+        distances = _distances(east - x, north - y, self._altitude - z)
+        segments = self.skyline.segments(east, north[:, None])
+        if not self._shadows:
+            return self._model.gains_db(segments, distances)
+        gains_db = np.empty_like(distances)
+        for k in range(segments.min(), segments.max() + 1):
+            luck = self._shadows[k - 1].grid(east, north)
+            np.copyto(gains_db, self._shadowed_db(k, distances, luck), where=segments == k)
+        return gains_db
+
+    def bound_db(self, tiles: Tiles) -> Array:
+        distances = tiles.least_distances(self._antenna, self._altitude)
+        whole = shapely.box(*shapely.total_bounds(tiles.boxes[[0, -1], [0, -1]]))
+        bound_db = np.full(distances.shape, -np.inf)
+        for k in range(1, self._count + 1):
+            if self._shadows:
+                luck = self._shadows[k - 1].peaks(tiles.east, tiles.north, tiles.size)
+                gains_db = self._shadowed_db(k, distances, luck)
+            else:
+                gains_db = self._model.gain_db(k, distances)
+            region = self.skyline.region(k, whole)
+            shapely.prepare(region)
+            np.maximum(
+                bound_db, gains_db, out=bound_db, where=shapely.intersects(region, tiles.boxes)
+            )
+        return bound_db
+
+    def _shadowed_db(self, k: int, distance: Real, luck: Real) -> Real:
+        gain_db = self._model.gain_db(k, distance) + self._model.sigma_db[k - 1] * luck
+        if k == 1:
+            return gain_db
+        most_db = self._model.gain_db(1, distance) - SHADOW_LOSS_DB
+        return min(gain_db, most_db) if isinstance(gain_db, float) else np.minimum(gain_db, most_db)
+
+
+class MapHop:
+    """A radio map, which holds its own shadowing."""
+
+    def __init__(self, mission: Mission, radio_map: RadioMap) -> None:
+        self._map, self._count = radio_map, mission.segment_count
+
+    def segment(self, position: Vec3) -> int:
+        cell, sight = self._map.cell(position[0], position[1]), self._map.line_of_sight
+        return 1 if cell is not None and sight is not None and sight[cell] else self._count
+
+    def gain_db(self, position: Vec3, segment: int) -> float:
+        return self._map.gain_at(position[0], position[1])
+
+    def grid_db(self, east: Array, north: Array) -> Array:
+        return self._map.grid_db(east, north)
+
+    def bound_db(self, tiles: Tiles) -> Array:
+        axes = (self._map.north, self._map.east)
+        cells = [2 * math.ceil(tiles.half / (axis[1] - axis[0])) + 1 for axis in axes]
+        rows, columns = self._map.cells(tiles.east, tiles.north)
+        return np.asarray(
+            maximum_filter(self._map.gain_db, cells)
+            .take(rows, axis=0, mode='clip')
+            .take(columns, axis=1, mode='clip')
+        )
+
+
+class OpenHop:
+    """Eq. (1): the backhaul of a base station above every roof."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._antenna, self._altitude = mission.base_enu, mission.altitude
+        self._model = SegmentModel.of_backhaul(mission)
+
+    def segment(self, position: Vec3) -> int:
+        return 1
+
+    def gain_db(self, position: Vec3, segment: int) -> float:
+        x, y, z = self._antenna
+        height = max(abs(position[2] - z), 1.0)
+        return self._model.gain_db(1, math.hypot(position[0] - x, position[1] - y, height))
+
+    def grid_db(self, east: Array, north: Array) -> Array:
+        x, y, z = self._antenna
+        return self._model.gain_db(1, _distances(east - x, north - y, self._altitude - z))
+
+    def bound_db(self, tiles: Tiles) -> Array:
+        return self._model.gain_db(1, tiles.least_distances(self._antenna, self._altitude))
+
+
+def _distances(east: Array, north: Array, height: float) -> Array:
+    """[north, east], in single precision for speed. The models hold from 1 m out."""
+    across = (north**2 + max(height**2, 1.0)).astype(np.float32)
+    return np.asarray(np.sqrt(across[:, None] + (east**2).astype(np.float32)))
