@@ -44,8 +44,9 @@ setup(
             f'ros-jazzy-std-srvs==5.3.6{WHEELS}',
             *(f'ros-jazzy-{name}-msgs==5.3.6{WHEELS}' for name in MESSAGES),
         ],
+        'pbf': ['osmium>=4.0'],
         # launch_testing's plugin does not load in later versions of pytest.
-        'test': ['pytest>=7,<9.1', 'hypothesis>=6'],
+        'test': ['pytest>=7,<9.1', 'hypothesis>=6', 'osmium>=4.0'],
         'lint': ['mypy', 'ruff', 'types-PyYAML'],
     },
     entry_points={

@@ -20,7 +20,7 @@ from uav_relay_search.mission.document import (
 )
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.mission.schema import (
-    _ROS_KEYS,
+    ROS_KEYS,
     Mission,
     build_mission,
     mission_to_dict,
@@ -131,7 +131,7 @@ def _only_vehicle(sections: Sequence[Section], source: str) -> Name:
 
 def _is_foreign(key: str) -> bool:
     """A near miss inside one of our groups, such as `fence.radus`, is no other node's key."""
-    if key in parameters() or key.startswith(_ROS_KEYS):
+    if key in parameters() or key.startswith(ROS_KEYS):
         return False
     group = [name for name in parameters() if name.startswith(key.split('.')[0] + '.')]
     return not ('.' in key and difflib.get_close_matches(key, group, 1, _MISSPELT))

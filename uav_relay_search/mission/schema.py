@@ -14,13 +14,14 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.mission.aircraft import Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
+from uav_relay_search.mission.city import CityColumns
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
 from uav_relay_search.mission.places import BaseStation, Cluster, FenceShape, Origin, User
 
 MAX_SPAN = 20_000.0
 # Parameters that every ROS node has.
-_ROS_KEYS = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
+ROS_KEYS = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Mission:
     autopilot: Autopilot = field(default_factory=Autopilot)
     safety: Safety = field(default_factory=Safety)
     recording: RecordingOptions = field(default_factory=RecordingOptions)
+    city: CityColumns = field(default_factory=CityColumns)
 
     @cached_property
     def frame(self) -> LocalFrame | None:
@@ -174,7 +176,7 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
     given = {
         key.lower(): _declared(key).convert(value)
         for key, value in values.items()
-        if value is not None and not key.startswith(_ROS_KEYS)
+        if value is not None and not key.startswith(ROS_KEYS)
     }
     given = {**_defaults_at(given.get('link.frequency_mhz', DEFAULT_FREQUENCY_MHZ)), **given}
     given.setdefault('search.strategy', _default_strategy(given.get('backhaul.source', 'model')))
