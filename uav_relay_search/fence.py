@@ -12,8 +12,8 @@ from shapely.ops import nearest_points
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.mission.places import UNFENCED_RADIUS
 
-_UNFENCED_RADIUS = 1e6
 # Points on the edge of the planning area must pass for inside it, whatever the rounding.
 _TOLERANCE = 0.05
 
@@ -27,7 +27,7 @@ class Fence:
         self._mast_radius = shape.mast_radius
         self._mast_top = mission.base_enu[2] + shape.mast_clearance
         self.outline = shape.outline(mission.frame, self._mast)
-        outer = self.outline or shapely.Point(self._mast).buffer(_UNFENCED_RADIUS)
+        outer = self.outline or shapely.Point(self._mast).buffer(UNFENCED_RADIUS)
         area = outer.buffer(-shape.margin, join_style='mitre')
         mast_in_the_way = mission.altitude < self._mast_top and self._mast_radius > 0.0
         if mast_in_the_way:
@@ -47,6 +47,18 @@ class Fence:
         if up < self._mast_top and math.dist((east, north), self._mast) < self._mast_radius:
             return False
         return self.outline is None or bool(shapely.intersects_xy(self.outline, east, north))
+
+    @property
+    def is_bounded(self) -> bool:
+        """False if it only holds zones to stay out of, or nothing."""
+        return self.outline is not None and self.outline.area < UNFENCED_RADIUS**2
+
+    def connects(self, east: float, north: float) -> bool:
+        """Whether `route` leads from here into `area` without crossing the fence."""
+        if self.outline is None or self.inside(east, north):
+            return True
+        entry = shapely.LineString([(east, north), self.nearest(east, north)])
+        return bool(self.outline.covers(entry))
 
     def inside(self, east: float, north: float) -> bool:
         return self.is_open or bool(shapely.intersects_xy(self._tolerant, east, north))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from uav_relay_search.mission.parameter import ParameterError, parameter
@@ -46,10 +47,13 @@ class Autopilot:
         'A pymavlink URL (`udpin:`, `udpout:`, `tcp:`, `tcpin:`), `DEVICE,BAUD`, or `none`.',
     )
     system_id: int = parameter(
-        0, "The vehicle's MAVLink system; 0 takes the first multicopter heard.", within=(0, 255)
+        0, "The vehicle's MAVLink system; 0 takes the only multicopter heard.", within=(0, 255)
+    )
+    signing_key_file: str = parameter(
+        '', 'A file with the MAVLink signing key: 64 hexadecimal digits, or the passphrase.'
     )
     take_off: bool = parameter(
-        False, 'Arm and take off: once, unasked, when the vehicle is ready, and on `~/start`.'
+        False, 'Arm and take off: on `~/start`, and once unasked within 120 s of launch.'
     )
     face: str = parameter(
         'keep',
@@ -65,6 +69,11 @@ class Autopilot:
     def check(self, group: str) -> None:
         if self.endpoint is None and self.take_off:
             raise ParameterError(f'{group}.take_off', f'needs an autopilot; set {group}.url')
+        if re.fullmatch(r'[0-9a-fA-F]{64}', self.signing_key_file.strip()):
+            raise ParameterError(
+                f'{group}.signing_key_file',
+                'is the key itself, which recordings would copy; put it in a file, and name that',
+            )
         if self.heading and self.face != 'heading':
             raise ParameterError(f'{group}.heading', f'has no effect; set {group}.face to heading')
 
@@ -86,7 +95,12 @@ class Safety:
         40.0, 'Below this charge, go to the best point so far.', '%', within=_PERCENT
     )
     battery_stop: float = parameter(
-        25.0, 'Below this charge, stop and ask the pilot to land.', '%', within=_PERCENT
+        25.0, 'Below this charge, stop and take `safety.battery_action`.', '%', within=_PERCENT
+    )
+    battery_action: str = parameter(
+        'hover',
+        "Hover and tell the pilot to land, or ask for the autopilot's return, early if far out.",
+        choices=('hover', 'return'),
     )
     endurance: float | None = parameter(
         None, 'Flight time on one battery, for `check`.', 's', within=(10.0, 1e6)

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import shapely
 
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
-from uav_relay_search.mission.inputs import check_topic
+from uav_relay_search.mission.inputs import check_address, check_topic, plain_address
 from uav_relay_search.mission.parameter import ParameterError, parameter
+from uav_relay_search.mission.zones import MAX_CORNERS, Zone
 
 LATITUDES = (-90.0, 90.0)
 LONGITUDES = (-180.0, 180.0)
 METRES = (-100_000.0, 100_000.0)
 POWERS = (-50.0, 80.0)
 HEIGHTS = (0.0, 1000.0)
+UNFENCED_RADIUS = 1e6
 
 
 def _check_pair(group: str, latitude: float | None, longitude: float | None) -> None:
@@ -104,8 +106,20 @@ class Cluster:
         (), "Each user's offset from `user`, the centre. Default: 0.", 'm', within=(-500.0, 500.0)
     )
     north: tuple[float, ...] = parameter((), 'See `cluster.east`.', 'm', within=(-500.0, 500.0))
+    addresses: tuple[str, ...] = parameter(
+        (), 'One MAC address per user, with `signal.source: wifi`.'
+    )
+
+    def __post_init__(self) -> None:
+        if not self.topics:  # Simulations and recordings know each user by a topic.
+            names = tuple(f'rssi_{n}' for n, _ in enumerate(self.addresses, 1))
+            object.__setattr__(self, 'topics', names)
 
     def check(self, group: str) -> None:
+        for address in self.addresses:
+            check_address(f'{group}.addresses', address)
+        if len(set(map(plain_address, self.addresses))) != len(self.addresses):
+            raise ParameterError(f'{group}.addresses', 'one stands twice; give each user its own')
         for topic in self.topics:
             check_topic(f'{group}.topics', topic)
         if len(set(self.topics)) != len(self.topics):
@@ -114,7 +128,7 @@ class Cluster:
             raise ParameterError(
                 f'{group}.east',
                 f'{len(self.east)} east and {len(self.north)} north offsets for '
-                f'{len(self.topics)} topics; give one of each per topic',
+                f'{len(self.topics)} users; give one of each per user',
             )
 
     @property
@@ -138,6 +152,10 @@ class FenceShape:
     north: tuple[float, ...] = parameter((), 'See `fence.east`.', 'm', within=METRES)
     latitude: tuple[float, ...] = parameter((), 'Corners, geodetic.', 'deg', within=LATITUDES)
     longitude: tuple[float, ...] = parameter((), 'See `fence.latitude`.', 'deg', within=LONGITUDES)
+    zones: tuple[str, ...] = parameter(
+        (), 'More polygons and circles to stay inside or outside of; see safety.md.'
+    )
+    plan: str = parameter('', 'A QGroundControl `.plan` file, whose fence joins `fence.zones`.')
     margin: float = parameter(
         10.0, 'The search plans this far inside the fence.', 'm', within=(2.0, 1000.0)
     )
@@ -148,7 +166,13 @@ class FenceShape:
         3.0, 'How far the keep-out reaches above the mast.', 'm', within=(0.0, 1000.0)
     )
 
+    @property
+    def is_geodetic(self) -> bool:
+        return bool(self.latitude) or any(Zone.parse(text).geodetic for text in self.zones)
+
     def check(self, group: str) -> None:
+        if sum(len(Zone.parse(text).points) for text in self.zones) > MAX_CORNERS:
+            raise ParameterError(f'{group}.zones', f'over {MAX_CORNERS:,} corners; simplify them')
         if self.east and self.latitude:
             raise ParameterError(f'{group}.east', 'give east and north, or latitude and longitude')
         if self.centre is not None and self.radius is None:
@@ -180,11 +204,15 @@ class FenceShape:
         if self.radius is not None:
             centre = shapely.Point(self.centre or base)
             parts.append(centre.buffer(self.radius, quad_segs=32))
-        if not parts:
+        zones = [Zone.parse(text) for text in self.zones]
+        if not parts and not zones:
             return None
-        outline = shapely.intersection_all(parts)
+        parts += [zone.shape(frame) for zone in zones if zone.inside]
+        outline = shapely.intersection_all(parts or [shapely.Point(base).buffer(UNFENCED_RADIUS)])
         if outline.is_empty:
-            raise ParameterError('fence', 'its polygon and its circle do not overlap; move one')
+            raise ParameterError('fence', 'the areas to stay inside do not overlap; move one')
+        if holes := [zone.shape(frame) for zone in zones if not zone.inside]:
+            outline = outline.difference(shapely.union_all(holes))
         if outline.buffer(-self.margin, join_style='mitre').is_empty:
             raise ParameterError('fence', f'no room {self.margin:g} m inside it; cut fence.margin')
         return outline

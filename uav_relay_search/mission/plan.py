@@ -1,0 +1,89 @@
+"""The fence of a QGroundControl `.plan` file."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from uav_relay_search.errors import InputError
+from uav_relay_search.frames import Vec2
+from uav_relay_search.mission.parameter import MAX_LIST_LENGTH, ParameterError
+from uav_relay_search.mission.zones import MAX_CORNERS, Zone
+from uav_relay_search.textfile import read_text
+
+_MAX_BYTES = 16 * 2**20  # Surveys make a plan large, whatever its fence.
+_SAVE_AGAIN = 'save it again from the Plan view of QGroundControl'
+
+
+def with_plan_read(values: dict[str, Any]) -> dict[str, Any]:
+    """Turn `fence.plan` into `fence.zones`, so that the mission no longer needs the file."""
+    rest = dict(values)
+    if path := rest.pop('fence.plan', ''):
+        try:
+            zones = map(str, read_plan(Path(path).expanduser()))
+        except (InputError, RuntimeError) as error:  # The latter: ~ of a user who is unknown.
+            raise ParameterError('fence.plan', str(error)) from None
+        rest['fence.zones'] = tuple(dict.fromkeys((*rest.get('fence.zones', ()), *zones)))
+    return rest
+
+
+def read_plan(path: Path) -> list[Zone]:
+    fence = _fence_in(path)
+    polygons, circles = fence.get('polygons', []), fence.get('circles', [])
+    if fence.get('polygon'):  # Version 1 held one polygon, to stay inside.
+        polygons = [{'inclusion': True, 'polygon': fence['polygon']}]
+    if not (isinstance(polygons, list) and isinstance(circles, list)):
+        raise InputError(f'{path}: geoFence: its polygons and circles are no lists; {_SAVE_AGAIN}')
+    zones = [
+        _zone(entry, kind, f'{path}: {kind} {number} of its fence')
+        for kind, entries in (('polygon', polygons), ('circle', circles))
+        for number, entry in enumerate(entries, 1)
+    ]
+    if not zones:
+        raise InputError(f'{path}: it holds no fence; draw one under Plan, Fence, and save again')
+    if len(zones) > MAX_LIST_LENGTH or sum(len(zone.points) for zone in zones) > MAX_CORNERS:
+        raise InputError(
+            f'{path}: its fence is over the limit of {MAX_LIST_LENGTH:,} zones or '
+            f'{MAX_CORNERS:,} corners; simplify it'
+        )
+    return zones
+
+
+def _fence_in(path: Path) -> dict[str, Any]:
+    text = read_text(path, _MAX_BYTES)
+    try:
+        plan = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = getattr(error, 'lineno', 1)
+        raise InputError(f'{path}:{line}: not valid JSON; {_SAVE_AGAIN}') from None
+    if not isinstance(plan, dict) or plan.get('fileType') != 'Plan':
+        raise InputError(f'{path}: not a plan; {_SAVE_AGAIN}')
+    fence = plan.get('geoFence')
+    if not isinstance(fence, dict):
+        return {}
+    if fence.get('version', 2) not in (1, 2):
+        raise InputError(f'{path}: geoFence: only versions 1 and 2 are known; use fence.zones')
+    return fence
+
+
+def _zone(entry: Any, kind: str, place: str) -> Zone:
+    try:
+        if not isinstance(inside := entry['inclusion'], bool):
+            raise TypeError
+        if kind == 'polygon':
+            zone = Zone(inside, tuple(map(_point, entry['polygon'])))
+        else:
+            circle = entry['circle']
+            zone = Zone(inside, (_point(circle['center']),), float(circle['radius']))
+    except (LookupError, TypeError, ValueError, OverflowError):
+        raise InputError(f'{place} is damaged; {_SAVE_AGAIN}') from None
+    if zone.problem:
+        raise InputError(f'{place}: {zone.problem}')
+    return zone
+
+
+def _point(pair: Any) -> Vec2:
+    if not isinstance(pair, list):
+        raise TypeError
+    return float(pair[0]), float(pair[1])
