@@ -104,6 +104,7 @@ class Companion:
             self._controller.park(self._clock.now)
         if self._link is not None:
             self._link.transport.close()
+        self._radios.close()
 
     def _tick(self, now: float, batch: Batch) -> Status:
         overheard = self._listen(now)

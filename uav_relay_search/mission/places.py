@@ -128,7 +128,7 @@ class Cluster:
             raise ParameterError(
                 f'{group}.east',
                 f'{len(self.east)} east and {len(self.north)} north offsets for '
-                f'{len(self.topics)} users; give one of each per user',
+                f'{len(self.topics)} topics; give one of each per topic',
             )
 
     @property
