@@ -1,11 +1,15 @@
-"""Text files as people save them: any Unicode encoding, any line ends."""
+"""Text files as people save them: any Unicode encoding, any line ends, perhaps packed."""
 
 from __future__ import annotations
 
+import bz2
 import codecs
+import gzip
+import io
 import re
+import zlib
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from uav_relay_search.errors import InputError
 
@@ -16,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, 'utf-16'),
     (codecs.BOM_UTF16_BE, 'utf-16'),
 )
+_GZIP, _BZIP2 = b'\x1f\x8b', b'BZh'
 _DECIMAL_COMMA = re.compile(r'[+-]?\d+,\d+([eE][+-]?\d+)?')
 _THOUSANDS = re.compile(r'[+-]?[1-9]\d{0,2},\d{3}')
 
@@ -32,33 +37,68 @@ def _encoding(head: bytes) -> str:
     return 'utf-8-sig'
 
 
+def _open(path: Path) -> BinaryIO:
+    if not path.is_file():
+        problem = 'not a regular file' if path.exists() else 'no such file'
+        raise InputError(f'{path}: {problem}; check the path')
+    try:
+        return path.open('rb')
+    except OSError as error:
+        raise InputError(f'{path}: {error.strerror}; check its permissions') from None
+
+
+def _as_text(raw: BinaryIO) -> TextIO:
+    encoding = _encoding(raw.read(4))
+    raw.seek(0)
+    return io.TextIOWrapper(raw, encoding=encoding, errors='replace')
+
+
 def open_text(path: str | Path) -> TextIO:
     """Open a text file for streaming.
 
     Bytes of a legacy code page become U+FFFD: they occur in comments and names, and
     can never pass for a number or a key.
     """
-    path = Path(path)
-    if not path.is_file():
-        problem = 'not a regular file' if path.exists() else 'no such file'
-        raise InputError(f'{path}: {problem}; check the path')
-    try:
-        with path.open('rb') as raw:
-            encoding = _encoding(raw.read(4))
-        return path.open(encoding=encoding, errors='replace')
-    except OSError as error:
-        raise InputError(f'{path}: {error.strerror}; check its permissions') from None
+    return _as_text(_open(Path(path)))
+
+
+def decode(data: bytes) -> str:
+    """The text that `open_text` would give."""
+    return _as_text(io.BytesIO(data)).read()
 
 
 def read_text(path: str | Path, limit_bytes: int) -> str:
-    with open_text(path) as file:
-        size = Path(path).stat().st_size
-        if size > limit_bytes:
-            raise InputError(
-                f'{path}: {size / 2**20:.1f} MiB is over the limit of '
-                f'{limit_bytes / 2**20:.3g} MiB; check that it is the right file, or cut it down'
-            )
+    return decode(_read(Path(path), limit_bytes))
+
+
+def read_unpacked(path: Path, limit_bytes: int) -> bytes:
+    """A file's bytes, without any gzip or bzip2 around them. The limit holds for both sizes."""
+    data = _read(path, limit_bytes)
+    if not data.startswith((_GZIP, _BZIP2)):
+        return data
+    packed = io.BytesIO(data)
+    try:
+        with gzip.open(packed) if data.startswith(_GZIP) else bz2.open(packed) as file:
+            data = file.read(limit_bytes + 1)
+    except (EOFError, OSError, zlib.error) as error:
+        raise InputError(f'{path}: cannot be unpacked ({error}); download it again') from None
+    if len(data) > limit_bytes:
+        raise _too_large(path, 'unpacked, it', limit_bytes)
+    return data
+
+
+def _read(path: Path, limit_bytes: int) -> bytes:
+    with _open(path) as file:
+        if (size := path.stat().st_size) > limit_bytes:
+            raise _too_large(path, f'{size / 2**20:.1f} MiB', limit_bytes)
         return file.read()
+
+
+def _too_large(path: Path, what: str, limit_bytes: int) -> InputError:
+    return InputError(
+        f'{path}: {what} is over the limit of {limit_bytes / 2**20:.3g} MiB; '
+        'check that it is the right file, or cut it down'
+    )
 
 
 def parse_number(text: str) -> float:

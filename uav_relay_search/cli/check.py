@@ -22,7 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = 'example: uav-relay-search check mission.yaml --city city.geojson'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
-    parser.add_argument('--city', type=Path, metavar='FILE', help='GeoJSON or OSM XML')
+    parser.add_argument('--city', type=Path, metavar='FILE', help='GeoJSON, OSM XML or .osm.pbf')
+    parser.add_argument(
+        '--fence', type=Path, metavar='FILE', help='add the fence of a QGroundControl .plan'
+    )
     parser.add_argument('--json', action='store_true', help='print one JSON object instead')
 
 
@@ -30,12 +33,18 @@ def run(args: argparse.Namespace) -> int:
     mission, passed_over = load_with_notes(args.mission, args.namespace)
     city = None
     try:
+        if args.fence is not None:
+            mission = mission.updated({'fence.plan': str(args.fence)})
         if args.city is not None:
             city, mission = load_city(args.city, mission)
         found = check_mission(mission, city)
     except ParameterError as error:
         raise InputError(f'{args.mission}: {error}') from None
     found.warnings += passed_over
+    if args.fence is not None:
+        found.warnings.append(
+            f'the node keeps {args.fence} only if you upload it to the autopilot or set fence.plan'
+        )
     result = {'problems': found.problems, 'warnings': found.warnings, 'notes': found.notes}
     emit(args, {**result, **found.figures}, summary(found))
     return 1 if found.problems else 0

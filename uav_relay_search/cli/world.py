@@ -31,7 +31,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
     parser.add_argument(
-        '--city', type=Path, metavar='FILE', help='GeoJSON or OSM XML (default: a generated city)'
+        '--city',
+        type=Path,
+        metavar='FILE',
+        help='GeoJSON, OSM XML or .osm.pbf (default: a generated city)',
     )
     parser.add_argument(
         '--autopilot',

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import difflib
 import logging
+import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,6 +42,7 @@ from uav_relay_search.textfile import read_text
 __all__ = ['NODE_NAME', 'dump_mission', 'load_mission', 'parse_mission']
 
 Given = dict[str, tuple[Any, int]]  # unchecked values and their lines, by dotted key
+_PATHS = ('fence.plan', 'autopilot.signing_key_file')
 _MISSPELT = 0.85  # difflib's ratio: one or two letters of a dotted key
 
 
@@ -81,7 +84,8 @@ def values_in(sections: Sequence[Section], has_own: bool, notes: list[str]) -> G
     """
     given: Given = {}
     seen: dict[tuple[Name, str], int] = {}
-    for section in sorted(sections, key=lambda section: not section.is_shared):
+    titles = [section.title for section in sections]  # rcl joins a repeated title to its first.
+    for section in sorted(sections, key=lambda s: (not s.is_shared, titles.index(s.title))):
         for key, node in section.entries:
             line = node.start_mark.line + 1
             place = f'{section.source}:{line}: {key}'
@@ -92,10 +96,13 @@ def values_in(sections: Sequence[Section], has_own: bool, notes: list[str]) -> G
                 raise InputError(f'{place}: given twice; keep one')
             seen[section.pattern, key] = line
             value = value_of(node, place)
-            if key in given and given[key][1] > line and given[key][0] != value:
+            if key in _PATHS:
+                value = _beside(section.source, value)
+            earlier, earlier_line = given.get(key, (value, line))
+            if not section.is_shared and earlier_line > line and earlier != value:
                 notes.append(
-                    f'{place}: overrides the wildcard of line {given[key][1]}, whereas other '
-                    'nodes let the later one win; move the wildcard to the top'
+                    f'{place}: overrides line {earlier_line}, whereas other '
+                    'nodes let the later one win; put wildcards first'
                 )
             given[key] = value, line
     return given
@@ -127,6 +134,13 @@ def _only_vehicle(sections: Sequence[Section], source: str) -> Name:
             'with --namespace, or namespace:= in a launch'
         )
     return names[0] if names else (NODE_NAME,)
+
+
+def _beside(source: str, path: Any) -> Any:
+    """A path counts from the mission file. A pasted key stays, to be refused without an echo."""
+    if not isinstance(path, str) or not path or re.fullmatch('[0-9a-fA-F]{64}', path):
+        return path
+    return os.path.abspath(Path(source).parent / os.path.expanduser(path))
 
 
 def _is_foreign(key: str) -> bool:

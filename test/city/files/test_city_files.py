@@ -1,3 +1,4 @@
+import bz2
 import gzip
 import json
 
@@ -60,6 +61,15 @@ def prisms(city):
         ({'building:levels': 2.5, 'roof:levels': 1}, 10.5),
         ({'height': None, 'building:levels': 2}, 6.0),
         ({'height': 'tall', 'building:levels': 2}, 6.0),
+        ({'height': '0.0', 'building:levels': '30'}, 90.0),
+        ({'height': 0, 'render_height': 70}, 70.0),
+        ({'height': 20, 'est_height': 70}, 70.0),
+        ({'levels': 0, 'num_floors': 9}, 27.0),
+        ({'height': 3, 'building:levels': 30}, 90.0),
+        ({'height': 12, 'building:levels': 5}, 12.0),
+        ({'height': 12, 'building:levels': 0}, 12.0),
+        ({'HEIGHT_ROOF': '400.0'}, 121.92),
+        ({'height': 'tall', 'building:levels': 0}, None),
         ({'height': -9999}, None),
         ({'height': 9999}, None),
         ({'height': float('inf')}, None),
@@ -97,6 +107,18 @@ def test_any_encoding_and_line_end_gives_the_same_city(read, text, encoding):
 )
 def test_geojson_as_tools_write_it(read, content):
     assert prisms(read(json.dumps(content))) == [(400, 12.0)]
+
+
+@pytest.mark.parametrize('text', [PLAIN, PLAIN_OSM])
+@pytest.mark.parametrize('pack', [gzip.compress, bz2.compress])
+def test_a_packed_file_gives_the_same_city(read, text, pack):
+    assert read(pack(text.encode('utf-16'))).buildings == read(text).buildings
+
+
+def test_a_small_file_may_not_unpack_past_the_limit(read, monkeypatch):
+    monkeypatch.setattr('uav_relay_search.city.files.load.MAX_BYTES', 2**20)
+    with pytest.raises(InputError, match='unpacked, it is over the limit of 1 MiB'):
+        read(gzip.compress(bytes(2**21)))
 
 
 def test_geojson_with_a_feature_to_a_line(read):
@@ -161,6 +183,13 @@ def test_a_tower_without_a_height_is_not_lost_to_its_podium(read):
         )
     )
     assert [city.building_at(*at).height for at in [(2, 2), (10, 10)]] == [10.0, 90.0]
+
+
+@pytest.mark.parametrize(('part_m', 'whole_m'), [(0, 90.0), (10, 90.0), (95, 95.0)])
+def test_a_low_part_does_not_hide_its_building(read, part_m, whole_m):
+    part = feature(square(0, 0), height=part_m, **{'building:part': 'yes'})
+    city = read(geojson(feature(square(0, 0), building='yes', height=90), part))
+    assert city.building_at(10, 10).height == whole_m
 
 
 def test_every_assumption_is_noted(read):
@@ -268,7 +297,9 @@ REFUSED = {
         feature(ring(*((i * 37 % 101, i * i % 97) for i in range(900))))
     ),
     'is empty': '',
-    'unpack an archive': gzip.compress(PLAIN.encode(), mtime=0),
+    'unpack an archive': b'PK\x03\x04',
+    'cannot be unpacked': gzip.compress(PLAIN.encode(), mtime=0)[:-20],
+    'no building above the ground': geojson(feature(square(0, 0), is_underground=True)),
 }
 
 

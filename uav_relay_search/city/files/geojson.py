@@ -23,7 +23,7 @@ def read_geojson(text: str, source: CitySource) -> None:
     """Add the buildings in `text` to `source`."""
     source.check_nesting(_depth(text))
     features = [found for value in _values(text, source) for found in _features(value, source)]
-    all_tags = [_tags(feature) for feature in features]
+    all_tags = [_tags(feature, source) for feature in features]
     # A general map marks its buildings; a file of footprints alone does not.
     unmarked = not any(map(tagging.is_outline, all_tags))
     wanted = [tagging.is_building(tags, by_default=unmarked) for tags in all_tags]
@@ -97,17 +97,17 @@ def _check_complete(collection: dict[str, Any], source: CitySource) -> None:
             raise source.error('the server cut this export short; export a smaller area')
 
 
-def _tags(feature: dict[str, Any]) -> dict[str, str]:
+def _tags(feature: dict[str, Any], source: CitySource) -> dict[str, str]:
     properties = feature.get('properties')
     if not isinstance(properties, dict):
         return {}
     # osmtogeojson can nest the tags, and GDAL packs most of them into one string.
     nested, packed = properties.get('tags'), properties.get('other_tags')
-    tags = tagging.normalised(properties)
+    tags = source.tags(properties)
     if isinstance(nested, dict):
-        tags = tagging.normalised(nested) | tags
+        tags = source.tags(nested) | tags
     if isinstance(packed, str):
-        tags = tagging.normalised(dict(_HSTORE_PAIR.findall(packed))) | tags
+        tags = source.tags(dict(_HSTORE_PAIR.findall(packed))) | tags
     return tags
 
 

@@ -10,14 +10,16 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from uav_relay_search.city.files.columns import height_hint, lacks_column
 from uav_relay_search.city.files.geojson import read_geojson
-from uav_relay_search.city.files.osm import read_osm
+from uav_relay_search.city.files.osm_xml import read_osm
+from uav_relay_search.city.files.pbf import is_pbf, read_pbf
 from uav_relay_search.city.files.prisms import build_city
 from uav_relay_search.city.files.source import MAX_BYTES, CitySource
 from uav_relay_search.city.model import City
 from uav_relay_search.frames import Array, LocalFrame, Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.textfile import read_text
+from uav_relay_search.textfile import decode, read_unpacked
 
 FAR_M = 2000.0  # a mission with no building this near is not in this city
 _WIDEST_BUILDING_DEG = 0.1  # 11 km: such coordinates are metres
@@ -40,9 +42,9 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     """Return the city, and the mission anchored at its centre if nothing else placed it."""
-    source = _read(Path(path))
+    source = _read(Path(path), mission)
     corners = source.corners()
-    notes = []
+    notes = source.notes
     if mission.frame is None:
         latitude, longitude = _centre(corners)
         mission = mission.anchored(latitude, longitude)
@@ -58,10 +60,29 @@ def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     return city, mission
 
 
-def _read(path: Path) -> CitySource:
+def _read(path: Path, mission: Mission) -> CitySource:
     """The file's buildings in degrees. Its content tells its format, whatever its name."""
-    source = CitySource(path)
-    text = read_text(path, MAX_BYTES).lstrip('\ufeff\x1e \t\n').rstrip('\x1a\0')
+    source = CitySource(path, mission.city)
+    data = read_unpacked(path, MAX_BYTES)
+    if is_pbf(data):
+        read_pbf(data, mission, source)
+    else:
+        text = decode(data).lstrip('\ufeff\x1e \t\n').rstrip('\x1a\0')
+        del data  # It may be hundreds of MiB.
+        _read_text(text, source)
+    if not source.features:
+        raise source.no_building()
+    _check_degrees(source)
+    all_tags = [feature.tags for feature in source.features]
+    if lacks_column(all_tags, mission.city):
+        raise source.error(
+            f'no building has a value under {mission.city.height_column!r:.40}; '
+            + (height_hint(all_tags) or "correct the mission's city.height_column, or remove it")
+        )
+    return source
+
+
+def _read_text(text: str, source: CitySource) -> None:
     if text.startswith('<'):
         read_osm(text, source)
     elif text.startswith(('{', '[')):
@@ -70,13 +91,9 @@ def _read(path: Path) -> CitySource:
         raise source.error('is empty; export it again')
     else:
         raise source.error(
-            f'begins with {text[:12]!a}, so it is neither GeoJSON nor OSM XML; unpack an archive, '
-            'convert a .pbf with osmium and a shapefile with ogr2ogr'
+            f'begins with {text[:12]!a}, so it is no GeoJSON, OSM XML or .osm.pbf; '
+            'unpack an archive, and convert a shapefile with ogr2ogr'
         )
-    if not source.features:
-        raise source.no_building()
-    _check_degrees(source)
-    return source
 
 
 def _check_degrees(source: CitySource) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from uav_relay_search.city.files import tags as tagging
+from uav_relay_search.city.files.columns import height_hint
 from uav_relay_search.city.files.source import MAX_CROSSINGS, CitySource, Feature
 from uav_relay_search.city.model import Building, City, edges_of
 from uav_relay_search.frames import Array
@@ -27,15 +28,35 @@ def build_city(source: CitySource, corners: Array) -> City:
     notes: list[str] = []
     shapes, owners = _footprints(source, corners, notes)
     is_part = np.array([tagging.is_part(feature.tags) for feature in features])
-    stated = [tagging.height(feature.tags) for feature in features]
+    buried = np.array([tagging.is_underground(feature.tags) for feature in features])
+    if buried[owners].all():
+        raise source.error('holds no building above the ground; export those')
+    notes += _note(
+        'left out, being underground', [features[i].place for i in np.flatnonzero(buried)]
+    )
+    stated = _stated_heights(features, ~is_part & ~buried)
     heights = _heights(features, stated, is_part, notes)
+    unmeasured = (f for f, h in zip(features, stated, strict=True) if h.from_levels or not h.metres)
+    hint = height_hint(feature.tags for feature in unmeasured)
+    if hint:
+        notes.append(hint)
+    elif not any(height.metres for height in stated):
+        notes.append('no height was found; if a column has them, name it as city.height_column')
     buildings = [
-        Building(shape, heights[owner], _degree(features[owner], source), _name(features[owner]))
-        for shape, owner in zip(shapes, owners.tolist(), strict=True)
+        Building(
+            shape,
+            heights[i],
+            _degree(features[i], source),
+            _name(features[i]),
+            assumed=stated[i].metres is None,
+        )
+        for shape, i in zip(shapes, owners.tolist(), strict=True)
     ]
-    measured = np.array([height.metres is not None for height in stated])
-    buildings = _with_parts(buildings, is_part[owners], measured[owners])
-    return City((building for building in buildings if building.height > 0.0), notes)
+    standing = np.array([building.height > 0.0 for building in buildings]) & ~buried[owners]
+    buildings = list(itertools.compress(buildings, standing))
+    city = City(_with_parts(buildings, is_part[owners][standing]), notes)
+    city.height_hint = hint
+    return city
 
 
 def _footprints(source: CitySource, corners: Array, notes: list[str]) -> tuple[Array, Array]:
@@ -89,6 +110,17 @@ def _mended(polygon: shapely.Polygon) -> shapely.Geometry:
     return outline.buffer(0.0).difference(shapely.union_all(shapely.buffer(courtyards, 0.0)))
 
 
+def _stated_heights(features: Sequence[Feature], counted: Array) -> list[tagging.Height]:
+    """A zero means "not measured" where zeros outnumber heights, or another column belies it."""
+    stated = [tagging.height(feature.tags) for feature in features]
+    zero = np.array([height.metres == 0.0 for height in stated])
+    is_code = zero[counted].sum() > sum(bool(height.metres) for height in stated)
+    for i in np.flatnonzero(zero).tolist():
+        if is_code or height_hint([features[i].tags]):
+            stated[i] = tagging.Height(None)
+    return stated
+
+
 def _heights(
     features: Sequence[Feature], stated: list[tagging.Height], is_part: Array, notes: list[str]
 ) -> list[float]:
@@ -104,8 +136,6 @@ def _heights(
     if missing := sum(height.metres is None for height in whole):
         said.append(f'{missing:,} with the height missing, {guess:.3g} m assumed')
     notes.insert(0, '; '.join(said))
-    if not known:
-        notes.append('no height was found: name the property `height` or `building:levels`')
     pairs = list(zip(features, stated, strict=True))
     unreadable = [f'{f.place}: {h.unreadable!r:.40}' for f, h in pairs if h.unreadable]
     notes += _note('with an unreadable height, taken as missing', unreadable)
@@ -113,11 +143,12 @@ def _heights(
     return [guess if height.metres is None else height.metres for height in stated]
 
 
-def _with_parts(buildings: list[Building], is_part: Array, measured: Array) -> list[Building]:
+def _with_parts(buildings: list[Building], is_part: Array) -> list[Building]:
     """Parts replace the outline that they cover: its height is that of its highest part."""
     if not is_part.any():
         return buildings
     shapes = np.array([building.footprint for building in buildings], dtype=object)
+    measured = [not building.assumed for building in buildings]
     parts, outlines = np.flatnonzero(is_part), np.flatnonzero(~is_part)
     inner_points = shapely.point_on_surface(shapes[parts])
     part_in, outline_of = shapely.STRtree(shapes[outlines]).query(inner_points, 'within')
@@ -130,11 +161,14 @@ def _with_parts(buildings: list[Building], is_part: Array, measured: Array) -> l
     for outline, its_parts in covering.items():
         covered = shapely.union_all(shapes[its_parts])
         tallest = max(buildings[part].height for part in its_parts)
-        if outline in unmeasured and measured[outline] and tallest < buildings[outline].height:
+        falls_short = measured[outline] and tallest < buildings[outline].height
+        if falls_short and outline in unmeasured:
             # The highest part is then one of those, as a tower on a measured podium.
             covered = covered.difference(shapely.union_all(shapes[unmeasured[outline]]))
         rest = shapely.get_parts(shapes[outline].difference(covered))
         solid = rest[~shapely.is_empty(shapely.buffer(rest, -_SLIVER_M / 2))]
+        if falls_short and not len(solid):  # The stated height is somewhere: on the tallest part.
+            solid = shapes[[part for part in its_parts if buildings[part].height == tallest]]
         kept += [dataclasses.replace(buildings[outline], footprint=piece) for piece in solid]
     return kept
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_relay_search.city.files.tags import Tags
+from uav_relay_search.city.files.columns import with_column
+from uav_relay_search.city.files.tags import Tags, normalised
 from uav_relay_search.errors import InputError
+from uav_relay_search.mission.city import CityColumns
 
 Ring = NDArray[np.float64]  # rows of (longitude, latitude)
 
@@ -36,9 +38,15 @@ class CitySource:
     """The buildings of one file, and the places of those whose outline is incomplete."""
 
     path: Path
+    columns: CityColumns
     features: list[Feature] = field(default_factory=list)
     incomplete: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     _corners: int = 0
+
+    def tags(self, properties: Mapping[str, object]) -> dict[str, str]:
+        """A feature's properties as tags, with the height column that the mission names."""
+        return with_column(normalised(properties), self.columns)
 
     def add(self, place: str, tags: Tags, polygons: list[list[Ring]]) -> None:
         """Keep a building, without those rings that are too short to enclose anything."""

@@ -13,8 +13,13 @@ Tags = Mapping[str, str]
 LEVEL_M = 3.0
 FOOT_M = 0.3048
 HIGHEST_M = 1000.0  # above any building: a larger number is a code or in another unit
+LOWEST_LEVEL_M = 2.0  # a height that leaves less to each level is not the building's
 
-_HEIGHT_KEYS = {
+# Where the column that a mission names is kept, by its unit. No normal key has a colon.
+NAMED = {'m': ':m', 'ft': ':ft', 'levels': ':levels'}
+HEIGHT_KEYS = {
+    NAMED['m']: 1.0,
+    NAMED['ft']: FOOT_M,
     'height': 1.0,
     'building_height': 1.0,
     'height_m': 1.0,
@@ -22,11 +27,20 @@ _HEIGHT_KEYS = {
     'measuredheight': 1.0,
     'render_height': 1.0,
     'est_height': 1.0,
+    # New York's footprints; the last as a shapefile shortens it.
+    **dict.fromkeys(['heightroof', 'height_roof', 'height_roo'], FOOT_M),
 }
-_LEVEL_KEYS = ('building_levels', 'levels', 'num_floors', 'floors')
+LEVEL_KEYS = (
+    NAMED['levels'],
+    *('building_levels', 'levels', 'num_floors', 'numfloors', 'floors'),
+    *('stories', 'storeys', 'storeysaboveground'),
+)
+_CELLAR_KEYS = ('building_levels_underground', 'num_floors_underground')
 _LAND_KEYS = {'amenity', 'boundary', 'highway', 'landuse', 'leisure', 'place', 'waterway'}
 _EMPTY = frozenset(['', 'nan', 'none', 'null', 'n/a'])
 _NO = frozenset(['no', 'false', '0'])
+_YES = frozenset(['yes', 'y', 'true', 't', '1', '1.0'])
+_BELOW_ZERO = re.compile(r'(-[1-9][\d.]*[;, ]*)+')
 
 _NUMBER = r'(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?'
 _LENGTH = re.compile(
@@ -48,7 +62,7 @@ class Height:
 
 def normalised(properties: Mapping[str, object]) -> dict[str, str]:
     """Tags as text under keys such as `building_levels`, without the empty ones."""
-    texts = ((_key(key), str(value).strip()) for key, value in properties.items())
+    texts = ((normal_key(key), str(value).strip()) for key, value in properties.items())
     return {key: text for key, text in texts if text.lower() not in _EMPTY}
 
 
@@ -68,35 +82,41 @@ def is_marked(tags: Tags) -> bool:
 
 
 def is_building(tags: Tags, *, by_default: bool) -> bool:
-    """Whether an area stands in the way. `by_default` decides where the tags do not."""
-    if tags.get('location', '').lower() == 'underground':
-        return False
+    """Whether an area is built over. `by_default` decides where the tags do not."""
     if is_marked(tags):
         return True
     if not {'building', 'barrier', 'natural'}.isdisjoint(tags):
         return False
-    if any(key in tags for key in _HEIGHT_KEYS):
+    if NAMED['levels'] in tags or not HEIGHT_KEYS.keys().isdisjoint(tags):
         return True
     return by_default and _LAND_KEYS.isdisjoint(tags)
 
 
+def is_underground(tags: Tags) -> bool:
+    """Whether the tags say so outright, or hint at it and state nothing above the ground."""
+    flags = {tags.get(key, '').lower() for key in ('is_underground', 'underground')}
+    if tags.get('location', '').lower() == 'underground' or flags & _YES:
+        return True
+    # A tower may stand on a garage, or on a layer below a bridge.
+    low = any(_BELOW_ZERO.fullmatch(tags[key]) for key in ('layer', 'level') if key in tags)
+    if (low or tags.get('parking', '').lower() == 'underground') and not flags & _NO:
+        return height(tags) in (Height(None), Height(0.0))
+    has_cellars = any(_levels(tags[key]) for key in _CELLAR_KEYS if key in tags)
+    return has_cellars and height(tags) == Height(0.0)
+
+
 def height(tags: Tags) -> Height:
-    """The stated height, or else that of the stated levels."""
-    unreadable = None
-    for key, unit in _HEIGHT_KEYS.items():
-        if key in tags:
-            metres = _metres(tags[key], unit)
-            if metres is not None:
-                return Height(metres)
-            unreadable = unreadable or tags[key]
-    for key in _LEVEL_KEYS:
-        if key in tags:
-            levels = _levels(tags[key])
-            if levels is not None:
-                levels += _levels(tags.get('roof_levels', '0')) or 0.0
-                return Height(levels * LEVEL_M, True, unreadable)
-            unreadable = unreadable or tags[key]
-    return Height(None, unreadable=unreadable)
+    """The greatest stated height; that of the most levels, if they would not fit into it."""
+    heights = {key: _metres(tags[key], unit) for key, unit in HEIGHT_KEYS.items() if key in tags}
+    counts = {key: _levels(tags[key]) for key in LEVEL_KEYS if key in tags}
+    unreadable = next((tags[k] for k, value in (heights | counts).items() if value is None), None)
+    metres, levels = _greatest(heights), _greatest(counts)
+    if metres and metres >= (levels or 0.0) * LOWEST_LEVEL_M:
+        return Height(metres)
+    if levels is not None and (total := levels + (_levels(tags.get('roof_levels', '0')) or 0.0)):
+        return Height(total * LEVEL_M, True, unreadable)
+    is_zero = 0.0 in (metres, levels) and unreadable is None
+    return Height(0.0 if is_zero else None, unreadable=unreadable)
 
 
 def degree(tags: Tags) -> int | None:
@@ -110,8 +130,12 @@ def degree(tags: Tags) -> int | None:
 
 
 @lru_cache(maxsize=1024)
-def _key(key: str) -> str:
+def normal_key(key: str) -> str:
     return re.sub(r'[:\s-]+', '_', key.strip().lower())
+
+
+def _greatest(values: Mapping[str, float | None]) -> float | None:
+    return max((value for value in values.values() if value is not None), default=None)
 
 
 def _metres(text: str, unit: float) -> float | None:
