@@ -29,7 +29,8 @@ from uav_relay_search.simulation.scenario import default_mission
 @dataclass(frozen=True)
 class Arguments:
     mission: str = parameter('', 'The mission file. Default: an example.')
-    city: str = parameter('', 'GeoJSON or OpenStreetMap XML. Default: a generated city.')
+    namespace: str = parameter('', 'The vehicle, where the mission file holds several.')
+    city: str = parameter('', 'GeoJSON, OSM XML or .osm.pbf. Default: a generated city.')
     autopilot: str = parameter('px4', 'With its x500, or its iris.', choices=tuple(AIRFRAMES))
     sitl: str = parameter('', "The autopilot's executable. Default: px4 or arducopter on PATH.")
     conditions: str = parameter('field', 'The radio.', choices=tuple(CONDITIONS))
@@ -46,7 +47,9 @@ NAMES = tuple(Arguments.__annotations__)
 
 
 def load_world(given: Arguments) -> World:
-    mission = load_mission(given.mission) if given.mission else default_mission()
+    mission = (
+        load_mission(given.mission, given.namespace or None) if given.mission else default_mission()
+    )
     world = World.load(mission, Path(given.city) if given.city else None)
     if problems := city_problems(world.city, world.mission):
         raise InputError(f'{given.city or "the generated city"}: {problems[0]}')

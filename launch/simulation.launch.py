@@ -13,7 +13,17 @@ from uav_relay_search.ros.sim.simulated_mission import scenario_for, simulated_m
 from uav_relay_search.ros.topics import SIMULATOR
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
-ARGUMENTS = ('mission', 'city', 'radio_map', 'conditions', 'seed', 'autopilot', 'speed')
+ARGUMENTS = (
+    'mission',
+    'namespace',
+    'city',
+    'radio_map',
+    'backhaul_map',
+    'conditions',
+    'seed',
+    'autopilot',
+    'speed',
+)
 
 
 def free_port() -> int:

@@ -64,7 +64,7 @@ def test_readings_are_the_simulators(tmp_path, make_mission, conditions):
     assert [each[2] for each in heard] == pytest.approx([each[2] for each in expected])
     assert {radio.segment(track(t)) for t, _, _ in heard} == {1, 2, 3}
     assert {user for _, user, _ in heard} == {0, 1}
-    assert receiver.topics == ['/gain_1', '/gain_2']
+    assert receiver.topics == {0: '/gain_1', 1: '/gain_2'}
 
 
 def test_a_vehicle_may_come_late_go_and_return_after_a_reset(tmp_path, make_mission):

@@ -9,6 +9,7 @@ import shapely
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.places import BaseStation
 
 OVERSHOOT_M = 40.0  # how far braking and weaving may carry the vehicle out of the disc
 ROOF_CLEARANCE_M = 5.0
@@ -17,6 +18,34 @@ ROOF_CLEARANCE_M = 5.0
 def city_problems(city: City, mission: Mission) -> list[str]:
     """One line for each reason not to fly this mission over this city."""
     return [*_tall_buildings(city, mission), *_indoor_users(city, mission)]
+
+
+def may_be_shadowed(city: City | None, mission: Mission) -> bool:
+    """Of the backhaul. Without a city, a mast of the default height passes for clear."""
+    up = mission.base_enu[2]
+    return up < BaseStation.height if city is None else city.rises_above(up)
+
+
+def backhaul_warnings(city: City | None, mission: Mission) -> list[str]:
+    """One line for each reason that the backhaul may fail the flight."""
+    east, north, up = mission.base_enu
+    if not may_be_shadowed(city, mission):
+        return []
+    warnings = []
+    if not mission.measures_backhaul:
+        roofs = '' if city is None else f', under roofs of up to {round(city.heights.max(), 1):g} m'
+        warnings.append(
+            f'the backhaul is not measured, and buildings may shadow it: the base station is '
+            f'{up:g} m high{roofs}, so the chosen point may not see it; set backhaul.source'
+        )
+    building = None if city is None else city.building_at(east, north)
+    if building is not None and up < building.height:
+        warnings.append(
+            f'the base station at {_place(east, north, mission)} is inside {_called(building)}, '
+            f'{_height(building)} tall, which shadows the whole backhaul; move it to a street, '
+            "or give the roof's height"
+        )
+    return warnings
 
 
 def search_disc(mission: Mission) -> shapely.Geometry:

@@ -13,9 +13,6 @@ from typing import Any
 from tqdm import tqdm
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.mission import Mission, load_mission
-from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 
 
 def whole_number(text: str) -> int:
@@ -65,34 +62,3 @@ def emit(args: argparse.Namespace, result: Mapping[str, Any], text: str) -> None
 def progress(total: float | None, unit: str) -> tqdm[Any]:
     """A bar on standard error, shown only at a terminal."""
     return tqdm(total=total, unit=unit, disable=None, leave=False)
-
-
-def add_terrain_options(parser: argparse.ArgumentParser) -> None:
-    terrain = parser.add_mutually_exclusive_group()
-    terrain.add_argument(
-        '--city', type=Path, metavar='FILE', help='GeoJSON or OSM XML (default: a generated city)'
-    )
-    terrain.add_argument(
-        '--radio-map', type=Path, metavar='FILE', help='a grid of gains (.npz) in place of a city'
-    )
-
-
-def add_scenario_options(parser: argparse.ArgumentParser) -> None:
-    """Everything that `scenario_from` reads but the `mission` argument."""
-    add_terrain_options(parser)
-    parser.add_argument(
-        '--conditions', choices=CONDITIONS, default='field', help='radio and drift (default: field)'
-    )
-    parser.add_argument(
-        '--seed', type=whole_number, default=0, metavar='N', help='for fading, shadowing and drift'
-    )
-
-
-def mission_from(args: argparse.Namespace) -> Mission:
-    return default_mission() if args.mission is None else load_mission(args.mission)
-
-
-def scenario_from(args: argparse.Namespace) -> Scenario:
-    return load_scenario(
-        mission_from(args), args.city, args.radio_map, CONDITIONS[args.conditions], args.seed
-    )

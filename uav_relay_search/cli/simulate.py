@@ -11,14 +11,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from uav_relay_search.cli.common import (
-    add_output_options,
-    add_scenario_options,
-    emit,
-    output_dir,
-    progress,
-    scenario_from,
-)
+from uav_relay_search.cli.common import add_output_options, emit, output_dir, progress
+from uav_relay_search.cli.scenario_options import add_scenario_options, scenario_from
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.reports.flight_report import file_names, report, summary
 from uav_relay_search.search.outputs import Phase
@@ -32,7 +26,8 @@ Flyer = Callable[[Scenario, Path | None, Progress], Flown]
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Fly the search in one process, without ROS, and compare the result with the optimum.\n'
+        'Fly the search in one process, without ROS, and compare the rate that it holds with\n'
+        'the ceiling, the best that could be held.\n'
         'With --out: result.json, report.png and, for a geodetic mission, track.geojson.\n'
         'Exits with 1 if the flight does not reach hold.'
     )
@@ -41,9 +36,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        'mission', type=Path, nargs='?', metavar='MISSION', help="default: the paper's setting"
-    )
     add_scenario_options(parser)
     parser.add_argument(
         '--record', type=Path, metavar='BAG', help='record the flight to this new bag folder'
@@ -70,7 +62,7 @@ def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
     with progress(None, ' simulated s') as bar:
         flight, problem = flyer(scenario, bag, partial(_show, bar))
     result = report(scenario, flight, out)
-    text = summary(result)
+    text = summary(result, scenario.mission.link)
     if out is not None:
         text += f'\nWrote {", ".join(file_names(scenario))} to {out}'
     emit(args, result, text)

@@ -35,18 +35,21 @@ class RadioSystem:
             _say(f'switched off: {error}')
             return
         self._scene = _Scene(sim)
-        self._publishers = [self._node.advertise(t, self._float) for t in self._receiver.topics]
+        self._publishers = {
+            peer: self._node.advertise(topic, self._float)
+            for peer, topic in self._receiver.topics.items()
+        }
 
     def post_update(self, info: Any, ecm: Any) -> None:
         """The only step hook for which Harmonic takes the GIL."""
         if self._receiver is None or info.paused:
             return
         self._scene.ecm, now = ecm, info.sim_time
-        for user, gain_db in self._receiver.step(now.total_seconds(), self._scene):
+        for peer, gain_db in self._receiver.step(now.total_seconds(), self._scene):
             message = self._float(data=gain_db)
             message.header.stamp.sec = now.days * 86_400 + now.seconds
             message.header.stamp.nsec = now.microseconds * 1000
-            self._publishers[user].publish(message)
+            self._publishers[peer].publish(message)
 
 
 class _Scene:

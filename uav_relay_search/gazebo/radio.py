@@ -9,7 +9,7 @@ from typing import Protocol
 
 from uav_relay_search.city.files.load import load_city
 from uav_relay_search.frames import Vec3
-from uav_relay_search.gazebo.settings import RadioSettings, gain_topics
+from uav_relay_search.gazebo.settings import RadioSettings, peer_topics
 from uav_relay_search.mission import load_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio import Radio
@@ -29,7 +29,7 @@ class VehicleRadio:
     def __init__(self, settings: RadioSettings, folder: Path, warn: Callable[[str], None]) -> None:
         mission = load_mission(folder / Path(settings.mission).expanduser())
         city, mission = load_city(folder / Path(settings.city).expanduser(), mission)
-        self.topics = gain_topics(mission, settings.topic)
+        self.topics = peer_topics(mission, settings.topic)
         self._radio = Radio(mission, city, CONDITIONS[settings.conditions], int(settings.seed))
         self._model_name = settings.model_name
         self._warn = warn
@@ -38,7 +38,7 @@ class VehicleRadio:
         self._reported: list[str] | None = None
 
     def step(self, t: float, scene: Scene) -> list[tuple[int, float]]:
-        """The (user, gain_db) readings to publish at the simulated time `t`."""
+        """The (peer, gain_db) readings to publish at the simulated time `t`."""
         look = math.floor(t * _LOOKS_PER_S + 1e-6)
         if look == self._look:
             return []

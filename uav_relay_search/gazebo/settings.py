@@ -8,6 +8,7 @@ from dataclasses import MISSING, dataclass, fields
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import CONDITIONS
 
 GAIN_TOPIC = '/gain'
@@ -50,6 +51,16 @@ class RadioSettings:
             raise InputError(f'topic: {self.topic!r} is no topic name; write it like {GAIN_TOPIC}')
 
 
-def gain_topics(mission: Mission, topic: str = GAIN_TOPIC) -> list[str]:
-    """One topic per user: `topic` itself, or numbered from 1 for a cluster."""
-    return [f'{topic}_{n}' for n, _ in enumerate(mission.cluster.topics, 1)] or [topic]
+def peer_topics(mission: Mission, topic: str = GAIN_TOPIC) -> dict[int, str]:
+    """By peer: `topic` itself, or numbered from 1 for a cluster, and a measured backhaul's."""
+    users = [f'{topic}_{n}' for n, _ in enumerate(mission.cluster.topics, 1)] or [topic]
+    topics = dict(enumerate(users))
+    if mission.measures_backhaul:
+        folder, _, name = topic.rpartition('/')
+        topics[BACKHAUL] = f'{folder}/backhaul/{name}'
+    return topics
+
+
+def gain_topics(mission: Mission) -> list[str]:
+    """All that a world of ours publishes."""
+    return list(peer_topics(mission).values())

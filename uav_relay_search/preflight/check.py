@@ -1,33 +1,35 @@
-"""All the checks, and those of clearance and the link budget."""
+"""All the checks, and those of clearance."""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
-from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.channel.objective import LinkBudget, capacity
 from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, city_problems, search_area
 from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.findings import Preflight
+from uav_relay_search.preflight.link import check_link
+from uav_relay_search.ros.topics import reading_topics
 
 _USUAL_CEILING_M = 120.0
 
 
 def check_mission(mission: Mission, city: City | None) -> Preflight:
-    found = Preflight()
+    found = Preflight(link=mission.link)
     if mission.needs_origin:
         found.problems.append(
             "local and geodetic positions are mixed, so the flight depends on the autopilot's "
             'origin and cannot be checked; set origin.latitude and origin.longitude'
         )
         return found
+    reading_topics(mission)  # Raises what the node would.
     fence = Fence(mission)
     _check_clearance(found, mission, city)
     check_aircraft(found, mission, fence)
-    _check_link(found, mission, fence)
+    check_link(found, mission, fence, city)
     return found
 
 
@@ -41,7 +43,9 @@ def _check_clearance(found: Preflight, mission: Mission, city: City | None) -> N
         return
     found.problems += city_problems(city, mission)
     found.notes += city.notes
-    roofs = city.heights[city.touching(search_area(mission))]
+    near = city.touching(search_area(mission))
+    _check_heights(found, city, near)
+    roofs = city.heights[near]
     clearance = found.figures['clearance_m'] = mission.altitude - float(roofs.max(initial=0.0))
     if 0.0 < clearance < ROOF_CLEARANCE_M:
         found.warnings.append(
@@ -49,18 +53,16 @@ def _check_clearance(found: Preflight, mission: Mission, city: City | None) -> N
         )
 
 
-def _check_link(found: Preflight, mission: Mission, fence: Fence) -> None:
-    """With line of sight everywhere, the best point is on the axis, or near it at the fence."""
-    axis = np.linspace(mission.user_enu[:2], mission.base_enu[:2], 501)
-    east, north = np.array([fence.nearest(*point) for point in axis]).T
-    user_east, user_north, user_up = mission.user_enu
-    distance = np.hypot(np.hypot(east - user_east, north - user_north), mission.altitude - user_up)
-    gain_db = SegmentModel.of(mission).gain_db(1, distance)
-    rates = LinkBudget(mission).rate(east, north, gain_db)
-    found.figures['rate_above_user'] = float(rates[0])
-    best = found.figures['rate_in_open_country'] = float(rates.max())
-    if best < capacity(1.0):
-        found.problems.append(
-            'the link budget does not close: even with line of sight, one hop is always below '
-            f'the noise ({best:.2f} bit/s/Hz); check the powers and link.noise_dbm'
+def _check_heights(found: Preflight, city: City, near: NDArray[np.intp]) -> None:
+    assumed = sum(city.buildings[i].assumed for i in near)
+    if not assumed:
+        return
+    found.unchecked = assumed == len(near)
+    cure = city.height_hint or 'add heights to the map, or survey the tallest'
+    if found.unchecked:
+        text = f'clearance is not checked: every height in the search area is assumed; {cure}'
+        (found.problems if city.height_hint else found.warnings).append(text)
+    else:
+        found.warnings.append(
+            f'{assumed:,} of the {len(near):,} heights in the search area are assumed; {cure}'
         )

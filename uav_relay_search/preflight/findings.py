@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
+
+from uav_relay_search.mission.channel import Link
 
 
 @dataclass
@@ -13,3 +16,24 @@ class Preflight:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
+    rate_by_altitude: dict[float, float] = field(default_factory=dict)
+    unchecked: bool = False  # The clearance rests on assumed heights alone.
+    link: Link = field(default_factory=Link)  # Turns rates into Mbit/s.
+
+    def as_json(self) -> dict[str, Any]:
+        result: dict[str, Any] = {
+            'problems': self.problems,
+            'warnings': self.warnings,
+            'notes': self.notes,
+            **self.figures,
+        }
+        if self.rate_by_altitude:
+            result['rate_by_altitude'] = [
+                {
+                    'altitude': up,
+                    'rate': rate,
+                    'upper_bound_mbit_s': self.link.upper_bound_mbit_s(rate),
+                }
+                for up, rate in self.rate_by_altitude.items()
+            ]
+        return result

@@ -7,20 +7,33 @@ from uav_relay_search.preflight.findings import Preflight
 _FIGURES = {
     'clearance_m': ('clearance over the tallest roof', '{:.1f} m'),
     'stopping_distance_m': ('run-on if the node dies', '{:.0f} m'),
-    'rate_above_user': ('rate nearest the user', '{:.2f} bit/s/Hz'),
-    'rate_in_open_country': ('best rate without buildings', '{:.2f} bit/s/Hz'),
+    'rate_above_user': ('rate nearest the user', None),
+    'rate_in_open_country': ('best rate without buildings', None),
     'longest_flight_m': ('longest flight', '{:,.0f} m'),
     'longest_flight_s': ('which takes, with the climb', '{:,.0f} s'),
 }
 
 
 def summary(found: Preflight) -> str:
+    rate_text = found.link.rate_text
     lines = [
-        f'{label:<33}{form.format(found.figures[key])}'
+        f'{label:<35}{(form.format if form else rate_text)(found.figures[key])}'
         for key, (label, form) in _FIGURES.items()
         if key in found.figures
+    ]
+    lines += [
+        f'{f"best rate at an altitude of {altitude:g} m":<35}{rate_text(rate)}'
+        for altitude, rate in found.rate_by_altitude.items()
     ]
     lines += [f'city: {note}' for note in found.notes]
     lines += [f'warning: {warning}' for warning in found.warnings]
     lines += [f'problem: {problem}' for problem in found.problems]
-    return '\n'.join([*lines, 'Do not fly this mission.' if found.problems else 'No problems.'])
+    return '\n'.join([*lines, _verdict(found)])
+
+
+def _verdict(found: Preflight) -> str:
+    if found.problems:
+        return 'Do not fly this mission.'
+    if found.unchecked:
+        return 'Not cleared: the map has no heights here.'
+    return 'No problems.'

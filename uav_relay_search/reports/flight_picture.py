@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.city.skyline import Skyline
+from uav_relay_search.frames import Array
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.reports import map_layers
 from uav_relay_search.reports.picture import (
     DrawnTrack,
@@ -20,6 +21,7 @@ from uav_relay_search.reports.picture import (
 )
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight
+from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.scenario import Scenario
 
 
@@ -32,29 +34,41 @@ def draw_flight(
 def draw_strategies(scenario: Scenario, flights: Mapping[str, Flight], path: Path) -> None:
     """The flights side by side, on the same part of the map."""
     off_axis = [f.track[np.array(f.phases) != Phase.AXIS.value, :2] for f in flights.values()]
-    view = map_layers.view_around(np.vstack([*off_axis, scenario.mission.user_enu[:2]]))
+    view = map_layers.view_around(
+        np.vstack([*off_axis, scenario.mission.user_enu[:2], scenario.ceiling.position[:2]])
+    )
     with figure(path, 6.5 * len(flights), 7.5) as canvas:
         panels = canvas.subplots(1, len(flights))
         for axes, (strategy, flight) in zip(panels, flights.items(), strict=True):
             draw_map(axes, _picture(scenario, flight), view)
             axes.set_title(
-                f'{strategy}: holds {flight.held_rate / scenario.optimum_rate:.0%} of the optimum '
+                f'{strategy}: holds {flight.held_rate / scenario.ceiling_rate:.0%} of the ceiling '
                 f'after {flight.flown_m:,.0f} m and {flight.seconds:.0f} s'
             )
 
 
 def _picture(scenario: Scenario, flight: Flight) -> Picture:
-    mission, city, grid = scenario.mission, scenario.city, scenario.radio_map
-    user, count = mission.user_enu, mission.segment_count
-    time, _, gain_db, segment = flight.readings.T
+    mission, of_backhaul = scenario.mission, flight.readings[:, 1] == BACKHAUL
     return Picture(
         mission,
         '',
         DrawnTrack(flight.times, flight.track[:, 0], flight.track[:, 1], np.array(flight.phases)),
-        Readings(time, gain_db, segment.astype(int)),
+        _readings(flight.readings[~of_backhaul]),
         chosen=flight.position if flight.phase == Phase.HOLD else None,
-        optimum=scenario.optimum.position,
-        city=city,
-        skyline=None if city is None else Skyline(city, user, mission.altitude, count),
-        gain_map=None if grid is None else (grid.east, grid.north, grid.gain_db),
+        ceiling=scenario.ceiling.position,
+        city=scenario.city,
+        skyline=scenario.skyline,
+        gain_map=_gains(scenario.radio_map),
+        backhaul=_readings(flight.readings[of_backhaul]) if mission.measures_backhaul else None,
+        backhaul_skyline=scenario.backhaul_skyline,
+        backhaul_map=_gains(scenario.backhaul_map),
     )
+
+
+def _readings(rows: Array) -> Readings:
+    time, _, gain_db, segment = rows.T
+    return Readings(time, gain_db, segment.astype(int))
+
+
+def _gains(grid: RadioMap | None) -> map_layers.GainMap | None:
+    return None if grid is None else (grid.east, grid.north, grid.gain_db)

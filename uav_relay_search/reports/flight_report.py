@@ -10,9 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from uav_relay_search.city.clearance import backhaul_warnings, may_be_shadowed
 from uav_relay_search.frames import LocalFrame, Vec3
+from uav_relay_search.mission.channel import Link
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight, hovering_rate
+from uav_relay_search.simulation.radio_map import SCATTER_M
 from uav_relay_search.simulation.scenario import Scenario
 
 FORMAT_VERSION = 1
@@ -33,10 +37,14 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         **located(flight.position, frame),
         'rate': flight.rate,
         'held_rate': flight.held_rate,
+        'upper_bound_mbit_s': mission.link.upper_bound_mbit_s(flight.held_rate),
+        'ceiling_rate': scenario.ceiling_rate,
         'optimum_rate': scenario.optimum_rate,
         'held_objective': flight.held_merit,
+        'ceiling_objective': scenario.ceiling.merit,
         'optimum_objective': scenario.optimum.merit,
         'hover_rate': hovering_rate(scenario),
+        **{f'ceiling_{k}': v for k, v in located(scenario.ceiling.position, frame).items()},
         **{f'optimum_{k}': v for k, v in located(scenario.optimum.position, frame).items()},
         'flown_m': flight.flown_m,
         'seconds': flight.seconds,
@@ -55,16 +63,19 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
     return result
 
 
-def summary(result: dict[str, Any]) -> str:
+def summary(result: dict[str, Any], link: Link) -> str:
     """A few lines for a terminal."""
     lines = [f'note: {note}' for note in result['notes']]
     lines += [
         f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
         f'  position            {place_text(result, "")}',
-        f'  best point          {place_text(result, "optimum_")}',
+        f'  best place to hold  {place_text(result, "ceiling_")}',
     ]
     for label, rate in _rates(result).items():
-        lines.append(f'  {label:<20}{rate:.2f} bit/s/Hz{_share(rate, result):7.0%}')
+        share = _share(rate, result['ceiling_rate'])
+        lines.append(f'  {label:<20}{share:4.0%}  {link.rate_text(rate)}')
+    optimum = link.rate_text(result['optimum_rate'])
+    lines.append(f'  {"optimum":<26}{optimum}, without random shadowing')
     return '\n'.join(lines)
 
 
@@ -77,15 +88,36 @@ def located(position: Vec3, frame: LocalFrame | None) -> dict[str, Any]:
 
 
 def _notes(scenario: Scenario, flight: Flight) -> list[str]:
-    notes = list(scenario.city.notes) if scenario.city else []
-    if len(scenario.mission.users_enu) > 1:
+    mission = scenario.mission
+    notes = [*(scenario.city.notes if scenario.city else ()), *_backhaul_notes(scenario, flight)]
+    if len(mission.users_enu) > 1:
         notes.append("rates are means over the cluster; the optimum is one user's, at its centre")
-    if scenario.mission.link.objective == 'amplify_forward':
-        share = flight.held_merit / scenario.optimum.merit
+    if mission.link.objective == 'amplify_forward':
+        share = _share(flight.held_merit, scenario.ceiling.merit)
         notes.append(f'rates are eq. (7); by its own objective, eq. (6), it held {share:.0%}')
-    if scenario.city and scenario.conditions.shadowing and flight.held_rate > scenario.optimum_rate:
-        notes.append('the optimum leaves shadowing out, so a lucky spot can beat it')
+    if flight.held_rate > 1.005 * scenario.ceiling_rate:
+        notes.append(
+            f'the ceiling is a mean over {SCATTER_M:g} m of scatter in the search area; '
+            'a steadier minute, or a point outside it, can beat that'
+        )
     return notes
+
+
+def _backhaul_notes(scenario: Scenario, flight: Flight) -> list[str]:
+    mission = scenario.mission
+    if scenario.city is not None:
+        notes = backhaul_warnings(scenario.city, mission)
+        if flight.phase == Phase.HOLD and scenario.truth.segment(flight.position, BACKHAUL) > 1:
+            notes.append('buildings hide the base station from the chosen point')
+        return notes
+    if scenario.backhaul_map is not None:
+        unheard = 'the backhaul is not measured, so the search is blind to its map'
+        return [] if mission.measures_backhaul else [f'{unheard}; set backhaul.source']
+    if may_be_shadowed(None, mission):
+        return [
+            'the backhaul is taken as clear, though the base station is low; add --backhaul-map'
+        ]
+    return []
 
 
 def _outcome(result: dict[str, Any]) -> str:
@@ -106,17 +138,17 @@ def place_text(result: dict[str, Any], prefix: str) -> str:
 def _rates(result: dict[str, Any]) -> dict[str, float]:
     return {
         'held by the search': result['held_rate'],
-        'optimum': result['optimum_rate'],
+        'ceiling': result['ceiling_rate'],
         'hovering over user': result['hover_rate'],
     }
 
 
-def _share(rate: float, result: dict[str, Any]) -> float:
-    return float(rate / result['optimum_rate']) if result['optimum_rate'] > 0.0 else math.nan
+def _share(rate: float, ceiling: float) -> float:
+    return rate / ceiling if ceiling > 0.0 else math.nan
 
 
 def _track(scenario: Scenario, flight: Flight, frame: LocalFrame) -> dict[str, Any]:
-    """A line for each stretch of one phase, and the four points of interest."""
+    """A line for each stretch of one phase, and the points of interest."""
 
     def feature(kind: str, enu: Any, **properties: Any) -> dict[str, Any]:
         latitude, longitude = frame.to_geodetic(*np.transpose(enu)[:2])
@@ -138,6 +170,7 @@ def _track(scenario: Scenario, flight: Flight, frame: LocalFrame) -> dict[str, A
         'user': scenario.mission.user_enu,
         'chosen point': flight.position,
         'best point': scenario.optimum.position,
+        'best place to hold': scenario.ceiling.position,
     }
     features += [feature('Point', enu, name=name, height_m=enu[2]) for name, enu in points.items()]
     return {'type': 'FeatureCollection', 'features': features}
@@ -149,5 +182,5 @@ def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path
 
     title = _outcome(result)
     if flight.phase == Phase.HOLD:
-        title += f', at {_share(flight.held_rate, result):.0%} of the optimum'
+        title += f', at {_share(flight.held_rate, scenario.ceiling_rate):.0%} of the ceiling'
     draw_flight(scenario, flight, title, _rates(result), path)

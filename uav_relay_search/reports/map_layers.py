@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import ScaledTranslation
@@ -20,8 +20,12 @@ from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
 
+GainMap = tuple[Array, Array, Array]  # east, north, gain_db[north, east]
+
 INK = '#1f2933'
 SUNLIGHT = '#ffc933'
+_SKY, _BOTH = '#74c0fc', '#40c057'  # In sight of the base station, and of both ends.
+_GAIN_RANGE_DB = 50.0
 _ROOFS = LinearSegmentedColormap.from_list('roofs', ['#eef1f4', '#a3adb9'])
 _GAINS = LinearSegmentedColormap.from_list('gains', ['#dfe3e8', '#fff3c4', SUNLIGHT, '#f08c00'])
 _MARKS: dict[str, dict[str, Any]] = {
@@ -69,21 +73,45 @@ def draw_city(axes: Axes, city: City, view: Bounds) -> PathCollection:
 
 def draw_skyline(axes: Axes, skyline: Skyline, view: Bounds) -> None:
     """Where the relay sees the user; fainter, the segments between that and deep shadow."""
-    for k in range(skyline.k_count - 1, 0, -1):
-        parts = shapely.get_parts(skyline.region(k, shapely.box(*view)))
-        lit = parts[shapely.area(parts) > 0.0]
-        if len(lit):
-            label = 'line of sight to the user' if k == 1 else f'segment {k}'
-            colour = SUNLIGHT if k == 1 else segment_colour(k, skyline.k_count)
-            alpha = 0.7 if k == 1 else 0.2
-            axes.add_patch(PathPatch(_path(lit), color=colour, alpha=alpha, lw=0, label=label))
+    for k in range(skyline.k_count - 1, 1, -1):
+        region = skyline.region(k, shapely.box(*view))
+        _fill(axes, region, segment_colour(k, skyline.k_count), 0.2, f'segment {k}')
+    _fill(axes, skyline.region(1, shapely.box(*view)), SUNLIGHT, 0.7, 'in sight of the user')
+
+
+def draw_skylines(axes: Axes, user: Skyline, base: Skyline, view: Bounds) -> None:
+    """Where the relay sees the user, the base station, or both."""
+    of_user, of_base = (end.region(1, shapely.box(*view)).buffer(0.0) for end in (user, base))
+    _fill(axes, of_user - of_base, SUNLIGHT, 0.65, 'in sight of the user')
+    _fill(axes, of_base - of_user, _SKY, 0.6, 'in sight of the base station')
+    _fill(axes, of_user & of_base, _BOTH, 0.8, 'in sight of both')
 
 
 def draw_gains(axes: Axes, east: Array, north: Array, gain_db: Array) -> None:
-    """A radio map: brighter where the user is heard better, over the top 50 dB."""
-    top = float(np.nanmax(gain_db))
-    mesh = axes.pcolormesh(east, north, gain_db, cmap=_GAINS, vmin=top - 50.0, shading='nearest')
+    """A radio map: brighter where the user is heard better."""
+    faintest = float(np.nanmax(gain_db)) - _GAIN_RANGE_DB
+    mesh = axes.pcolormesh(east, north, gain_db, cmap=_GAINS, vmin=faintest, shading='nearest')
     axes.figure.colorbar(mesh, ax=axes, shrink=0.6, label='gain of the radio map (dB)')
+
+
+def draw_both_gains(axes: Axes, user: GainMap, base: GainMap) -> None:
+    """Two radio maps, each in its end's colour, which is the stronger the better it is heard."""
+    for (east, north, gain_db), colour, end in (
+        (user, SUNLIGHT, 'user'),
+        (base, _SKY, 'base station'),
+    ):
+        image = np.empty((*gain_db.shape, 4))
+        image[..., :3] = to_rgb(colour)
+        image[..., 3] = 0.8 * np.clip(1.0 + (gain_db - gain_db.max()) / _GAIN_RANGE_DB, 0.0, 1.0)
+        half_east, half_north = (east[1] - east[0]) / 2, (north[1] - north[0]) / 2
+        extent = (
+            east[0] - half_east,
+            east[-1] + half_east,
+            north[0] - half_north,
+            north[-1] + half_north,
+        )
+        axes.imshow(image, extent=extent, origin='lower', interpolation='nearest')
+        axes.fill([], [], color=colour, lw=0, label=f'gain from the {end}')
 
 
 def draw_ends(axes: Axes, mission: Mission) -> None:
@@ -125,6 +153,13 @@ def segment_colour(k: int, k_count: int) -> str:
         return '#f0a500' if k == 1 else '#c5cbd3'
     between = ('#3aa99f', '#a66bbe', '#7a9a01')
     return '#52606d' if k >= k_count else between[(k - 2) % len(between)]
+
+
+def _fill(axes: Axes, region: shapely.Geometry, colour: str, alpha: float, label: str) -> None:
+    parts = shapely.get_parts(region)
+    parts = parts[shapely.area(parts) > 0.0]
+    if len(parts):
+        axes.add_patch(PathPatch(_path(parts), color=colour, alpha=alpha, lw=0, label=label))
 
 
 def _path(polygons: Iterable[shapely.Polygon]) -> Path:

@@ -18,6 +18,7 @@ from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.channel import Link
 from uav_relay_search.reports import map_layers as layers
 
 _MOST_POINTS = 20_000  # more would not show, and ten hours of them take minutes to draw
@@ -61,7 +62,7 @@ class Readings:
 
 @dataclass(frozen=True)
 class Picture:
-    """All that is drawn. `gain_map` is (east, north, gain_db[north, east]), in place of a city."""
+    """All that is drawn. Gain maps take the place of a city; `backhaul` is what was measured."""
 
     mission: Mission
     title: str
@@ -71,8 +72,12 @@ class Picture:
     optimum: Vec3 | None = None
     city: City | None = None
     skyline: Skyline | None = None
-    gain_map: tuple[Array, Array, Array] | None = None
+    gain_map: layers.GainMap | None = None
     rates: Mapping[str, float] = field(default_factory=dict)
+    ceiling: Vec3 | None = None
+    backhaul: Readings | None = None
+    backhaul_skyline: Skyline | None = None
+    backhaul_map: layers.GainMap | None = None
 
 
 @contextmanager
@@ -92,27 +97,31 @@ def draw_picture(picture: Picture, path: Path) -> None:
             picture.title.replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold'
         )
         halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0), wspace=0.04)
-        grid = halves[1].subgridspec(2, 1, height_ratios=(4.0, 1.0))
         draw_map(canvas.add_subplot(halves[0].subgridspec(1, 1)[0]), picture)
-        readings = canvas.add_subplot(grid[0] if picture.rates else grid[:])
-        _draw_readings(readings, picture)
-        _draw_phases(readings, picture.track)
+        hops = 1 if picture.backhaul is None else 2
+        heights = [4.0 / hops] * hops + [1.0] * bool(picture.rates)
+        grid = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
+        _draw_hops([canvas.add_subplot(grid[row]) for row in range(hops)], picture)
         if picture.rates:
-            _draw_rates(canvas.add_subplot(grid[1]), picture.rates)
+            _draw_rates(canvas.add_subplot(grid[hops]), picture.rates, picture.mission.link)
 
 
 def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     mission, track = picture.mission, picture.track
     some = _thinned(len(track.time))
     east, north, phase = track.east[some], track.north[some], track.phase[some]
-    marked = [mission.base_enu, mission.user_enu, picture.chosen, picture.optimum]
+    marked = [mission.base_enu, mission.user_enu, picture.chosen, picture.optimum, picture.ceiling]
     points = np.vstack([np.column_stack([east, north]), *(p[:2] for p in marked if p is not None)])
     view = view or layers.view_around(points[np.isfinite(points).all(axis=1)])
     if picture.city is not None:
         layers.draw_city(axes, picture.city, view)
-    if picture.skyline is not None:
+    if picture.skyline is not None and picture.backhaul_skyline is not None:
+        layers.draw_skylines(axes, picture.skyline, picture.backhaul_skyline, view)
+    elif picture.skyline is not None:
         layers.draw_skyline(axes, picture.skyline, view)
-    if picture.gain_map is not None:
+    if picture.gain_map is not None and picture.backhaul_map is not None:
+        layers.draw_both_gains(axes, picture.gain_map, picture.backhaul_map)
+    elif picture.gain_map is not None:
         layers.draw_gains(axes, *picture.gain_map)
     for name, colour in _phase_colours(track.phase).items():
         own = _during(phase, name)
@@ -121,35 +130,62 @@ def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     layers.draw_ends(axes, mission)
     if picture.optimum is not None:
         layers.mark(axes, 'best', picture.optimum, 'best point')
+    if picture.ceiling is not None:
+        layers.mark(axes, 'best', picture.ceiling, 'best place to hold')
     if picture.chosen is not None:
         layers.mark(axes, 'chosen', picture.chosen, 'chosen point')
     layers.frame_map(axes, view)
     layers.legend_below(axes, columns=4)
 
 
-def _draw_readings(axes: Axes, picture: Picture) -> None:
-    mission, track, readings = picture.mission, picture.track, picture.readings
-    count, start = mission.segment_count, _start(track)
+def _draw_hops(panels: list[Axes], picture: Picture) -> None:
+    """A panel of readings for each hop, on one time axis and with one legend."""
+    mission, track = picture.mission, picture.track
+    hops = [('user', picture.readings, mission.user_enu, SegmentModel.of(mission))]
+    if picture.backhaul is not None:
+        model = SegmentModel.of_backhaul(mission)
+        hops.append(('base station', picture.backhaul, mission.base_enu, model))
+        panels[1].sharex(panels[0])
+    for axes, (end, readings, antenna, model) in zip(panels, hops, strict=True):
+        _draw_readings(axes, readings, _start(track), mission.segment_count)
+        _draw_model(axes, track, model, antenna, mission.altitude)
+        axes.set(title=f'Readings from the {end}, by detected segment', ylabel='gain (dB)')
+        axes.margins(x=0.0, y=0.08)
+    _draw_phases(panels[0], track)
+    panels[-1].set_xlabel('time (s)')
+    count = mission.segment_count
+    detected = sorted(
+        {k for _, readings, _, _ in hops for k in np.unique(readings.segment).tolist()}
+    )
+    for k in detected:
+        name = {0: 'undecided', 1: 'line of sight'}.get(
+            k, 'shadow' if count == 2 else f'segment {k}'
+        )
+        panels[-1].plot(
+            [], [], '.', ms=12, mew=0, color=layers.segment_colour(k, count), label=name
+        )
+    layers.legend_below(panels[-1], columns=4, markerscale=1.0)
+
+
+def _draw_readings(axes: Axes, readings: Readings, start: float, count: int) -> None:
     some = _thinned(len(readings.time))
     time, gain_db, segment = readings.time[some], readings.gain_db[some], readings.segment[some]
     size = float(np.clip(240.0 / np.sqrt(len(time) + 1), 2.0, 7.0))
     for k in np.unique(segment).tolist():
-        name = {0: 'undecided', 1: 'line of sight'}.get(
-            k, 'shadow' if count == 2 else f'segment {k}'
-        )
         own, colour = segment == k, layers.segment_colour(k, count)
-        axes.plot(time[own] - start, gain_db[own], '.', ms=size, mew=0, color=colour, label=name)
+        axes.plot(time[own] - start, gain_db[own], '.', ms=size, mew=0, color=colour)
+
+
+def _draw_model(
+    axes: Axes, track: DrawnTrack, model: SegmentModel, antenna: Vec3, altitude: float
+) -> None:
     some = _thinned(len(track.time))
-    east, north, up = mission.user_enu
-    ground = np.hypot(track.east[some] - east, track.north[some] - north)
-    distance = np.hypot(ground, mission.altitude - up)
-    for k in range(1, count + 1):
-        expected = SegmentModel.of(mission).gain_db(k, distance)
+    ground = np.hypot(track.east[some] - antenna[0], track.north[some] - antenna[1])
+    distance = np.maximum(np.hypot(ground, altitude - antenna[2]), 1.0)
+    time = track.time[some] - _start(track)
+    for k in range(1, len(model.alpha) + 1):
         label = "the mission's model" if k == 1 else None
-        axes.plot(track.time[some] - start, expected, color=layers.INK, linewidth=0.8, label=label)
-    axes.set(title='Readings, by detected segment', xlabel='time (s)', ylabel='gain (dB)')
-    axes.margins(x=0.0, y=0.08)
-    layers.legend_below(axes, columns=4, markerscale=12.0 / size)
+        axes.plot(time, model.gain_db(k, distance), color=layers.INK, linewidth=0.8, label=label)
 
 
 def _draw_phases(axes: Axes, track: DrawnTrack) -> None:
@@ -163,15 +199,15 @@ def _draw_phases(axes: Axes, track: DrawnTrack) -> None:
         )
 
 
-def _draw_rates(axes: Axes, rates: Mapping[str, float]) -> None:
+def _draw_rates(axes: Axes, rates: Mapping[str, float], link: Link) -> None:
     """The first bar is the flight's own; the others are there to judge it by."""
     colours = [layers.SUNLIGHT] + ['#d5dae1'] * (len(rates) - 1)
-    bars = axes.barh(range(len(rates)), list(rates.values()), height=0.8, color=colours)
-    axes.bar_label(bars, fmt='%.2f', padding=4)
-    for row, label in enumerate(rates):
-        axes.text(0.015, row, label, va='center', transform=axes.get_yaxis_transform())
-    axes.set(title='Rate (bit/s/Hz)', xticks=[], yticks=[])
-    axes.margins(x=0.09)
+    axes.barh(range(len(rates)), list(rates.values()), height=0.8, color=colours)
+    for row, (label, rate) in enumerate(rates.items()):
+        text = f'{label}: {link.rate_text(rate)}'
+        axes.text(0.015, row, text, va='center', transform=axes.get_yaxis_transform())
+    axes.set(title='Rate', xticks=[], yticks=[])
+    axes.margins(x=0.0)
     axes.invert_yaxis()
     axes.spines['bottom'].set_visible(False)
 

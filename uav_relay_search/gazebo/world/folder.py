@@ -10,13 +10,14 @@ from uav_relay_search.city.generate import default_city
 from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2
-from uav_relay_search.gazebo.settings import GAIN_TOPIC, RadioSettings, gain_topics
+from uav_relay_search.gazebo.settings import GAIN_TOPIC, RadioSettings, peer_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES
 from uav_relay_search.gazebo.world.city_file import city_geojson
 from uav_relay_search.gazebo.world.sdf import MESH_FILE, world_sdf
 from uav_relay_search.gazebo.world.start import start_point
 from uav_relay_search.gazebo.world.stl import city_stl
 from uav_relay_search.mission import Mission, dump_mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.ros.sim.simulated_mission import simulated_mission
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
@@ -70,12 +71,18 @@ def _rehearsal(mission: Mission) -> Mission:
     # The vehicle does not start at the origin, so the autopilot's own frame cannot serve.
     if mission.frame is None:
         mission = mission.anchored(*DEFAULT_ORIGIN)
+    topics = peer_topics(mission)
+    backhaul = {'topic': topics.pop(BACKHAUL), 'unit': 'db'} if BACKHAUL in topics else {}
     return simulated_mission(mission, COMPANION_PORT).updated(
         {
             'autopilot.url': f'udpin:{LOOPBACK}:{COMPANION_PORT}',
             'autopilot.take_off': True,
             'signal.topic': GAIN_TOPIC,
             'signal.unit': 'db',
-            'cluster.topics': gain_topics(mission) if mission.cluster.topics else None,
+            'cluster.topics': list(topics.values()) if mission.cluster.topics else None,
+            'backhaul': backhaul,
+            # The world's own city file is in metres, under `height`.
+            'city.height_column': None,
+            'city.height_unit': None,
         }
     )

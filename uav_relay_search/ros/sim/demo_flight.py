@@ -70,8 +70,8 @@ class _Watchdog:
 def _fly(simulation: Simulation, log: FlightLog, watchdog: _Watchdog, progress: Progress) -> Flight:
     shown = 0
     while not log.is_complete:
-        for user, gain_db in simulation.step():
-            log.add_reading(simulation.t, user, gain_db, simulation.segment)
+        for peer, gain_db in simulation.step():
+            log.add_reading(simulation.t, peer, gain_db, simulation.segment(peer))
         watchdog.feed()
         if simulation.phase:
             log.add_step(simulation.t, simulation.reported, simulation.true, simulation.phase)

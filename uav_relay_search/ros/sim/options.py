@@ -13,8 +13,10 @@ _SPEEDS = (0.01, 1000.0)
 @dataclass(frozen=True)
 class SimulatorOptions:
     mission: str = parameter('', 'The mission file. Default: an example.')
-    city: str = parameter('', 'GeoJSON or OpenStreetMap XML. Default: a generated city.')
+    namespace: str = parameter('', 'The vehicle, where the mission file holds several.')
+    city: str = parameter('', 'GeoJSON, OSM XML or .osm.pbf. Default: a generated city.')
     radio_map: str = parameter('', 'A grid of gains (.npz) in place of a city.')
+    backhaul_map: str = parameter('', 'Beside radio_map: the gains from the base station.')
     conditions: str = parameter('field', 'Radio and drift.', choices=tuple(CONDITIONS))
     seed: int = parameter(0, 'For fading, shadowing and drift.', within=(0, 2**31))
     autopilot: str = parameter(

@@ -30,9 +30,12 @@ def scenario_for(options: SimulatorOptions) -> Scenario:
     if options.city and options.radio_map:
         raise InputError('city and radio_map: give only one of them')
     return load_scenario(
-        load_mission(options.mission) if options.mission else default_mission(),
+        load_mission(options.mission, options.namespace or None)
+        if options.mission
+        else default_mission(),
         Path(options.city) if options.city else None,
         Path(options.radio_map) if options.radio_map else None,
         CONDITIONS[options.conditions],
         options.seed,
+        Path(options.backhaul_map) if options.backhaul_map else None,
     )

@@ -10,6 +10,7 @@ from std_msgs.msg import Float32, Int32, String
 
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.ros.markers import show_city
 from uav_relay_search.ros.messages import LATCHED
 from uav_relay_search.ros.sim.clock import SteppedClock
@@ -56,12 +57,15 @@ class Simulation:
     ) -> None:
         self.radio = SimulatedRadio(node, scenario, mission)
         self.reported = self.true = autopilot.vehicle.position
-        self.phase, self.segment = '', 0
+        self.phase = ''
+        self._segment = self._backhaul_segment = 0
         self._autopilot = autopilot
         self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
         self._now_ns = 0
         node.create_subscription(String, output_topic(PHASE), self._on_phase, LATCHED)
         node.create_subscription(Int32, output_topic(SEGMENT), self._on_segment, LATCHED)
+        topic = output_topic('backhaul/segment')
+        node.create_subscription(Int32, topic, self._on_backhaul_segment, LATCHED)
         if scenario.city is not None:
             show_city(node, scenario.city)
         self._clock = SteppedClock(node, speed, stopped)
@@ -69,6 +73,10 @@ class Simulation:
     @property
     def t(self) -> float:
         return self._now_ns * 1e-9
+
+    def segment(self, peer: int) -> int:
+        """The one that the node last detected, or 0."""
+        return self._backhaul_segment if peer == BACKHAUL else self._segment
 
     def step(self) -> list[tuple[int, float]]:
         """Advance by one of the node's periods. Returns the readings: peer and gain."""
@@ -86,4 +94,7 @@ class Simulation:
         self.phase = message.data
 
     def _on_segment(self, message: Int32) -> None:
-        self.segment = message.data
+        self._segment = message.data
+
+    def _on_backhaul_segment(self, message: Int32) -> None:
+        self._backhaul_segment = message.data

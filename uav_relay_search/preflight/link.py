@@ -1,0 +1,67 @@
+"""Checks of the link budget and the backhaul, and the rate that each altitude offers."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.channel.objective import LinkBudget, capacity
+from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, backhaul_warnings, search_area
+from uav_relay_search.city.model import City
+from uav_relay_search.fence import Fence
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.preflight.findings import Preflight
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import Scenario
+
+_ALTITUDES_M = (30.0, 50.0, 80.0, 100.0, 120.0)
+
+
+def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
+    _check_budget(found, mission, fence, city)
+    found.warnings += backhaul_warnings(city, mission)
+    if city is not None:
+        found.rate_by_altitude = _rate_by_altitude(mission, city)
+
+
+def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
+    """With line of sight everywhere, the best point is on the axis, or near it at the fence."""
+    axis = np.linspace(mission.user_enu[:2], mission.base_enu[:2], 501)
+    east, north = np.array([fence.nearest(*point) for point in axis]).T
+    user_east, user_north, user_up = mission.user_enu
+    distance = np.hypot(np.hypot(east - user_east, north - user_north), mission.altitude - user_up)
+    budget, gain_db = LinkBudget(mission), SegmentModel.of(mission).gain_db(1, distance)
+    rates = budget.rate(east, north, gain_db)
+    above_user = rates[0]
+    if city is not None:  # The user is in sight from above, but the base station need not be.
+        truth = Scenario(mission, city, CONDITIONS['ideal']).truth
+        backhaul_db = truth.true_gain_db((east[0], north[0], mission.altitude), BACKHAUL)
+        backhaul = budget.measured_backhaul_snr(backhaul_db)
+        above_user = budget.rate_of(backhaul, budget.user_snr(gain_db[0]))
+    found.figures['rate_above_user'] = float(above_user)
+    best = found.figures['rate_in_open_country'] = float(rates.max())
+    if best < capacity(1.0):
+        found.problems.append(
+            'the link budget does not close: even with line of sight, one hop is always below '
+            f'the noise ({best:.2f} bit/s/Hz); check the powers and link.noise_dbm'
+        )
+
+
+def _rate_by_altitude(mission: Mission, city: City) -> dict[float, float]:
+    """The optimum at the lowest altitude that clears the roofs, at round ones, and as planned."""
+    tallest = city.heights[city.touching(search_area(mission))].max(initial=0.0)
+    lowest = max(float(math.ceil(tallest + ROOF_CLEARANCE_M)), _ALTITUDES_M[0])
+    altitudes = {lowest, *(altitude for altitude in _ALTITUDES_M if altitude > lowest)}
+    if mission.altitude > tallest:
+        altitudes.add(mission.altitude)
+    rates = {}
+    for altitude in sorted(altitudes):
+        try:
+            rates[altitude] = Scenario(mission.updated({'altitude': altitude}), city).optimum_rate
+        except ParameterError:  # No mission can fly there: under the user, say.
+            continue
+    return rates
