@@ -57,10 +57,16 @@ def test_a_flight_over_a_town_writes_its_three_files(simulate, make_mission, tmp
     assert sunlit[:, : pixels.shape[1] // 2].mean() > 0.05
 
 
-def test_the_summary_sets_the_result_beside_the_optimum_and_hovering(simulate, short):
+def test_the_summary_sets_the_result_beside_the_ceiling_and_hovering(simulate, short):
     status, text, error = simulate(short)
     assert (status, error) == (0, '')
-    for words in ('Holding after', 'held by the search', 'optimum', 'hovering over user'):
+    for words in (
+        'Holding after',
+        'held by the search',
+        'ceiling',
+        'optimum',
+        'hovering over user',
+    ):
         assert words in text
 
 
@@ -122,3 +128,40 @@ def test_copenhagen_in_ideal_conditions(simulate, shared_data, user, optimum):
     result = json.loads(simulate(mission, '--city', city, '--conditions', 'ideal', '--json')[1])
     assert result['optimum_rate'] == pytest.approx(optimum, rel=0.005)
     assert result['rate'] >= 0.98 * optimum
+
+
+def test_a_tripod_in_copenhagen_is_told_the_truth(simulate, shared_data):
+    mission = mission_from_dict(
+        {
+            'base_station': {'latitude': 55.678089, 'longitude': 12.572252, 'height': 2.0},
+            'user': {'latitude': 55.675752, 'longitude': 12.570541},
+        }
+    )
+    city = shared_data / 'cities' / 'copenhagen_indre_by.geojson'
+    result = json.loads(simulate(mission, '--city', city, '--conditions', 'ideal', '--json')[1])
+    assert result['optimum_rate'] == pytest.approx(8.9, rel=0.01)
+    assert result['held_rate'] < 0.5 * result['ceiling_rate']
+    assert 'buildings hide the base station from the chosen point' in result['notes']
+
+
+@pytest.mark.parametrize('terrain', ['city', 'maps'])
+def test_the_picture_shows_what_a_low_base_station_sees(simulate, short, tmp_path, terrain):
+    mission = short.updated(
+        {
+            'base_station.position': [510.0, 510.0, 2.0],
+            'backhaul.source': 'topic',
+            'search.time_limit': 10.0,
+        }
+    )
+    options = []
+    if terrain == 'maps':
+        east = north = np.arange(200.0, 700.0, 5.0)
+        for flag, (x, y, z) in (('radio', mission.user_enu), ('backhaul', mission.base_enu)):
+            gain_db = -70.0 - 0.2 * np.hypot(east - x, north[:, None] - y)
+            path = tmp_path / f'{flag}.npz'
+            np.savez(path, east=east, north=north, gain_db=gain_db, user=(x, y, z), altitude=50.0)
+            options += [f'--{flag}-map', path]
+    assert simulate(mission, *options, '--out', tmp_path / 'out')[0] == 0
+    pixels = imread(tmp_path / 'out' / 'report.png')
+    red, _, blue = pixels[:, : pixels.shape[1] // 2, :3].T
+    assert (blue - red > 0.2).mean() > 0.02 and (red - blue > 0.3).mean() > 0.02

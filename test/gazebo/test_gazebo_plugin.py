@@ -24,7 +24,8 @@ BOX = """<sdf version="1.9"><model name="{}"><pose>{} {} {} 0 0 0</pose><link na
 @pytest.fixture
 def world(make_mission, tmp_path):
     """Written to one folder and run from another, by a relative path."""
-    world = World.load(make_mission(), None)
+    tripod = {'base_station.position': (510.0, 510.0, 2.0), 'backhaul.source': 'topic'}
+    world = World.load(make_mission(**tripod), None)
     (tmp_path / 'written').mkdir()
     world.write(tmp_path / 'written', 'px4', 'ideal', 0)
     (tmp_path / 'written').rename(tmp_path / 'moved here')
@@ -46,17 +47,18 @@ def test_gains_along_a_track_are_the_city_models(gazebo, world):
     server.send_signal(signal.SIGINT)
     assert server.wait(60) == 0
 
-    assert np.diff(gazebo.gains()[:, 0]).mean() == pytest.approx(0.05, rel=0.02)
-    positions, gains = zip(*located(gazebo.gains(), gazebo.track('x500_0')), strict=True)
-    user, model = world.mission.user_enu, SegmentModel.of(world.mission)
-    segments = [world.city.segment(user, position, 2) for position in positions]
-    expected = [
-        model.gain_db(k, math.dist(user, p)) for k, p in zip(segments, positions, strict=True)
-    ]
-    worst = np.abs(np.subtract(gains, expected)).max()
-    print(f'{len(gains)} gains, {segments.count(1)} in line of sight, worst error {worst:.1e} dB')
-    assert worst < 0.01
-    assert set(segments) == {1, 2}
+    mission, model = world.mission, SegmentModel.of(world.mission)
+    for name, end in ('gain', mission.user_enu), ('backhaul', mission.base_enu):
+        assert np.diff(gazebo.gains(name)[:, 0]).mean() == pytest.approx(0.05, rel=0.02)
+        positions, gains = zip(*located(gazebo.gains(name), gazebo.track('x500_0')), strict=True)
+        segments = [world.city.segment(end, position, 2) for position in positions]
+        expected = [
+            model.gain_db(k, math.dist(end, p)) for k, p in zip(segments, positions, strict=True)
+        ]
+        worst = np.abs(np.subtract(gains, expected)).max()
+        print(f'{name}: {len(gains)}, {segments.count(1)} in line of sight, worst {worst:.1e} dB')
+        assert worst < 0.01
+        assert set(segments) == {1, 2}
 
 
 def test_a_box_lands_on_a_roof_and_a_wrong_name_is_told(gazebo, world):

@@ -13,6 +13,7 @@ from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.radio import PATIENCE_S, VehicleRadio
 from uav_relay_search.gazebo.settings import RadioSettings
 from uav_relay_search.gazebo.world.folder import World
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio import Radio
 
@@ -114,3 +115,18 @@ def test_the_bindings_are_those_of_the_release_that_runs(monkeypatch, sim, msgs)
     assert find_release().load('msgs', 'float_pb2') is floats
     with pytest.raises(JobError, match="install Gazebo's Python bindings"):
         find_release().load('msgs', 'absent_pb2')
+
+
+@pytest.mark.parametrize('folder', ['', '/uav1'])
+def test_a_measured_backhaul_is_shadowed_and_has_its_topic(tmp_path, make_mission, folder):
+    mission = make_mission(**NEAR).updated(
+        {'base_station.position': (200.0, 150.0, 2.0), 'backhaul.source': 'topic'}
+    )
+    world, receiver, _ = set_up(tmp_path, mission, 'field', topic=f'{folder}/gain')
+    assert receiver.topics == {0: f'{folder}/gain', BACKHAUL: f'{folder}/backhaul/gain'}
+    assert (world.mission.backhaul.topic, world.mission.backhaul.unit) == ('/backhaul/gain', 'db')
+    radio = Radio(mission, world.city, CONDITIONS['field'], 0)
+    for t in range(12):
+        heard = dict(receiver.step(t, Scene({'x500_0': track(t)})))
+        assert heard == pytest.approx(dict(radio.poll(t, track(t))))
+    assert {radio.segment(track(t), BACKHAUL) for t in range(12)} == {1, 2}

@@ -68,7 +68,8 @@ class Session(contextlib.ExitStack):
             time.sleep(1.0)
 
     def watch(self):
-        for name, topic in ('gain', '/gain'), ('pose', f'/world/{WORLD_NAME}/dynamic_pose/info'):
+        poses = f'/world/{WORLD_NAME}/dynamic_pose/info'
+        for name, topic in ('gain', '/gain'), ('backhaul', '/backhaul/gain'), ('pose', poses):
             self.start(name, 'gz', 'topic', '--echo', '--json-output', '--topic', topic)
 
     def spawn(self, sdf):
@@ -84,9 +85,9 @@ class Session(contextlib.ExitStack):
             lines = log.read().decode().split('\n')[1:]
         return max((t for t, _ in _messages(lines)), default=0.0)
 
-    def gains(self):
+    def gains(self, name='gain'):
         """Rows of time and gain."""
-        rows = [(t, message['data']) for t, message in _messages(self.log('gain').split('\n'))]
+        rows = [(t, message['data']) for t, message in _messages(self.log(name).split('\n'))]
         return np.array(rows).reshape(-1, 2)
 
     def track(self, model):

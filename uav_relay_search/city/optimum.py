@@ -22,6 +22,7 @@ from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.schema import MAX_SPAN
 
 # The optimum keeps this far from a shadow, so that rounding cannot put it inside.
 _INSET_M = 0.002
@@ -45,7 +46,12 @@ def exact_optimum(mission: Mission, skyline: Skyline, backhaul: Skyline | None =
     """
     budget, model = LinkBudget(mission), SegmentModel.of(mission)
     axis = shapely.LineString([skyline.user[:2], mission.base_enu[:2]])
-    allowed = Fence(mission).outline or axis.buffer(axis.length + 1.0, quad_segs=1)
+    fence = Fence(mission)
+    # Only with one shadowed hop and no fence must the optimum lie in the disc of eq. (17).
+    near = backhaul is None and fence.outline is None
+    allowed = axis.buffer(axis.length + 1.0 if near else MAX_SPAN, quad_segs=1)
+    if fence.outline is not None:
+        allowed = fence.outline if fence.is_bounded else allowed & fence.outline
 
     def snrs(j: int, k: int, east: Array, north: Array) -> tuple[Array, Array]:
         user = budget.user_snr(model.gain_db(k, skyline.distances(east, north)))

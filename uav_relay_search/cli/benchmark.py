@@ -6,7 +6,8 @@ import argparse
 import importlib
 from pathlib import Path
 
-from uav_relay_search.benchmarks.study import StudyOptions
+from uav_relay_search.benchmarks.flight.settings import SETTINGS, STRATEGIES
+from uav_relay_search.benchmarks.flight.study import FlightOptions
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
 from uav_relay_search.errors import InputError
 
@@ -18,10 +19,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         'Measure, seeded and on all cores.\n\n'
         "  paper   the paper's figures, from our own search code\n"
-        '  flight  the rate held by both strategies and by hovering over the user\n'
+        '  flight  the rate held by each strategy and by hovering, as a share of the ceiling\n'
         '  speed   time and memory'
     )
-    parser.epilog = 'example: uav-relay-search benchmark flight --users 10'
+    parser.epilog = 'example: uav-relay-search benchmark flight --setting tripod-120 --users 10'
     parser.add_argument('study', choices=STUDIES)
     parser.add_argument(
         '--users', type=whole_number, metavar='N', help='users per city, or seeds per radio map'
@@ -34,7 +35,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs='+',
         action='extend',
         metavar='FILE',
-        help='for flight: grids of gains, with the base station at (450, 450, 45)',
+        help='for flight: grids of gains; each is flown with the base station at (450, 450, 45), '
+        'and with each other map as the backhaul',
+    )
+    parser.add_argument(
+        '--backhaul-map',
+        type=Path,
+        nargs='+',
+        action='extend',
+        metavar='FILE',
+        help='for flight: fly each --radio-map with these backhauls only',
+    )
+    parser.add_argument(
+        '--setting',
+        choices=SETTINGS,
+        nargs='+',
+        action='extend',
+        metavar='NAME',
+        help=f'for flight: of {", ".join(SETTINGS)} (default: all that fit the terrain)',
+    )
+    parser.add_argument(
+        '--strategy',
+        choices=STRATEGIES,
+        nargs='+',
+        action='extend',
+        metavar='NAME',
+        help=f'for flight: of {", ".join(STRATEGIES)} (default: all, but paper only with eq. (1))',
     )
     parser.add_argument('--seed', type=whole_number, default=0, metavar='N')
     add_output_options(parser)
@@ -45,8 +71,20 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'--users {args.users}: give 1 to {MAX_USERS:,}')
     if args.radio_map and args.study != 'flight':
         raise InputError('--radio-map: only "benchmark flight" flies on maps; use --city')
+    for flag in ('backhaul-map', 'setting', 'strategy'):
+        if getattr(args, flag.replace('-', '_')) and args.study != 'flight':
+            raise InputError(f'--{flag}: only "benchmark flight" takes it; leave it out')
     study = importlib.import_module(f'uav_relay_search.benchmarks.{STUDIES[args.study]}')
     out = output_dir(args, study.FILES)
-    options = StudyOptions(args.users, args.city, tuple(args.radio_map or ()), args.seed, out)
+    options = FlightOptions(
+        args.users,
+        args.city,
+        tuple(args.radio_map or ()),
+        args.seed,
+        out,
+        backhaul_maps=tuple(args.backhaul_map or ()),
+        settings=tuple(args.setting or ()),
+        strategies=tuple(args.strategy or ()),
+    )
     emit(args, *study.run(options))
     return 0

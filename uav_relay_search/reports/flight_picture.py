@@ -38,7 +38,7 @@ def draw_strategies(scenario: Scenario, flights: Mapping[str, Flight], path: Pat
         np.vstack([*off_axis, scenario.mission.user_enu[:2], scenario.ceiling.position[:2]])
     )
     with figure(path, 6.5 * len(flights), 7.5) as canvas:
-        panels = canvas.subplots(1, len(flights))
+        panels = canvas.subplots(1, len(flights), squeeze=False)[0]
         for axes, (strategy, flight) in zip(panels, flights.items(), strict=True):
             draw_map(axes, _picture(scenario, flight), view)
             axes.set_title(

@@ -18,8 +18,8 @@ from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.channel import Link
 from uav_relay_search.reports import map_layers as layers
+from uav_relay_search.reports import panels
 
 _MOST_POINTS = 20_000  # more would not show, and ten hours of them take minutes to draw
 _PHASE_COLOURS = {
@@ -103,7 +103,7 @@ def draw_picture(picture: Picture, path: Path) -> None:
         grid = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
         _draw_hops([canvas.add_subplot(grid[row]) for row in range(hops)], picture)
         if picture.rates:
-            _draw_rates(canvas.add_subplot(grid[hops]), picture.rates, picture.mission.link)
+            panels.draw_rates(canvas.add_subplot(grid[hops]), picture.rates, picture.mission.link)
 
 
 def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
@@ -138,54 +138,27 @@ def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     layers.legend_below(axes, columns=4)
 
 
-def _draw_hops(panels: list[Axes], picture: Picture) -> None:
+def _draw_hops(rows: list[Axes], picture: Picture) -> None:
     """A panel of readings for each hop, on one time axis and with one legend."""
-    mission, track = picture.mission, picture.track
+    mission, track, start = picture.mission, picture.track, _start(picture.track)
     hops = [('user', picture.readings, mission.user_enu, SegmentModel.of(mission))]
     if picture.backhaul is not None:
         model = SegmentModel.of_backhaul(mission)
         hops.append(('base station', picture.backhaul, mission.base_enu, model))
-        panels[1].sharex(panels[0])
-    for axes, (end, readings, antenna, model) in zip(panels, hops, strict=True):
-        _draw_readings(axes, readings, _start(track), mission.segment_count)
-        _draw_model(axes, track, model, antenna, mission.altitude)
+        rows[1].sharex(rows[0])
+    flown, count, detected = _thinned(len(track.time)), mission.segment_count, set()
+    for axes, (end, readings, (east, north, up), model) in zip(rows, hops, strict=True):
+        some = _thinned(len(readings.time))
+        time, segment = readings.time[some] - start, readings.segment[some]
+        panels.draw_readings(axes, time, readings.gain_db[some], segment, count)
+        detected.update(segment.tolist())
+        ground = np.hypot(track.east[flown] - east, track.north[flown] - north)
+        distance = np.maximum(np.hypot(ground, mission.altitude - up), 1.0)
+        panels.draw_model(axes, track.time[flown] - start, distance, model)
         axes.set(title=f'Readings from the {end}, by detected segment', ylabel='gain (dB)')
-        axes.margins(x=0.0, y=0.08)
-    _draw_phases(panels[0], track)
-    panels[-1].set_xlabel('time (s)')
-    count = mission.segment_count
-    detected = sorted(
-        {k for _, readings, _, _ in hops for k in np.unique(readings.segment).tolist()}
-    )
-    for k in detected:
-        name = {0: 'undecided', 1: 'line of sight'}.get(
-            k, 'shadow' if count == 2 else f'segment {k}'
-        )
-        panels[-1].plot(
-            [], [], '.', ms=12, mew=0, color=layers.segment_colour(k, count), label=name
-        )
-    layers.legend_below(panels[-1], columns=4, markerscale=1.0)
-
-
-def _draw_readings(axes: Axes, readings: Readings, start: float, count: int) -> None:
-    some = _thinned(len(readings.time))
-    time, gain_db, segment = readings.time[some], readings.gain_db[some], readings.segment[some]
-    size = float(np.clip(240.0 / np.sqrt(len(time) + 1), 2.0, 7.0))
-    for k in np.unique(segment).tolist():
-        own, colour = segment == k, layers.segment_colour(k, count)
-        axes.plot(time[own] - start, gain_db[own], '.', ms=size, mew=0, color=colour)
-
-
-def _draw_model(
-    axes: Axes, track: DrawnTrack, model: SegmentModel, antenna: Vec3, altitude: float
-) -> None:
-    some = _thinned(len(track.time))
-    ground = np.hypot(track.east[some] - antenna[0], track.north[some] - antenna[1])
-    distance = np.maximum(np.hypot(ground, altitude - antenna[2]), 1.0)
-    time = track.time[some] - _start(track)
-    for k in range(1, len(model.alpha) + 1):
-        label = "the mission's model" if k == 1 else None
-        axes.plot(time, model.gain_db(k, distance), color=layers.INK, linewidth=0.8, label=label)
+    _draw_phases(rows[0], track)
+    rows[-1].set_xlabel('time (s)')
+    panels.name_segments(rows[-1], detected, count)
 
 
 def _draw_phases(axes: Axes, track: DrawnTrack) -> None:
@@ -197,19 +170,6 @@ def _draw_phases(axes: Axes, track: DrawnTrack) -> None:
         axes.fill_between(
             time, 0.97, 1.0, where=own, color=colour, lw=0, transform=axes.get_xaxis_transform()
         )
-
-
-def _draw_rates(axes: Axes, rates: Mapping[str, float], link: Link) -> None:
-    """The first bar is the flight's own; the others are there to judge it by."""
-    colours = [layers.SUNLIGHT] + ['#d5dae1'] * (len(rates) - 1)
-    axes.barh(range(len(rates)), list(rates.values()), height=0.8, color=colours)
-    for row, (label, rate) in enumerate(rates.items()):
-        text = f'{label}: {link.rate_text(rate)}'
-        axes.text(0.015, row, text, va='center', transform=axes.get_yaxis_transform())
-    axes.set(title='Rate', xticks=[], yticks=[])
-    axes.margins(x=0.0)
-    axes.invert_yaxis()
-    axes.spines['bottom'].set_visible(False)
 
 
 def _phase_colours(phases: Array) -> dict[str, str]:

@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.clearance import search_disc
+from uav_relay_search.city.clearance import OVERSHOOT_M, search_disc
 from uav_relay_search.city.optimum import Optimum
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2
@@ -57,8 +57,7 @@ def ceiling(mission: Mission, users: Sequence[Hop], backhaul: Hop) -> Optimum:
 class _Truth:
     def __init__(self, mission: Mission, users: Sequence[Hop], backhaul: Hop) -> None:
         self._budget, self._users, self._backhaul = LinkBudget(mission), users, backhaul
-        disc, fence = search_disc(mission), Fence(mission).outline
-        self.area = disc if fence is None else disc & fence
+        self.area = _area(mission)
         shapely.prepare(self.area)
 
     def bounds(self, tiles: Tiles) -> Array:
@@ -97,6 +96,16 @@ class _Truth:
         backhaul = budget.measured_backhaul_snr(backhaul_db.astype(float))
         total = sum(value(backhaul, budget.user_snr(gain.astype(float))) for gain in gains_db)
         return np.asarray(total / len(self._users))
+
+
+def _area(mission: Mission) -> shapely.Geometry:
+    disc, fence = search_disc(mission), Fence(mission)
+    if fence.outline is None:
+        return disc
+    if (disc & fence.outline).buffer(-_SCAN_STEP_M).is_empty:
+        # The fence misses the disc, and the vehicle comes as near as it may.
+        disc = shapely.Point(fence.nearest(*disc.centroid.coords[0])).buffer(OVERSHOOT_M)
+    return disc & fence.outline
 
 
 def _tiles(area: shapely.Geometry) -> Tiles:

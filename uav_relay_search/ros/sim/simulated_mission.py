@@ -21,6 +21,7 @@ def simulated_mission(mission: Mission, port: int) -> Mission:
             'cluster.topics': [f'rssi_{user}' for user, _ in enumerate(mission.cluster.topics)],
             'autopilot.url': f'udpout:{LOOPBACK}:{port}',
             'autopilot.system_id': None,
+            'autopilot.signing_key_file': None,
             'recording.directory': None,
         }
     )

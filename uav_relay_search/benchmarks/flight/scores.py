@@ -1,0 +1,98 @@
+"""What each scheme holds in one case, its statistics over many, and their table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.benchmarks.flight.settings import SETTINGS
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.outputs import Phase
+from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.simulation.flight import Flight, fly, hovering_rate
+from uav_relay_search.simulation.scenario import Scenario
+
+Outcome = dict[str, float]
+Row = dict[str, Any]
+
+# By scheme: its heading, and how far from the base station to the user it hovers.
+HOVERS = {
+    'hovering': ('over the user', 1.0),
+    'hovering midway': ('midway', 0.5),
+    'hovering over the base station': ('over the base station', 0.0),
+}
+# Each has a mean and a 5th percentile. The first two are shares of the optimum.
+_SHARES = ('held', 'objective', 'of_ceiling', 'objective_of_ceiling')
+_MEANS = ('held_rate', 'ceiling_rate', 'flown_per_span', 'seconds', 'span_m', 'altitude')
+
+
+def fly_with(scenario: Scenario, told: Mission, strategy: str) -> Flight:
+    return fly(scenario, RelaySearch(told.updated({'search.strategy': strategy})))
+
+
+def outcomes(scenario: Scenario, told: Mission, strategies: Sequence[str]) -> dict[str, Outcome]:
+    """By scheme: each strategy, then each place to hover."""
+    found = {}
+    for strategy in strategies:
+        flight = fly_with(scenario, told, strategy)
+        found[strategy] = _held(scenario, flight.held_rate) | {
+            'objective': flight.held_merit / scenario.optimum.merit,
+            'objective_of_ceiling': flight.held_merit / scenario.ceiling.merit,
+            'flown_per_span': flight.flown_m / told.span,
+            'seconds': flight.seconds,
+            'reached': float(flight.phase == Phase.HOLD),
+        }
+    base, user = np.array([told.base_enu[:2], told.user_enu[:2]])
+    for scheme, (_, along) in HOVERS.items():
+        east, north = (base + along * (user - base)).tolist()
+        rate = hovering_rate(scenario, (east, north))
+        found[scheme] = _held(scenario, rate) | {'flown_per_span': along, 'reached': 1.0}
+    return found
+
+
+def summarise(found: Sequence[Outcome]) -> Row:
+    values = {key: np.array([outcome[key] for outcome in found]) for key in found[0]}
+    row: Row = {'flights': len(found), 'reached_hold': int(values['reached'].sum())}
+    for key in (key for key in _SHARES if key in values):
+        row[f'{key}_mean'] = float(values[key].mean())
+        row[f'{key}_p5'] = float(np.percentile(values[key], 5.0))
+    return row | {key: float(values[key].mean()) for key in _MEANS if key in values}
+
+
+def table(rows: Sequence[Row]) -> str:
+    """A line for each strategy. The first of a setting and terrain has the hovering too."""
+    hovers = [heading for heading, _ in HOVERS.values()]
+    lines = [['setting', 'terrain', 'strategy', 'held', 'flown', 'time', 'in hold', *hovers]]
+    lines.append(['---'] * len(lines[0]))
+    for (name, terrain), group in groupby(rows, lambda row: (row['setting'], row['terrain'])):
+        schemes = {row['scheme']: row for row in group}
+        hovering = [_share(schemes.pop(scheme)) for scheme in HOVERS]
+        setting = SETTINGS[name]
+        title = setting.title if setting.layout != 'mast' else f'above the roofs, {setting.title}'
+        for strategy, row in schemes.items():
+            flown = (f'{row["flown_per_span"]:.2f} L', f'{row["seconds"]:.0f} s')
+            in_hold = f'{row["reached_hold"]}/{row["flights"]}'
+            lines.append([title, terrain, strategy, _share(row), *flown, in_hold, *hovering])
+            hovering = [''] * len(HOVERS)
+    return '\n'.join(f'| {" | ".join(line)} |' for line in lines) + (
+        '\n\nHeld and hovering: percent of the ceiling by eq. (7), mean / 5th percentile.\n'
+        "--json also has the shares by each mission's own objective, and of the optimum."
+    )
+
+
+def _held(scenario: Scenario, rate: float) -> Outcome:
+    return {
+        'held': rate / scenario.optimum_rate,
+        'of_ceiling': rate / scenario.ceiling_rate,
+        'held_rate': rate,
+        'ceiling_rate': scenario.ceiling_rate,
+        'span_m': scenario.mission.span,
+        'altitude': scenario.mission.altitude,
+    }
+
+
+def _share(row: Row) -> str:
+    return f'{100 * row["of_ceiling_mean"]:.1f} / {100 * row["of_ceiling_p5"]:.1f}'
