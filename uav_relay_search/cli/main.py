@@ -17,6 +17,7 @@ COMMANDS = {
     'demo': 'fly the real node over DDS and MAVLink, in the embedded simulator',
     'simulate': 'fly the same in one process, without ROS',
     'check': 'check a mission before flight',
+    'listen': "show what the mission's radios hear, and what to mend",
     'world': 'write a Gazebo world',
     'replay': 'evaluate a bag, tlog or CSV log',
     'calibrate': "fit the radio's segments to a recording",

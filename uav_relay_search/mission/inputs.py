@@ -163,4 +163,5 @@ def plain_inputs(measures_backhaul: bool) -> dict[str, str | None]:
     groups = {'signal.': Signal, 'backhaul.': Backhaul, 'pose.': Pose}
     names = (entry.name for prefix, group in groups.items() for entry in declared_in(group, prefix))
     changes: dict[str, str | None] = {name: None for name in names if not name.endswith('.latency')}
-    return {**changes, 'backhaul.source': 'topic' if measures_backhaul else 'model'}
+    source = 'topic' if measures_backhaul else 'model'
+    return {**changes, 'backhaul.source': source, 'user.system_id': None}

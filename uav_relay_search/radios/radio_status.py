@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from uav_relay_search.mavlink.wire import Message, mavlink
@@ -104,12 +105,12 @@ class RadioStatusReader:
         group, candidates = self._signal.group, self._candidates
         if self.heard and not candidates:
             return (
-                f'no {group} sender: RADIO_STATUS comes from {_listed(list(self.heard))} only; '
+                f'no {group} sender: RADIO_STATUS comes from {listed(list(self.heard))} only; '
                 f'check that radio, and {group}.system_id'
             )
         if len(candidates) > 1:
             return (
-                f'mixed {group} senders: RADIO_STATUS comes from {_listed(candidates)}, and '
+                f'mixed {group} senders: RADIO_STATUS comes from {listed(candidates)}, and '
                 f'{candidates[0]} is read; choose with {group}.system_id and {group}.component_id'
             )
         return ''
@@ -120,7 +121,7 @@ class RadioStatusReader:
             return ''
         likely, who = chosen.likely_radio, chosen.sender or 'the sender'
         if signal.radio is None and likely != 'sik':
-            cure = f'it looks like {likely}' if likely else f'give {" or ".join(SCALES)}'
+            cure = f'it looks like {likely}' if likely else f'give one of {", ".join(SCALES)}'
             return f'{signal.group}.radio is not set: {who} is no SiK, but is read as one; {cure}'
         if signal.radio and likely and _claim(signal, chosen.sender) == _POSSIBLE:
             return (
@@ -145,5 +146,5 @@ def _claim(signal: Signal, sender: Sender | None) -> int:
     return _USUAL if sender.system == scale_of(signal).system_id else _POSSIBLE
 
 
-def _listed(senders: list[Sender | None]) -> str:
+def listed(senders: Sequence[object]) -> str:
     return ' and '.join(map(str, senders[:4])) + (' and more' if len(senders) > 4 else '')

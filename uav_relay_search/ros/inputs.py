@@ -15,6 +15,7 @@ from std_msgs.msg import Float32
 
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.companion.inputs import RawPose
+from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, field_reader
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.ros.message_types import message_class, signal_class, type_name
@@ -32,16 +33,7 @@ class Inputs:
         self._pose_topic = mission.pose.topic
         self._subscribe_pose(PoseStamped)
         self.subscriptions.subscribe(USER_FIX, NavSatFix, _user_fix)
-        self._alternatives: list[list[str]] = []  # For each peer, the topics that may carry it.
-        for peer, topic in reading_topics(mission).items():
-            signal = mission.signal_of(peer)
-            convert = partial(_reading, read=field_reader(signal.field), peer=peer)
-            self.subscriptions.subscribe(topic, signal_class(signal), convert)
-            self._alternatives.append([topic])
-            if topic == type(signal).topic and (peer == BACKHAUL or len(mission.users_enu) == 1):
-                gain = BACKHAUL_GAIN if peer == BACKHAUL else GAIN
-                self.subscriptions.subscribe(gain, Float32, partial(_gain, peer=peer))
-                self._alternatives[-1].append(gain)
+        self._alternatives = subscribe_readings(self.subscriptions, mission)
 
     def check_publishers(self) -> None:
         """Follow the pose topic's type, and name what would otherwise pass for radio silence."""
@@ -68,6 +60,21 @@ class Inputs:
 
     def _subscribe_pose(self, kind: type) -> None:
         self.subscriptions.subscribe(self._pose_topic, kind, _pose, is_pose=True)
+
+
+def subscribe_readings(subscriptions: Subscriptions, mission: Mission) -> list[list[str]]:
+    """Return, for each peer, the topics that may carry its readings."""
+    alternatives = []
+    for peer, topic in reading_topics(mission).items():
+        signal = mission.signal_of(peer)
+        convert = partial(_reading, read=field_reader(signal.field), peer=peer)
+        subscriptions.subscribe(topic, signal_class(signal), convert)
+        alternatives.append([topic])
+        if topic == type(signal).topic and (peer == BACKHAUL or len(mission.users_enu) == 1):
+            gain = BACKHAUL_GAIN if peer == BACKHAUL else GAIN
+            subscriptions.subscribe(gain, Float32, partial(_gain, peer=peer))
+            alternatives[-1].append(gain)
+    return alternatives
 
 
 def _reading(t: float, message: Any, read: Callable[[Any], float], peer: int) -> RawReading:

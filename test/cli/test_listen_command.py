@@ -1,0 +1,148 @@
+"""`listen` on a clock that runs only when it waits, so that these take no time."""
+
+import json
+import socket
+from contextlib import nullcontext
+from functools import partial
+from types import SimpleNamespace
+
+import pytest
+
+from support.bench import free_port, packed
+from support.radios import FIRMWARE, FakeMesh, wait_for_tables
+from uav_relay_search.cli import listen as listen_module
+from uav_relay_search.cli.main import main
+from uav_relay_search.mavlink.wire import mavlink
+from uav_relay_search.mission import dump_mission
+from uav_relay_search.radios.sources import Radios
+
+SIK, USER, BASE = FIRMWARE['sik'], '02:00:00:00:01:00', '02:00:00:00:02:00'
+
+
+@pytest.fixture
+def listen(make_mission, tmp_path, monkeypatch, capsys):
+    """listen(changes, each_second, *flags): what `each_second(n)` returns is sent to its port."""
+    port, clock, poll = free_port(), SimpleNamespace(steps=0), Radios.poll
+
+    def poll_and_wait(radios, *arguments):
+        wait_for_tables(radios)
+        return poll(radios, *arguments)
+
+    def run(changes, each_second, *flags):
+        def wait(_):
+            clock.steps += 1
+            second, step = divmod(clock.steps, 20)
+            if step == 10 and (data := each_second(second)):
+                far_end.sendto(data, ('127.0.0.1', port))
+
+        stop = partial(nullcontext, SimpleNamespace(wait=wait))
+        monkeypatch.setattr(listen_module, 'stop_on_signal', stop)
+        mission = make_mission(**{'autopilot.url': f'udpin:127.0.0.1:{port}', **changes})
+        (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
+        status = main(['listen', str(tmp_path / 'mission.yaml'), *flags])
+        return status, capsys.readouterr().out
+
+    monkeypatch.setattr(Radios, 'poll', poll_and_wait)
+    monkeypatch.setattr(listen_module, 'time', SimpleNamespace(monotonic=lambda: clock.steps / 20))
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as far_end:
+        far_end.bind(('127.0.0.1', 0))
+        far_end.setblocking(False)
+        run.far_end = far_end
+        yield run
+
+
+def radio(name=None, **keys):
+    return {'signal': {'source': 'mavlink', 'radio': name, **keys}}
+
+
+def test_shows_two_radios_as_they_come_and_sends_nothing(listen):
+    changes = {**radio('sik'), 'backhaul': {'source': 'mavlink', 'radio': 'wfb_ng'}}
+    status, out = listen(
+        changes, lambda n: SIK.packet(-60 - n) + FIRMWARE['wfb_ng'].packet(-80 + n)
+    )
+    assert status == 0
+    assert '   3 s  user:  -62 dBm,  1.0 Hz, gap 1.0 s | backhaul:  -78 dBm' in out
+    assert 'heard RADIO_STATUS of 3/68: rssi 190, remrssi 190; looks like wfb_ng' in out
+    assert 'user, from RADIO_STATUS of 51/68: -67 dBm (-74 to -60), 1.0 Hz' in out
+    with pytest.raises(BlockingIOError):
+        listen.far_end.recv(1000)
+
+
+def test_where_it_must_speak_first_it_sends_only_heartbeats(listen):
+    url = f'udpout:127.0.0.1:{listen.far_end.getsockname()[1]}'
+    listen({**radio(), 'autopilot': {'url': url, 'take_off': True}}, lambda _: None)
+    sent = []
+    with pytest.raises(BlockingIOError):
+        while True:
+            sent += mavlink.MAVLink(None).parse_buffer(listen.far_end.recv(1000))
+    assert {(m.get_type(), m.get_srcComponent()) for m in sent} == {('HEARTBEAT', 191)}
+
+
+@pytest.mark.parametrize(
+    ('changes', 'each_second', 'words'),
+    [
+        (radio(), lambda _: None, 'user never heard: no RADIO_STATUS'),
+        ({**radio(), 'autopilot.url': '/no/such/tty'}, lambda _: None, 'no link on /no/such/tty'),
+        (radio(), lambda n: n % 4 == 0 and SIK.packet(-60 - n), 'too few readings, 4 in 15 s'),
+        (radio(), lambda n: n == 10 and SIK.packet(-60), 'too few readings, 1 in 15 s'),
+        (radio(), lambda n: SIK.packet(-60 - min(n, 5)), 'frozen at -65 dBm'),
+        (radio(scale=2.0), lambda n: SIK.packet(-60 - n), 'wrong units'),
+        (radio(), lambda n: FIRMWARE['wfb_ng'].packet(-60 - n), 'signal.radio is not set'),
+        (radio(), lambda n: n < 8 and SIK.packet(-60 - n), '51/68 has stopped'),
+    ],
+)
+def test_says_the_one_thing_to_mend(listen, changes, each_second, words):
+    status, out = listen(changes, each_second, '--json')
+    (problem,) = json.loads(out)['problems']
+    assert words in problem
+    assert status == 1
+
+
+@pytest.mark.parametrize(
+    ('changes', 'each_second', 'seconds', 'words'),
+    [
+        (radio(), lambda n: not 4 < n < 9 and SIK.packet(-60 - n), 15, 'a gap of 5 s'),
+        (radio('mlrs'), lambda _: FIRMWARE['mlrs'].packet(-30), 15, 'top of its scale'),
+        (radio(), lambda n: SIK.packet(-110 - n % 2), 15, 'below the noise'),
+        (radio(), lambda _: SIK.packet(-60), 2, 'too short to judge'),
+    ],
+)
+def test_a_doubt_is_a_warning(listen, changes, each_second, seconds, words):
+    status, out = listen(changes, each_second, '--json', '--seconds', str(seconds))
+    (warning,) = json.loads(out)['warnings']
+    assert words in warning
+    assert status == 0
+
+
+def test_lists_neighbours_for_a_mission_that_has_no_address_yet(listen, monkeypatch):
+    mesh = FakeMesh(monkeypatch)
+    changes = {'signal.source': 'wifi', 'backhaul': {'source': 'wifi', 'address': BASE}}
+    status, out = listen(
+        changes, lambda n: mesh.levels.update({USER: -70, BASE: -40 - n}), '--json'
+    )
+    result = json.loads(out)
+    assert result['heard'] == {f'{USER} on wlan0': '-70 dBm', f'{BASE} on wlan0': '-54 dBm'}
+    assert result['hops']['backhaul']['rate_hz'] == pytest.approx(20.0)
+    assert result['problems'] == [
+        f'user never heard: signal.address is not set; wlan0 hears {USER} and {BASE}'
+    ]
+    assert status == 1
+
+
+def test_shows_the_users_position(listen):
+    fix = mavlink.MAVLink_global_position_int_message(0, 556_000_000, 125_000_000, *[0] * 6)
+    changes = {**radio(), 'user.system_id': 7}
+    status, out = listen(changes, lambda n: SIK.packet(-60 - n) + packed(fix, 7), '--json')
+    assert (status, json.loads(out)['user_position']) == (0, [55.6, 12.5])
+
+
+def test_only_topics_need_ros(listen, monkeypatch):
+    monkeypatch.setattr('uav_relay_search.cli.listen_topics.ros_is_installed', lambda: False)
+    assert listen(radio(), lambda n: SIK.packet(-60 - n))[0] == 0
+    assert listen({}, lambda _: None) == (1, '')
+
+
+@pytest.mark.parametrize('seconds', ['0', 'nan', 'long'])
+def test_a_bad_duration_is_refused(listen, seconds):
+    with pytest.raises(SystemExit, match='2'):
+        listen(radio(), lambda _: None, '--seconds', seconds)

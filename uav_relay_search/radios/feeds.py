@@ -1,0 +1,178 @@
+"""Where one peer's readings come from, and what to say when they do not."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL, plain_address
+from uav_relay_search.radios.radio_status import RadioReport, RadioStatusReader, listed
+from uav_relay_search.radios.reports import Gain, RawReading
+from uav_relay_search.radios.signal import SignalConverter
+from uav_relay_search.radios.wifi import WifiReader
+
+PATIENCE_S = 10.0
+_MISSED_READINGS = 4
+# Each radio reports at least once a second, with or without a link.
+_REPORT_PATIENCE_S = 5.0
+
+
+class Feed:
+    """Readings on a topic; the other sources extend it."""
+
+    def __init__(self, mission: Mission, peer: int, converter: SignalConverter) -> None:
+        self.peer, self.converter, self.signal = peer, converter, converter.signal
+        self.is_member = peer != BACKHAUL and bool(mission.cluster.topics)
+        self.name = 'backhaul' if peer == BACKHAUL else 'user'
+        self.name += f' {peer + 1}' if self.is_member else ''
+        self.heard_at = -math.inf
+        self._topic = mission.cluster.topics[peer] if self.is_member else self.signal.topic
+        self._intervals: deque[float] = deque(maxlen=8)
+
+    @property
+    def origin(self) -> str:
+        return self._topic
+
+    @property
+    def fault(self) -> str:
+        """Why silence here would not mean a shadow."""
+        return '' if self.converter.accepted else self.converter.problem
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (self.converter.problem,) if self.converter.problem else ()
+
+    def from_topic(self, raw: RawReading) -> list[Gain]:
+        convert = self.converter.from_gain if raw.is_gain else self.converter.from_raw
+        return self._heard(raw.t, convert(raw.value))
+
+    def poll(self, t: float, reports: Sequence[RadioReport]) -> list[Gain]:
+        return []
+
+    def silence(self, t: float, is_due: bool) -> str:
+        """`is_due` says that a first reading should have come by now."""
+        if self.converter.problem or self.fault:
+            return ''
+        if self.heard_at == -math.inf:
+            why = self._why_unheard() if is_due else ''
+            return why and f'{self.name} never heard: {why}'
+        why = self._why_silent(t)
+        return why and f'{self.name} silent: {why}'
+
+    def _heard(self, t: float, gain_db: float | None) -> list[Gain]:
+        if gain_db is None:
+            return []
+        if -math.inf < self.heard_at < t:
+            self._intervals.append(t - self.heard_at)
+        self.heard_at = max(t, self.heard_at)
+        return [Gain(t, gain_db, self.peer)]
+
+    def _why_unheard(self) -> str:
+        return ''  # Only the node can tell whether a topic has a publisher.
+
+    def _why_silent(self, t: float) -> str:
+        quiet_s = t - self.heard_at
+        if quiet_s <= PATIENCE_S or quiet_s <= _MISSED_READINGS * min(self._intervals, default=0):
+            return ''
+        return f'no more readings from {self.origin}; a deep shadow, or a radio has died'
+
+
+class MavlinkFeed(Feed):
+    def __init__(self, mission: Mission, peer: int) -> None:
+        self.reader = RadioStatusReader(mission, peer)
+        super().__init__(mission, peer, self.reader.converter)
+        self._url = mission.autopilot.url
+        self._reported_at = -math.inf
+
+    @property
+    def origin(self) -> str:
+        chosen = self.reader.chosen
+        return 'RADIO_STATUS' if chosen is None else f'RADIO_STATUS of {chosen.sender}'
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*super().warnings, *self.reader.warnings)
+
+    def poll(self, t: float, reports: Sequence[RadioReport]) -> list[Gain]:
+        for report in reports:
+            self.reader.meet(report)
+        chosen = self.reader.chosen
+        if chosen is not None and any(report.sender == chosen.sender for report in reports):
+            self._reported_at = t
+        return [gain for report in reports for gain in self._heard(t, self.reader.gain(report))]
+
+    def _why_unheard(self) -> str:
+        if self.reader.chosen is not None:
+            return f'{self.origin} reports no link; is the far radio on and paired?'
+        if self.reader.heard:
+            return ''  # The reader's warning names the senders.
+        return (
+            f'no RADIO_STATUS on {self._url}; route the radio there, '
+            f'or change {self.signal.group}.source'
+        )
+
+    def _why_silent(self, t: float) -> str:
+        if t - self._reported_at > _REPORT_PATIENCE_S + min(self._intervals, default=0.0):
+            return f'{self.origin} has stopped; check that radio and its cable'
+        return super()._why_silent(t)
+
+
+class WifiFeed(Feed):
+    def __init__(
+        self, mission: Mission, peer: int, converter: SignalConverter, wifi: WifiReader
+    ) -> None:
+        super().__init__(mission, peer, converter)
+        self._wifi = wifi
+        self._key, self._address = address_of(mission, peer)
+        # Hops that share an interface say the same of it, so that it is said once.
+        self._interface_keys = ' and '.join(
+            f'{signal.group}.interface'
+            for signal in (mission.signal, mission.backhaul)
+            if (signal.source, signal.interface) == ('wifi', wifi.interface)
+        )
+
+    @property
+    def origin(self) -> str:
+        return f'{self._address or "nobody"} on {self._wifi.interface}'
+
+    @property
+    def fault(self) -> str:
+        return self._interface_problem or super().fault
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (self._interface_problem,) if self._wifi.problem else super().warnings
+
+    @property
+    def _interface_problem(self) -> str:
+        wifi = self._wifi
+        return wifi.problem and f'{self._interface_keys}: {wifi.interface} {wifi.problem}'
+
+    def poll(self, t: float, reports: Sequence[RadioReport]) -> list[Gain]:
+        level = self._wifi.levels.get(self._address)
+        if level is None:
+            return []
+        return self._heard(self._wifi.read_at, self.converter.from_raw(level))
+
+    def _why_unheard(self) -> str:
+        stations, interface = self._wifi.stations, self._wifi.interface
+        station = stations.get(self._address)
+        if station is not None and (not station.level_dbm or station.packets is None):
+            return f'the driver of {interface} gives no level or packet count for {self._address}'
+        if station is not None:
+            return f'the entry of {self.origin} is frozen; it is out of range, off or idle'
+        others = listed(sorted(stations)) or 'nobody'
+        if not self._address:
+            return f'{self._key} is not set; {interface} hears {others}'
+        return f'{interface} hears {others}, not {self._address}; check {self._key}'
+
+
+def address_of(mission: Mission, peer: int) -> tuple[str, str]:
+    """The key that holds a Wi-Fi peer's address, and the address; empty if it is not given."""
+    cluster, signal = mission.cluster, mission.signal_of(peer)
+    if peer == BACKHAUL or not cluster.topics:
+        return f'{signal.group}.address', plain_address(signal.address or '')
+    given = cluster.addresses[peer] if peer < len(cluster.addresses) else ''
+    return 'cluster.addresses', plain_address(given)

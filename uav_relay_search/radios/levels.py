@@ -1,0 +1,134 @@
+"""What `listen` makes of one hop's readings."""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_relay_search.mission import Mission
+from uav_relay_search.radios.feeds import Feed
+from uav_relay_search.radios.reports import Gain
+from uav_relay_search.radios.scales import scale_of
+
+_RECENT_S = 5.0
+# As the search judges silence.
+_USUAL_OF, _MISSED, _MIN_SILENCE_S = 16, 2.5, 0.5
+# At 10 m/s, fewer readings than this are a whole street apart.
+_MIN_RATE_HZ = 0.5
+_GOOD_WIFI_RATE_HZ = 4.0
+_LONG_GAP_S = 3.0
+_FROZEN_S, _FROZEN_READINGS = 4.0, 5
+# Even LoRa hears nothing this far below the noise.
+_BELOW_NOISE_DB = 20.0
+
+
+class HopFigures(NamedTuple):
+    """Levels are in `unit`, and None without a reading."""
+
+    unit: str
+    readings: int
+    rate_hz: float
+    longest_gap_s: float
+    level: float | None = None
+    lowest: float | None = None
+    highest: float | None = None
+
+
+class LevelLog:
+    """Times count from the start of listening."""
+
+    def __init__(self, mission: Mission, feed: Feed) -> None:
+        self.feed = feed
+        power_dbm = mission.power_dbm(feed.peer)
+        self._unit, self._shift = ('dBm', power_dbm) if feed.signal.unit == 'dbm' else ('dB', 0.0)
+        self._noise = mission.link.noise_dbm - power_dbm + self._shift
+        self._times, self._levels = array('d'), array('d')
+
+    def add(self, gain: Gain) -> None:
+        self._times.append(gain.t)
+        self._levels.append(gain.gain_db + self._shift)
+
+    def line(self, t: float) -> str:
+        """The newest level, and the rate and the longest gap of the last few seconds."""
+        if not self._times:
+            return f'{self.feed.name}: nothing yet'
+        intervals = np.diff(self._times[-_USUAL_OF:])
+        usual_s = np.median(intervals) if len(intervals) else 1.0
+        if t - self._times[-1] > min(max(_MISSED * usual_s, _MIN_SILENCE_S), _RECENT_S - 1.0):
+            return f'{self.feed.name}: silent for {t - self._times[-1]:.1f} s'
+        recent = self.figures(t, since=t - _RECENT_S)
+        return (
+            f'{self.feed.name}: {self._levels[-1]:4.0f} {self._unit}, '
+            f'{recent.rate_hz:4.1f} Hz, gap {recent.longest_gap_s:.1f} s'
+        )
+
+    def figures(self, t: float, since: float = -1.0) -> HopFigures:
+        first = bisect_right(self._times, since)
+        times, levels = self._times[first:], self._levels[first:]
+        if not times:
+            return HopFigures(self._unit, 0, 0.0, t)
+        # From the first reading on: a link takes a moment to open, and DDS to find a publisher.
+        gaps = np.diff([*times, t])
+        covered_s = max(times[-1] - times[0], t - times[0] - gaps[:-1].max(initial=0.0))
+        rate_hz = (len(times) - 1) / covered_s if covered_s else 0.0
+        spread = (float(np.median(levels)), min(levels), max(levels))
+        return HopFigures(self._unit, len(times), float(rate_hz), float(gaps.max()), *spread)
+
+    def problems(self, t: float) -> list[str]:
+        """Of the readings that came. The hop itself says why none did."""
+        found, figures, name = [], self.figures(t), self.feed.name
+        if figures.readings and figures.rate_hz < _MIN_RATE_HZ and t >= 2.0 / _MIN_RATE_HZ:
+            found.append(
+                f'{name}: too few readings, {figures.readings} in {t:.0f} s; '
+                f'{self._faster()}, or lower search.speed'
+            )
+        if self._is_frozen() and not self._is_saturated():
+            found.append(
+                f'{name}: frozen at {self._levels[-1]:.0f} {self._unit}; move or cover the '
+                'antenna, and if the level stays, the driver repeats an old value'
+            )
+        return found
+
+    def warnings(self, t: float) -> list[str]:
+        found, figures, name = [], self.figures(t), self.feed.name
+        if figures.level is None:
+            return []
+        if t < 2.0 / _MIN_RATE_HZ:
+            found.append(f'{name}: too short to judge the rate or a frozen level; listen longer')
+        elif figures.rate_hz >= _MIN_RATE_HZ:
+            if self.feed.signal.source == 'wifi' and figures.rate_hz < _GOOD_WIFI_RATE_HZ:
+                found.append(f'{name}: few readings for Wi-Fi; {self._faster()}')
+            if figures.longest_gap_s > _LONG_GAP_S:
+                found.append(
+                    f'{name}: a gap of {figures.longest_gap_s:.0f} s, which the search would '
+                    'take for a shadow; check the antennas and the cable'
+                )
+        if self._is_saturated():
+            found.append(f'{name}: at the top of its scale; move the radios apart to see it change')
+        if figures.level < self._noise - _BELOW_NOISE_DB:
+            found.append(
+                f'{name}: {self._noise - figures.level:.0f} dB below the noise; '
+                f'check link.noise_dbm, and the units ({self.feed.signal.group}.unit)'
+            )
+        return found
+
+    def _is_frozen(self) -> bool:
+        """A link that is cut while listening freezes only the end, so half is enough."""
+        levels = np.array(self._levels)
+        if len(levels) < _FROZEN_READINGS:
+            return False
+        first = np.flatnonzero(levels != levels[-1]).max(initial=-1) + 1
+        is_long = self._times[-1] - self._times[first] >= _FROZEN_S
+        return bool(is_long and len(levels) - first >= max(_FROZEN_READINGS, len(levels) / 2))
+
+    def _is_saturated(self) -> bool:
+        top = scale_of(self.feed.signal).saturates_dbm
+        return top is not None and abs(self._levels[-1] - top) < 0.01
+
+    def _faster(self) -> str:
+        if self.feed.signal.source == 'wifi':
+            return 'set beacon-interval 100 on a mesh, or keep the neighbour sending with ping'
+        return 'have the radio report more often'

@@ -1,0 +1,127 @@
+"""A mission's radios on the bench: what the node would hear, with no vehicle to command."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+from uav_relay_search.mavlink.transport import Transport
+from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.radios.feeds import Feed
+from uav_relay_search.radios.levels import LevelLog
+from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport
+from uav_relay_search.radios.reports import RawReading, UserFix
+from uav_relay_search.radios.sources import Radios, check_sources
+from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS
+
+_HEARTBEAT = mavlink.MAVLink_heartbeat_message(
+    mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3
+)
+
+
+class _QuietLink:
+    """Sends heartbeats at most, and those only where nothing would come without them."""
+
+    def __init__(self, mission: Mission, endpoint: Endpoint) -> None:
+        self.transport = Transport(endpoint)
+        self._decoder = Decoder(RADIO_MESSAGE_IDS | POSITION_MESSAGE_IDS)
+        self._encoder = mavlink.MAVLink(
+            self.transport, mission.autopilot.system_id or 1, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
+        )
+        is_sent_to = endpoint.scheme in ('udp', 'udpin')
+        # ArduPilot forwards another system's position only to ports on which it hears somebody.
+        self._heartbeat_due = math.inf if is_sent_to and mission.user.system_id is None else 0.0
+
+    def receive(self, t: float) -> list[Message]:
+        if t >= self._heartbeat_due:
+            self._heartbeat_due = t + 1.0
+            self._encoder.send(_HEARTBEAT)
+        return self._decoder.feed(self.transport.read(t))
+
+
+class RadioMonitor:
+    """Times count from the start of listening."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._radios = Radios(mission, is_draft=True)
+        self.logs = {peer: LevelLog(mission, feed) for peer, feed in self._radios.feeds.items()}
+        self.heard: dict[str, str] = {}
+        """Every neighbour and sender, wanted or not, with the newest that is known of it."""
+        self.user_fix: UserFix | None = None
+        self._published: Counter[int] = Counter()
+        self._mission, endpoint = mission, mission.autopilot.endpoint
+        self._link = None
+        if endpoint is not None and self._radios.message_ids:
+            self._link = _QuietLink(mission, endpoint)
+
+    def step(self, t: float, published: Iterable[RawReading] = ()) -> None:
+        readings = list(published)
+        self._published.update(reading.peer for reading in readings)
+        messages = [] if self._link is None else self._link.receive(t)
+        gains, fixes = self._radios.poll(t, readings, messages)
+        for gain in gains:
+            self.logs[gain.peer].add(gain)
+        self.user_fix = fixes[-1] if fixes else self.user_fix
+        self.heard.update(map(_described, messages))
+        for interface, wifi in self._radios.wifi.items():
+            for address in wifi.stations:
+                self.heard.setdefault(f'{address} on {interface}', 'listed, but silent')
+            for address, level in wifi.levels.items():
+                self.heard[f'{address} on {interface}'] = f'{level} dBm'
+
+    def complaints(self, *, is_due: bool = False) -> list[str]:
+        """What the node would warn of. `is_due` says that all should have been heard by now."""
+        if self._link is None or not self._link.transport.problem:
+            return list(self._radios.complaints(is_due=is_due))
+        closed = (
+            f'no link on {self._mission.autopilot.url}: {self._link.transport.problem}; '
+            'check autopilot.url, and that no node or ground station holds that port'
+        )
+        return [closed, *self._radios.complaints(is_due=False)]
+
+    def problems(self, t: float) -> list[str]:
+        found = self.complaints(is_due=True)
+        for log in self.logs.values():
+            found += [*self._topic_problems(log.feed), *log.problems(t)]
+        try:
+            check_sources(self._mission)
+        except ParameterError as error:
+            found += [] if any(error.key in problem for problem in found) else [str(error)]
+        return found
+
+    def warnings(self, t: float) -> list[str]:
+        return [warning for log in self.logs.values() for warning in log.warnings(t)]
+
+    def close(self) -> None:
+        self._radios.close()
+        if self._link is not None:
+            self._link.transport.close()
+
+    def _topic_problems(self, feed: Feed) -> list[str]:
+        signal, group = feed.signal, feed.signal.group
+        if signal.source != 'topic' or feed.heard_at > -math.inf or feed.fault:
+            return []
+        if self._published[feed.peer]:
+            why = f'{feed.origin} carries only 0 or NaN; check the link, and {group}.field'
+        else:
+            why = (
+                f'no {signal.type} on {feed.origin}; start the radio driver, '
+                f'or check {group}.topic and {group}.type'
+            )
+        return [f'{feed.name} never heard: {why}']
+
+
+def _described(message: Message) -> tuple[str, str]:
+    if message.get_msgId() in POSITION_MESSAGE_IDS:
+        position = f'{message.lat / 1e7:.6f}, {message.lon / 1e7:.6f}'
+        return f'{message.get_type()} of system {message.get_srcSystem()}', position
+    report = RadioReport.of(message)
+    kind = report.likely_radio or 'no known radio'
+    return (
+        f'RADIO_STATUS of {report.sender}',
+        f'rssi {report.rssi}, remrssi {report.remrssi}; looks like {kind}',
+    )
