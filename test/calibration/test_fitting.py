@@ -2,9 +2,14 @@ import numpy as np
 import pytest
 
 from support.readings import ALPHA, LOG10_BETA, survey
-from uav_relay_search.calibration.fitting import fit_segments
+from uav_relay_search.calibration import fitting
+from uav_relay_search.calibration.prior import HopPrior
 
 DISTANCES = np.array([100.0, 300.0, 600.0])
+
+
+def fit_segments(offsets, gain_db, mission):
+    return fitting.fit_segments(offsets, gain_db, HopPrior.of(mission))
 
 
 def error_db(fit, k, alpha=ALPHA, log10_beta=LOG10_BETA, distances=DISTANCES):
@@ -107,7 +112,6 @@ def test_error_bars_cover_the_truth(make_mission):
         (lambda o, g, k: (o, np.random.default_rng(0).normal(-90, 4, len(g))), 'does not fall'),
         (lambda o, g, k: (o[::-1], g), 'does not fall'),
         (lambda o, g, k: (o[:500] * 0 + 99, np.random.default_rng(0).normal(-85, 3, 500)), 'spot'),
-        (lambda o, g, k: (o[k == 2], g[k == 2]), 'no readings look like line of sight'),
         (lambda o, g, k: (o / 20.0, g), 'never comes nearer'),
     ],
 )

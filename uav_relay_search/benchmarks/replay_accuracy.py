@@ -1,4 +1,7 @@
-"""Prints the accuracy figures of docs/replay.md. Run it with `python -m`, and a count of seeds."""
+"""Prints the accuracy figures of docs/replay.md and docs/calibration.md.
+
+Run it with `python -m`, and a count of seeds.
+"""
 
 import sys
 import tempfile
@@ -7,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.calibration.fitting import fit_segments
+from uav_relay_search.calibration.calibrate import HopFit, fit_hop
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.city.generate import default_city, generate_city
 from uav_relay_search.city.skyline import Skyline
+from uav_relay_search.frames import Array
 from uav_relay_search.recording.load import load_recording
 from uav_relay_search.recording.write.recording_search import RecordingSearch
 from uav_relay_search.replay.rerun import replay
@@ -18,17 +22,31 @@ from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, default_mission
 
 # The fit starts from a mission that is 8 dB too low, so the level has to come from the readings.
-WRONG_LEVELS = {'segments.log10_beta': [-4.49, -4.64]}
+WRONG_LEVELS = {'segments.log10_beta': [-4.49, -4.64], 'base_station.log10_beta': -4.65}
 
 
-def measure(seed: int, strategy: str, random_user: bool) -> tuple[float, ...]:
-    """Segments right at the true and the recorded positions, and the fit's worst error in dB."""
+ROWS = {
+    'the default mission': ('robust', False, False),
+    'random users': ('robust', True, False),
+    'random users, paper': ('paper', True, False),
+    'random users, a tripod': ('robust', True, True),
+}
+USERS, TRIPODS = (50, 50, 750, 750), (900, 50, 1000, 1000)  # west, south, east, north
+TRIPOD_M = 2.0
+
+
+def measure(seed: int, strategy: str, random_user: bool, tripod: bool) -> tuple[float, ...]:
+    """Segments right at the true and the recorded positions, and each hop's `sight_error_db`."""
     mission = default_mission().updated({'search.strategy': strategy})
     city = default_city(mission)
     if random_user:
         city = generate_city('paper', seed)
-        east, north = city.street_points(np.random.default_rng(seed), 1, (50, 50, 750, 750))[0]
-        mission = mission.updated({'user.position': [east, north, 0.0]})
+        rng = np.random.default_rng(seed)
+        mission = mission.updated({'user.position': [*city.street_points(rng, 1, USERS)[0], 0.0]})
+        if tripod:
+            base = [*city.street_points(rng, 1, TRIPODS)[0], TRIPOD_M]
+            changes = {'base_station.position': base, 'backhaul.source': 'topic'}
+            mission = mission.updated({**changes, 'search.strategy': strategy})
     with tempfile.TemporaryDirectory() as bag:
         with closing(RecordingSearch(mission, bag)) as search:
             flight = fly(Scenario(mission, city, seed=seed), search)
@@ -37,22 +55,42 @@ def measure(seed: int, strategy: str, random_user: bool) -> tuple[float, ...]:
     skyline = Skyline(city, mission.user_enu, mission.altitude, mission.segment_count)
     true = [np.interp(samples.time, flight.times, axis) for axis in flight.track.T[:2]]
     right = [np.mean(skyline.segments(*at) == segments) for at in (true, samples.position.T[:2])]
-    fit = fit_segments(samples.offsets, samples.gain_db, mission.updated(WRONG_LEVELS))
-    if fit.refusal:
-        return *right, np.inf
-    ends = np.percentile(samples.distance, [0, 100])
-    error_db = np.abs(fit.segments[0].gain_db(ends) - SegmentModel.of(mission).gain_db(1, ends))
-    return *right, error_db.max()
+    wrong = mission.updated(WRONG_LEVELS)
+    user = fit_hop([samples], wrong)
+    backhaul = fit_hop([recording.backhaul_samples], wrong, backhaul=True)
+    return (
+        *right,
+        sight_error_db(user, SegmentModel.of(mission)),
+        sight_error_db(backhaul, SegmentModel.of_backhaul(mission)),
+    )
+
+
+def sight_error_db(hop: HopFit, truth: SegmentModel) -> float:
+    """The worst at any distance flown; infinite if refused, and NaN if the fit met no sight."""
+    if hop.sight is None:
+        return np.inf if hop.fit.refusal else np.nan
+    ends = np.percentile(hop.samples.distance, [0, 100])
+    return float(np.abs(hop.sight.gain_db(ends) - truth.gain_db(1, ends)).max())
+
+
+def tally(error_db: Array) -> str:
+    fitted = error_db[np.isfinite(error_db)]
+    return (
+        f'line of sight fitted in {len(fitted)}, within 2 dB in {np.sum(fitted < 2.0)}, at worst '
+        f'{fitted.max(initial=0.0):.1f} dB off; not met in {np.isnan(error_db).sum()}; '
+        f'refused in {np.isinf(error_db).sum()}'
+    )
 
 
 if __name__ == '__main__':
     count = int(sys.argv[1]) if sys.argv[1:] else 20
-    for strategy, random_user in (('robust', False), ('robust', True), ('paper', True)):
-        figures = [measure(seed, strategy, random_user) for seed in range(count)]
-        true, recorded, error_db = np.transpose(figures)
+    for name, (strategy, random_user, tripod) in ROWS.items():
+        figures = [measure(seed, strategy, random_user, tripod) for seed in range(count)]
+        true, recorded, user_db, backhaul_db = np.transpose(figures)
         print(
-            f'{strategy}, {"random users" if random_user else "the default mission"}: '
-            f'segments right {true.mean():.1%}, worst flight {true.min():.1%}, '
-            f'at the recorded positions {recorded.mean():.1%}; line-of-sight gain within 2 dB in '
-            f'{np.sum(error_db < 2.0)} of {count}, refused in {np.isinf(error_db).sum()}'
+            f'{name}, {count} flights: segments right {true.mean():.1%}, worst flight '
+            f'{true.min():.1%}, at the recorded positions {recorded.mean():.1%}'
         )
+        print(f'  user: {tally(user_db)}')
+        if tripod:
+            print(f'  backhaul: {tally(backhaul_db)}')

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -11,21 +10,18 @@ import numpy as np
 from uav_relay_search.calibration.mixture import (
     LEAST_PER_LINE,
     PLACE_M,
-    Lines,
     cells,
     distance_db,
     separate,
 )
+from uav_relay_search.calibration.prior import SLOPE_ERRORS, HopPrior, segment_numbers
 from uav_relay_search.calibration.refusals import PHYSICAL_ALPHA, reason_to_refuse
 from uav_relay_search.calibration.regression import Estimate, estimate_line
 from uav_relay_search.calibration.smoother import relabel, shows_rayleigh_fading
-from uav_relay_search.channel import fading
-from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array
-from uav_relay_search.mission import Mission
 
 LEAST_READINGS = 50
-_SLOPE_PRIORS = (0.3, 0.7)  # how wrong the mission's slope may be: in line of sight, and not
+_LEAST_MARGIN_DB = 3.0  # of a segment that was not met, over a deeper one that was
 
 
 @dataclass(frozen=True)
@@ -40,6 +36,7 @@ class SegmentFit:
     level_error_db: float | None = None
     sigma_fitted: bool = False
     k_factor: float = 0.0
+    shifted: bool = False  # It was not met, and moved with the nearest that was.
 
     @property
     def log10_beta(self) -> float:
@@ -50,7 +47,7 @@ class SegmentFit:
 
     def error_db(self, distance: Array) -> Array:
         """The standard error of `gain_db`. A slope that was not fitted counts as uncertain."""
-        slope_error = self.alpha_error or _SLOPE_PRIORS[1]
+        slope_error = self.alpha_error or SLOPE_ERRORS[1]
         lever_db = 10.0 * np.log10(distance) - self.pivot_db
         return np.asarray(np.hypot(self.level_error_db or 0.0, slope_error * lever_db))
 
@@ -64,9 +61,9 @@ class Fit:
     refusal: str | None = None
 
 
-def fit_segments(offsets: Array, gain_db: Array, mission: Mission) -> Fit:
-    """`offsets` are the readings' positions less the user's, in order of time."""
-    labels = np.full(len(gain_db), mission.segment_count)
+def fit_segments(offsets: Array, gain_db: Array, prior: HopPrior) -> Fit:
+    """`offsets` are the readings' positions less the far end's, in order of time."""
+    labels = np.full(len(gain_db), prior.count)
     heard = _above_the_floor(gain_db)
     offsets, gain_db = offsets[heard], gain_db[heard]
     if len(gain_db) < LEAST_READINGS or np.ptp(gain_db) == 0.0:
@@ -75,23 +72,22 @@ def fit_segments(offsets: Array, gain_db: Array, mission: Mission) -> Fit:
         return Fit(labels, refusal='the signal hardly ever changes; is it stuck?' if stuck else few)
     values = np.unique(gain_db)
     floor_db = float(values[0] - np.diff(values).min() / 2.0)
-    lines, line_of = separate(offsets, gain_db, floor_db, mission.segments.alpha)
+    lines, line_of = separate(offsets, gain_db, floor_db, prior.model.alpha)
     if by_fading := shows_rayleigh_fading(offsets, gain_db):
-        lines, line_of = relabel(offsets, gain_db, floor_db, lines, mission)
+        lines, line_of = relabel(offsets, gain_db, floor_db, lines, prior)
     x = distance_db(offsets)
-    numbers = _segment_numbers(lines, float(np.median(x)), mission, first_in_sight=by_fading)
+    numbers = segment_numbers(lines, line_of, offsets, prior, first_in_sight=by_fading)
     labels[heard] = np.array(numbers)[line_of]
-    k_factors = fading.k_factors(mission.segments.rician_k_db, mission.segment_count)
     place, estimates = cells(offsets, PLACE_M), {}
     for line, k in enumerate(numbers):
         # A few readings of this line in a place that belongs to another are more likely outliers.
         share = np.bincount(place, line_of == line) / np.bincount(place)
         if np.count_nonzero(own := (line_of == line) & (share[place] > 0.15)) >= LEAST_PER_LINE:
             rough = lines.means(x[own])[:, line], float(lines.spread[line])
-            assumed = mission.segments.sigma_db[k - 1], k_factors[k - 1]
+            assumed = prior.model.sigma_db[k - 1], prior.k_factors[k - 1]
             estimates[k] = estimate_line(offsets[own], gain_db[own], *rough, floor_db, assumed)
-    refusal = reason_to_refuse(x, gain_db, estimates, mission, by_fading)
-    return Fit(labels, () if refusal else _segments(estimates, mission), refusal)
+    refusal = reason_to_refuse(x, gain_db, estimates, prior, by_fading)
+    return Fit(labels, () if refusal else _segments(estimates, prior), refusal)
 
 
 def _above_the_floor(gain_db: Array) -> Array:
@@ -102,41 +98,34 @@ def _above_the_floor(gain_db: Array) -> Array:
     return np.ones(len(gain_db), dtype=bool)
 
 
-def _segment_numbers(
-    lines: Lines, x: float, mission: Mission, first_in_sight: bool
-) -> tuple[int, ...]:
-    """Which of the mission's segments the lines resemble most, in level and in scatter."""
-    model, count = SegmentModel.of(mission), mission.segment_count
-    k_factors = fading.k_factors(mission.segments.rician_k_db, count)
-    spreads = np.hypot(model.sigma_db, [fading.moments_db(k)[1] for k in k_factors])
-    levels = np.array([model.gain_db(k, 10.0 ** (x / 10.0)) for k in range(1, count + 1)])
-
-    def unlikeness(numbers: tuple[int, ...]) -> float:
-        chosen = np.array(numbers) - 1
-        off_db = lines.level - lines.alpha * x - levels[chosen]
-        scatter = np.sum(((lines.spread - spreads[chosen]) / 3.0) ** 2)
-        return float((off_db.mean() / 12.0) ** 2 + off_db.var() / 9.0 + scatter)
-
-    choices = itertools.combinations(range(1, count + 1), len(lines.level))
-    return min((c for c in choices if c[0] == 1 or not first_in_sight), key=unlikeness)
-
-
-def _segments(estimates: dict[int, Estimate], mission: Mission) -> tuple[SegmentFit, ...]:
-    """A segment that was not seen keeps the mission's distance in dB from the nearest seen."""
-    model, fits = SegmentModel.of(mission), list[SegmentFit]()
-    height = mission.altitude - mission.user_enu[2]
-    ends = np.array([height, math.hypot(height, mission.span)])
-    for k, (alpha, sigma_db) in enumerate(zip(model.alpha, model.sigma_db, strict=True), 1):
-        _, nearest = min((abs(seen - k), seen) for seen in estimates)
-        data = estimates[nearest]
-        if nearest == k:
-            fit = _blended(data, alpha, sigma_db, _SLOPE_PRIORS[k > 1])
-        else:
-            distance = 10.0 ** (data.pivot_db / 10.0)
-            gap_db = model.gain_db(k, distance) - model.gain_db(nearest, distance)
-            fit = SegmentFit(alpha, data.pivot_db, data.level_db + gap_db, sigma_db)
-        fits.append(_below(fit, fits[-1], ends) if fits else fit)
+def _segments(estimates: dict[int, Estimate], prior: HopPrior) -> tuple[SegmentFit, ...]:
+    model, fits = prior.model, list[SegmentFit]()
+    met = {
+        k: _blended(data, model.alpha[k - 1], model.sigma_db[k - 1], SLOPE_ERRORS[k > 1])
+        for k, data in estimates.items()
+    }
+    for k in range(1, prior.count + 1):
+        fit = met.get(k) or _unmet(k, met, prior)
+        fits.append(_below(fit, fits[-1], prior.extremes) if fits else fit)
     return tuple(fits)
+
+
+def _unmet(k: int, met: dict[int, SegmentFit], prior: HopPrior) -> SegmentFit:
+    """The mission's segment, moved like the nearest that was met.
+
+    A shadow's level says more of the buildings than of the radio, so what lies above all that
+    were met stays as it is, if it can.
+    """
+    nearest = min(met, key=lambda seen: (abs(seen - k), seen))
+    model, neighbour = prior.model, met[nearest]
+    pivot_m = 10.0 ** (neighbour.pivot_db / 10.0)
+    level_db = model.gain_db(k, pivot_m)
+    fit = SegmentFit(model.alpha[k - 1], neighbour.pivot_db, level_db, model.sigma_db[k - 1])
+    margin_db = fit.gain_db(prior.extremes) - neighbour.gain_db(prior.extremes)
+    if k < min(met) and margin_db.min() >= _LEAST_MARGIN_DB:
+        return fit
+    shift_db = neighbour.level_db - model.gain_db(nearest, pivot_m)
+    return replace(fit, level_db=level_db + shift_db, shifted=True)
 
 
 def _blended(data: Estimate, alpha: float, sigma_db: float, prior_error: float) -> SegmentFit:

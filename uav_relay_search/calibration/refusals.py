@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
+from uav_relay_search.calibration.prior import HopPrior
 from uav_relay_search.calibration.regression import LEAST_PLACES, Estimate
 from uav_relay_search.frames import Array
-from uav_relay_search.mission import Mission
 
 PHYSICAL_ALPHA = (1.0, 8.0)
 _NOT_FALLING = (
     'the signal does not fall with distance as path loss does (alpha {}; free space has 2); '
-    "check the user's position, and that the readings are of that one transmitter"
+    "check the transmitter's position, and that the readings are of it alone"
 )
 
 
 def reason_to_refuse(
-    x: Array, gain_db: Array, estimates: dict[int, Estimate], mission: Mission, by_fading: bool
+    x: Array, gain_db: Array, estimates: dict[int, Estimate], prior: HopPrior, by_fading: bool
 ) -> str | None:
     """`x` is each reading's distance in dB; `by_fading`, whether fading told the segments."""
     return (
         _slope_refusal(estimates)
-        or _coverage_refusal(x, estimates, mission)
+        or _coverage_refusal(x, estimates, prior)
         or (None if by_fading else _level_refusal(x, gain_db, estimates))
     )
 
@@ -48,15 +48,13 @@ def _level_refusal(x: Array, gain_db: Array, estimates: dict[int, Estimate]) -> 
     return _NOT_FALLING.format(f'{alpha:.1f} over all readings') if alpha < low / 2.0 else None
 
 
-def _coverage_refusal(x: Array, estimates: dict[int, Estimate], mission: Mission) -> str | None:
-    reach, nearest = 10.0 ** (x.max() / 10.0), mission.altitude - mission.user_enu[2]
+def _coverage_refusal(x: Array, estimates: dict[int, Estimate], prior: HopPrior) -> str | None:
+    reach, nearest = 10.0 ** (x.max() / 10.0), prior.height
     if reach < 0.9 * nearest:
         return (
-            f'all readings are within {reach:.0f} m of the user, and the mission never comes '
-            f"nearer than {nearest:.0f} m; fly at the mission's altitude"
+            f'all readings are within {reach:.0f} m of the {prior.end}, and the mission never '
+            f"comes nearer than {nearest:.0f} m; fly at the mission's altitude"
         )
     if len(estimates) < 2 and all(e.places < LEAST_PLACES for e in estimates.values()):
         return 'the readings come from one spot; fly at several distances, in and out of shadow'
-    if 1 not in estimates:
-        return 'no readings look like line of sight; fly over the user, as `strategy: paper` does'
     return None

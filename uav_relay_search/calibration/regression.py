@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from uav_relay_search.frames import Array
 _MAX_CELLS = 500
 _LEAST_RANGE_DB = 1.5  # of distance; within it a slope is an accident of the position fix
 _CORRELATION_LENGTHS_M = (15.0, 30.0, 60.0, 120.0)
+_UNTIED_SHARES = (0.02, 0.1, 0.3)  # of the slow scatter, which also changes with time and heading
 LEAST_PLACES = 8  # to say anything of the shadowing
 _LEAST_CLEAR_READINGS = 50
 _K_FACTORS = (0.0, *(10.0 ** (db / 10.0) for db in range(-6, 41)))
@@ -65,7 +67,7 @@ def estimate_line(
     doubt = (lift / rough_spread_db) ** 2 * total
     columns = (distance_db(offsets), gain_db - lift - bias_db, doubt, *offsets.T)
     (x, y, doubts, *centres), counts = _cell_means(offsets, columns)
-    noise = fast / counts + doubts + 0.02 * slow + 1e-4
+    noise = fast / counts + doubts + 1e-4
     line = _least_squares(x, y, np.column_stack(centres), slow, noise)
     sigma_db = math.sqrt(max(total - fading_db**2, 0.0)) if enough else None
     return Estimate(*line, sigma_db, k_factor, places)
@@ -108,10 +110,11 @@ def _cell_means(offsets: Array, columns: tuple[Array, ...]) -> tuple[list[Array]
 def _least_squares(
     x: Array, y: Array, centres: Array, slow: float, noise: Array
 ) -> tuple[float, float, float, float, float]:
-    """Pivot, level and its error, alpha and its error, at the likeliest correlation length."""
+    """Pivot, level and its error, alpha and its error, at the likeliest correlation."""
     apart_m, fits = cdist(centres, centres), []
-    for length_m in _CORRELATION_LENGTHS_M:
-        factor = np.linalg.cholesky(slow * np.exp(-apart_m / length_m) + np.diag(noise))
+    for length_m, untied in itertools.product(_CORRELATION_LENGTHS_M, _UNTIED_SHARES):
+        tied = slow * (1.0 - untied) * np.exp(-apart_m / length_m)
+        factor = np.linalg.cholesky(tied + np.diag(noise + slow * untied))
         one, wx, wy = solve_triangular(
             factor, np.column_stack([np.ones_like(x), x, y]), lower=True
         ).T

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from uav_relay_search.calibration.mixture import PLACE_M, Lines, Mixture, cells, distance_db
+from uav_relay_search.calibration.prior import HopPrior
 from uav_relay_search.channel import chain, fading
 from uav_relay_search.frames import Array
-from uav_relay_search.mission import Mission
 
 _RAYLEIGH_JUMP_DB = (4.5, 8.0)  # from one reading to the next; 6 on average
 _LEAST_SKEW = 0.2  # of the second difference; Rayleigh's is 0.47
-_LEAST_PLACES = 30
+_LEAST_PLACES = 8
 _BLOCK = 20_000
 _ROUNDS = 3
 
@@ -33,17 +33,17 @@ def shows_rayleigh_fading(offsets: Array, gain_db: Array) -> bool:
 
 
 def relabel(
-    offsets: Array, gain_db: Array, floor_db: float, lines: Lines, mission: Mission
+    offsets: Array, gain_db: Array, floor_db: float, lines: Lines, prior: HopPrior
 ) -> tuple[Lines, Array]:
     """Go on from the mixture's lines. The first of those returned is line of sight."""
-    x, segments = distance_db(offsets), mission.segments
+    x, segments = distance_db(offsets), prior.model
     if len(lines.level) == 1:  # then it is mostly the shadow
         level = 10.0 * np.array([segments.log10_beta[0], segments.log10_beta[-1]])
         alpha = np.array([segments.alpha[0], segments.alpha[-1]])
         level += np.median(lines.means(x)[:, 0] - level[1] + alpha[1] * x)
         lines = Lines(level, alpha, np.full(2, lines.spread[0]), np.full(2, 0.5))
     count = len(lines.level)
-    k_factors = fading.k_factors(segments.rician_k_db, count)
+    k_factors = prior.k_factors[:count]
     tables = [chain.densities(*pair) for pair in zip(segments.sigma_db, k_factors, strict=False)]
     bias_db = np.array([fading.moments_db(k)[0] for k in k_factors])
     moved_m = np.linalg.norm(np.diff(offsets, axis=0, prepend=offsets[:1]), axis=1)

@@ -6,8 +6,9 @@ import argparse
 import json
 from pathlib import Path
 
-from uav_relay_search.calibration.calibrate import calibrate, result_of, summary
+from uav_relay_search.calibration.calibrate import calibrate
 from uav_relay_search.calibration.picture import draw_fit
+from uav_relay_search.calibration.result import result_of, summary
 from uav_relay_search.cli.common import add_output_options, emit, output_dir
 from uav_relay_search.cli.recording_options import (
     add_recording_options,
@@ -25,8 +26,9 @@ _FILES = ('mission.yaml', 'fit.png', 'result.json', samples_file.NAME)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        "Fit the radio's segments to unlabelled readings. --out receives mission.yaml, ready\n"
-        'to fly, and fit.png. If the readings support no fit, the exit status is 1.'
+        "Fit the radio's segments, and a measured backhaul, to unlabelled readings. --out\n"
+        'receives mission.yaml, ready to fly, and fit.png.\n'
+        'If the readings support no fit, the exit status is 1.'
     )
     parser.epilog = (
         'example: uav-relay-search calibrate flight.tlog --mission mission.yaml --out fit'
@@ -51,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     result = result_of(calibration)
     text = summary(result)
     if out:
-        samples_file.write_samples(out, [r.samples for r in recordings], calibration.fit.labels)
+        samples_file.write_samples(out, [calibration.user.samples], calibration.user.fit.labels)
         draw_fit(calibration, out / 'fit.png')
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
     if calibration.fitted and out:
@@ -61,6 +63,6 @@ def run(args: argparse.Namespace) -> int:
         text += '\nadd --out DIR to write the mission and the plot'
     print_warnings(result['warnings'])
     emit(args, result, text)
-    if calibration.fit.refusal:
-        raise JobError(f'no fit, so no mission was written: {calibration.fit.refusal}')
+    if result['refusal']:
+        raise JobError(f'no fit, so no mission was written: {result["refusal"]}')
     return 0

@@ -1,0 +1,113 @@
+"""A calibration as JSON, and in words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.calibration.calibrate import Calibration, HopFit, rounded_line
+from uav_relay_search.calibration.fitting import SegmentFit
+
+_ROW_KEYS = ('alpha', 'alpha_error', 'log10_beta', 'sigma_db', 'level_error_db')
+_NO_SLOPE = (
+    "too small a range of distances to measure a slope; alpha is the mission's, "
+    'and only the level is fitted'
+)
+
+
+def result_of(calibration: Calibration) -> dict[str, Any]:
+    """What --json prints. An error of null marks a value that was not measured."""
+    user, backhaul, recordings = calibration.user, calibration.backhaul, calibration.recordings
+    fitted = calibration.fitted.segments if calibration.fitted else None
+    warnings = [warning for recording in recordings for warning in recording.warnings]
+    return {
+        'refusal': user.fit.refusal,
+        'alpha': fitted and list(fitted.alpha),
+        'log10_beta': fitted and list(fitted.log10_beta),
+        'sigma_db': fitted and list(fitted.sigma_db),
+        'rician_k_db': fitted and fitted.rician_k_db,
+        'alpha_error': fitted and [s.alpha_error for s in user.fit.segments],
+        'level_error_db': fitted and [s.level_error_db for s in user.fit.segments],
+        'samples': sum(recording.reading_count for recording in recordings),
+        **_coverage(user),
+        'backhaul': backhaul and _backhaul_result(backhaul),
+        'warnings': warnings + _user_caveats(user) + _backhaul_caveats(backhaul),
+    }
+
+
+def _coverage(hop: HopFit) -> dict[str, Any]:
+    distance = hop.samples.distance
+    return {
+        'samples_used': len(distance),
+        'segment_samples': np.bincount(hop.fit.labels, minlength=hop.prior.count + 1)[1:].tolist(),
+        'distance_m': [float(distance.min()), float(distance.max())] if len(distance) else None,
+    }
+
+
+def _backhaul_result(hop: HopFit) -> dict[str, Any]:
+    sight = hop.sight
+    unmet = None if sight else 'no readings look like line of sight'
+    return {
+        'refusal': hop.fit.refusal or unmet,
+        **(rounded_line(sight) if sight else {'alpha': None, 'log10_beta': None}),
+        'alpha_error': sight and sight.alpha_error,
+        'level_error_db': sight and sight.level_error_db,
+        **_coverage(hop),
+    }
+
+
+def _user_caveats(hop: HopFit) -> list[str]:
+    notes = []
+    if hop.too_low:
+        notes.append(f'{hop.too_low:,} readings from take-off or landing are left out')
+    for k, segment in enumerate(hop.fit.segments, 1):
+        if segment.level_error_db is None:
+            notes.append(_unmet(k, segment))
+            continue
+        if segment.alpha_error is None:
+            notes.append(f'segment {k}: {_NO_SLOPE}')
+        if not segment.sigma_fitted:
+            notes.append(
+                f"segment {k}: too few places to measure the shadowing; sigma_db is the mission's"
+            )
+    return notes
+
+
+def _unmet(k: int, segment: SegmentFit) -> str:
+    kept = "so it is the mission's" + ', shifted like its neighbour' * segment.shifted
+    if k > 1:
+        return f'segment {k} was not seen, {kept}'
+    return f'segment 1, line of sight, was not seen, {kept}; to measure it, fly over the user'
+
+
+def _backhaul_caveats(hop: HopFit | None) -> list[str]:
+    if hop is None:
+        return []
+    if hop.sight is None:
+        why = _backhaul_result(hop)['refusal']
+        return [f"the backhaul is not fitted, and stays the mission's: {why}"]
+    return [f'backhaul: {_NO_SLOPE}'] * (hop.sight.alpha_error is None)
+
+
+def summary(result: dict[str, Any]) -> str:
+    """A few lines for a person."""
+    lines = [f'{result["samples_used"]:,} of {result["samples"]:,} readings used']
+    if result['distance_m']:
+        lines[0] += ', {:.0f} to {:.0f} m from the user'.format(*result['distance_m'])
+    if result['refusal']:
+        return lines[0]
+    lines.append('segment   readings  alpha            log10_beta  sigma_db  level known to')
+    for index, count in enumerate(result['segment_samples']):
+        lines.append(_row(str(index + 1), count, {key: result[key][index] for key in _ROW_KEYS}))
+    if (backhaul := result['backhaul']) and not backhaul['refusal']:
+        lines.append(_row('backhaul', backhaul['segment_samples'][0], backhaul))
+    return '\n'.join(lines)
+
+
+def _row(name: str, count: int, line: dict[str, Any]) -> str:
+    error, level_error = line['alpha_error'], line['level_error_db']
+    slope = f'{line["alpha"]:.2f} ' + ('not fitted' if error is None else f'+/- {error:.2f}')
+    sigma = f'{line["sigma_db"]:.1f}' if 'sigma_db' in line else ''
+    level = 'not seen' if level_error is None else f'+/- {level_error:.1f} dB'
+    return f'{name:<8}  {count:>8,}  {slope:<15}  {line["log10_beta"]:>10.2f}  {sigma:>8}  {level}'
