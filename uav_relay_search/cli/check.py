@@ -16,7 +16,8 @@ from uav_relay_search.preflight.summary import summary
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Check clearance, the fence, the link budget and the longest flight.\n'
+        'Check clearance, the fence, the link budget, the backhaul and the longest flight.\n'
+        'With --city, compare altitudes.\n'
         'Exits with 1 if there is a problem; warnings alone do not fail.'
     )
     parser.epilog = 'example: uav-relay-search check mission.yaml --city city.geojson'
@@ -45,6 +46,5 @@ def run(args: argparse.Namespace) -> int:
         found.warnings.append(
             f'the node keeps {args.fence} only if you upload it to the autopilot or set fence.plan'
         )
-    result = {'problems': found.problems, 'warnings': found.warnings, 'notes': found.notes}
-    emit(args, {**result, **found.figures}, summary(found))
+    emit(args, found.as_json(), summary(found))
     return 1 if found.problems else 0

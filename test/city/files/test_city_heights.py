@@ -5,6 +5,7 @@ import pytest
 from support.city_files import FRAME, feature, geojson, osm, osm_way, square
 from uav_relay_search.city.files.load import load_city
 from uav_relay_search.cli.main import main
+from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.mission import dump_mission, load_mission
 
 
@@ -76,7 +77,7 @@ def test_a_world_keeps_the_heights_of_a_named_column(check, tmp_path):
     check({'hgt': 100}, height_column='hgt', height_unit='ft')
     out = tmp_path / 'world'
     main(['world', str(tmp_path / 'm.yaml'), '--city', str(tmp_path / 'town'), '--out', str(out)])
-    city, _ = load_city(out / 'city.geojson', load_mission(out / 'gazebo_mission.yaml'))
+    city, _ = load_city(out / CITY_FILE, load_mission(out / MISSION_FILE))
     assert list(city.heights) == [pytest.approx(30.48)]
 
 
