@@ -33,9 +33,10 @@ class Landscape:
     def gain_db(self, k: int, rho: Real) -> Real:
         return self.model.gain_db(k, self.distance(rho))
 
-    def merit_at(self, k: int, point: Vec2) -> float:
-        rho = math.dist(point, self.polar.user)
-        return self.budget.merit(*point, self.gain_db(k, rho))
+    def merit_at(self, k: int, point: Vec2, backhaul_snr: float | None = None) -> float:
+        """With the backhaul of eq. (1), unless a measured one is given."""
+        user_snr = self.budget.user_snr(self.gain_db(k, math.dist(point, self.polar.user)))
+        return self.budget.merit_of(backhaul_snr or self.budget.backhaul_snr(*point), user_snr)
 
     def merits(self, k: int, rho: Array, theta: Array, excess_db: float = 0.0) -> Array:
         return self.budget.merit(*self.polar.points(rho, theta), self.gain_db(k, rho) + excess_db)

@@ -12,11 +12,12 @@ class Phase(str, Enum):
     AXIS = 'axis'
     RIGHT_BRANCH = 'right_branch'
     LEFT_BRANCH = 'left_branch'
+    SCOUT = 'scout'  # Flying to where a better point is likeliest.
     APPROACH = 'approach'  # On the way to the chosen point.
     REFINE = 'refine'  # Crossing a point slowly, to measure it.
     HOLD = 'hold'  # Arrived at the chosen point.
     FOLLOW = 'follow'  # Above a user on the move.
-    NO_SIGNAL = 'no_signal'  # Above a user who is not heard.
+    NO_SIGNAL = 'no_signal'  # Beside an end that is not heard.
 
     def __str__(self) -> str:
         return self.value

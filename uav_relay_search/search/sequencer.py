@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Protocol
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.search.flying.pilot import Pilot, Plan
-from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
 from uav_relay_search.search.paper.strategy import PaperStrategy
 from uav_relay_search.search.robust.strategy import RobustStrategy
+from uav_relay_search.search.scout.strategy import ScoutStrategy
 
 # A user has moved when this far from where the search began, for longer than a bad fix lasts,
 _MOVED_M = 20.0
@@ -23,6 +25,8 @@ _STOPPED_S = 15.0
 
 class Strategy(Protocol):
     """One search for one position of the user."""
+
+    FIRST_PHASE: Phase
 
     @property
     def best(self) -> Best | None:
@@ -36,6 +40,13 @@ class Strategy(Protocol):
         """Stay at the point; return if a new search is needed."""
 
 
+_STRATEGIES: dict[str, Callable[[Pilot], Strategy]] = {
+    'paper': PaperStrategy,
+    'robust': RobustStrategy,
+    'scout': ScoutStrategy,
+}
+
+
 class Sequencer:
     def __init__(self, pilot: Pilot) -> None:
         self._pilot = pilot
@@ -44,6 +55,7 @@ class Sequencer:
         self._deadline = math.inf
         self._finished = False
         self._strategy = self._new_strategy()
+        pilot.phase = self._strategy.FIRST_PHASE
         self._plan = self._serve()
 
     @property
@@ -57,7 +69,8 @@ class Sequencer:
         if pilot.clock > self._deadline and self.best is not None:
             self._cut_short('the time limit ended the search')
         moved = pilot.clock > self._moved_at + _MOVED_S
-        if moved and not self._finished and pilot.phase is not Phase.FOLLOW:
+        may_follow = not (self._finished or pilot.listener.lacks_backhaul)
+        if moved and may_follow and pilot.phase is not Phase.FOLLOW:
             self._plan = self._follow_user()
         return next(self._plan)
 
@@ -85,8 +98,7 @@ class Sequencer:
             self._strategy.observe(sample)
 
     def _new_strategy(self) -> Strategy:
-        robust = self._pilot.mission.search.strategy == 'robust'
-        return RobustStrategy(self._pilot) if robust else PaperStrategy(self._pilot)
+        return _STRATEGIES[self._pilot.mission.search.strategy](self._pilot)
 
     def _serve(self, searched: bool = False) -> Plan[None]:
         pilot = self._pilot
@@ -107,8 +119,9 @@ class Sequencer:
     def _search(self) -> Plan[None]:
         """Return with a best point, however long it takes to hear the user."""
         pilot = self._pilot
+        yield from pilot.await_backhaul()
         while True:
-            pilot.phase, pilot.note = Phase.AXIS, ''
+            pilot.phase, pilot.note = self._strategy.FIRST_PHASE, ''
             self._deadline = pilot.clock + (pilot.mission.search.time_limit or math.inf)
             yield from self._strategy.search()
             self._deadline = math.inf

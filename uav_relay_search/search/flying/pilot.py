@@ -16,7 +16,8 @@ from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.flying.guidance import Guidance
 from uav_relay_search.search.flying.route import Route
-from uav_relay_search.search.listening.listener import Listener, Sample
+from uav_relay_search.search.listening.listener import Listener
+from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Phase
 
 _Result = TypeVar('_Result')
@@ -29,6 +30,9 @@ _ARRIVED_M = 0.5
 # Wind or a poor fix may keep the vehicle from ever coming nearer than this.
 _NEAR_ENOUGH_M = 5.0
 _SETTLE_S = 3.0
+_FIRST_READING_S = 6.0
+# From this near the base station, even a shadowed backhaul is well above the noise.
+_BESIDE_M = 60.0
 
 
 class Pilot:
@@ -118,8 +122,36 @@ class Pilot:
         yield from self.hover(self.user, lambda: self.hears() or self.clock > deadline)
         if not self.hears():
             self.phase = Phase.NO_SIGNAL
+            yield from self.hover(self.user, self._hears_or_says_why)
+
+    def await_backhaul(self) -> Plan[None]:
+        """A backhaul that is not heard beside the base station is broken, and not shadowed."""
+        listener, base = self.listener, self.mission.base_enu[:2]
+
+        def is_heard() -> bool:
+            return not listener.lacks_backhaul
+
+        if is_heard():
+            return
+        point, deadline = self.stopping_point, self.clock + _FIRST_READING_S
+        yield from self.hover(point, lambda: is_heard() or self.clock > deadline)
+        if not is_heard() and math.dist(point, base) > _BESIDE_M:
+            self.note = 'the backhaul is not heard here; going to the base station'
+            yield from self.follow([point := base], until=is_heard)
+        if not is_heard():
+            self.phase = Phase.NO_SIGNAL
+            self.note = (
+                'the backhaul is not heard even beside the base station, so the search does not '
+                "set off; check the base station's radio and backhaul.source"
+            )
+            yield from self.hover(point, is_heard)
+
+    def _hears_or_says_why(self) -> bool:
+        if self.samples and self.samples[-1].user.heard:
+            self.note = 'the user is heard, but the backhaul is not; no point was found with both'
+        elif self.samples or not self.note:
             self.note = "nothing is heard even above the user; check the user's radio and position"
-            yield from self.hover(self.user, self.hears)
+        return self.hears()
 
     def hears(self) -> bool:
         return any(sample.heard for sample in self.samples)

@@ -59,11 +59,12 @@ class Finalists:
     def _cross(self, point: Vec2, heading: float) -> Plan[Spot | None]:
         """Fly through the point, and on for as long as the rate still rises."""
         pilot = self._pilot
-        survey = Survey(pilot, _RADIAL_WORTH)
+        survey = Survey(pilot, _RADIAL_WORTH, self._survey.area)
+        bounds = survey.area.narrowed(-survey.reach)
         east, north = math.cos(heading), math.sin(heading)
 
         def along(metres: float) -> Vec2:
-            return (point[0] + metres * east, point[1] + metres * north)
+            return bounds.nearest((point[0] + metres * east, point[1] + metres * north))
 
         def is_past_the_best() -> bool:
             for sample in pilot.samples:

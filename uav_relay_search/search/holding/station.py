@@ -70,7 +70,7 @@ class Station:
         return self._pilot.clock > self._fine_at + _POOR_S
 
     def _is_above(self, share: float) -> bool:
-        weight = min(self._pilot.listener.period / _MEAN_S, _MAX_WEIGHT)
+        weight = min(self._pilot.listener.sample_period / _MEAN_S, _MAX_WEIGHT)
         for sample in self._pilot.samples:
             self._mean += weight * (sample.merit - self._mean)
             if sample.merit >= self._mean:

@@ -8,8 +8,9 @@ from operator import attrgetter, mul
 from typing import NamedTuple
 
 from uav_relay_search.frames import Vec2
+from uav_relay_search.search.area import EVERYWHERE, Disc
 from uav_relay_search.search.flying.pilot import Pilot
-from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.listening.sample import Sample
 
 _CELL_M = 6.0
 _BINS_PER_SIGMA = 3
@@ -29,8 +30,9 @@ class Spot(NamedTuple):
 class Survey:
     """Smooths the measured merit along the track, over the distance that the vehicle drifts."""
 
-    def __init__(self, pilot: Pilot, radial_worth: float) -> None:
+    def __init__(self, pilot: Pilot, radial_worth: float, area: Disc = EVERYWHERE) -> None:
         """A metre along a bearing from the user counts as `radial_worth` metres across."""
+        self.area = area
         self._sigma = max(_SIGMA_PER_DRIFT * pilot.mission.search.drift, _MIN_SIGMA_M)
         self._radial_discount = 1.0 - radial_worth**2
         self.reach = 3.0 * self._sigma / radial_worth  # Of track needed on each side of a spot.
@@ -74,7 +76,9 @@ class Survey:
     def conclude(self) -> Spot | None:
         """Return the best spot. A track too short to smooth has only its last sample."""
         if self.best is None and self._last is not None and self._last.heard:
-            self._put(Spot(self._fence.nearest(*self._last.point), self._last.merit))
+            self._put(
+                Spot(self._fence.nearest(*self.area.nearest(self._last.point)), self._last.merit)
+            )
         return self.best
 
     def forget(self, centre: Vec2, radius: float) -> None:
@@ -88,10 +92,13 @@ class Survey:
     def _put(self, spot: Spot) -> None:
         cell = (int(spot.point[0] // _CELL_M), int(spot.point[1] // _CELL_M))
         known = self._spots.get(cell)
-        if (known is None or spot.held > known.held) and self._fence.inside(*spot.point):
+        if (known is None or spot.held > known.held) and self._allows(spot.point):
             self._spots[cell] = spot
             if spot.held > self.record:
                 self.best = spot
+
+    def _allows(self, point: Vec2) -> bool:
+        return self.area.outside_m(*point) <= 0.0 and self._fence.inside(*point)
 
     def _close_bin(self, point: Vec2) -> None:
         self._merits.append(self._sum)

@@ -1,10 +1,9 @@
-"""All users' signals as those of one virtual user (Section II-C3)."""
+"""Both hops' signals as samples of one track, a cluster as one virtual user (Section II-C3)."""
 
 from __future__ import annotations
 
-import math
+from collections import deque
 from statistics import median_low
-from typing import NamedTuple
 
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
@@ -13,6 +12,7 @@ from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
+from uav_relay_search.search.listening.sample import Level, Sample
 
 # Readings from another height say little about the shadows at the mission's.
 ALTITUDE_TOLERANCE_M = 4.0
@@ -21,91 +21,115 @@ _DIP_SIGMAS = 0.6
 _DIP_CHANCE = 0.1
 
 
-class Sample(NamedTuple):
-    """What was measured at one point of the track."""
-
-    t: float
-    point: Vec2
-    segment: int  # By majority vote.
-    gain_db: float  # Of the median user, without fading.
-    merit: float  # The mean over the users.
-
-    @property
-    def heard(self) -> bool:
-        return self.merit > 1e-9
-
-
 class Listener:
     def __init__(self, mission: Mission, poses: PoseHistory) -> None:
-        self.learner = ModelLearner(SegmentModel.of(mission), mission.segments.rician_k_db)
+        rician_k_db = mission.segments.rician_k_db
+        self.learner = ModelLearner(SegmentModel.of(mission), rician_k_db)
+        self.backhaul_learner = ModelLearner(SegmentModel.of_backhaul(mission), rician_k_db)
         self._mission = mission
         self._budget = LinkBudget(mission)
-        self._receivers = [Receiver(mission, u, poses, self.learner) for u in mission.users_enu]
-        self.backhaul_learner = ModelLearner(
-            SegmentModel.of_backhaul(mission), mission.segments.rician_k_db
-        )
-        self._backhaul = Receiver(mission, mission.base_enu, poses, self.backhaul_learner)
-        self._latest = [(mission.segment_count, SILENT_DB)] * len(self._receivers)
+        self._users = [Receiver(mission, u, poses, self.learner) for u in mission.users_enu]
+        self._backhaul = None
+        if mission.measures_backhaul:
+            self._backhaul = Receiver(mission, mission.base_enu, poses, self.backhaul_learner)
+        self._latest = [Level(mission.segment_count, SILENT_DB)] * len(self._users)
+        # The users' levels wait here until the backhaul has been heard, or missed, at their time.
+        self._rounds: deque[tuple[Reading, list[Level]]] = deque(maxlen=1024)
 
     @property
     def segment(self) -> int | None:
         """The median, which is the majority's segment wherever there is a majority."""
-        votes = [r.detector.segment for r in self._receivers if r.detector.segment is not None]
+        votes = [r.detector.segment for r in self._users if r.detector.segment is not None]
         return median_low(votes) if votes else None
 
     @property
-    def period(self) -> float:
-        """Seconds between readings."""
-        return min(receiver.period for receiver in self._receivers)
-
-    def add(self, t: float, gain_db: float, user: int) -> None:
-        if not 0 <= user < len(self._receivers):
-            raise ValueError(f'user {user}: the mission has users 0 to {len(self._receivers) - 1}')
-        self._receivers[user].add(t - self._mission.signal.latency, gain_db)
-
-    def add_backhaul(self, t: float, gain_db: float) -> None:
-        if self._mission.measures_backhaul:
-            self._backhaul.add(t - self._mission.backhaul.latency, gain_db)
+    def backhaul_segment(self) -> int | None:
+        return self._backhaul.detector.segment if self._backhaul else None
 
     @property
-    def backhaul_segment(self) -> int | None:
-        return self._backhaul.detector.segment
+    def lacks_backhaul(self) -> bool:
+        """Whether it should be measured, and not one reading has come."""
+        return self._backhaul is not None and not self._backhaul.was_heard
+
+    @property
+    def sample_period(self) -> float:
+        return min(receiver.period for receiver in self._users)
+
+    @property
+    def period(self) -> float:
+        """Seconds between readings, on the slower hop."""
+        return max(self.sample_period, self._backhaul.period if self._backhaul else 0.0)
+
+    @property
+    def best_period(self) -> float:
+        """The same when no reading is lost, as far as that is known."""
+        users = min(filter(None, (receiver.best_period for receiver in self._users)), default=None)
+        backhaul = self._backhaul.best_period if self._backhaul else None
+        return max(filter(None, (users, backhaul)), default=self.period)
+
+    def add(self, t: float, gain_db: float, user: int) -> None:
+        if not 0 <= user < len(self._users):
+            raise ValueError(f'user {user}: the mission has users 0 to {len(self._users) - 1}')
+        self._users[user].add(t - self._mission.signal.latency, gain_db)
+
+    def add_backhaul(self, t: float, gain_db: float) -> None:
+        if self._backhaul is not None:
+            self._backhaul.add(t - self._mission.backhaul.latency, gain_db)
 
     def move(self, centre: Vec2) -> None:
-        for receiver, user in zip(self._receivers, self._mission.users_about(centre), strict=True):
-            receiver.user = user
+        for receiver, user in zip(self._users, self._mission.users_about(centre), strict=True):
+            receiver.antenna = user
 
     def drain(self, now: float) -> list[Sample]:
         """Return the samples completed since the last call."""
-        now -= self._mission.signal.latency
-        for receiver in self._receivers:
-            receiver.place_until(now)
-            receiver.notice_silence(now)
-        samples = []
+        for receiver in self._users:
+            receiver.advance(now - self._mission.signal.latency)
         while (newest := self._next_round()) is not None:
             if abs(newest.position[2] - self._mission.altitude) <= ALTITUDE_TOLERANCE_M:
-                samples.append(self._combine(newest))
+                self._rounds.append((newest, list(self._latest)))
+        if self._backhaul is not None:
+            self._backhaul.advance(now - self._mission.backhaul.latency)
+        samples = []
+        while self._rounds:
+            backhaul = self._backhaul and self._backhaul.nearest(self._rounds[0][0].t)
+            if self._backhaul is not None and backhaul is None:
+                break
+            samples.append(self._combine(*self._rounds.popleft(), backhaul))
         return samples
 
     def _next_round(self) -> Reading | None:
         """Take one reading from each user who has one, and return the newest."""
         newest = None
-        for user, receiver in enumerate(self._receivers):
+        for user, receiver in enumerate(self._users):
             if receiver.ready:
                 reading = receiver.ready.popleft()
-                self._latest[user] = (reading.segment, 10.0 * math.log10(reading.power))
+                self._latest[user] = Level(reading.segment, reading.gain_db)
                 if newest is None or reading.t > newest.t:
                     newest = reading
         return newest
 
-    def _combine(self, newest: Reading) -> Sample:
-        east, north, _ = newest.position
-        segments, gains_db = zip(*self._latest, strict=True)
-        merit, dip_sigmas = 0.0, _DIP_SIGMAS * self.learner.roughness
-        for segment, gain_db in self._latest:
-            dip_db = dip_sigmas * self._mission.segments.sigma_db[segment - 1]
-            merit += (1.0 - _DIP_CHANCE) * self._budget.merit(east, north, gain_db)
-            merit += _DIP_CHANCE * self._budget.merit(east, north, gain_db - dip_db)
-        merit /= len(gains_db)
-        gain_db = sorted(gains_db)[len(gains_db) // 2]
-        return Sample(newest.t, (east, north), median_low(segments), gain_db, merit)
+    def _combine(self, at: Reading, users: list[Level], backhaul: Reading | None) -> Sample:
+        east, north, _ = at.position
+        budget, level = self._budget, backhaul and Level(backhaul.segment, backhaul.gain_db)
+        if level is None:
+            snr, dipped = budget.backhaul_snr(east, north), None
+        else:
+            snr = budget.measured_backhaul_snr(level.gain_db)
+            dipped = budget.measured_backhaul_snr(self._dipped_db(level, self.backhaul_learner))
+        merit = 0.0
+        for user in users:
+            user_snr = budget.user_snr(user.gain_db)
+            steady = budget.merit_of(snr, user_snr)
+            merit += (1.0 - _DIP_CHANCE) * steady
+            merit += _DIP_CHANCE * budget.merit_of(
+                snr, budget.user_snr(self._dipped_db(user, self.learner))
+            )
+            if dipped is not None:
+                merit -= _DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
+        segments, gains_db = zip(*users, strict=True)
+        user = Level(median_low(segments), sorted(gains_db)[len(users) // 2])
+        return Sample(at.t, (east, north), user, level, snr, merit / len(users))
+
+    def _dipped_db(self, level: Level, learner: ModelLearner) -> float:
+        sigma_db = self._mission.segments.sigma_db[level.segment - 1]
+        return level.gain_db - _DIP_SIGMAS * learner.roughness * sigma_db

@@ -1,4 +1,4 @@
-"""One user's signal: each reading, or gap in them, is placed, classified and rid of fading."""
+"""One end's signal: each reading, or gap in them, is placed, classified and rid of fading."""
 
 from __future__ import annotations
 
@@ -17,7 +17,9 @@ _MAX_GAIN_DB = 20.0
 _SILENT_POWER = 10.0 ** (SILENT_DB / 10.0)
 # How long a reading may wait for the pose that follows it.
 _POSE_WAIT_S = 2.0
+# Longer gaps are lost readings, unless the radio has never been quicker.
 _PERIODS_S = (0.05, 2.0)
+_SLOWEST_S = 10.0
 _MISSED_FOR_SILENCE = 2.5
 _MIN_SILENCE_S = 0.5
 # Fading is averaged over this many readings to each side, as far as they lie this near.
@@ -32,14 +34,20 @@ class Reading(NamedTuple):
     segment: int
     power: float  # The gain, linear.
 
+    @property
+    def gain_db(self) -> float:
+        return 10.0 * math.log10(self.power)
+
 
 class Receiver:
     """Appends to `ready` a few readings late, when their neighbours are known."""
 
-    def __init__(self, mission: Mission, user: Vec3, poses: PoseHistory, learner: ModelLearner):
-        self.user = user
+    def __init__(self, mission: Mission, antenna: Vec3, poses: PoseHistory, learner: ModelLearner):
+        self.antenna = antenna
         self.detector = SegmentDetector(mission.segments.sigma_db, mission.segments.rician_k_db)
         self.period = 0.5
+        self.best_period: float | None = None  # The radio's own, with no reading lost.
+        self.was_heard = False
         self.ready: deque[Reading] = deque(maxlen=1024)
         self._poses, self._learner = poses, learner
         self._waiting: deque[tuple[float, float]] = deque(maxlen=1024)
@@ -61,22 +69,37 @@ class Receiver:
             self._intervals.append(t - self._heard_t)
             # Lost readings lengthen most intervals in weak signal, but not the shortest.
             quartile = sorted(self._intervals)[len(self._intervals) // 4]
-            self.period = min(max(quartile, _PERIODS_S[0]), _PERIODS_S[1])
-        self._heard_t = t
+            quartile = min(max(quartile, _PERIODS_S[0]), _SLOWEST_S)
+            self.best_period = min(self.best_period or quartile, quartile)
+            self.period = min(quartile, max(_PERIODS_S[1], self.best_period))
+        self._heard_t, self.was_heard = t, True
         self._waiting.append((t, gain_db))
-        self.place_until(self._poses.newest_t)
+        self._place_until(self._poses.newest_t)
 
-    def place_until(self, t: float) -> None:
+    def advance(self, now: float) -> None:
+        self._place_until(now)
+        self._notice_silence(now)
+
+    def nearest(self, t: float) -> Reading | None:
+        """The ready reading nearest to `t`, once none can come nearer. Earlier ones are dropped."""
+        ready = self.ready
+        while len(ready) > 1 and abs(ready[1].t - t) <= abs(ready[0].t - t):
+            ready.popleft()
+        return (
+            ready[0] if len(ready) > 1 or (ready and ready[0].t > t - self.period / 2.0) else None
+        )
+
+    def _place_until(self, t: float) -> None:
         while self._waiting and self._waiting[0][0] <= t:
             self._place(*self._waiting.popleft())
 
-    def notice_silence(self, now: float) -> None:
+    def _notice_silence(self, now: float) -> None:
         """Stand in a silent reading for each one that is overdue."""
         self._notice_clock_set_back()
         overdue = now - max(_MISSED_FOR_SILENCE * self.period, _MIN_SILENCE_S)
         if self._heard_t > overdue:
             return
-        if self._placed_t < overdue - 2.0 * _PERIODS_S[1]:  # Nobody was listening.
+        if self._placed_t < overdue - 2.0 * max(_PERIODS_S[1], self.period):  # Nobody listened.
             self._placed_t = overdue
         while self._placed_t + self.period <= overdue + self.period * 1.5:
             self._place(self._placed_t + self.period, None)
@@ -92,7 +115,7 @@ class Receiver:
             reading = Reading(t, position, self.detector.update_silent(), _SILENT_POWER)
         else:
             moved = math.dist(position, self._window[-1].position) if self._window else 0.0
-            distance = max(math.dist(position, self.user), 1.0)
+            distance = max(math.dist(position, self.antenna), 1.0)
             segment = self.detector.update(
                 self._learner.model, gain_db, distance, moved, abs(t - self._placed_t)
             )
@@ -125,8 +148,8 @@ class Receiver:
             # Where readings are lost below the noise, those that remain flatter the channel.
             if min(powers) > _SILENT_POWER:
                 middle = stretch[len(stretch) // 2].position
-                distance = max(math.dist(middle, self.user), 1.0)
-                self._learner.add(distance, middle[2] - self.user[2], powers)
+                distance = max(math.dist(middle, self.antenna), 1.0)
+                self._learner.add(distance, middle[2] - self.antenna[2], powers)
             stretch.clear()
         elif len(stretch) > 1024:  # Hovering teaches nothing new.
             stretch.clear()

@@ -39,6 +39,7 @@ class Leg(NamedTuple):
 class Sighting(NamedTuple):
     point: Vec2
     segment: int
+    backhaul_snr: float | None = None  # Where it is measured.
 
 
 Legs = Generator[Leg, list[Sighting], None]
@@ -79,9 +80,9 @@ class Algorithm1:
         except StopIteration:
             return visited
 
-    def consider(self, point: Vec2, segment: int) -> None:
+    def consider(self, point: Vec2, segment: int, backhaul_snr: float | None = None) -> None:
         """Keep the record. Every segment competes, which covers the final comparison, step 6."""
-        merit = self._landscape.merit_at(segment, point)
+        merit = self._landscape.merit_at(segment, point, backhaul_snr)
         if (self.best is None or merit > self.best.rate) and self._fence.inside(*point):
             self.best = Best((*point, self._mission.altitude), merit)
 
@@ -94,7 +95,8 @@ class Algorithm1:
         for k, peak in zip(self._segments, self._peaks, strict=True):
             reach = next((self._polar.of(*s.point)[0] for s in seen if s.segment <= k), None)
             critical.append(min(peak, reach or 0.0))
-            if reach is not None and peak < reach:  # Nearer the user is no more obstructed.
+            # Nearer the user is no more obstructed; of a measured backhaul that says nothing.
+            if reach is not None and peak < reach and seen[0].backhaul_snr is None:
                 self.consider(self._polar.point(peak, 0.0), k)
         return critical
 

@@ -6,7 +6,7 @@ import math
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.pilot import STILL, Pilot, Plan
-from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
 from uav_relay_search.search.paper.algorithm1 import Algorithm1, Leg, Sighting
 
@@ -15,6 +15,8 @@ _OVERSHOOT_STEPS = 1.5
 
 
 class PaperStrategy:
+    FIRST_PHASE = Phase.AXIS
+
     def __init__(self, pilot: Pilot) -> None:
         self._pilot = pilot
         self._algorithm = Algorithm1(pilot.mission, pilot.user, pilot.fence)
@@ -109,6 +111,7 @@ class _LegLog:
         return past and self._started
 
     def _note(self, sample: Sample) -> bool:
-        self.seen.append(Sighting(sample.point, sample.segment))
+        measured = None if sample.backhaul is None else sample.backhaul_snr
+        self.seen.append(Sighting(sample.point, sample.user.segment, measured))
         self._algorithm.consider(*self.seen[-1])  # At once, in case the search is cut short.
-        return self._leg.ends(sample.segment)
+        return self._leg.ends(sample.user.segment)

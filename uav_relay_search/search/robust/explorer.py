@@ -10,7 +10,7 @@ import numpy as np
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.pilot import Pilot, Plan
 from uav_relay_search.search.holding.survey import Survey
-from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.robust.prospects import LUCK_DB, MARGIN, Prospects
 from uav_relay_search.search.robust.wedge import Wedge
 
@@ -82,10 +82,10 @@ class Explorer:
 
         def found() -> bool:
             for sample in pilot.samples:
-                if sample.segment == pilot.mission.segment_count:
+                if sample.user.segment == pilot.mission.segment_count:
                     self._futile_chases = 0
-                # Along a fence, a wide lit area may offer nothing outward at any bearing.
-                if self._futile_chases >= _MAX_FUTILE_CHASES and not pilot.fence.is_open:
+                # A wide lit area may offer nothing outward at any bearing.
+                if self._futile_chases >= _MAX_FUTILE_CHASES:
                     continue
                 self._run = [*self._run, sample] if self._prospects.is_promising(sample) else []
                 if self._run and self._is_wide():

@@ -10,7 +10,7 @@ from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search.flying.pilot import Pilot
 from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.landscape import Landscape
-from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.listening.sample import Sample
 
 # Branches fly the contour this far above the record, so that slivers are never chased.
 MARGIN = 0.02
@@ -51,18 +51,20 @@ class Prospects:
         return self._landscape.budget.merit(*point, self._landscape.gain_db(1, 0.0))
 
     def is_record(self, sample: Sample) -> bool:
-        return self._matches(sample, sample.gain_db)
+        return self._matches(sample, sample.user.gain_db)
 
     def is_lit(self, sample: Sample) -> bool:
         """Whether the sample, or the mean of its segment there, would match the record."""
-        return self._matches(sample, max(sample.gain_db, self._lit_mean_db(sample)))
+        return self._matches(sample, max(sample.user.gain_db, self._lit_mean_db(sample)))
 
     def is_promising(self, sample: Sample) -> bool:
         """Whether the signal should last farther out, unlike a lucky spot in the shadow."""
-        if self._matches(sample, sample.gain_db - _HEADROOM_DB):
+        if self._matches(sample, sample.user.gain_db - _HEADROOM_DB):
             return True
         mean_db = self._lit_mean_db(sample)
-        return sample.gain_db > mean_db - _DIM_DB > -math.inf and self._matches(sample, mean_db)
+        return sample.user.gain_db > mean_db - _DIM_DB > -math.inf and self._matches(
+            sample, mean_db
+        )
 
     def arc(self, side: float, theta_from: float, last_lit: float) -> list[Vec2]:
         """The contour above the record, for as far as the likely gain pays for the flight."""
@@ -106,11 +108,12 @@ class Prospects:
         return np.asarray((self.landscape.merits(1, rays, theta, LUCK_DB) * allowed).max(axis=0))
 
     def _lit_mean_db(self, sample: Sample) -> float:
-        if sample.segment == self._pilot.mission.segment_count:
+        if sample.user.segment == self._pilot.mission.segment_count:
             return -math.inf
         distance = self._landscape.distance(math.dist(sample.point, self.polar.user))
-        return self._learner.model.gain_db(sample.segment, distance)
+        return self._learner.model.gain_db(sample.user.segment, distance)
 
     def _matches(self, sample: Sample, gain_db: float) -> bool:
-        merit = self._landscape.budget.merit(*sample.point, gain_db)
+        budget = self._landscape.budget
+        merit = budget.merit_of(sample.backhaul_snr, budget.user_snr(gain_db))
         return merit >= _NEAR_RECORD * self._survey.record

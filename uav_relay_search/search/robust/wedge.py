@@ -13,7 +13,7 @@ import math
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.guidance import approach_speed
 from uav_relay_search.search.flying.pilot import Pilot, Plan
-from uav_relay_search.search.listening.listener import Sample
+from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.robust.prospects import LUCK_DB, Prospects
 
 _AMPLITUDE_M = 7.0

@@ -1,0 +1,120 @@
+"""What flying through a point is likely to win, from the odds of both hops."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_relay_search.channel.objective import capacity
+from uav_relay_search.frames import Array
+from uav_relay_search.search.area import Disc
+from uav_relay_search.search.flying.pilot import Pilot
+from uav_relay_search.search.scout.hop import Hop, Odds
+from uav_relay_search.search.scout.trail import Trail
+
+AIMS = 7
+_HOLD_LOSS_DB = 1.0
+# The highest aim is this far above what line of sight to both ends gives at best.
+_LUCK_DB = 5.0
+_LOWEST_DB = 36.0
+# Within about this distance of the trail, the survey has seen what there is.
+_SEEN_M = 4.0
+_WEAR = 0.7
+
+
+class Winnings(NamedTuple):
+    """By aim and point: the share by which the rate there is expected to beat the aim."""
+
+    total: Array
+    in_sight: list[Array]  # For each measured hop, the part that needs sight of its end,
+    sight: list[Array]  # and by point, the chance of that sight.
+
+
+class Forecast:
+    """Points are columns, counted from the centre of the area."""
+
+    def __init__(self, pilot: Pilot, trail: Trail, area: Disc) -> None:
+        mission, listener, link = pilot.mission, pilot.listener, pilot.mission.link
+        self._trail, self._listener = trail, listener
+        self._amplifies = link.objective == 'amplify_forward'
+        (east, north), base = area.centre, mission.base_enu
+        user = (pilot.user[0] - east, pilot.user[1] - north, mission.user_enu[2])
+        base_margin_db = mission.base_station.power_dbm - link.noise_dbm
+        self._user = Hop(
+            mission,
+            user,
+            link.uav_power_dbm - link.noise_dbm,
+            link.noise_dbm - mission.user_power_dbm,
+            listener.learner,
+            0,
+        )
+        self._backhaul = Hop(
+            mission,
+            (base[0] - east, base[1] - north, base[2]),
+            base_margin_db,
+            -base_margin_db,
+            listener.backhaul_learner,
+            1,
+        )
+        self.hops = [self._user, self._backhaul] if mission.measures_backhaul else [self._user]
+        self._along = np.linspace(
+            0.0, math.dist(user[:2], (base[0] - east, base[1] - north)), 33, dtype=np.float32
+        )
+        self._aims_db = self._above = np.zeros((AIMS, 1), np.float32)
+
+    def learn(self, record: float, turn: int) -> Iterator[None]:
+        """Take in the trail, and set the aims from the record upward. It pauses between parts."""
+        (self._listener.learner, self._listener.backhaul_learner)[turn].refit(least_new=12)
+        yield
+        self.hops[turn].learn_sight(self._trail)
+        yield
+        for hop in self.hops:
+            hop.learn_levels(self._trail)
+        clear_db = np.minimum(
+            self._user.sight_snr_db(self._along), self._backhaul.sight_snr_db(self._along[::-1])
+        )
+        top_db = float(clear_db.max()) + _LUCK_DB
+        record_db = max(10.0 * math.log10(2.0**record - 1.0 + 1e-9), top_db - _LOWEST_DB)
+        aims_db = record_db + max(top_db - record_db, 2.0) * np.linspace(0.0, 1.0, AIMS) ** 1.3
+        rates = capacity(10.0 ** (aims_db / 10.0))
+        # The trapezoid rule, from each aim up.
+        halves = np.diff(rates) / 2.0
+        above = np.triu(np.tile(np.append(halves, 0.0), (AIMS, 1))) + np.triu(
+            np.tile(np.append(0.0, halves), (AIMS, 1)), 1
+        )
+        self._above = (above / np.maximum(rates, 1.0)[:, None]).astype(np.float32)
+        self._aims_db = aims_db.astype(np.float32)[:, None] + _HOLD_LOSS_DB
+        yield
+
+    def winnings(self, points: Array) -> Generator[None, None, Winnings]:
+        marks, distance, passes = self._trail.nearest(points)
+        odds = [hop.odds(points, marks, distance) for hop in self.hops]
+        if len(odds) == 1:
+            odds.append(self._modelled_backhaul(points))
+        yield
+        needs = self._needs_db(*odds)
+        (user_sight, user), (base_sight, base) = (
+            each.above(need) for each, need in zip(odds, needs, strict=True)
+        )
+        new = (1.0 - np.exp(-np.square(distance / _SEEN_M))) * np.exp(-_WEAR * passes**2)
+        parts = [user_sight * base, base_sight * user][: len(self.hops)]
+        total, *in_sight = (self._above @ chance * new for chance in (user * base, *parts))
+        return Winnings(total, in_sight, [each.sight for each in odds[: len(self.hops)]])
+
+    def _modelled_backhaul(self, points: Array) -> Odds:
+        snr_db = self._backhaul.sight_snr_db(np.hypot(*(points - self._backhaul.end)))
+        sure = np.ones_like(snr_db)
+        return Odds(sure, snr_db, 0.3 * sure, snr_db, sure, snr_db)
+
+    def _needs_db(self, user: Odds, backhaul: Odds) -> tuple[Array, Array]:
+        """The SNR that each hop must have, for each aim."""
+        if not self._amplifies:
+            return self._aims_db, self._aims_db
+        # In eq. (6) the hops' noises add; the weaker hop gets the larger allowance.
+        share = np.clip(
+            1.0 / (1.0 + 10.0 ** ((user.mean_db - backhaul.mean_db) / 20.0)), 0.25, 0.75
+        )
+        return self._aims_db - 10.0 * np.log10(share), self._aims_db - 10.0 * np.log10(1.0 - share)

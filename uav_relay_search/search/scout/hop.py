@@ -1,0 +1,156 @@
+"""What one hop is likely to give at points that were not flown through."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_relay_search.channel.chain import CORRELATION_M
+from uav_relay_search.channel.learning import ModelLearner
+from uav_relay_search.channel.model import SegmentModel
+from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.listening.receiver import SILENT_DB
+from uav_relay_search.search.scout.shadow import Shadow, blended
+from uav_relay_search.search.scout.sight import Sight, bearing_index
+from uav_relay_search.search.scout.trail import Trail
+
+# The best spot in a shadow is still this far below line of sight.
+_SHADOW_CAP_DB = 3.0
+# A mark's own segment holds about this far to its sides.
+_EDGE_M = 5.0
+# Silence says that the gain is about this far below the noise, or less.
+_UNHEARD_DB = 4.0
+_LEAST_SPREAD_DB = 0.5
+
+
+def exceeds(mean: Array, spread: Array | float, level: Array) -> Array:
+    """The tail of a normal distribution, to three digits and at a fifth of the cost."""
+    x = np.clip((level - mean) / spread, -6.0, 6.0)
+    return np.asarray(1.0 / (1.0 + np.exp(x * (1.5976 + 0.070566 * x * x))))
+
+
+class Odds(NamedTuple):
+    """The SNR in dB at some points: normal in sight, and normal but capped in the shadow."""
+
+    sight: Array
+    sight_db: Array
+    sight_spread: Array
+    shadow_db: Array
+    shadow_spread: Array
+    cap_db: Array
+
+    @property
+    def mean_db(self) -> Array:
+        return np.asarray(self.shadow_db + self.sight * (self.sight_db - self.shadow_db))
+
+    def above(self, snr_db: Array) -> tuple[Array, Array]:
+        """The chance of more than that: in sight, and in all."""
+        in_sight = self.sight * exceeds(self.sight_db, self.sight_spread, snr_db)
+        possible = np.clip(0.5 + 0.5 * (self.cap_db - snr_db), 0.0, 1.0)
+        lucky = exceeds(self.shadow_db, self.shadow_spread, snr_db) * possible
+        return in_sight, in_sight + (1.0 - self.sight) * lucky
+
+
+class Hop:
+    """The link to one end, whose `antenna` counts from the centre of the trail's area."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        antenna: Vec3,
+        margin_db: float,
+        floor_db: float,
+        learner: ModelLearner,
+        row: int,
+    ) -> None:
+        """A gain plus `margin_db` is an SNR; below a gain of `floor_db` a radio may be silent."""
+        self.end = np.array(antenna[:2], np.float32)[:, None]
+        self._height_squared = max((mission.altitude - antenna[2]) ** 2, 1.0)
+        self._margin_db, self._floor_db, self._learner, self._row = (
+            margin_db,
+            floor_db,
+            learner,
+            row,
+        )
+        self._sight = Sight(mission.altitude, antenna[2])
+        self._shadow = Shadow(mission.altitude, max(mission.segments.sigma_db[1:]))
+        self._sight_sigma_db = self._sight_spread = mission.segments.sigma_db[0]
+        self._model: SegmentModel = learner.hopeful
+        self._sight_shift = 0.0
+        self._in_sight = self._luck = np.zeros(1, np.float32)  # For each mark.
+
+    def learn_sight(self, trail: Trail) -> None:
+        bearing, rho, in_sight, gain_db = self._marks(trail)
+        self._model = self._learner.hopeful
+        # Where even line of sight would not be heard, silence says nothing.
+        telling = (gain_db > SILENT_DB + 1.0) | (self._means(rho)[0] > self._floor_db + _UNHEARD_DB)
+        self._sight.update(bearing[telling], rho[telling], in_sight[telling])
+
+    def learn_levels(self, trail: Trail) -> None:
+        bearing, rho, in_sight, gain_db = self._marks(trail)
+        sight_db, shadow_db = self._means(rho)
+        heard = gain_db > SILENT_DB + 1.0
+        gain_db = np.where(heard, gain_db, np.minimum(shadow_db, self._floor_db - _UNHEARD_DB))
+        luck = gain_db - sight_db
+        self._sight_shift = blended(0.0, luck[in_sight])
+        luck -= self._sight_shift
+        self._sight_spread = math.sqrt(
+            blended(self._sight_sigma_db**2, np.minimum(luck[in_sight] ** 2, 64.0))
+        )
+        dark = ~in_sight
+        luck[dark] = self._shadow.update(
+            np.flatnonzero(dark),
+            bearing[dark],
+            rho[dark],
+            (gain_db - shadow_db)[dark],
+            heard[dark],
+            trail.first[: trail.count][dark],
+        )
+        self._in_sight, self._luck = in_sight.astype(np.float32), luck
+
+    def sight_snr_db(self, rho: Array) -> Array:
+        return self._means(rho)[0] + (self._sight_shift + self._margin_db)
+
+    def odds(self, points: Array, marks: Array, distance: Array) -> Odds:
+        """At the columns of `points`, given the nearest mark to each and its distance."""
+        bearing, rho = self._polar(points)
+        sight_db, shadow_db = self._means(rho)
+        sight_db += self._sight_shift + self._margin_db
+        seen, luck = self._in_sight.take(marks, mode='clip'), self._luck.take(marks, mode='clip')
+        sight = self._sight.chance(bearing, rho)
+        sight += (seen - sight) * np.exp(-distance / _EDGE_M)
+        alike = 0.9 * np.exp(-distance / CORRELATION_M)
+        as_sight, as_shadow = alike * seen, alike * (1.0 - seen)
+        shift, spread = self._shadow.at(bearing, rho)
+        return Odds(
+            sight,
+            sight_db + as_sight * luck,
+            self._sight_spread * np.sqrt(1.0 - as_sight**2) + _LEAST_SPREAD_DB,
+            shadow_db + shift + as_shadow * luck + self._margin_db,
+            spread * np.sqrt(1.0 - as_shadow**2) + _LEAST_SPREAD_DB,
+            sight_db - _SHADOW_CAP_DB,
+        )
+
+    def _marks(self, trail: Trail) -> tuple[Array, Array, Array, Array]:
+        row, count = self._row, trail.count
+        return (
+            *self._polar(trail.points[:, :count]),
+            trail.in_sight[row, :count],
+            trail.gain_db[row, :count],
+        )
+
+    def _polar(self, points: Array) -> tuple[Array, Array]:
+        east, north = points - self.end
+        return bearing_index(east, north), np.sqrt(east * east + north * north)
+
+    def _means(self, rho: Array) -> tuple[Array, Array]:
+        """The gain in line of sight, and in the mean of all other segments."""
+        model, decades = self._model, 5.0 * np.log10(rho * rho + self._height_squared)
+        alpha, beta = model.alpha, model.log10_beta
+        others = len(alpha) - 1
+        return 10.0 * beta[0] - alpha[0] * decades, 10.0 * sum(beta[1:]) / others - sum(
+            alpha[1:]
+        ) / others * decades

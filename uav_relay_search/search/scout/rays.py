@@ -1,0 +1,54 @@
+"""What it is worth to follow a bearing out from an end, for as long as that end is in sight."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from uav_relay_search.frames import Array
+from uav_relay_search.search.scout.forecast import AIMS
+
+_BEARINGS, _RADII = 64, 14
+_SPREAD = math.radians(100.0)  # To each side of the other end.
+_FOLLOW = 1.5
+
+
+class Rays:
+    def __init__(self, end: Array, radius: float, allowed: Callable[[Array], Array]) -> None:
+        """`end` counts from the centre of an area of this radius."""
+        self.end = end
+        self._axis = math.atan2(-end[1, 0], -end[0, 0])
+        self._longest = radius + float(np.hypot(*end)[0])
+        edges = self._longest * np.linspace(0.0, 1.0, _RADII + 1) ** 2
+        bearings = self._axis + _SPREAD * ((np.arange(_BEARINGS) + 0.5) * 2.0 / _BEARINGS - 1.0)
+        ahead = np.stack([np.cos(bearings), np.sin(bearings)])
+        grid = (end[..., None] + ahead[..., None] * (edges[1:] + edges[:-1]) / 2.0).astype(
+            np.float32
+        )
+        self._allowed = allowed(grid)
+        self.points = grid[:, self._allowed]
+        self._metres = np.broadcast_to(np.diff(edges).astype(np.float32), self._allowed.shape)[
+            self._allowed
+        ]
+        self._worth = np.zeros((AIMS, _BEARINGS * (_RADII + 1)), np.float32)
+
+    def value(self, won: Array, sight: Array, price: float) -> None:
+        """`won` is per metre, by aim and point. A metre is only paid for if sight lasts so far."""
+        net = np.zeros((AIMS, _BEARINGS, _RADII), np.float32)
+        net[:, self._allowed] = (won - _FOLLOW * price * sight) * self._metres
+        worth = np.zeros((AIMS, _BEARINGS, _RADII + 1), np.float32)
+        for ring in reversed(range(_RADII)):
+            np.maximum(net[..., ring] + worth[..., ring + 1], 0.0, out=worth[..., ring])
+        self._worth = worth.reshape(AIMS, -1)
+
+    def at(self, points: Array) -> Array:
+        east, north = points - self.end
+        aside = (np.arctan2(north, east) - self._axis + math.pi) % math.tau - math.pi
+        bearing = np.clip((aside / _SPREAD + 1.0) * (_BEARINGS / 2.0), 0, _BEARINGS - 1)
+        ring = np.minimum(_RADII * np.sqrt(np.hypot(east, north) / self._longest), _RADII - 0.01)
+        whole = np.floor(ring)
+        cell = bearing.astype(np.intp) * (_RADII + 1) + whole.astype(np.intp)
+        inner, outer = self._worth.take(cell, axis=1), self._worth.take(cell + 1, axis=1)
+        return np.asarray(np.maximum(inner + (ring - whole) * (outer - inner), 0.0))

@@ -1,0 +1,90 @@
+"""How far line of sight to one end reaches on each bearing, as a belief.
+
+On a bearing, sight holds out to one radius, eq. (4). Neighbouring bearings are alike, so the
+radii are a Markov chain around the circle, and each mark of the trail is evidence on one of them.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_relay_search.frames import Array
+
+BEARINGS = 240
+# Radii in units of the altitude, since shadows scale with it. The last level has no end.
+_LEVELS = 28
+_SHORTEST, _LONGEST = 0.3, 40.0
+_LOG_STEP = math.log(_LONGEST / _SHORTEST) / (_LEVELS - 2)
+# From a street, sight reaches this many altitudes on half of the bearings; the odds that it
+# reaches farther fall with this power of the distance. Both are those of generated towns.
+_MEDIAN_REACH, _REACH_POWER = 0.9, 1.6
+# An antenna this high sees over the roofs on half of the bearings, give or take this much.
+_ROOFS_M, _ROOFS_SPREAD_M = 25.0, 5.0
+# From one bearing to the next the radius creeps by a level, along a wall, or jumps, at a corner.
+_CREEP, _JUMP = 0.12, 0.05
+# How often a mark misleads: the detector errs, and an end is not quite where it is said to be.
+_MISLEADING = 0.15
+# What was seen on this many bearings says as much of the rest as towns in general do.
+_PRIOR_BEARINGS = 60.0
+# Evidence spreads by one bearing in each pass, and goes on from there at the next update.
+_PASSES = 6
+
+
+def bearing_index(east: Array, north: Array) -> Array:
+    turns = np.arctan2(north, east) * np.float32(BEARINGS / math.tau) + BEARINGS
+    return np.asarray(turns.astype(np.intp) % BEARINGS)
+
+
+class Sight:
+    def __init__(self, altitude: float, antenna_height: float) -> None:
+        self._altitude = altitude
+        edges = _SHORTEST * np.exp(_LOG_STEP * np.arange(_LEVELS - 1))
+        above_roofs = 1.0 / (1.0 + math.exp(min((_ROOFS_M - antenna_height) / _ROOFS_SPREAD_M, 50)))
+        beyond = above_roofs + (1.0 - above_roofs) / (1.0 + (edges / _MEDIAN_REACH) ** _REACH_POWER)
+        self._usual = (-np.diff(beyond, prepend=1.0, append=0.0) + 1e-6).astype(np.float32)
+        self._prior = self._usual
+        self._from_sides = np.ones((2, BEARINGS, _LEVELS), np.float32)
+        self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
+
+    def update(self, bearing: Array, rho: Array, in_sight: Array) -> None:
+        """Take all the marks that say anything of sight."""
+        cell = bearing * _LEVELS + self._level(rho).astype(np.intp)
+        votes = np.bincount(cell, np.where(in_sight, 1.0, -1.0), BEARINGS * _LEVELS)
+        # Marks in one cell share their errors.
+        votes = np.clip(votes, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
+        score = (votes.cumsum(axis=1) - 0.5 * votes) * math.log(1.0 / _MISLEADING - 1.0)
+        evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0))
+        step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
+        for _ in range(_PASSES):
+            told = sides * evidence
+            told /= (told @ ones)[..., None]
+            told = told @ step
+            sides[0, 1:], sides[0, 0] = told[0, :-1], told[0, -1]
+            sides[1, :-1], sides[1, -1] = told[1, 1:], told[1, 0]
+        belief = sides[0] * sides[1] * evidence / self._prior
+        belief /= (belief @ ones)[:, None]
+        self._beyond[:, :-1] = belief[:, ::-1].cumsum(axis=1)[:, ::-1]
+        seen = belief[votes.any(axis=1)]
+        counts = _PRIOR_BEARINGS * self._usual + seen.sum(axis=0)
+        self._prior = counts / counts.sum()
+
+    def chance(self, bearing: Array, rho: Array) -> Array:
+        """That the end is in sight there."""
+        level = self._level(rho)
+        whole = np.floor(level)
+        cell = bearing * (_LEVELS + 1) + whole.astype(np.intp)
+        inner, outer = self._beyond.take(cell), self._beyond.take(cell + 1)
+        return np.asarray(inner + (level - whole) * (outer - inner))
+
+    def _level(self, rho: Array) -> Array:
+        level = np.log(rho / (_SHORTEST * self._altitude) + 1e-6) / _LOG_STEP + 1.0
+        return np.asarray(np.clip(level, 0.0, _LEVELS - 1.0))
+
+    def _step(self) -> Array:
+        """From row to column. It leaves the prior as it is, and is the same both ways round."""
+        prior = self._prior
+        creep = _CREEP * (np.eye(_LEVELS, k=1) + np.eye(_LEVELS, k=-1))
+        step = creep * np.minimum(prior / prior[:, None], 1.0) + _JUMP * prior
+        return np.asarray(step + np.diag(1.0 - step.sum(axis=1)), np.float32)

@@ -1,0 +1,80 @@
+"""`strategy: scout`: fly toward the best prospect, and plan the next leg on the way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+from uav_relay_search.frames import Vec2
+from uav_relay_search.search.area import Disc
+from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.holding.strategy import SurveyingStrategy
+from uav_relay_search.search.holding.survey import Survey
+from uav_relay_search.search.listening.sample import Sample
+from uav_relay_search.search.outputs import Phase
+from uav_relay_search.search.scout.planner import Planner
+from uav_relay_search.search.scout.trail import Trail
+
+# The share of the rate that flying one more L must be expected to win.
+PRICE = 0.05
+_TAPER = 2.5
+LONGEST = 5.0
+_SHORTEST_SPAN_M = 200.0
+_RADIAL_WORTH = 0.7
+_ROOM_M = 10.0
+_READING_M = 2.5
+_SLOWEST = 3.0
+_TOP = 10.0
+_PLAN_M = 12.0
+_PIECE_S = 0.05
+
+
+class ScoutStrategy(SurveyingStrategy):
+    FIRST_PHASE = Phase.SCOUT
+
+    def __init__(self, pilot: Pilot) -> None:
+        base = pilot.mission.base_enu[:2]
+        self._span = max(math.dist(pilot.user, base), _SHORTEST_SPAN_M)
+        area = Disc.between(pilot.user, base).narrowed(_ROOM_M)
+        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area))
+        self._trail = Trail(area)
+        self._planner = Planner(pilot, self._trail, area)
+        self._flown_m = 0.0
+
+    def _learn(self, sample: Sample) -> None:
+        self._trail.add(sample)
+
+    def _explore(self) -> Plan[None]:
+        pilot = self._pilot
+        goal: Vec2 | None = pilot.stopping_point
+        while goal is not None and self._flown_m < LONGEST * self._span:
+            goal = yield from self._leg(goal)
+
+    def _leg(self, goal: Vec2) -> Plan[Vec2 | None]:
+        """Fly toward the goal until the next one is known."""
+        pilot, flying = self._pilot, self._toward(goal)
+        due = pilot.clock + max(_PLAN_M, self._span / 70.0) / self._speed() - 0.6
+        while pilot.clock < due or not self._trail.count:
+            yield next(flying)
+        price = PRICE / self._span * (1.0 + (self._flown_m / (_TAPER * self._span)) ** 4)
+        planning = self._planner.plan(goal, self._survey.best, price)
+        try:
+            while True:
+                for _ in range(max(round(pilot.dt / _PIECE_S), 1)):
+                    next(planning)
+                yield next(flying)
+        except StopIteration as planned:
+            following: Vec2 | None = planned.value
+            return following
+
+    def _toward(self, goal: Vec2) -> Generator[Vec2, None, None]:
+        pilot = self._pilot
+        while True:
+            for velocity in pilot.follow([goal], self._speed):
+                # Standing still counts too, so that the search always ends.
+                self._flown_m += max(math.hypot(*pilot.guidance.velocity), 1.0) * pilot.dt
+                yield velocity
+
+    def _speed(self) -> float:
+        wanted = max(_READING_M / self._pilot.listener.best_period, _SLOWEST)
+        return min(wanted, self._pilot.mission.search.speed, _TOP)
