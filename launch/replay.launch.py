@@ -9,7 +9,7 @@ from launch_ros.actions import Node
 from uav_relay_search.mission import load_mission
 from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
-from uav_relay_search.ros.parameters import options_from, options_to_dict
+from uav_relay_search.ros.parameters import launched_namespace, options_from, options_to_dict
 from uav_relay_search.ros.sim.options import PlayerOptions
 from uav_relay_search.ros.sim.playback import playback_mission, playback_topics
 from uav_relay_search.ros.topics import PLAYER
@@ -18,7 +18,8 @@ from uav_relay_search.ros.topics import PLAYER
 def start(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     bag = Bag(Path(given['bag']))
-    mission = playback_mission(bag, load_mission(given['mission']) if given['mission'] else None)
+    own = load_mission(given['mission'], launched_namespace(given)) if given['mission'] else None
+    mission = playback_mission(bag, own)
     values = {'bag': given['bag'], 'speed': given['speed'], 'topics': playback_topics(bag, mission)}
     options = options_from(PlayerOptions, values)
     return [

@@ -36,12 +36,20 @@ def test_lora_is_split_as_its_authors_labelled_it(recordings, command, tmp_path)
     assert 'too small a range of distances to measure a slope' in err
 
 
+def test_lte_cells_are_told_apart(recordings, command):
+    arguments = ('replay', recordings / 'lte_drone_50m.csv', '--signal', 'RSRP (LTE pcell)')
+    mission = mission_at(2.922147, 101.775464)
+    status, _, err = command(*arguments, mission=mission)
+    assert (status, 'give --transmitter one of' in err) == (2, True)
+    assert 0 < command(*arguments, '--transmitter', '110', mission=mission)[1]['samples'] < 1458
+
+
 @pytest.mark.parametrize('cells', [None, ('110', '173'), ('110',), ('173',)])
 def test_lte_is_read_and_its_fit_refused(recordings, command, tmp_path, cells):
     head, *rows = (recordings / 'lte_drone_50m.csv').read_text().splitlines(keepends=True)
     kept = [row for row in rows if not cells or row.split(',')[-6:][0] in cells]
     (tmp_path / 'lte.csv').write_text(head + ''.join(kept))
-    arguments = (tmp_path / 'lte.csv', '--signal', 'RSRP (LTE pcell)')
+    arguments = (tmp_path / 'lte.csv', '--signal', 'RSRP (LTE pcell)', '--transmitter', 'all')
     status, result, err = command('calibrate', *arguments, mission=mission_at(2.922147, 101.775464))
     assert status == 1
     assert cells or result['samples_used'] == 1458

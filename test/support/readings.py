@@ -39,13 +39,20 @@ def write_csv(path, mission, offsets, gain_db, period=0.05):
 
 
 STORE = get_typestore(Stores.ROS2_HUMBLE)
-for _name, _text in {
+DEFINITIONS = {
     'mavros_msgs/msg/RadioStatus': 'std_msgs/Header header\nuint8 rssi\nuint8 remrssi\n'
-    'uint8 noise\nfloat32 rssi_dbm\nfloat32 remrssi_dbm',
+    'uint8 txbuf\nuint8 noise\nuint8 remnoise\nuint16 rxerrors\nuint16 fixed\n'
+    'float32 rssi_dbm\nfloat32 remrssi_dbm',
     'wireless_msgs/msg/Connection': 'float32 bitrate\nint16 txpower\nint16 signal_level\n'
     'int16 noise_level\nstring essid',
     'radio_msgs/msg/Level': 'std_msgs/Header header\nfloat64 rssi',
-}.items():
+    'px4_msgs/msg/VehicleLocalPosition': 'uint64 timestamp\nbool xy_valid\nfloat32 x\nfloat32 y\n'
+    'float32 z\nfloat64 ref_lat\nfloat64 ref_lon',
+    'px4_msgs/msg/VehicleGlobalPosition': 'uint64 timestamp\nfloat64 lat\nfloat64 lon\nfloat32 alt',
+    'px4_msgs/msg/RadioStatus': 'uint64 timestamp\nuint8 rssi\nuint8 remote_rssi\n'
+    'uint8 remote_noise',
+}
+for _name, _text in DEFINITIONS.items():
     STORE.register(get_types_from_msg(_text, _name))
 
 
@@ -53,16 +60,16 @@ def message(name, *fields):
     return STORE.types[name.replace('/', '/msg/')](*fields)
 
 
-def header(stamp):
+def header(stamp, frame_id='map'):
     time = message('builtin_interfaces/Time', *divmod(round(stamp * 1e9), 10**9))
-    return message('std_msgs/Header', time, 'map')
+    return message('std_msgs/Header', time, frame_id)
 
 
-def pose(stamp, east, north, up):
+def pose(stamp, east, north, up, frame_id='map'):
     point = message('geometry_msgs/Point', east, north, up)
     level = message('geometry_msgs/Quaternion', 0.0, 0.0, 0.0, 1.0)
     body = message('geometry_msgs/Pose', point, level)
-    return message('geometry_msgs/PoseStamped', header(stamp), body)
+    return message('geometry_msgs/PoseStamped', header(stamp, frame_id), body)
 
 
 def write_bag(path, messages, storage='MCAP', compression='NONE'):

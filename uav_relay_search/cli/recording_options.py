@@ -6,6 +6,7 @@ import argparse
 import math
 import sys
 from collections.abc import Iterable
+from dataclasses import fields
 from pathlib import Path
 
 from uav_relay_search.cli.common import add_namespace_option
@@ -14,7 +15,7 @@ from uav_relay_search.recording.log import Selection
 from uav_relay_search.textfile import parse_number
 
 
-def metres(text: str) -> float:
+def number(text: str) -> float:
     if not math.isfinite(value := parse_number(text)):
         raise ValueError(text)
     return value
@@ -28,10 +29,35 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         '--signal', metavar='NAME', help='TOPIC, TOPIC:FIELD or column, where there are several'
     )
+    parser.add_argument(
+        '--backhaul',
+        metavar='NAME',
+        help="the base station's readings: as --signal, or as --transmitter COLUMN=VALUE",
+    )
+    parser.add_argument(
+        '--transmitter',
+        metavar='ID',
+        help='whose readings, where the signal has several: VALUE, COLUMN=VALUE, or all',
+    )
+    parser.add_argument(
+        '--no-reading',
+        type=number,
+        action='append',
+        default=[],
+        metavar='VALUE',
+        help='a value that means "nothing heard"; repeat it for more (default: inferred)',
+    )
     parser.add_argument('--pose', metavar='NAME', help='topic or column, where there are several')
     parser.add_argument(
+        '--frame',
+        type=str.lower,
+        choices=('enu', 'ned'),
+        help='of x, y and z in a CSV log or a pose topic (default: by their names, else enu)',
+    )
+    parser.add_argument('--height', metavar='NAME', help='the column of heights in a CSV log')
+    parser.add_argument(
         '--ground-altitude',
-        type=metres,
+        type=number,
         metavar='M',
         help="what the log's altitude reads on the ground (default: inferred)",
     )
@@ -42,7 +68,8 @@ def given_mission(args: argparse.Namespace) -> Mission | None:
 
 
 def selection_from(args: argparse.Namespace) -> Selection:
-    return Selection(args.pose, args.signal, args.ground_altitude)
+    given = {field.name: getattr(args, field.name) for field in fields(Selection)}
+    return Selection(**given)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -31,14 +31,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         'example: uav-relay-search replay flight.tlog --mission mission.yaml --out report'
     )
     parser.add_argument(
-        'recording', type=Path, metavar='RECORDING', help='ROS 2 bag, MAVLink tlog or CSV log'
+        'recording', type=Path, metavar='RECORDING', help='ROS 2 bag, .tlog, .bin, .ulg or CSV log'
     )
     add_recording_options(parser)
     parser.add_argument(
         '--city',
         type=Path,
         metavar='FILE',
-        help='score the detector and the rate against this city',
+        help='score the detector and the rate against this city: GeoJSON, OSM XML or .osm.pbf',
     )
     add_output_options(parser)
 
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         replayed = replay(recording, bar.update)
     result = report(replayed, city, out)
     print_warnings(result['warnings'])
-    emit(args, result, summary(result))
+    emit(args, result, summary(result, recording.mission.link))
     return 0
 
 

@@ -73,6 +73,11 @@ class Companion:
         self._stop_reason = self._fix_problem = ''
         self._user: Vec2 | None = None
 
+    @property
+    def now(self) -> float:
+        """The time of the last tick, on the clock that the search is told."""
+        return self._clock.now
+
     def start(self) -> tuple[bool, str]:
         refusal = self.status.reason if self._driver is None else self._driver.start()
         return not refusal, refusal or 'starting'

@@ -1,54 +1,20 @@
-"""Makes, from a log's track and signals, the calls that the node would have made."""
-
-from pathlib import Path
+"""Makes, from a log's track and gains, the calls that the node would have made."""
 
 import numpy as np
 
-from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
-from uav_relay_search.mission import Mission
-from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.recording.layout import ROW_WIDTH, Call
-from uav_relay_search.recording.log import RADIO_FIELDS, LoggedSignal, Unit
 from uav_relay_search.recording.model import NEAR_POSE_S, positions_at
 
 _STEP_PERIOD_S = 0.05
 
 
-def gains_of(path: Path, signal: LoggedSignal, mission: Mission, warnings: list[str]) -> Array:
-    """Rows of time and gain, converted as the node does it, without what is no reading."""
-    if signal.unit in RADIO_FIELDS.values():
-        converter = SignalConverter(mission.updated({'signal.field': signal.unit.name.lower()}))
-    else:
-        converter = SignalConverter(mission)
-    gains, refused, problem = np.full(len(signal.rows), np.nan), 0, ''
-    for index, row in enumerate(signal.rows):
-        converter.problem = ''
-        if signal.unit in RADIO_FIELDS.values():
-            gains[index] = converter.from_radio_status(int(row[1]), int(row[2]))
-        else:
-            convert = converter.from_gain if signal.unit is Unit.GAIN else converter.from_raw
-            gains[index] = convert(float(row[1]))
-        refused, problem = refused + bool(converter.problem), converter.problem or problem
-    if refused > converter.accepted or not converter.accepted:
-        raise InputError(
-            f'{path}: {signal.name}: {problem or "no readings; give another --signal"}'
-        )
-    rescaled = (mission.signal.scale, mission.signal.unit) != (1.0, 'dbm')
-    if rescaled and signal.unit is Unit.MISSION and 'dbm' in signal.name.lower():
-        warnings.append(
-            f"{signal.name} seems to be dBm, yet the mission's signal group converts it"
-        )
-    if refused:
-        warnings.append(f'{refused} values of {signal.name} were left out ({problem})')
-    return np.asarray(np.column_stack([signal.rows[:, 0], gains])[np.isfinite(gains)])
-
-
-def calls_of(track: Array, gains: list[Array]) -> Array:
+def calls_of(track: Array, gains: dict[int, Array]) -> Array:
     """Poses and readings in order of time, with a step after each twentieth of a second."""
     track = track[np.argsort(track[:, 0], kind='stable')]
-    blocks = [_rows(Call.POSE, *track.T), _poses_between(track, np.vstack(gains)[:, 0])]
-    blocks += [_rows(Call.GAIN, *rows.T, user) for user, rows in enumerate(gains)]
+    heard_at = np.unique(np.concatenate([rows[:, 0] for rows in gains.values()]))
+    blocks = [_rows(Call.POSE, *track.T), _poses_between(track, heard_at)]
+    blocks += [_rows(Call.GAIN, *rows.T, peer) for peer, rows in gains.items()]
     times = np.sort(np.concatenate([block[:, 1] for block in blocks]))
     ticks = np.round((times - times[0]) / _STEP_PERIOD_S)
     blocks.append(_rows(Call.STEP, times[np.diff(ticks, append=np.inf) > 0]))

@@ -6,10 +6,10 @@ from uav_relay_search.mission.inputs import BACKHAUL
 
 FORMAT_VERSION = 2
 
-# What the search was given, under the node's own topic names, in the mission frame.
+# What was heard, and where, under the node's own topic names and in the mission frame.
 POSE = '/pose'
 GAIN = '/gain'
-GAIN_STAMPED = '/gain_stamped'
+GAIN_STAMPED = '/gain_stamped'  # x is the gain; since format 2, so is y if the search was given it
 USER_FIX = '/user/fix'
 
 # Apart from the node's outputs, so that a played bag does not publish over them.
@@ -18,6 +18,7 @@ MISSION = '/relay_search/recorded/mission'
 SETPOINT = '/relay_search/recorded/setpoint'
 PHASE = '/relay_search/recorded/phase'
 SEGMENT = '/relay_search/recorded/segment'
+STATE = '/relay_search/recorded/state'
 
 # The journal. Stamps round to nanoseconds, Float32 rounds the gain, and topics have no order
 # among themselves, so an exact replay needs every call once more, in order and in float64.
@@ -33,6 +34,13 @@ class Call(IntEnum):
     STEP = 2  # the setpoint's position and velocity, then the index of the last PHASE message
     MOVE_USER = 3  # east, north
     FINISH = 4
+    # Since format 2. These are no calls to the search.
+    UNUSED_GAIN = 5  # as GAIN, but heard while the search did not steer
+    STATE = 6  # the index of the last STATE message
+    NEW_SEARCH = 7  # one takes over, with the next MISSION message
+
+
+READINGS = (Call.GAIN, Call.UNUSED_GAIN)
 
 
 def peer_topic(topic: str, peer: int) -> str:

@@ -1,5 +1,6 @@
 """Opens a recording of any format. Its content tells which, whatever its name."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -8,22 +9,26 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording import layout
-from uav_relay_search.recording.bag.journal import has_journal, read_journal, read_mission
+from uav_relay_search.recording.autopilot.dataflash import DATAFLASH_MAGIC, read_dataflash
+from uav_relay_search.recording.autopilot.tlog import is_tlog, read_tlog
+from uav_relay_search.recording.autopilot.ulog import ULOG_MAGIC, read_ulog
+from uav_relay_search.recording.bag.journal import has_journal, read_journal, read_missions
 from uav_relay_search.recording.bag.log import read_bag
 from uav_relay_search.recording.bag.reader import BAG_MAGICS, Bag
 from uav_relay_search.recording.bag.storage import first_bytes
-from uav_relay_search.recording.calls import calls_of, gains_of
+from uav_relay_search.recording.calls import calls_of
 from uav_relay_search.recording.csv.log import read_csv
-from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.gains import gains_of
+from uav_relay_search.recording.layout import READINGS, Call
 from uav_relay_search.recording.log import Log, Selection
 from uav_relay_search.recording.mission_frame import place_track
 from uav_relay_search.recording.model import Recording
-from uav_relay_search.recording.tlog import is_tlog, read_tlog
+from uav_relay_search.recording.transmitters import by_peer
 
 _OTHER_FORMATS = {
     b'#ROSBAG V': 'a ROS 1 bag; convert it with rosbags-convert',
-    b'ULog\x01': 'a PX4 ULog; export the position and radio_status as one CSV file',
-    b'\xa3\x95': 'an ArduPilot DataFlash log; use the tlog, or export POS and RAD as one CSV file',
+    b'FMT, 128': 'an ArduPilot log as text; give the .bin that it was made from',
+    b'ULogEnc': 'an encrypted ULog; decrypt it with the tools of PX4',
     b'PK\x03\x04': 'a zip archive or a workbook; unpack it, or save it as CSV',
     b'\xd0\xcf\x11\xe0': 'a workbook; save it as CSV',
     b'\x1f\x8b': 'compressed with gzip; unpack it',
@@ -33,7 +38,7 @@ _OTHER_FORMATS = {
 def recorded_mission(path: Path) -> Mission | None:
     """The mission inside a bag of ours; None for any other bag."""
     bag = _bag_at(Path(path))
-    return read_mission(bag) if bag and has_journal(bag) else None
+    return read_missions(bag)[-1] if bag and has_journal(bag) else None
 
 
 def load_recording(
@@ -42,17 +47,25 @@ def load_recording(
     """A bag of ours needs no mission; one that is given takes the place of the recorded one."""
     selection = selection or Selection()
     bag = _bag_at(path)
-    if bag and has_journal(bag) and not (selection.pose or selection.signal):
+    if bag and has_journal(bag) and not (selection.pose or selection.signal or selection.backhaul):
         return _from_journal(bag, mission)
     if mission is None:
         raise InputError(f'{path}: reading this needs a mission; give --mission FILE')
-    if bag:
-        log = read_bag(bag, mission, selection)
-    elif is_tlog(first_bytes(path)) or path.suffix.lower() == '.tlog':
-        log = read_tlog(path, mission, selection)
-    else:
-        log = read_csv(path, mission, selection)
+    log = read_bag(bag, mission, selection) if bag else _reader(path)(path, mission, selection)
     return _from_log(path, log, mission, selection)
+
+
+def _reader(path: Path) -> Callable[[Path, Mission, Selection], Log]:
+    """The name counts only where the start may be damaged."""
+    start, suffix = first_bytes(path), path.suffix.lower()
+    if start.startswith(ULOG_MAGIC):
+        return read_ulog
+    if start.startswith(DATAFLASH_MAGIC):
+        return read_dataflash
+    if is_tlog(start):
+        return read_tlog
+    by_name = {'.ulg': read_ulog, '.bin': read_dataflash, '.tlog': read_tlog}
+    return by_name.get(suffix, read_csv) if start else read_csv
 
 
 def _bag_at(path: Path) -> Bag | None:
@@ -70,30 +83,64 @@ def _bag_at(path: Path) -> Bag | None:
 
 def _from_journal(bag: Bag, mission: Mission | None) -> Recording:
     journal = read_journal(bag)
-    calls, flown, mission = journal.calls, journal.mission, mission or journal.mission
+    *earlier, flown = journal.missions
+    calls, mission = journal.calls, mission or flown
     if flown.frame and not mission.frame:
         mission = mission.anchored(flown.frame.latitude, flown.frame.longitude)
     elif flown.frame and mission.frame and flown.frame != mission.frame:
         placed = np.isin(calls[:, 0], (Call.POSE, Call.STEP, Call.MOVE_USER))
         degrees = flown.frame.to_geodetic(calls[placed, 2], calls[placed, 3])
         calls[placed, 2], calls[placed, 3] = mission.frame.to_enu(*degrees)
-    count = int(np.count_nonzero((calls[:, 0] == Call.GAIN) & (calls[:, 3] != BACKHAUL)))
-    sources = layout.POSE, layout.GAIN
-    phases = tuple(journal.phases)
-    recording = Recording(bag.path, mission, calls, *sources, count, bag.warnings, flown, phases)
+    count = int(np.count_nonzero(np.isin(calls[:, 0], READINGS) & (calls[:, 3] != BACKHAUL)))
+    backhaul = layout.peer_topic(layout.GAIN, BACKHAUL)
+    recording = Recording(
+        bag.path,
+        mission,
+        calls,
+        pose_source=layout.POSE,
+        signal_source=layout.GAIN,
+        reading_count=count,
+        warnings=bag.warnings,
+        flown=flown,
+        earlier_missions=tuple(earlier),
+        phases=tuple(journal.phases),
+        states=tuple(journal.states),
+        backhaul_source=backhaul if flown.measures_backhaul else None,
+    )
     if not len(recording.track):
-        raise InputError(f'{bag.path}: ends before the first pose; nothing was flown')
+        last = f' (last state: {journal.states[-1]})' if journal.states else ''
+        raise InputError(
+            f'{bag.path}: ends before the first pose, so its {count:,} readings have no place{last}'
+        )
     return recording
 
 
 def _from_log(path: Path, log: Log, mission: Mission, selection: Selection) -> Recording:
-    warnings = list(log.warnings)
-    gains = [gains_of(path, signal, mission, warnings) for signal in log.signals]
-    track, mission = place_track(path, log.track, mission, selection.ground_altitude, warnings)
-    calls = calls_of(track, gains)
-    names = ', '.join(signal.name for signal in log.signals)
-    count = sum(len(signal.rows) for signal in log.signals)
-    recording = Recording(path, mission, calls, log.track.name, names, count, warnings)
+    remarks, signals = log.remarks, by_peer(path, log, mission, selection)
+    gains = {p: gains_of(path, s, p, mission, selection, remarks) for p, s in signals.items()}
+    backhaul = signals.pop(BACKHAUL, None)
+    names = ', '.join(signal.name for signal in signals.values())
+    if not any(len(gains[user]) for user in signals):
+        raise InputError(f'{path}: {names}: no readings; give another --signal')
+    if backhaul and backhaul.name == names:
+        raise InputError(f'{path}: {names} cannot be both hops; give --signal or --backhaul')
+    if mission.measures_backhaul and not backhaul:
+        remarks.warnings.append(
+            'the mission measures the backhaul, but no readings of it were found, so the rates '
+            'assume a clear one; name them with --backhaul'
+        )
+    track, mission = place_track(path, log.track, mission, selection, remarks)
+    recording = Recording(
+        path,
+        mission,
+        calls_of(track, gains),
+        pose_source=log.track.name,
+        signal_source=names,
+        reading_count=sum(len(signal.rows) for signal in signals.values()),
+        warnings=remarks.warnings,
+        notes=remarks.notes,
+        backhaul_source=backhaul.name if backhaul else None,
+    )
     if not len(recording.samples.row):
         raise InputError(f'{path}: {names} has no reading at a time when {log.track.name} is known')
     return recording

@@ -6,7 +6,9 @@ from enum import Enum, auto
 from pathlib import Path
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import Array
+from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.mission import Mission
+from uav_relay_search.radios.radio_status import Sender
 from uav_relay_search.recording.limits import MAX_ROWS
 
 _MAX_LISTED = 40
@@ -25,7 +27,7 @@ class Unit(Enum):
 
     GAIN = auto()  # dB, ready to use
     MISSION = auto()  # whatever the mission's `signal` group describes
-    RSSI = auto()  # from RADIO_STATUS, whose rows hold both rssi and remrssi
+    RSSI = auto()  # from RADIO_STATUS, whose rows hold rssi, remrssi and remnoise
     REMRSSI = auto()
 
 
@@ -39,6 +41,29 @@ class Selection:
     pose: str | None = None
     signal: str | None = None
     ground_altitude: float | None = None
+    backhaul: str | None = None
+    """A signal, or a transmitter as `COLUMN=VALUE`."""
+    transmitter: str | None = None
+    height: str | None = None
+    frame: str | None = None
+    no_reading: Sequence[float] = ()
+
+    @property
+    def backhaul_signal(self) -> str | None:
+        return None if '=' in (self.backhaul or '') else self.backhaul
+
+    @property
+    def transmitter_columns(self) -> list[str]:
+        named = (self.transmitter or '', self.backhaul or '')
+        return [text.rpartition('=')[0].strip() for text in named if '=' in text]
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """`warnings` tell of damage and of guesses, `notes` how the log's own words were taken."""
+
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -49,6 +74,12 @@ class Track:
     rows: Array
     geodetic: bool
     heights: Heights = Heights.GROUND
+    home: float | None = None
+    """The height of the take-off point, if the log states it."""
+    origin: Vec2 | None = None
+    """The latitude and longitude that local positions count from, if the log states them."""
+    frame: str | None = None
+    """'enu' or 'ned': how the log was read, where its format leaves that open."""
 
 
 @dataclass(frozen=True)
@@ -58,21 +89,26 @@ class LoggedSignal:
     name: str
     rows: Array
     unit: Unit
+    transmitters: dict[str, Array] = field(default_factory=dict)
+    """By column or field, whom each row has heard."""
+    sender: Sender | None = None
+    radio: str | None = None
+    """In place of the mission's, where that cannot be right."""
 
 
 @dataclass(frozen=True)
 class Log:
-    """One signal per user of the mission."""
+    """`signals` is by peer: the users of the mission, and `BACKHAUL` if it was found."""
 
     track: Track
-    signals: list[LoggedSignal]
-    warnings: list[str] = field(default_factory=list)
+    signals: dict[int, LoggedSignal]
+    remarks: Remarks
 
 
 def choose(path: Path, what: str, candidates: Sequence[str], wanted: str | None) -> str:
     """The only candidate, or the one that `wanted` names in whole or in part.
 
-    `what` is 'pose' or 'signal', as in the flag that chooses.
+    `what` is the flag that chooses, such as 'pose' or 'signal'.
     """
     matches = list(candidates)
     if wanted is not None:
@@ -83,6 +119,11 @@ def choose(path: Path, what: str, candidates: Sequence[str], wanted: str | None)
         return matches[0]
     problem = f'{len(matches)} {what}s to choose from' if matches else f'no {what} {wanted!r}'
     raise InputError(f'{path}: {problem}; give --{what} one of {listing(matches or candidates)}')
+
+
+def wants_degrees(mission: Mission) -> bool:
+    """Of several tracks, take the kind that the mission is written in."""
+    return mission.frame is not None or mission.needs_origin
 
 
 def listing(names: Sequence[str]) -> str:

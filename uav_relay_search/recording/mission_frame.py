@@ -5,17 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import Array
+from uav_relay_search.frames import Array, LocalFrame
 from uav_relay_search.mission import Mission
+from uav_relay_search.recording.heights import above_ground
 from uav_relay_search.recording.limits import MAX_RANGE_M
-from uav_relay_search.recording.log import Heights, Track
+from uav_relay_search.recording.log import Remarks, Selection, Track, wants_degrees
 
-_CEILING_M = 150.0  # a flight that never comes below this is not measured from the ground
-_LEAST_CLIMB_M = 5.0
+_LEAST_MOVE_M = 1.0
 
 
 def place_track(
-    path: Path, track: Track, mission: Mission, ground_altitude: float | None, warnings: list[str]
+    path: Path, track: Track, mission: Mission, selection: Selection, remarks: Remarks
 ) -> tuple[Array, Mission]:
     """Rows of time, east, north and up, and the mission, anchored if it had to be."""
     rows = track.rows[np.isfinite(track.rows[:, :3]).all(axis=1)]
@@ -23,51 +23,54 @@ def place_track(
         rows = rows[rows[:, 1:3].any(axis=1)]  # 0, 0 is what a receiver says without a fix
     if not len(rows):
         raise InputError(f'{path}: {track.name} holds no position; choose another with --pose')
-    rows[:, 3] = _heights(rows, track.heights, mission, ground_altitude, warnings)
-    if not track.geodetic:
-        if mission.needs_origin:
-            raise InputError(
-                f'{path}: has local positions only, and the mission mixes local and geodetic ones; '
-                'give it origin.latitude and origin.longitude'
-            )
-        return _near_the_user(path, rows, mission, None, warnings), mission
+    rows[:, 3] = above_ground(path, track, rows, mission, selection, remarks)
+    if track.frame == 'ned' and not selection.frame:
+        remarks.notes.append(f'{track.name} is read as NED; if it is not, give --frame enu')
+    if track.origin and wants_degrees(mission):
+        rows[:, 1], rows[:, 2] = LocalFrame(*track.origin).to_geodetic(rows[:, 1], rows[:, 2])
+    elif not track.geodetic:
+        _check_origin(path, track, mission, remarks)
+        return _sound(path, track, rows, mission, None, remarks), mission
     degrees = rows[:, 1:3].copy()
     if mission.frame is None:
-        mission = mission.anchored(*degrees[0].tolist())
-        first = '{:.6f}, {:.6f}'.format(*degrees[0])
-        warnings.append(f'the mission has no origin, so it counts from the first fix, {first}')
-    assert mission.frame is not None
+        mission = mission.anchored(*(track.origin or degrees[0].tolist()))
+        assert mission.frame is not None
+        remarks.warnings.append(
+            f'the mission has no origin, so it counts from the '
+            f'{"origin of the log" if track.origin else "first fix"}, {_text(mission.frame)}'
+        )
     rows[:, 1], rows[:, 2] = mission.frame.to_enu(*degrees.T)
-    return _near_the_user(path, rows, mission, degrees, warnings), mission
+    return _sound(path, track, rows, mission, degrees, remarks), mission
 
 
-def _heights(
-    rows: Array, datum: Heights, mission: Mission, ground: float | None, warnings: list[str]
+def _text(frame: LocalFrame) -> str:
+    return f'{frame.latitude:.6f}, {frame.longitude:.6f}'
+
+
+def _check_origin(path: Path, track: Track, mission: Mission, remarks: Remarks) -> None:
+    if mission.needs_origin:
+        raise InputError(
+            f'{path}: has local positions only, and the mission mixes local and geodetic ones; '
+            'give it origin.latitude and origin.longitude'
+        )
+    if mission.frame:
+        # East and north are what our own samples.csv has.
+        (remarks.notes if track.name.startswith('east') else remarks.warnings).append(
+            f'{track.name} is taken to count from {_text(mission.frame)}; '
+            'if not, give the mission an origin'
+        )
+
+
+def _sound(
+    path: Path, track: Track, rows: Array, mission: Mission, degrees: Array | None, remarks: Remarks
 ) -> Array:
-    known = np.isfinite(rows[:, 3])
-    level = np.full(len(rows), mission.altitude)
-    if not known.any():
-        warnings.append(f"no heights; taking the mission's altitude, {mission.altitude:g} m")
-        return level
-    heights = np.interp(np.arange(len(rows)), np.flatnonzero(known), rows[known, 3])
-    if ground is not None:
-        return np.asarray(heights - ground)
-    low, top = np.percentile(heights, [0.2, 90])
-    if datum is Heights.GROUND or (datum is Heights.UNSTATED and _from_ground(low, top, mission)):
-        return np.asarray(heights)
-    ground = low if top - low > _LEAST_CLIMB_M else np.median(heights) - mission.altitude
-    warnings.append(
-        f'heights are taken to be above the sea, with the ground at {ground:.1f} m; '
-        'if it is not, give --ground-altitude'
-    )
-    return np.asarray(heights - ground)
-
-
-def _from_ground(low: float, top: float, mission: Mission) -> bool:
-    """A climb by the mission's altitude, to some other height, began above the sea."""
-    tolerance = 0.1 * mission.altitude
-    climbs_by_it = abs(top - low - mission.altitude) < tolerance < abs(top - mission.altitude)
-    return bool(low < max(_CEILING_M, 1.5 * mission.altitude) and not climbs_by_it)
+    rows = _near_the_user(path, rows, mission, degrees, remarks.warnings)
+    if len(rows) > 1 and np.ptp(rows[:, 1:3], axis=0).max() < _LEAST_MOVE_M:
+        remarks.warnings.append(
+            f"{track.name} never moves; if it is not the vehicle's position, "
+            'choose another with --pose'
+        )
+    return rows
 
 
 def _near_the_user(

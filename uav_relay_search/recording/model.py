@@ -1,7 +1,7 @@
 """A recording, whatever its format: the calls that drive a search, in the mission frame."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.clocks import without_restarts
-from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.layout import READINGS, Call
 
 MAX_POSE_GAP_S = 10.0  # a reading between poses farther apart has no known position,
 NEAR_POSE_S = 1.0  # unless one of them is this near
@@ -42,7 +42,7 @@ class Samples:
 
 @dataclass(frozen=True)
 class Recording:
-    """`calls` has the rows of `layout.Call`. Only our own bags have `flown` and `phases`."""
+    """`calls` has the rows of `layout.Call`. Only our bags have `flown`, `phases` and `states`."""
 
     path: Path
     mission: Mission
@@ -53,6 +53,12 @@ class Recording:
     warnings: list[str]
     flown: Mission | None = None
     phases: tuple[str, ...] = ()
+    states: tuple[str, ...] = ()
+    earlier_missions: tuple[Mission, ...] = ()
+    """Of the searches before the last `Call.NEW_SEARCH`."""
+    notes: list[str] = field(default_factory=list)
+    backhaul_source: str | None = None
+    """None if the backhaul was not measured."""
 
     def rows(self, call: Call) -> Array:
         return np.flatnonzero(self.calls[:, 0] == call)
@@ -91,7 +97,7 @@ class Recording:
 
     def _placed(self, peers: Sequence[int]) -> tuple[Array, Array, Array]:
         """The rows, times and positions of these peers' readings."""
-        rows = self.rows(Call.GAIN)
+        rows = np.flatnonzero(np.isin(self.calls[:, 0], READINGS))
         sound = np.isfinite(self.calls[rows, 1:3]).all(axis=1)
         rows = rows[sound & np.isin(self.calls[rows, 3], peers)]
         time = self.times[rows] - self.mission.signal_of(peers[0]).latency

@@ -9,16 +9,14 @@ import numpy as np
 
 from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.model import City
 from uav_relay_search.frames import Array
 from uav_relay_search.recording.layout import Call
-from uav_relay_search.recording.model import MAX_POSE_GAP_S, Recording, positions_at
+from uav_relay_search.recording.model import MAX_POSE_GAP_S, Recording, Samples, positions_at
 from uav_relay_search.replay.rerun import Replay
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import HOLD_S
 
-_SMOOTHING_S = 0.5  # to each side
 _LEAST_DROPOUT_S = 1.0
 _DROPOUT_PERIODS = 3.0
 _HOVER_WINDOW_S = 10
@@ -40,19 +38,49 @@ def phase_seconds(replay: Replay) -> dict[str, float]:
     }
 
 
-def silences(recording: Recording) -> Array:
+def states(recording: Recording) -> list[dict[str, Any]]:
+    """Each state of the supervisor in turn, with the reason for which it began."""
+    rows, texts = recording.rows(Call.STATE), dict(enumerate(recording.states))
+    first, last = recording.track[0, 0], recording.times.max()
+    begun: list[tuple[float, str, str]] = []
+    for t, index in zip(recording.times[rows], recording.calls[rows, 2].tolist(), strict=True):
+        state, _, reason = texts.get(index, 'unknown').partition(': ')
+        if not begun or state != begun[-1][1]:
+            begun.append((max(t, first), state, reason))
+    ends = [*(t for t, _, _ in begun[1:]), last]
+    return [
+        {'state': state, 'reason': reason, 'after_s': float(t - first), 'seconds': float(end - t)}
+        for (t, state, reason), end in zip(begun, ends, strict=False)
+    ]
+
+
+def hop(
+    recording: Recording, samples: Samples, segments: Array, model: SegmentModel
+) -> dict[str, Any]:
+    """The figures that the user's hop and the backhaul both have."""
+    return {
+        'samples_used': len(samples.time),
+        'segment_seconds': _segment_seconds(recording, samples, segments),
+        'dropouts': _dropouts(recording, samples),
+        'model_fit': _model_fit(recording, samples, segments, model),
+    }
+
+
+def silences(recording: Recording, samples: Samples) -> Array:
     """Rows of start and end: while the position was known, readings stayed away for too long."""
     first, last = recording.track[[0, -1], 0]
-    times = np.sort(recording.samples.time)
+    times = np.sort(samples.time)
     period = float(np.percentile(np.diff(times), 25)) if len(times) > 1 else 0.0
     edges = np.concatenate([[first], times, [last]])
     gaps = np.flatnonzero(np.diff(edges) > max(_LEAST_DROPOUT_S, _DROPOUT_PERIODS * period))
     return np.column_stack([edges[gaps], edges[gaps + 1]])
 
 
-def dropouts(recording: Recording) -> dict[str, float]:
+def _dropouts(recording: Recording, samples: Samples) -> dict[str, float]:
     times = recording.track[:, 0]
-    tracked = np.interp(silences(recording), times, np.cumsum(durations(times)) - durations(times))
+    tracked = np.interp(
+        silences(recording, samples), times, np.cumsum(durations(times)) - durations(times)
+    )
     lengths = np.diff(tracked)[np.diff(tracked) > 0.0]
     return {
         'count': len(lengths),
@@ -61,50 +89,13 @@ def dropouts(recording: Recording) -> dict[str, float]:
     }
 
 
-def segment_seconds(replay: Replay) -> list[float]:
+def _segment_seconds(recording: Recording, samples: Samples, segments: Array) -> list[float]:
     """While readings came; the dropouts make up the rest of the recording."""
-    recording = replay.recording
-    order = np.argsort(recording.samples.time, kind='stable')
-    times = recording.samples.time[order]
-    lasting = np.where(np.isin(times, silences(recording)[:, 0]), 0.0, durations(times))
+    order = np.argsort(samples.time, kind='stable')
+    times = samples.time[order]
+    lasting = np.where(np.isin(times, silences(recording, samples)[:, 0]), 0.0, durations(times))
     count = recording.mission.segment_count
-    return [float(lasting[replay.segments[order] == k].sum()) for k in range(1, count + 1)]
-
-
-def measured_rates(replay: Replay) -> tuple[Array, Array]:
-    """Each sample's rate and merit, from the mean power around it: that removes the fading."""
-    samples, budget = replay.recording.samples, LinkBudget(replay.recording.mission)
-    gain_db = np.empty(len(samples.time))
-    for user in np.unique(samples.user):
-        for k in np.unique(replay.segments):  # apart, to keep a shadow's edge sharp
-            own = (samples.user == user) & (replay.segments == k)
-            power = 10.0 ** (np.clip(samples.gain_db[own], -250.0, 20.0) / 10.0)
-            gain_db[own] = 10.0 * np.log10(_running_mean(samples.time[own], power))
-    east, north, _ = samples.position.T
-    rates, merits = budget.rate(east, north, gain_db), budget.merit(east, north, gain_db)
-    if samples.user.any():
-        return _running_mean(samples.time, rates), _running_mean(samples.time, merits)
-    return rates, merits
-
-
-def _running_mean(times: Array, values: Array) -> Array:
-    if not len(times):
-        return values
-    order = np.argsort(times, kind='stable')
-    first = np.searchsorted(times[order], times - _SMOOTHING_S)
-    last = np.searchsorted(times[order], times + _SMOOTHING_S, 'right')
-    # Not by a cumulative sum, which would drown a faint reading that follows strong ones.
-    bounds = np.column_stack([first, last]).ravel()
-    return np.asarray(np.add.reduceat(np.append(values[order], 0.0), bounds)[::2] / (last - first))
-
-
-def best_sample(recording: Recording, merits: Array) -> int | None:
-    """The best point visited; at the mission's altitude, if the vehicle ever got there."""
-    if not len(merits):
-        return None
-    altitude = recording.mission.altitude
-    level = np.abs(recording.samples.position[:, 2] - altitude) < 0.2 * altitude
-    return int(np.argmax(np.where(level | ~level.any(), merits, -np.inf)))
+    return [float(lasting[segments[order] == k].sum()) for k in range(1, count + 1)]
 
 
 def hold_span(replay: Replay) -> tuple[float, float] | None:
@@ -134,21 +125,13 @@ def _longest_hover(recording: Recording) -> tuple[float, float] | None:
     return times[start], min(times[stop - 1] + _HOVER_WINDOW_S, times[-1])
 
 
-def held_rate(recording: Recording, rates: Array, span: tuple[float, float]) -> float:
-    """The mean measured rate over `span`, in which silence counts as no rate at all."""
-    within = (recording.samples.time >= span[0]) & (recording.samples.time <= span[1])
-    silent = float(np.diff(np.clip(silences(recording), *span)).sum())
-    return (
-        float(rates[within].mean()) * (1.0 - silent / (span[1] - span[0])) if within.any() else 0.0
-    )
-
-
-def model_fit(replay: Replay) -> list[dict[str, Any]]:
+def _model_fit(
+    recording: Recording, samples: Samples, segments: Array, model: SegmentModel
+) -> list[dict[str, Any]]:
     """For each segment, how the readings lie about what the mission expects, fading included."""
-    mission, samples = replay.recording.mission, replay.recording.samples
-    model, fits = SegmentModel.of(mission), []
+    mission, fits = recording.mission, []
     for k, factor in enumerate(fading.k_factors(mission.segments.rician_k_db, len(model.alpha)), 1):
-        own = replay.segments == k
+        own = segments == k
         bias_db, fading_db = fading.moments_db(factor)
         off_db = samples.gain_db[own] - model.gain_db(k, samples.distance[own]) - bias_db
         fits.append(

@@ -8,13 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.city.model import City
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.mission import Mission, mission_to_dict
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import positions_at
 from uav_relay_search.recording.write import samples_file
 from uav_relay_search.replay import figures
+from uav_relay_search.replay.rates import (
+    Rates,
+    best_sample,
+    held_rate,
+    limiting_hop,
+    measured_rates,
+)
 from uav_relay_search.replay.rerun import Replay
 from uav_relay_search.reports.flight_report import FORMAT_VERSION, located
 from uav_relay_search.simulation.scenario import Scenario
@@ -29,25 +36,27 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
     """Return the figures, and write `FILE_NAMES` into `out` if it is given."""
     recording = replay.recording
     samples, track = recording.samples, recording.track
-    rates, merits = figures.measured_rates(replay)
-    best, hold = figures.best_sample(recording, merits), figures.hold_span(replay)
+    mission, rates = recording.mission, measured_rates(replay)
+    best, hold = best_sample(recording, rates.merit), figures.hold_span(replay)
+    held = hold and held_rate(recording, rates.rate, hold)
     result: dict[str, Any] = {
         'format_version': FORMAT_VERSION,
         'pose': recording.pose_source,
         'signal': recording.signal_source,
         'samples': recording.reading_count,
-        'samples_used': len(samples.time),
+        **figures.hop(recording, samples, replay.segments, SegmentModel.of(mission)),
         'seconds': float(figures.durations(track[:, 0]).sum()),
-        'segment_seconds': figures.segment_seconds(replay),
         'phase_seconds': figures.phase_seconds(replay),
-        'dropouts': figures.dropouts(recording),
+        'states': figures.states(recording),
+        'backhaul': _backhaul(replay, rates),
         'best_position': None,
-        'best_rate': None if best is None else float(rates[best]),
-        'held_rate': hold and figures.held_rate(recording, rates, hold),
-        'model_fit': figures.model_fit(replay),
+        'best_rate': None if best is None else float(rates.rate[best]),
+        'held_rate': held,
+        'upper_bound_mbit_s': mission.link.upper_bound_mbit_s(held),
+        'limiting_hop': limiting_hop(recording, rates, hold, best),
         'decisions': _decisions(replay),
-        'warnings': recording.warnings,
-        'notes': city.notes if city else [],
+        'warnings': list(recording.warnings),
+        'notes': [*recording.notes, *(city.notes if city else [])],
     }
     if best is not None:
         place = located(samples.position[best], recording.mission.frame)
@@ -56,9 +65,21 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
         result |= _against(city, replay, result)
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
-        samples_file.write_samples(out, [samples], replay.segments)
+        samples_file.write_samples(out, [samples], replay.segments, recording.backhaul_samples)
         _draw(replay, city, result, out / 'report.png')
     return result
+
+
+def _backhaul(replay: Replay, rates: Rates) -> dict[str, Any] | None:
+    recording = replay.recording
+    if recording.backhaul_source is None:
+        return None
+    model, limits = SegmentModel.of_backhaul(recording.mission), rates.backhaul_limits
+    return {
+        'signal': recording.backhaul_source,
+        **figures.hop(recording, recording.backhaul_samples, replay.backhaul_segments, model),
+        'limiting_share': float(limits.mean()) if len(limits) else None,
+    }
 
 
 def _decisions(replay: Replay) -> dict[str, Any] | None:
@@ -95,6 +116,10 @@ def _changed(flown: Mission, given: Mission) -> dict[str, list[Any]]:
 
 def _against(city: City, replay: Replay, result: dict[str, Any]) -> dict[str, Any]:
     scenario = Scenario(replay.recording.mission, city)
+    if scenario.has_low_base and result['backhaul'] is None:
+        result['warnings'].append(
+            'buildings may shadow the backhaul, which was not measured: the rates may be too high'
+        )
     achieved = result['best_rate'] if result['held_rate'] is None else result['held_rate']
     place = located(scenario.optimum.position, scenario.mission.frame)
     return {
@@ -117,7 +142,9 @@ def _draw(replay: Replay, city: City | None, result: dict[str, Any], path: Path)
         phases = replay.phases[
             np.minimum(np.searchsorted(step_times, track[:, 0]), len(step_times) - 1)
         ]
-    count, hold = mission.segment_count, figures.hold_span(replay)
+    hold, heard = figures.hold_span(replay), recording.backhaul_samples
+    backhaul = Readings(heard.time, heard.gain_db, replay.backhaul_segments)
+    scenario = None if city is None else Scenario(mission, city)
     labels = {'held, measured': 'held_rate', 'best visited': 'best_rate', 'optimum': 'optimum_rate'}
     picture = Picture(
         mission,
@@ -127,7 +154,9 @@ def _draw(replay: Replay, city: City | None, result: dict[str, Any], path: Path)
         chosen=None if hold is None else tuple(positions_at(track, np.array(hold[:1]))[0]),
         optimum=result.get('optimum_position'),
         city=city,
-        skyline=None if city is None else Skyline(city, mission.user_enu, mission.altitude, count),
+        skyline=scenario.skyline if scenario else None,
+        backhaul=backhaul if len(heard.time) else None,
+        backhaul_skyline=scenario.backhaul_skyline if scenario else None,
         rates={label: result[key] for label, key in labels.items() if result.get(key) is not None},
     )
     draw_picture(picture, path)

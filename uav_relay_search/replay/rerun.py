@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain, repeat
 
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.layout import READINGS, Call
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.search.outputs import Setpoint
 from uav_relay_search.search.relay_search import RelaySearch, give_gain
@@ -58,50 +60,84 @@ def replay(recording: Recording, progress: Callable[[int], object] | None = None
     return Replay(recording, segments, backhaul, np.array(phases, dtype=object), driver.difference)
 
 
+class _Labeller:
+    """A search, whose detectors' verdict on each reading goes into `segments`."""
+
+    def __init__(self, mission: Mission, segments: Array) -> None:
+        self.search = RelaySearch(mission)
+        self._segments = segments
+        peers = (BACKHAUL, *range(len(mission.users_enu)))
+        self._latencies = {peer: mission.signal_of(peer).latency for peer in peers}
+        self._pose_t = -math.inf
+        self._unplaced: list[tuple[int, int]] = []
+
+    def add_pose(self, t: float, position: Vec3) -> None:
+        self.search.add_pose(t, position)
+        self._pose_t = t
+
+    def add_gain(self, row: int, t: float, gain_db: float, peer: float) -> None:
+        if peer in self._latencies:
+            give_gain(self.search, t, gain_db, int(peer))
+            self._label(row, int(peer))
+            if t - self._latencies[int(peer)] > self._pose_t:  # It is placed at the next step.
+                self._unplaced.append((row, int(peer)))
+
+    def step(self, t: float) -> Setpoint | None:
+        setpoint = self.search.step(t)
+        while self._unplaced:
+            self._label(*self._unplaced.pop())
+        return setpoint
+
+    def _label(self, row: int, peer: int) -> None:
+        search = self.search
+        self._segments[row] = (search.backhaul_segment if peer == BACKHAUL else search.segment) or 0
+
+
 class _Driver:
+    """What the search was not given in flight, a second one labels, so that the first is exact."""
+
     def __init__(self, recording: Recording) -> None:
         self.segments = np.zeros(len(recording.calls), dtype=np.uint8)
         self.phases: list[str] = []
         self.difference: Difference | None = None
-        self._search = RelaySearch(recording.mission)
         self._compares = recording.flown is not None
-        peers = (BACKHAUL, *range(len(recording.mission.users_enu)))
-        self._latencies = {peer: recording.mission.signal_of(peer).latency for peer in peers}
-        self._pose_t = -math.inf
-        self._unplaced: list[tuple[int, int]] = []
+        mission = recording.mission
+        if recording.backhaul_source and not (mission.measures_backhaul or self._compares):
+            mission = mission.updated({'backhaul.source': 'topic'})
+        self._missions = chain(recording.earlier_missions, repeat(mission))
+        self._main = _Labeller(next(self._missions), self.segments)
+        has_unused = len(recording.rows(Call.UNUSED_GAIN))
+        self._onlookers = [_Labeller(mission, self.segments)] if has_unused else []
+        self._looks_on = False
 
     def call(self, row: int, values: list[float]) -> None:
         call, t, first, second, third = values[:5]
         if call == Call.POSE:
-            self._search.add_pose(t, (first, second, third))
-            self._pose_t = t
-        elif call == Call.GAIN and second in self._latencies:
-            peer = int(second)
-            give_gain(self._search, t, first, peer)
-            self._label(row, peer)
-            if t - self._latencies[peer] > self._pose_t:  # the detector gets to it at the next step
-                self._unplaced.append((row, peer))
+            self._main.add_pose(t, (first, second, third))
+            for onlooker in self._onlookers:
+                onlooker.add_pose(t, (first, second, third))
+                if self._looks_on:
+                    onlooker.step(t)
+        elif call in READINGS:
+            self._looks_on = call == Call.UNUSED_GAIN
+            (self._onlookers[0] if self._looks_on else self._main).add_gain(row, t, first, second)
         elif call == Call.STEP:
             self._step(row, t, values[2:8])
         elif call == Call.MOVE_USER:
-            self._search.move_user(t, (first, second))
+            for labeller in (self._main, *self._onlookers):
+                labeller.search.move_user(t, (first, second))
         elif call == Call.FINISH:
-            self._search.finish()
-
-    def _label(self, row: int, peer: int) -> None:
-        search = self._search
-        self.segments[row] = (search.backhaul_segment if peer == BACKHAUL else search.segment) or 0
+            self._main.search.finish()
+        elif call == Call.NEW_SEARCH:
+            self._main = _Labeller(next(self._missions), self.segments)
 
     def _step(self, row: int, t: float, recorded: list[float]) -> None:
-        setpoint = self._search.step(t)
-        while self._unplaced:
-            self._label(*self._unplaced.pop())
+        setpoint, phase = self._main.step(t), self._main.search.phase.value
         if not self._compares:
-            self.phases.append(self._search.phase.value)
+            self.phases.append(phase)
         elif self.difference is None and not _same(setpoint, recorded):
             flown = None if math.isnan(recorded[0]) else (recorded[0], recorded[1], recorded[2])
-            position = setpoint.position if setpoint else None
-            self.difference = Difference(row, flown, position, self._search.phase.value)
+            self.difference = Difference(row, flown, setpoint.position if setpoint else None, phase)
 
 
 def _same(setpoint: Setpoint | None, recorded: list[float]) -> bool:

@@ -8,15 +8,17 @@ from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Float32
 
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.companion.inputs import RawPose
+from uav_relay_search.companion.ned import UNDERGROUND_M, PoseReader
+from uav_relay_search.companion.pose import PoseConverter
+from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import BACKHAUL, field_reader
+from uav_relay_search.mission.inputs import BACKHAUL, Pose, field_reader
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.ros.message_types import message_class, signal_class, type_name
 from uav_relay_search.ros.subscriptions import Subscriptions
@@ -31,13 +33,14 @@ class Inputs:
         self._node, self._companion = node, companion
         mission = companion.mission
         self._pose_topic = mission.pose.topic
+        self._poses = _Poses(mission.pose, node.get_logger().info)
         self._subscribe_pose(PoseStamped)
         self.subscriptions.subscribe(USER_FIX, NavSatFix, _user_fix)
         self._alternatives = subscribe_readings(self.subscriptions, mission)
 
     def check_publishers(self) -> None:
         """Follow the pose topic's type, and name what would otherwise pass for radio silence."""
-        self.warnings = []
+        self.warnings = self._poses.warnings
         unpublished = {}
         for topic, subscription in self.subscriptions.by_topic.items():
             name, expected = subscription.topic_name, type_name(subscription.msg_type)
@@ -59,7 +62,31 @@ class Inputs:
             self.warnings.append(f'nobody publishes {", ".join(missing)}; start the radio driver')
 
     def _subscribe_pose(self, kind: type) -> None:
-        self.subscriptions.subscribe(self._pose_topic, kind, _pose, is_pose=True)
+        self.subscriptions.subscribe(self._pose_topic, kind, self._poses.convert, is_pose=True)
+
+
+class _Poses:
+    """Says when the pose is read as NED, and questions one that is underground."""
+
+    def __init__(self, pose: Pose, log: Callable[[str], object]) -> None:
+        self._topic, self._log = pose.topic, log
+        self._reader, self._converter = PoseReader(pose, pose.topic), PoseConverter(pose)
+        self._position: Vec3 | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        up = 0.0 if self._position is None else self._converter.position(self._position)[2]
+        cure = 'check its frame_id, pose.rotation and pose.translation'
+        if self._reader.frame == 'enu':
+            cure = 'if it is NED, end its frame_id in _ned, or set pose.rotation to [180, 0, 90]'
+        return [f'{self._topic} is underground; {cure}'] if up < -UNDERGROUND_M else []
+
+    def convert(self, t: float, message: Any) -> RawPose:
+        before = self._reader.frame
+        self._position, quaternion = self._reader.read(message)
+        if self._reader.frame == 'ned' != before:
+            self._log(f'{self._topic}, in the frame {message.header.frame_id!r}, is read as NED')
+        return RawPose(t, self._position, quaternion)
 
 
 def subscribe_readings(subscriptions: Subscriptions, mission: Mission) -> list[list[str]]:
@@ -79,12 +106,6 @@ def subscribe_readings(subscriptions: Subscriptions, mission: Mission) -> list[l
 
 def _reading(t: float, message: Any, read: Callable[[Any], float], peer: int) -> RawReading:
     return RawReading(t, read(message), peer)
-
-
-def _pose(t: float, message: PoseStamped | Odometry) -> RawPose:
-    pose = message.pose.pose if isinstance(message, Odometry) else message.pose
-    p, q = pose.position, pose.orientation
-    return RawPose(t, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
 
 
 def _gain(t: float, message: Float32, peer: int) -> RawReading:

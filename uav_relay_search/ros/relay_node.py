@@ -68,7 +68,9 @@ class RelayNode(Node):
         now_ns = self.get_clock().now().nanoseconds
         now = to_seconds(now_ns)
         for t, inputs in self._timing.steps(self._inputs.subscriptions.take(now), now):
-            self.companion.tick(t, inputs)
+            status = self.companion.tick(t, inputs)
+            if self._recording is not None:
+                self._recording.add_tick(self.companion.now, status, self.companion.unused_gains)
             self._outputs.after_step(t)
         self._outputs.report(now, [*self._inputs.warnings, *filter(None, [self.recording_problem])])
         if self._simulated:
@@ -77,6 +79,9 @@ class RelayNode(Node):
     def _make_search(self, mission: Mission) -> RelaySearch:
         if not mission.recording.directory:
             return RelaySearch(mission)
+        if self._recording is not None:
+            self._recording = self._recording.successor(self.companion.now, mission)
+            return self._recording
         from uav_relay_search.recording.write.recording_search import RecordingSearch, new_bag_path
 
         path = new_bag_path(mission.recording.directory)

@@ -158,9 +158,8 @@ def test_stamps_that_share_another_clock_beat_the_time_of_recording(make_mission
 
 def radio_status(t, tick):
     raw = round((127.0 - 60.0 - tick % 10) * 1.9)
-    return [
-        ('/mavros/radio_status', t, message('mavros_msgs/RadioStatus', header(t), raw, 9, 1, 0, 0))
-    ]
+    status = message('mavros_msgs/RadioStatus', header(t), raw, 9, *[0] * 7)
+    return [('/mavros/radio_status', t, status)]
 
 
 def connection(t, tick):

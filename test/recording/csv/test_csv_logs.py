@@ -131,7 +131,7 @@ def test_joined_logs_are_not_interleaved(read):
 @pytest.mark.parametrize(
     ('name', 'heights', 'ground', 'expected'),
     [
-        ('altitude', (0, 120), None, 120),
+        ('altitude', (0, 90), None, 90),
         ('altitude', (50, 50), None, 50),
         ('altitude', (930, 960), None, 30),
         ('altitude', (30, 80), None, 50),
@@ -141,10 +141,10 @@ def test_joined_logs_are_not_interleaved(read):
     ],
 )
 def test_what_heights_count_from(read, name, heights, ground, expected):
-    rows = ''.join(f'{i},0,0,{heights[i > 9]},-60\n' for i in range(20))
+    rows = ''.join(f'{i * 10},{i},0,{heights[i > 9]},-60\n' for i in range(20))
     recording = read(f'time,x,y,{name},rssi\n' + rows, ground_altitude=ground)
     assert recording.track[-1, 3] == pytest.approx(expected)
-    assert bool(recording.warnings) == (expected != heights[1] and ground is None)
+    assert ['--ground-altitude' in text for text in recording.warnings] == [True] * (ground is None)
 
 
 def test_a_last_line_cut_short_is_left_out_with_a_warning(read):
@@ -160,8 +160,8 @@ def test_warns_when_the_mission_scales_what_is_already_dbm(read):
 
 
 def test_flags_choose_among_columns(read):
-    text = 'time,gps_lat,gps_lon,home_lat,home_lon,ED RSSI,GW RSSI\n0,55.001,12,55,12,-60,-70\n'
-    with pytest.raises(InputError, match="--pose one of 'gps_lat', 'home_lat'"):
+    text = 'time,gps_lat,gps_lon,ekf_lat,ekf_lon,ED RSSI,GW RSSI\n0,55.001,12,55,12,-60,-70\n'
+    with pytest.raises(InputError, match="--pose one of 'gps_lat', 'ekf_lat'"):
         read(text, changes=GEODETIC)
     with pytest.raises(InputError, match="--signal one of 'ED RSSI', 'GW RSSI'"):
         read(text, changes=GEODETIC, pose='gps')

@@ -10,14 +10,18 @@ import pytest
 from rosbags.highlevel import AnyReader
 
 from support.released import FORMAT_1
+from uav_relay_search.companion.status import Status
 from uav_relay_search.errors import InputError
+from uav_relay_search.radios.reports import Gain
 from uav_relay_search.recording import layout
+from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.recording.write import recorder
 from uav_relay_search.recording.write.bag_writer import BagWriter
 from uav_relay_search.recording.write.recording_search import RecordingSearch, new_bag_path
 from uav_relay_search.replay.rerun import replay
+from uav_relay_search.safety.decision import State
 from uav_relay_search.search.relay_search import RelaySearch
 
 
@@ -78,6 +82,25 @@ def test_a_measured_backhaul_has_samples_of_its_own(make_mission, tmp_path):
     assert backhaul.distance == pytest.approx(math.dist(mission.base_enu, (990, 990, 50)))
     assert replayed.difference is None
     assert replayed.backhaul_segments[-1] == search.backhaul_segment == 1
+
+
+def test_what_the_search_was_not_given_is_kept_and_changes_nothing(make_mission, tmp_path):
+    """A climb in line of sight, and then a second search within the autopilot's fence."""
+    mission, narrowed = make_mission(), make_mission(search={'speed': 3.0})
+    with closing(RecordingSearch(mission, tmp_path)) as first:
+        for t in np.arange(0.0, 5.0, 0.05).tolist():
+            first.add_pose(t, (990.0, 990.0, 10.0 * t))
+            first.add_tick(t, Status(State.WAITING, f'at {t // 2}'), [Gain(t, -95.0, 0)])
+        drive(first, start=5.0)
+        drive(first.successor(8.0, narrowed), start=8.0)
+    recording = load_recording(tmp_path)
+    replayed = replay(recording)
+    assert recording.states == ('waiting: at 0.0', 'waiting: at 1.0', 'waiting: at 2.0')
+    assert (recording.flown, recording.reading_count, replayed.difference) == (narrowed, 220, None)
+    assert recording.samples.position[:100, 2] == pytest.approx(np.arange(100) / 2.0)
+    assert set(replayed.segments[:100]) == {1}
+    stamped = [message.point for _, _, message in Bag(tmp_path).messages([layout.GAIN_STAMPED])]
+    assert [math.isnan(point.y) for point in stamped] == [True] * 100 + [False] * 120
 
 
 def test_a_power_cut_keeps_what_came_before_the_last_sync(make_mission, tmp_path, monkeypatch):
@@ -145,7 +168,7 @@ def test_format_1_opens_for_ever():
     recording = load_recording(FORMAT_1)
     assert recording.warnings == []
     assert recorded_mission(FORMAT_1).base_station.latitude == 55.0
-    assert [len(recording.rows(call)) for call in Call] == [100, 100, 100, 1, 1]
+    assert [len(recording.rows(call)) for call in Call] == [100, 100, 100, 1, 1, 0, 0, 0]
     assert recording.samples.gain_db.tolist() == [-100.0 - i % 7 / 3 for i in range(100)]
     assert recording.samples.position[-1] == pytest.approx([-29.9, -20.0, 50.0])
     assert recording.samples.user_position[-1] == pytest.approx([-300.0, -310.0, 0.0])

@@ -2,6 +2,7 @@
 
 from array import array
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -21,11 +22,12 @@ _TYPES = {
 
 @dataclass(frozen=True)
 class Journal:
-    """The mission that was flown, the rows of `layout.Call`, and the phases that they index."""
+    """The missions that were flown, the rows of `layout.Call`, and the texts that they index."""
 
-    mission: Mission
+    missions: list[Mission]
     calls: Array
     phases: list[str]
+    states: list[str]
 
 
 def has_journal(bag: Bag) -> bool:
@@ -33,29 +35,36 @@ def has_journal(bag: Bag) -> bool:
     return all(name in bag.topics and bag.topics[name].type == _TYPES[name] for name in _TYPES)
 
 
-def read_mission(bag: Bag) -> Mission:
-    """The mission that was flown. It stands at the start, behind the format's version."""
-    for name, _, message in bag.messages([layout.FORMAT, layout.MISSION]):
-        if name == layout.MISSION:
-            return parse_mission(message.data, f'{bag.path} (its recorded mission)')
-        if message.data > layout.FORMAT_VERSION:
-            raise InputError(
-                f'{bag.path}: has recording format {message.data}, and this release reads up to '
-                f'{layout.FORMAT_VERSION}; upgrade uav_relay_search'
-            )
-    raise InputError(
-        f'{bag.path}: its start is damaged; add --signal {layout.GAIN} to read the rest'
-    )
+def read_format(bag: Bag) -> int:
+    """1 also where the bag's start is lost."""
+    return next((int(message.data) for _, _, message in bag.messages([layout.FORMAT])), 1)
+
+
+def read_missions(bag: Bag) -> list[Mission]:
+    """One per search. A later one has been narrowed, as by the autopilot's fence."""
+    if (version := read_format(bag)) > layout.FORMAT_VERSION:
+        raise InputError(
+            f'{bag.path}: has recording format {version}, and this release reads up to '
+            f'{layout.FORMAT_VERSION}; upgrade uav_relay_search'
+        )
+    messages = islice(bag.messages([layout.MISSION]), bag.topics[layout.MISSION].count)
+    texts = [message.data for _, _, message in messages]
+    if not texts:
+        raise InputError(
+            f'{bag.path}: its start is damaged; add --signal {layout.GAIN} to read the rest'
+        )
+    return [parse_mission(text, f'{bag.path} (its recorded mission)') for text in texts]
 
 
 def read_journal(bag: Bag) -> Journal:
     """Everything up to the end of the bag, or to where it is cut."""
-    mission = read_mission(bag)
-    values, phases = array('d'), []
-    for name, _, message in bag.messages([layout.CALLS, layout.PHASE]):
-        if name == layout.PHASE:
-            phases.append(str(message.data))
+    missions = read_missions(bag)
+    values = array('d')
+    texts: dict[str, list[str]] = {layout.PHASE: [], layout.STATE: []}
+    for name, _, message in bag.messages([layout.CALLS, *texts]):
+        if name in texts:
+            texts[name].append(str(message.data))
         elif message.data.size % layout.ROW_WIDTH == 0:
             values.frombytes(message.data.astype(float).tobytes())
             check_row_count(bag.path, len(values) // layout.ROW_WIDTH)
-    return Journal(mission, np.frombuffer(values).reshape(-1, layout.ROW_WIDTH), phases)
+    return Journal(missions, np.frombuffer(values).reshape(-1, layout.ROW_WIDTH), *texts.values())

@@ -11,10 +11,11 @@ from typing import Any
 
 import zstandard
 from rosbags.serde import SerdeError
-from rosbags.typesys import Stores, TypesysError, get_types_from_idl, get_types_from_msg
+from rosbags.typesys import Stores, TypesysError
 from rosbags.typesys import get_typestore as new_typestore
 
 from uav_relay_search.errors import InputError
+from uav_relay_search.recording.bag.definitions import types_of
 from uav_relay_search.recording.bag.mcap_file import MCAP_MAGIC, McapFile
 from uav_relay_search.recording.bag.sqlite_file import SQLITE_MAGIC, SqliteFile
 from uav_relay_search.recording.bag.storage import (
@@ -29,7 +30,6 @@ from uav_relay_search.recording.limits import MAX_UNPACKED_BYTES
 
 BAG_MAGICS = (MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC)
 _STORAGE_NAME = re.compile(r'(?!\.)(.*?)(\d*)\.(?:mcap|db3)(?:\.zstd)?', re.IGNORECASE)
-_IDL_HEADING = re.compile(r'^=+\nIDL: .*\n', re.MULTILINE)
 
 
 class Bag:
@@ -92,14 +92,14 @@ class Bag:
         if not self.knows(self.topics[name]):
             raise InputError(
                 f'{self.path}: the bag does not define {self.topics[name].type}, the type of '
-                f'{name}; convert it to mcap with "ros2 bag convert" where that type is installed'
+                f'{name}; source the workspace that has this type, in the version that was recorded'
             )
 
     def knows(self, topic: Topic) -> bool:
-        """Whether the topic's type is a standard one, or can be learnt from the bag."""
+        """Whether the topic's type is a standard one, or its definition can be found."""
         try:
             if topic.type not in self.types.fielddefs:
-                found = _parse_definition(topic).items()
+                found = types_of(topic.type, topic.definition).items()
                 self.types.register({k: v for k, v in found if k not in self.types.fielddefs})
             self.types.get_msgdef(topic.type)
         except (TypesysError, KeyError, RecursionError):
@@ -129,15 +129,6 @@ class Bag:
         return target
 
 
-def _parse_definition(topic: Topic) -> dict[str, Any]:
-    if not topic.definition:
-        return {}
-    if not _IDL_HEADING.match(topic.definition):
-        return dict(get_types_from_msg(topic.definition, topic.type))
-    parts = _IDL_HEADING.split(topic.definition)[1:]
-    return {name: fields for part in parts for name, fields in get_types_from_idl(part).items()}
-
-
 def _name_and_part(file: Path) -> tuple[str, int]:
     match = _STORAGE_NAME.fullmatch(file.name)
     return (match[1], int(match[2] or 0)) if match else (file.name, 0)
@@ -157,7 +148,7 @@ def _storage_files(path: Path) -> list[Path]:
             # While a recorder compresses a file, both forms exist: the plain one is whole.
             parts = {_name_and_part(file): file for file in reversed(found)}
             return [parts[key] for key in sorted(parts)]
-    raise InputError(f'{path}: no .mcap or .db3 file here; name a bag, a .tlog or a CSV file')
+    raise InputError(f'{path}: no .mcap or .db3 file here; name a bag, or a log file')
 
 
 def _missing_parts(files: list[Path]) -> int:

@@ -12,7 +12,7 @@ from uav_relay_search.textfile import parse_number
 
 DAY_S = 86_400.0
 
-_NO_VALUE = re.compile(r'|-+|n/?a|null|none|#.+[!?]|#n/a', re.IGNORECASE)
+_NO_VALUE = re.compile(r'[-.:]*|n/?a|null|none|#.+[!?]|#n/a', re.IGNORECASE)
 _UNIT = re.compile(r'\s*(dbm|db|m|s|°)$', re.IGNORECASE)
 _CLOCK = re.compile(r'(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)\s*([ap]m)?\s*(?:z|utc)?', re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r'(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)\b[ ,T]*(.*)')
@@ -24,9 +24,21 @@ def cell_number(text: str) -> float:
         return float(text)
     except ValueError:
         text = unicodedata.normalize('NFKC', text).strip()
-    if _NO_VALUE.fullmatch(text):
+    return math.nan if is_no_value(text) else parse_number(_UNIT.sub('', text))
+
+
+def is_no_value(text: str) -> bool:
+    return bool(_NO_VALUE.fullmatch(text))
+
+
+def coordinate(text: str, part: int) -> float:
+    """Of a cell that holds two numbers, the first or the second."""
+    text = text.strip(' ()[]')
+    if is_no_value(text) or text == '0':
         return math.nan
-    return parse_number(_UNIT.sub('', text))
+    parts = re.split(r'[,;]?\s+|;', text)
+    first, second = parts if len(parts) > 1 else text.split(',')
+    return cell_number((first, second)[part])
 
 
 class TimeParser:
@@ -41,7 +53,7 @@ class TimeParser:
 
     def __call__(self, text: str) -> float:
         """Seconds since the log's own epoch; ValueError if the text is no time."""
-        if ':' not in text:
+        if ':' not in text or is_no_value(text):
             return self._number(cell_number(text))
         text = text.strip()
         if clock := _CLOCK.fullmatch(text):

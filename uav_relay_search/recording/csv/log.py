@@ -1,8 +1,5 @@
 """Reads a CSV log: one row per moment, with a position, a reading or both."""
 
-import math
-import re
-from array import array
 from pathlib import Path
 
 import numpy as np
@@ -10,106 +7,140 @@ import numpy as np
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
+from uav_relay_search.recording.autopilot.px4 import last_origin
 from uav_relay_search.recording.clocks import spread_ties, without_restarts
-from uav_relay_search.recording.csv.cells import DAY_S, TimeParser, cell_number
-from uav_relay_search.recording.csv.columns import Column, Columns, find_columns, is_header
-from uav_relay_search.recording.csv.table import Table
-from uav_relay_search.recording.limits import MAX_CSV_BYTES
-from uav_relay_search.recording.log import (
-    Log,
-    LoggedSignal,
-    Selection,
-    Track,
-    Unit,
-    check_row_count,
+from uav_relay_search.recording.csv.body import Body
+from uav_relay_search.recording.csv.cells import DAY_S
+from uav_relay_search.recording.csv.header import SECONDS, Column, Header
+from uav_relay_search.recording.csv.position import (
+    Position,
+    find_position,
+    is_from_px4,
+    names_both_degrees,
+    names_two_axes,
 )
+from uav_relay_search.recording.csv.signals import find_signal_columns
+from uav_relay_search.recording.csv.table import Table
+from uav_relay_search.recording.limits import MAX_CSV_BYTES, MAX_RANGE_M
+from uav_relay_search.recording.log import Log, Remarks, Selection, Track
+from uav_relay_search.recording.names import words
 from uav_relay_search.textfile import open_text
 
-_TIME, _FIRST, _SECOND, _HEIGHT, _SIGNAL = range(5)
+_TIME = ('time', 'timestamp', 'time stamp', 't', 'stamp', 'datetime', 'utc', 'elapsed', 'date')
 _SPREADSHEET_DAYS = (36_526, 73_051)  # the years 2000 to 2100, in a cell without its format
 _LONG_STEP_S = 30.0
+_METRES_PER_DEGREE = 111_000.0
 
 
 def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
-    """Cells may be empty. A cell that is neither empty nor a number is refused, by its line."""
     if path.stat().st_size > MAX_CSV_BYTES:
         raise InputError(f'{path}: over the limit of {MAX_CSV_BYTES >> 30} GiB for CSV; split it')
     with open_text(path) as file:
-        table = Table(path, file, is_header)
-        geodetic = mission.user.position is None
-        columns = find_columns(path, table.names, table.units, selection, geodetic)
-        rows = _numbers(path, table, columns)
-    warnings = ['the last line is cut short, and was left out'] if table.cut_short else []
-    rows = _in_order_of_time(rows, columns, warnings)
-    readings = rows[np.isfinite(rows[:, _SIGNAL])][:, [_TIME, _SIGNAL]]
-    if columns.unit is Unit.GAIN:  # as in our samples.csv, which has the latency taken out
-        readings[:, 0] += mission.signal.latency
-    name = ', '.join(column.name for column in (*columns.place, columns.height) if column)
-    track = Track(name, rows[:, :_SIGNAL], columns.geodetic, columns.heights)
-    return Log(track, [LoggedSignal(columns.signal.name, readings, columns.unit)], warnings)
+        table = Table(path, file, (names_two_axes, names_both_degrees))
+        header = Header(table.names, table.units)
+        frame_id = next(filter(None, map(table.first_cell, header.named(('frame',)))), '')
+        position = find_position(path, header, selection, frame_id, mission.user.position is None)
+        signals = find_signal_columns(path, header, mission, selection)
+        time = next((header.column(index, SECONDS) for index in header.named(_TIME)), None)
+        levels = [columns.level for columns in signals.values()]
+        numeric = [time, *position.place, position.height, *position.origin, *levels]
+        numeric += [column for columns in signals.values() for column in columns.radio.values()]
+        textual = [column for columns in signals.values() for column in columns.transmitters]
+        body = Body(path, table, time)
+        body.read(filter(None, numeric), [position.place[1], *levels], textual)
+    remarks = Remarks(['the last line is cut short, and was left out'] if table.cut_short else [])
+    if body.summary_lines:
+        lines = ', '.join(map(str, body.summary_lines[:10]))
+        remarks.warnings.append(f'left out as a summary: line {lines}')
+    times = _in_order_of_time(body, time, is_from_px4(path, header), remarks.warnings)
+    if np.any(np.diff(times[np.isfinite(body.numbers[signals[0].level])]) == 0):
+        times = _without_ties(times, [body.labels[column] for column in signals[0].transmitters])
+    logged = {
+        peer: columns.logged(mission.signal_of(peer), times, body.numbers, body.labels)
+        for peer, columns in signals.items()
+    }
+    return Log(_track(path, body, times, position, mission, remarks), logged, remarks)
 
 
-def _numbers(path: Path, table: Table, columns: Columns) -> Array:
-    numeric = (*columns.place, columns.height, columns.signal)
-    parse_time = TimeParser(columns.time.scale if columns.time else None)
-    values = array('d')
-
-    def read(row: list[str], column: Column | None) -> float:
-        if column is None:
-            return math.nan
-        text = row[column.index]
-        if table.decimal_comma:
-            text = text.replace(',', '.') if ':' not in text else text
-        try:
-            if column is columns.time:
-                return parse_time(text)
-            return cell_number(text) * (column.scale or 1.0)
-        except ValueError:
-            cure = '2024-01-31T12:00:00.5 or 12.5' if column is columns.time else '-61.5'
-            problem = f'cannot read {row[column.index][:40]!r} under {column.name!r}'
-            raise InputError(f'{path}:{line}: {problem}; write it like {cure}') from None
-
-    for line, row in table.rows():
-        # Units, footers and the repeated headers of joined files have no number where we look.
-        cells = [row[column.index] for column in (columns.place[1], columns.signal)]
-        if not any(map(_looks_like_data, cells, (columns.place[1], columns.signal))):
-            continue
-        values.append(read(row, columns.time))
-        values.extend([read(row, column) for column in numeric])
-        check_row_count(path, len(values) // 5)
-        if columns.geodetic and (
-            90 < abs(values[-4]) < math.inf or 360 < abs(values[-3]) < math.inf
-        ):
-            raise InputError(
-                f'{path}:{line}: {values[-4]:g}, {values[-3]:g} is no latitude and longitude; '
-                'give degrees, not projected coordinates, and check that the two are not swapped'
-            )
-    return np.array(values).reshape(-1, 5)
+def _track(
+    path: Path, body: Body, times: Array, position: Position, mission: Mission, remarks: Remarks
+) -> Track:
+    place = np.column_stack([body.numbers[c] * (c.scale or 1.0) for c in position.place])
+    height, metres = position.height, 1.0
+    if position.geodetic and _in_mavlink_units(place, position.place[0], mission):
+        place, units = place * 1e-7, 'in 1e-7 degrees'
+        if height and height.scale is None and _is_whole(body.numbers[height], 1000.0):
+            metres, units = 1e-3, f'{units} and, unless a name has a unit, millimetres'
+        remarks.notes.append(f'{position.name} is read as MAVLink has it, {units}')
+    wrong = np.flatnonzero((np.isfinite(place) & (np.abs(place) > (90.0, 360.0))).any(axis=1))
+    if position.geodetic and len(wrong):
+        raise InputError(
+            '{}:{}: {:g}, {:g} '.format(path, body.lines[wrong[0]], *place[wrong[0]])
+            + 'is no latitude and longitude; '
+            'give degrees, not projected coordinates, and check that the two are not swapped'
+        )
+    up = body.numbers[height] * (height.scale or metres) if height else np.full(len(times), np.nan)
+    return Track(
+        position.name,
+        np.column_stack([times, place, -up if position.is_down else up]),
+        position.geodetic,
+        position.heights,
+        origin=last_origin(*map(body.numbers.__getitem__, position.origin))
+        if position.origin
+        else None,
+        frame=position.frame,
+    )
 
 
-def _looks_like_data(cell: str, column: Column) -> bool:
-    return bool(re.search(r'\d', cell)) and cell.strip() != column.name and len(cell) < 40
+def _is_whole(values: Array, least: float) -> bool:
+    """Whether all are integers, and some are larger than `least`."""
+    values = values[np.isfinite(values)]
+    return bool(not np.any(values % 1.0) and np.any(np.abs(values) > least))
 
 
-def _in_order_of_time(rows: Array, columns: Columns, warnings: list[str]) -> Array:
-    if columns.time is None:
+def _in_mavlink_units(place: Array, latitude: Column, mission: Mission) -> bool:
+    """Projected coordinates are large too: either the name says so, or they fit the mission."""
+    if not _is_whole(place, 360.0):
+        return False
+    if {'int', 'e'} & set(words(latitude.name)):
+        return True
+    if (known := mission.frame.latitude if mission.frame else mission.user.latitude) is None:
+        return False
+    off_m = np.abs(place[:, 0] * 1e-7 - known) * _METRES_PER_DEGREE
+    return bool(np.any((off_m < MAX_RANGE_M) & (place[:, 0] != 0.0)))
+
+
+def _in_order_of_time(
+    body: Body, time: Column | None, from_px4: bool, warnings: list[str]
+) -> Array:
+    """Sorts the body, and returns its times."""
+    if time is None:
         warnings.append('no time column; taking the rows to be one second apart')
-        rows[:, _TIME] = np.arange(len(rows))
-        return rows
-    timed = np.isfinite(rows[:, _TIME])
+        return np.arange(len(body.lines), dtype=float)
+    timed = np.isfinite(body.numbers[time])
     if not timed.all():
         warnings.append(f'rows without a time were left out: {np.count_nonzero(~timed)}')
-    rows = rows[timed]
-    if columns.time.scale is None and len(ticks := np.unique(rows[:, _TIME])) > 1:
+        body.keep(timed)
+    times = body.numbers[time]
+    if time.scale is None and len(ticks := np.unique(times)) > 1:
         step = np.median(np.diff(ticks))
         if _SPREADSHEET_DAYS[0] < ticks[0] < _SPREADSHEET_DAYS[1] and step < _LONG_STEP_S / DAY_S:
-            rows[:, _TIME] *= DAY_S
+            times = times * DAY_S
+        elif step > _LONG_STEP_S and from_px4 and time.name.endswith('timestamp'):
+            times = times * 1e-6
         elif step > _LONG_STEP_S:
             warnings.append(f'rows are {step:g} s apart; if not, name the unit, as in time_ms')
-    rows[:, _TIME], restarts = without_restarts(rows[:, _TIME])
+    times, restarts = without_restarts(times)
     if restarts:
         warnings.append(f'the clock starts again; its {restarts + 1} runs are laid end to end')
-    rows = rows[np.argsort(rows[:, _TIME], kind='stable')]
-    if np.any(np.diff(rows[np.isfinite(rows[:, _SIGNAL]), _TIME]) == 0):
-        rows[:, _TIME] = spread_ties(rows[:, _TIME])
-    return rows
+    order = np.argsort(times, kind='stable')
+    body.keep(order)
+    return np.asarray(times[order])
+
+
+def _without_ties(times: Array, transmitters: list[Array]) -> Array:
+    """Rows that share a time come from a coarse clock, unless each has heard someone else."""
+    tied = np.flatnonzero(np.diff(times) == 0)
+    if any(np.all(labels[tied] != labels[tied + 1]) for labels in transmitters):
+        return times
+    return spread_ties(times)

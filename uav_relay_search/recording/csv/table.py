@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -11,21 +11,22 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.recording.limits import MAX_LINE_CHARACTERS, MAX_TITLE_LINES
 from uav_relay_search.recording.log import listing
 
+_IsHeader = Callable[[list[str]], bool]
 _DELIMITERS = (',', ';', '\t', '|', ' ')
 _PLAINLY_DECIMAL_COMMA = re.compile(r'\s*-?(\d+,(\d\d?|\d{4,})|(0|\d{4,}),\d+)\s*')
 
 
 class Table:
-    """`is_header` recognises the row of column names."""
+    """`tests` recognise the row of column names; the first is the surest."""
 
-    def __init__(self, path: Path, file: TextIO, is_header: Callable[[list[str]], bool]) -> None:
+    def __init__(self, path: Path, file: TextIO, tests: Sequence[_IsHeader]) -> None:
         self.cut_short = False
         self._path = path
         self._file = file
         self._unterminated = False
         lines = self._lines()
         top = list(itertools.islice(lines, MAX_TITLE_LINES))
-        self._header_line, self._delimiter, self.names = self._find_header(top, is_header)
+        self._header_line, self._delimiter, self.names = self._find_header(top, tests)
         below = top[self._header_line :]
         self._body = itertools.chain(below, lines)
         sample = [_split(line, self._delimiter) for line in below]
@@ -34,6 +35,11 @@ class Table:
         )
         has_units = sample and not re.search(r'\d', ''.join(sample[0]))
         self.units = sample[0] if has_units else []
+        self._sample = sample[1:] if has_units else sample
+
+    def first_cell(self, index: int) -> str:
+        """The first that is filled in this column, near the top."""
+        return next((row[index] for row in self._sample if any(row[index : index + 1])), '')
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row with its line number, padded to the header's width."""
@@ -72,14 +78,16 @@ class Table:
             yield line.replace('\0', '').lstrip('\ufeff')
 
     def _find_header(
-        self, lines: list[str], is_header: Callable[[list[str]], bool]
+        self, lines: list[str], tests: Sequence[_IsHeader]
     ) -> tuple[int, str, list[str]]:
-        for delimiters in (_DELIMITERS[:-1], _DELIMITERS[-1:]):  # a title has spaces too
+        # Spaces come last, and for the surest test only: a title has them too.
+        marks, spaces = _DELIMITERS[:-1], _DELIMITERS[-1:]
+        for is_header, delimiters in (*((test, marks) for test in tests), (tests[0], spaces)):
             for number, line in enumerate(lines, 1):
                 delimiter = max(delimiters, key=line.count)
                 if is_header(names := _split(line.lstrip('#% '), delimiter)):
                     return number, delimiter, names
-        splits = (_split(line, mark) for line in lines for mark in _DELIMITERS[:-1])
+        splits = (_split(line, mark) for line in lines for mark in marks)
         widest = max(splits, key=len, default=[])
         found = f'found {listing(widest)}' if any(widest) else 'the file is empty'
         raise InputError(

@@ -17,13 +17,14 @@ _LARGEST_FLOAT32 = 3.4e38
 
 
 class Entry(NamedTuple):
-    """One call. A step also carries the phase and the segment that it left the search in."""
+    """One row of the journal. `text` is a state, or the phase that a step ended in."""
 
     call: Call
     t: float
     values: tuple[float, ...] = ()
-    phase: str = ''
+    text: str = ''
     segment: int | None = None
+    mission: Mission | None = None
 
 
 class Encoder:
@@ -36,6 +37,7 @@ class Encoder:
         self._now_ns = 0
         self._phase = ''
         self._phase_index = -1
+        self._state_index = -1
         self._segment = 0
         self._level = bag.new('geometry_msgs/msg/Quaternion', 0.0, 0.0, 0.0, 1.0)
 
@@ -52,6 +54,8 @@ class Encoder:
             row[: 2 + len(entry.values)] = (entry.call, entry.t, *entry.values)
             if entry.call is Call.STEP:
                 row[-1] = self._phase_index
+            elif entry.call is Call.STATE:
+                row[2] = self._state_index
         self._write(layout.CALLS, 'std_msgs/msg/Float64MultiArray', self._shape(rows), rows.ravel())
         self._bag.end_chunk()
 
@@ -63,8 +67,13 @@ class Encoder:
     def _publish(self, entry: Entry) -> None:
         if entry.call is Call.POSE:
             self._pose(layout.POSE, entry.values)
-        elif entry.call is Call.GAIN:
-            self._gain(entry.values[0], int(entry.values[1]))
+        elif entry.call in layout.READINGS:
+            self._gain(entry.values[0], int(entry.values[1]), used=entry.call is Call.GAIN)
+        elif entry.mission is not None:
+            self._write(layout.MISSION, 'std_msgs/msg/String', dump_mission(entry.mission))
+        elif entry.call is Call.STATE:
+            self._state_index += 1
+            self._write(layout.STATE, 'std_msgs/msg/String', entry.text)
         elif entry.call is Call.STEP:
             self._decision(entry)
         elif entry.call is Call.MOVE_USER and self._mission.frame:
@@ -73,20 +82,22 @@ class Encoder:
             fix = (self._header(), status, *place, math.nan, np.zeros(9), 0)
             self._write(layout.USER_FIX, 'sensor_msgs/msg/NavSatFix', *fix)
 
-    def _gain(self, gain_db: float, peer: int) -> None:
+    def _gain(self, gain_db: float, peer: int, *, used: bool) -> None:
         rounded = gain_db if abs(gain_db) < _LARGEST_FLOAT32 else math.nan
         self._write(layout.peer_topic(layout.GAIN, peer), 'std_msgs/msg/Float32', rounded)
-        point = self._bag.new('geometry_msgs/msg/Point', gain_db, 0.0, 0.0)
+        point = self._bag.new(
+            'geometry_msgs/msg/Point', gain_db, gain_db if used else math.nan, 0.0
+        )
         topic = layout.peer_topic(layout.GAIN_STAMPED, peer)
         self._write(topic, 'geometry_msgs/msg/PointStamped', self._header(), point)
 
     def _decision(self, entry: Entry) -> None:
         if entry.values:
             self._pose(layout.SETPOINT, entry.values[:3])
-        if entry.phase != self._phase:
-            self._phase = entry.phase
+        if entry.text != self._phase:
+            self._phase = entry.text
             self._phase_index += 1
-            self._write(layout.PHASE, 'std_msgs/msg/String', entry.phase)
+            self._write(layout.PHASE, 'std_msgs/msg/String', entry.text)
         if entry.segment and entry.segment != self._segment:
             self._segment = entry.segment
             self._write(layout.SEGMENT, 'std_msgs/msg/UInt8', entry.segment)

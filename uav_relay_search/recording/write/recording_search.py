@@ -1,13 +1,18 @@
 """A search that records what it is told and what it decides."""
 
+from __future__ import annotations
+
 import itertools
 import os
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
+from uav_relay_search.companion.status import Status
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.radios.reports import Gain
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.write.encoder import Entry
 from uav_relay_search.recording.write.recorder import Recorder
@@ -26,10 +31,13 @@ def new_bag_path(parent: str | Path) -> Path:
 class RecordingSearch(RelaySearch):
     """Decides exactly as `RelaySearch` does, and writes a bag at `directory`, new or empty."""
 
-    def __init__(self, mission: Mission, directory: str | Path) -> None:
+    def __init__(self, mission: Mission, directory: str | Path | Recorder) -> None:
         super().__init__(mission)
-        self._recorder = Recorder(mission, Path(directory))
+        self._recorder = (
+            directory if isinstance(directory, Recorder) else Recorder(mission, Path(directory))
+        )
         self._last_step_t = 0.0
+        self._state = ''
 
     @property
     def problem(self) -> str | None:
@@ -62,6 +70,19 @@ class RecordingSearch(RelaySearch):
         self._recorder.add(Entry(Call.STEP, t, values, self.phase.value, self.segment))
         self._last_step_t = t
         return setpoint
+
+    def successor(self, t: float, mission: Mission) -> RecordingSearch:
+        """A new search that goes on in the same bag, so that one flight is one recording."""
+        self._recorder.add(Entry(Call.NEW_SEARCH, t, mission=mission))
+        return RecordingSearch(mission, self._recorder)
+
+    def add_tick(self, t: float, status: Status, unused_gains: Iterable[Gain]) -> None:
+        """Keep what the search is not told: the supervisor's state, and what else was heard."""
+        for gain in unused_gains:
+            self._recorder.add(Entry(Call.UNUSED_GAIN, gain.t, (gain.gain_db, gain.peer)))
+        if (state := f'{status.state.value}: {status.reason}') != self._state:
+            self._state = state
+            self._recorder.add(Entry(Call.STATE, t, text=state))
 
     def close(self) -> None:
         """Finish the bag. Without this it lacks only its index and its last second."""

@@ -10,11 +10,20 @@ from uav_relay_search.recording.model import Samples
 
 NAME = 'samples.csv'
 _COLUMNS = ('time', 'east', 'north', 'up', 'gain_db', 'segment')
-_FORMATS = ('%.6f', '%.3f', '%.3f', '%.3f', '%.3f', '%d')
+_FORMATS = ['%.6f', '%.3f', '%.3f', '%.3f', '%.3f', '%.0f']
 
 
-def write_samples(folder: Path, parts: Sequence[Samples], segments: Array) -> None:
-    """One row per reading, in the mission frame."""
+def write_samples(
+    folder: Path, parts: Sequence[Samples], segments: Array, backhaul: Samples | None = None
+) -> None:
+    """One row per reading, in the mission frame. The backhaul's have a column of their own."""
     rows = np.vstack([np.column_stack([p.time, p.position, p.gain_db]) for p in parts])
     table, header = np.column_stack([rows, segments]), ','.join(_COLUMNS)
-    np.savetxt(folder / NAME, table, _FORMATS, delimiter=',', header=header, comments='')
+    formats = _FORMATS
+    if backhaul is not None and len(backhaul.time):
+        own = np.full((len(backhaul.time), len(_COLUMNS) + 1), np.nan)
+        own[:, 0], own[:, 1:4], own[:, -1] = backhaul.time, backhaul.position, backhaul.gain_db
+        table = np.vstack([np.column_stack([table, np.full(len(table), np.nan)]), own])
+        table = table[np.argsort(table[:, 0], kind='stable')]
+        header, formats = f'{header},backhaul_gain_db', [*_FORMATS, '%.3f']
+    np.savetxt(folder / NAME, table, formats, delimiter=',', header=header, comments='')

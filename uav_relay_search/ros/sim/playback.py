@@ -10,8 +10,9 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import NO_LINK
 from uav_relay_search.mission.inputs import BACKHAUL, Signal, plain_inputs
 from uav_relay_search.recording import layout
+from uav_relay_search.recording.bag.journal import read_format
+from uav_relay_search.recording.bag.poses import FIX_TYPE
 from uav_relay_search.recording.bag.reader import Bag
-from uav_relay_search.recording.bag.topics import FIX_TYPE
 from uav_relay_search.recording.load import recorded_mission
 from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, USER_FIX, signal_topics
 
@@ -28,7 +29,7 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
         {'autopilot.url': NO_LINK, 'autopilot.take_off': False, 'recording.directory': None}
     )
     if recorded is not None:
-        mission = _with_recorded_inputs(mission)
+        mission = _with_recorded_inputs(mission, read_format(bag))
     for group, signal in (('signal', mission.signal), ('backhaul', mission.backhaul)):
         if signal.source not in ('topic', 'model'):
             raise InputError(f'{bag.path}: a bag holds only topics; set {group}.source to topic')
@@ -83,10 +84,11 @@ def check_topics(bag: Bag, topics: Iterable[str]) -> None:
             )
 
 
-def _with_recorded_inputs(mission: Mission) -> Mission:
+def _with_recorded_inputs(mission: Mission, version: int) -> Mission:
     """Our bags hold what the search was told, with frames and units already applied."""
     members = range(len(mission.cluster.topics))
-    stamped = {'type': 'geometry_msgs/msg/PointStamped', 'field': 'point.x', 'unit': 'db'}
+    field = 'point.x' if version == 1 else 'point.y'
+    stamped = {'type': 'geometry_msgs/msg/PointStamped', 'field': field, 'unit': 'db'}
     return mission.updated(
         {
             **plain_inputs(mission.measures_backhaul),

@@ -9,30 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, ned_to_enu
 from uav_relay_search.mavlink.wire import frame_at, mavlink
 from uav_relay_search.mission import Mission
-from uav_relay_search.recording.log import (
-    RADIO_FIELDS,
-    Log,
-    LoggedSignal,
-    Selection,
-    Track,
-    check_row_count,
-    choose,
+from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport, Sender
+from uav_relay_search.recording.autopilot.streams import (
+    RadioStream,
+    Streams,
+    log_of,
+    with_sound_times,
 )
+from uav_relay_search.recording.log import Log, Selection, Track, check_row_count
 
 _GLOBAL, _LOCAL, _RADIO = 'GLOBAL_POSITION_INT', 'LOCAL_POSITION_NED', 'RADIO_STATUS'
-_NUMBERS = [getattr(mavlink, f'MAVLINK_MSG_ID_{name}') for name in (_GLOBAL, _LOCAL, _RADIO)]
-_IDS = b'[%s]' % re.escape(bytes(_NUMBERS))
+_NUMBERS = [getattr(mavlink, f'MAVLINK_MSG_ID_{name}') for name in (_GLOBAL, _LOCAL)]
+_IDS = b'[%s]' % re.escape(bytes([*_NUMBERS, *RADIO_MESSAGE_IDS]))
 # Looking for just these headers, MAVLink 1 or 2, and then trusting the checksum, finds every
 # packet again after damage, and spares decoding the other nine tenths of the log.
 _HEADER = re.compile(rb'\xfe(?=.{4}%s)|\xfd(?=.{6}%s\0\0)' % (_IDS, _IDS), re.DOTALL)
 _STAMP_BYTES = 8
 _MAX_PACKET_BYTES = 280
 _BLOCK_BYTES = 2**20
-_MAX_STEP_S = 3600.0
 
 
 def is_tlog(start: bytes) -> bool:
@@ -42,33 +39,19 @@ def is_tlog(start: bytes) -> bool:
 
 def read_tlog(path: Path, mission: Mission, selection: Selection) -> Log:
     """Takes the position message that suits the mission, and the radio's `RADIO_STATUS`."""
-    streams = _streams(path)
-    radios = [name for name in streams if name.startswith(_RADIO)]
-    tracks = [name for name in streams if not name.startswith(_RADIO)]
-    for what, found in (('signal (RADIO_STATUS)', radios), ('position', tracks)):
-        if not found:
-            held = ', '.join(f'{len(rows)} {name}' for name, rows in streams.items()) or 'nothing'
-            raise InputError(f'{path}: no {what} in this log; of what replay reads it has {held}')
-    if selection.pose is None:
-        suited = _GLOBAL if mission.frame or mission.needs_origin else _LOCAL
-        tracks = [name for name in tracks if name.startswith(suited)] or tracks
-    pose = choose(path, 'pose', tracks, selection.pose)
-    signals = {
-        f'{field} of {radio}': LoggedSignal(f'{field} of {radio}', streams[radio][:, :3], unit)
-        for radio in radios
-        for field, unit in RADIO_FIELDS.items()
-    }
-    wanted = selection.signal or ('remrssi' if mission.signal.field == 'remrssi' else 'rssi')
-    # By the start of the name first, since "rssi" is also a part of "remrssi".
-    names = [name for name in signals if name.startswith(wanted.lower())]
-    signal = choose(path, 'signal', names or list(signals), None if names else wanted)
-    track = Track(pose, streams[pose], geodetic=pose.startswith(_GLOBAL))
-    return Log(track, [signals[signal]])
+    streams, tables = Streams(_RADIO), _tables(path)
+    for (kind, sender), rows in tables.items():
+        name = f'{kind} from {sender}'
+        if kind in (_GLOBAL, _LOCAL):
+            streams.tracks.append(Track(name, rows, geodetic=kind == _GLOBAL))
+        elif kind == _RADIO or (_RADIO, sender) not in tables:  # Some firmware sends both forms.
+            streams.radios.append(RadioStream(name, rows, sender))
+    return log_of(path, streams, mission, selection)
 
 
-def _streams(path: Path) -> dict[str, Array]:
+def _tables(path: Path) -> dict[tuple[str, Sender], Array]:
     """Rows of time and three values, by message and sender."""
-    values: dict[str, array[float]] = defaultdict(lambda: array('d'))
+    values: dict[tuple[str, Sender], array[float]] = defaultdict(lambda: array('d'))
     for count, (t, message) in enumerate(_messages(path), 1):
         check_row_count(path, count)
         kind = message.get_type()
@@ -77,18 +60,12 @@ def _streams(path: Path) -> dict[str, Array]:
         elif kind == _LOCAL:
             row = ned_to_enu((message.x, message.y, message.z))
         else:
-            row = (message.rssi, message.remrssi, 0.0)
-        sender = f'{message.get_srcSystem()}/{message.get_srcComponent()}'
-        values[f'{kind} from {sender}'].extend((t, *row))
-    return {name: _with_sound_times(np.array(v).reshape(-1, 4)) for name, v in values.items()}
-
-
-def _with_sound_times(rows: Array) -> Array:
-    """The checksum does not cover the time stamp: drop one that is far from both neighbours."""
-    jumps = np.abs(np.diff(rows[:, 0])) > _MAX_STEP_S
-    if len(rows) < 3:
-        return rows
-    return np.asarray(rows[~(np.append(True, jumps) & np.append(jumps, True))])
+            report = RadioReport.of(message)
+            kind = 'RADIO' if report.is_old else _RADIO
+            row = (report.rssi, report.remrssi, report.remnoise)
+        values[kind, Sender(message.get_srcSystem(), message.get_srcComponent())].extend((t, *row))
+    tables = {key: with_sound_times(np.array(v).reshape(-1, 4)) for key, v in values.items()}
+    return {key: rows for key, rows in tables.items() if len(rows)}
 
 
 def _messages(path: Path) -> Iterator[tuple[float, Any]]:

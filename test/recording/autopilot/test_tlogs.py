@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
 from pymavlink.dialects.v20 import common
 
+from support.logged_flight import DBM, SIK, assert_is_the_flight, tlog_bytes
+from support.logged_flight import GEODETIC as AT_SITE
 from uav_relay_search.errors import InputError
-from uav_relay_search.recording import tlog
+from uav_relay_search.recording.autopilot import tlog
 from uav_relay_search.recording.load import load_recording
 from uav_relay_search.recording.log import Selection
 
@@ -70,3 +73,40 @@ def test_two_vehicles_are_listed(read):
     with pytest.raises(InputError, match=r"--pose one of 'GLOBAL_POSITION_INT from 1/1', '.*2/1'"):
         read(both)
     assert read(both, pose='GLOBAL_POSITION_INT from 2').pose_source.endswith('2/1')
+
+
+WFB_NG = (3, 'radio_status', 256 + DBM, 256 + DBM)
+EXPRESSLRS = (255, 'radio_status', np.full(len(DBM), 250), -DBM)
+TELEMETRY = (51, 'radio_status', SIK - 38, SIK - 38)
+
+
+@pytest.mark.parametrize(('name', 'radio'), [('wfb_ng', WFB_NG), ('expresslrs', EXPRESSLRS)])
+def test_another_radio_is_read_by_its_name_and_doubted_without(load, name, radio):
+    named = load(tlog_bytes(radio), AT_SITE.updated({'signal.radio': name}))
+    assert_is_the_flight(named)
+    assert named.warnings == []
+    assert 'signal.radio is not set' in load(tlog_bytes(radio)).warnings[0]
+
+
+@pytest.mark.parametrize('names', [['radio'], ['radio', 'radio_status']])
+def test_the_old_radio_message_counts_once(load, names):
+    assert_is_the_flight(load(tlog_bytes(*((51, name, SIK, SIK) for name in names))))
+
+
+def test_of_two_radios_the_missions_or_the_flags_is_read(load):
+    both, mission = tlog_bytes(TELEMETRY, WFB_NG), AT_SITE.updated({'signal.radio': 'wfb_ng'})
+    assert_is_the_flight(load(both, mission))
+    assert 'mixed signal senders' in load(both, mission).warnings[0]
+    assert load(both, signal='3/68').signal_source == 'rssi of RADIO_STATUS from 3/68'
+    with pytest.raises(InputError, match='no signal sender'):
+        load(both, mission.updated({'signal.system_id': 9}))
+
+
+def test_the_telemetry_radio_is_the_backhaul(load):
+    both, mission = tlog_bytes(TELEMETRY, WFB_NG), AT_SITE.updated({'signal.radio': 'wfb_ng'})
+    measured = mission.updated({'backhaul.source': 'mavlink'})
+    for recording in (load(both, measured), load(both, mission, backhaul='51/68')):
+        assert_is_the_flight(recording)
+        assert recording.backhaul_samples.gain_db == pytest.approx(DBM - 53.0, abs=0.3)
+    with pytest.raises(InputError, match='no signal sender'):
+        load(tlog_bytes(TELEMETRY), measured)

@@ -1,0 +1,1 @@
+"""Reading what autopilots and ground stations log."""

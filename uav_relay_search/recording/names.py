@@ -1,0 +1,45 @@
+"""What the name of a column, topic or field says about its content."""
+
+import re
+
+NOT_THE_VEHICLE = {'setpoint', 'goal', 'target', 'best', 'user', 'initialpose', 'home', 'origin'}
+NOT_THE_VEHICLE |= {'ref', 'reference', 'base', 'gateway', 'mast', 'tower', 'gcs', 'pilot'}
+
+_SIGNAL = {'rssi', 'remrssi', 'rss', 'rsrp', 'gain', 'signal', 'dbm', 'pathloss', 'loss'}
+_NOT_A_SIGNAL = {'noise', 'tx', 'snr', 'quality', 'antenna', 'packet'}
+_IDENTITIES = {'pci', 'eci', 'nci', 'cid', 'cellid', 'physcellid', 'enb', 'enodeb', 'gnb', 'psc'}
+_IDENTITIES |= {'bssid', 'ssid', 'essid', 'mac', 'eui', 'deveui', 'devaddr', 'nodeid', 'sysid'}
+_SENDERS = {'transmitter', 'sender', 'cell', 'node', 'ap', 'station', 'peer', 'neighbor', 'user'}
+_SENDERS |= {'neighbour', 'gateway', 'tower', 'beacon', 'anchor', 'device', 'radio', 'tag', 'link'}
+_LABELS = {'id', 'identity', 'identification', 'identifier', 'name', 'address', 'addr'}
+
+
+def words(name: str) -> list[str]:
+    """`relAlt (m)` gives rel, alt and m."""
+    return re.findall(r'[^\W\d_]+', re.sub(r'(?<=[a-z]{2})(?=[A-Z])', ' ', name).lower())
+
+
+def names_a_signal(name: str) -> bool:
+    found = set(words(name))
+    power = 'power' in found and bool(found & {'rx', 'received'})
+    return (power or bool(found & _SIGNAL)) and not found & _NOT_A_SIGNAL
+
+
+def names_the_backhaul(name: str) -> bool:
+    return 'backhaul' in words(name)
+
+
+def names_a_transmitter(name: str) -> bool:
+    """`pci`, `cell_id` or `peer`, but not `cell_voltage` or `cell1`."""
+    found = set(words(name))
+    if found & _IDENTITIES:
+        return not names_a_signal(name)
+    if found & _LABELS:
+        return found <= _LABELS or bool(found & (_SENDERS | {'tx', 'source', 'src'}))
+    return name.strip().lower() in _SENDERS | {'source', 'src', 'from'}
+
+
+def qualifiers(name: str) -> set[str]:
+    """What ties columns together: `RSRP (neighbour 2)` and `PCI (neighbour 2)` share two."""
+    found = {*words(name), *re.findall(r'\d+', name)}
+    return found - _SIGNAL - _IDENTITIES - _LABELS - {'physical', 'cell', 'db'}
