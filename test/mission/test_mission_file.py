@@ -49,6 +49,7 @@ def test_defaults_and_whole_numbers(tmp_path):
         CLEAN.replace('52.5', '"5.25e1"'),
         CLEAN.replace('[1000.0, 1000.0, 45.0]', '[1000,0; 1000,0; 45,0]'),
         CLEAN.replace('altitude', 'Altitude'),
+        CLEAN.replace('    altitude: ', '\xa0 \xa0 altitude:\xa0'),
         CLEAN.replace('    user:\n      position', '    user.position'),
         CLEAN.replace('relay_search', '/relay_search'),
         CLEAN.replace('relay_search', '/**'),

@@ -46,10 +46,12 @@ def test_the_command_line_asks_which(write, tmp_path, capsys, command):
     assert '/uav1/relay_search, /uav2/relay_search' in error and '--namespace' in error
 
 
-def test_check_warns_of_a_namespace_that_the_file_does_not_know(write, capsys):
-    assert main(['check', write(FLEET), '--namespace', 'uav1']) == 0
+@pytest.mark.parametrize('shared', ['/**:', '/**/relay_search:'])
+def test_check_warns_of_a_namespace_that_the_file_does_not_know(write, capsys, shared):
+    path = write(FLEET.replace('/**:', shared))
+    assert main(['check', path, '--namespace', 'uav1']) == 0
     assert 'no section' not in capsys.readouterr().out
-    assert main(['check', write(FLEET), '--namespace', 'uav3']) == 0
+    assert main(['check', path, '--namespace', 'uav3']) == 0
     assert 'no section for /uav3/relay_search' in capsys.readouterr().out
 
 
@@ -83,8 +85,10 @@ def test_one_vehicle_needs_no_namespace(write, caplog, text):
     assert not caplog.text
 
 
-def test_a_mission_that_names_no_vehicle_flies_in_any_namespace(write):
-    assert load_mission(write(section('relay_search', ENDS)), 'uav7').span == 400
+@pytest.mark.parametrize('title', ['relay_search', '/**', '/**/relay_search', '/*/relay_search'])
+def test_a_mission_that_names_no_vehicle_flies_in_any_namespace(write, caplog, title):
+    assert load_mission(write(section(title, ENDS)), 'uav7').span == 400
+    assert not caplog.text
 
 
 def test_another_vehicles_mission_is_not_taken(write):

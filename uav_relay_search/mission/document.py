@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,8 @@ MAX_DEPTH = 16
 MAX_VALUES = 20_000
 MAX_SECTIONS = 500
 PARAMETERS = 'ros__parameters'
+# No-break spaces, as a web page gives them, where YAML needs plain ones.
+_PASTED_SPACES = re.compile('(^|(?<=:))[ \N{NO-BREAK SPACE}]+', re.MULTILINE)
 HOW_TO_BEGIN = (
     f'begin with "{NODE_NAME}:", then an indented "{PARAMETERS}:" with the parameters under it'
 )
@@ -22,7 +25,7 @@ HOW_TO_BEGIN = (
 
 def read_sections(text: str, source: str) -> list[Section]:
     """The sections in the file's order. Like rcl, it refuses a value that stands in none."""
-    root = _compose(text, source)
+    root = _compose(_PASTED_SPACES.sub(lambda found: ' ' * len(found[0]), text), source)
     if root is None:
         return []
     if not isinstance(root, yaml.MappingNode):

@@ -91,15 +91,15 @@ def addressed_to(name: Name, sections: Sequence[Section], notes: list[str]) -> l
     """The sections for this node. `notes` is told of each that seems meant for it, yet is not."""
     found = [section for section in sections if section.matches(name)]
     plain = [section for section in sections if section.pattern == (NODE_NAME,)]
-    others = [vehicle for vehicle in vehicles(sections) if vehicle != name]
-    has_own = any(not section.is_shared for section in found)
-    if plain and not has_own and others == [(NODE_NAME,)]:
+    known = vehicles(sections)
+    if plain and known == [(NODE_NAME,)] and all(section.is_shared for section in found):
         # Unlike in rcl, a mission that names no vehicle flies in any namespace.
-        return [section for section in sections if section in found or section in plain]
-    if others and not any(set(section.pattern[:-1]) - {'**'} for section in found) and not has_own:
+        found = [section for section in sections if section in found or section in plain]
+    passed_over = any(_is_ours(section) and section not in found for section in sections)
+    if passed_over and not any(_singles_out(section) for section in found):
         notes.append(
             f'{sections[0].source}: has no section for {written(name)}, only for '
-            f'{listed(others)}; check the namespace'
+            f'{listed(known)}; check the namespace'
         )
     notes += [
         f'{section.place}: {section.title} does not address {written(name)}, so it is not read; '
@@ -116,6 +116,11 @@ def listed(names: Sequence[Name]) -> str:
 
 def _is_ours(section: Section) -> bool:
     return section.pattern[-1] == NODE_NAME or (section.is_shared and _has_our_keys(section))
+
+
+def _singles_out(section: Section) -> bool:
+    """Whether it names a namespace, be that the root."""
+    return section.pattern == (NODE_NAME,) or not set(section.pattern[:-1]) <= set(_WILDCARDS)
 
 
 def _has_our_keys(section: Section) -> bool:

@@ -17,7 +17,7 @@ from uav_relay_search.mission import Mission
 
 MARGIN_M = 500.0  # around the search area, for the picture and for a user who walks on
 _DEGREE_M = 110_500.0  # of latitude, at its shortest
-_LONGEST_BUILDING_DEG = 0.05
+_LONGEST_BUILDING_DEG = 0.02  # over a kilometre, short of 63° of latitude
 
 
 @dataclass(frozen=True)
