@@ -20,6 +20,7 @@ setup(
         (f'share/{NAME}', ['package.xml']),
         (f'share/{NAME}/launch', glob('launch/*.launch.py')),
         (f'share/{NAME}/config', glob('config/*.*')),
+        (f'share/{NAME}/examples', glob('examples/*.*')),
     ],
     install_requires=[
         'lz4>=3.1',
@@ -28,6 +29,7 @@ setup(
         'numpy>=1.21.5',
         'pymavlink>=2.4.41',
         'pyproj>=3.3',
+        'pyroute2>=0.7.2',
         'pyserial>=3.5',
         'python-dateutil>=2.8',
         'pyyaml>=5.4',

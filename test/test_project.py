@@ -98,7 +98,10 @@ def test_the_parameter_reference_is_current():
 
 def test_the_example_mission_holds_the_defaults():
     example = uav_relay_search.load_mission(ROOT / 'config' / 'mission.yaml')
-    assert example.updated({'link.frequency_mhz': None}) == default_mission()
+    assert (
+        example.updated({'link.frequency_mhz': None, 'safety.battery_action': None})
+        == default_mission()
+    )
 
 
 def test_links_in_the_docs_lead_somewhere():

@@ -1,13 +1,13 @@
 """A closed loop around RelaySearch that a test can interrupt and change."""
 
 import math
+from functools import partial
 
 import shapely
 
 from uav_relay_search import RelaySearch
-from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.model import Building, City
-from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.search.relay_search import STEP_S, give_gain
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.vehicle import Drift, Vehicle
@@ -32,7 +32,7 @@ class Loop:
         self.true = self.vehicle.position
         self.t = 0.0
         self.setpoints, self.phases = [], []
-        self.feed = self.search.add_gain
+        self.feed = partial(give_gain, self.search)
 
     def tick(self):
         self.t += STEP_S
@@ -59,10 +59,10 @@ class Loop:
         return self
 
     def held_rate(self, seconds=20):
-        budget, rates = LinkBudget(self.scenario.mission), []
+        rates = []
         for _ in range(seconds):
             self.run(1.0)
-            rates.append(budget.rate(*self.true[:2], self.radio.true_gain_db(self.true)))
+            rates.append(self.radio.true_score(self.true)[0])
         return sum(rates) / len(rates)
 
     def distance_to(self, point):

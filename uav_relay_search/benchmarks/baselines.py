@@ -121,7 +121,7 @@ class Placer:
         paths: dict[tuple[Phase, int], list[Vec2]] = {}
         for leg, seen in algorithm.run(segment_at):
             start = self.mission.base_enu[:2] if leg.phase is Phase.AXIS else leg.start
-            paths.setdefault((leg.phase, leg.k), [start]).extend(point for point, _ in seen)
+            paths.setdefault((leg.phase, leg.k), [start]).extend(point for point, *_ in seen)
         assert algorithm.best is not None  # the axis has at least one point
         return Exploration(algorithm.best.position[:2], list(paths.values()))
 

@@ -18,6 +18,7 @@ from uav_relay_search.mission.city import CityColumns
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
 from uav_relay_search.mission.places import BaseStation, Cluster, FenceShape, Origin, User
+from uav_relay_search.mission.plan import with_plan_read
 
 MAX_SPAN = 20_000.0
 # Parameters that every ROS node has.
@@ -85,7 +86,7 @@ class Mission:
     def needs_origin(self) -> bool:
         """Whether local and geodetic positions are mixed, with nothing to relate them."""
         ends_local = self.base_station.position is not None and self.user.position is not None
-        return self.frame is None and (not ends_local or bool(self.fence.latitude))
+        return self.frame is None and (not ends_local or self.fence.is_geodetic)
 
     @cached_property
     def base_enu(self) -> Vec3:
@@ -178,6 +179,7 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
         for key, value in values.items()
         if value is not None and not key.startswith(ROS_KEYS)
     }
+    given = with_plan_read(given)
     given = {**_defaults_at(given.get('link.frequency_mhz', DEFAULT_FREQUENCY_MHZ)), **given}
     given.setdefault('search.strategy', _default_strategy(given.get('backhaul.source', 'model')))
     parts = {key: value for key, value in given.items() if '.' not in key}

@@ -36,7 +36,7 @@ class FlightMarkers:
     """The two ends, the fence, the track coloured by segment, the vehicle and the best point."""
 
     def __init__(self, mission: Mission) -> None:
-        self._segment_count = mission.segment_count
+        self.mission = mission
         self._fixed = _mission_markers(mission)
         self._track: deque[tuple[Vec3, int | None]] = deque(maxlen=TRACK_POINTS)
 
@@ -62,7 +62,7 @@ class FlightMarkers:
             return _GREY
         if segment == 1:
             return _GREEN
-        return _RED if segment == self._segment_count else _YELLOW
+        return _RED if segment == self.mission.segment_count else _YELLOW
 
 
 def city_markers(city: City) -> MarkerArray:
@@ -93,9 +93,12 @@ def _mission_markers(mission: Mission) -> list[Marker]:
         _marker('base_station', Marker.LINE_STRIP, 5.0, _BLUE, mast),
         _marker('users', Marker.SPHERE_LIST, 8.0, _BLUE, mission.users_enu),
     ]
-    if (fence := Fence(mission)).outline is not None:
-        corners = [(*corner, mission.altitude) for corner in fence.area.exterior.coords]
+    fence = Fence(mission)
+    rings = [fence.area.exterior] if fence.is_bounded else []
+    for number, ring in enumerate([*rings, *fence.area.interiors]):
+        corners = [(*corner, mission.altitude) for corner in ring.coords]
         markers.append(_marker('search_area', Marker.LINE_STRIP, 1.5, _RED, corners))
+        markers[-1].id = number
     return markers
 
 

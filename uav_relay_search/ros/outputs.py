@@ -18,7 +18,15 @@ from uav_relay_search.ros.diagnostics import diagnose
 from uav_relay_search.ros.markers import FlightMarkers
 from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point, to_stamp
 from uav_relay_search.ros.subscriptions import QUEUE_DEPTH
-from uav_relay_search.ros.topics import BEST, MARKERS, PHASE, SEGMENT, SETPOINT, STEPPED
+from uav_relay_search.ros.topics import (
+    BACKHAUL_SEGMENT,
+    BEST,
+    MARKERS,
+    PHASE,
+    SEGMENT,
+    SETPOINT,
+    STEPPED,
+)
 
 _REPORT_PERIOD_S = 1.0
 
@@ -28,6 +36,7 @@ class Outputs:
         self._node, self._companion = node, companion
         self._phase = node.create_publisher(String, f'~/{PHASE}', LATCHED)
         self._segment = node.create_publisher(Int32, f'~/{SEGMENT}', LATCHED)
+        self._backhaul_segment = node.create_publisher(Int32, f'~/{BACKHAUL_SEGMENT}', LATCHED)
         self._best = node.create_publisher(PointStamped, f'~/{BEST}', LATCHED)
         self._stepped = node.create_publisher(Time, f'~/{STEPPED}', LATCHED)
         self._setpoint = node.create_publisher(PoseStamped, f'~/{SETPOINT}', QUEUE_DEPTH)
@@ -49,12 +58,16 @@ class Outputs:
             self._phase.publish(String(data=search.phase.value))
         if self._changed(SEGMENT, search.segment or 0):
             self._segment.publish(Int32(data=search.segment or 0))
+        if self._changed(BACKHAUL_SEGMENT, search.backhaul_segment or 0):
+            self._backhaul_segment.publish(Int32(data=search.backhaul_segment or 0))
         if search.best is not None and self._changed(BEST, search.best.position):
             self._best.publish(
                 PointStamped(header=_header(t), point=to_point(search.best.position))
             )
         if status.position is not None:
-            self._drawing = self._drawing or FlightMarkers(self._companion.mission)
+            mission = self._companion.mission  # Another, once the autopilot's fence narrows it.
+            if self._drawing is None or self._drawing.mission is not mission:
+                self._drawing = FlightMarkers(mission)
             self._drawing.add(status.position, search.segment)
 
     def report(self, now: float, warnings: Sequence[str]) -> None:
@@ -65,6 +78,9 @@ class Outputs:
         if not news and 0.0 <= now - self._reported_at < _REPORT_PERIOD_S:
             return
         self._reported_at = now
+        note = self._companion.search.note if self._companion.search else ''
+        if self._changed('note', note) and note:
+            self._node.get_logger().info(note)
         warnings = (*status.warnings, *warnings)
         for warning in set(warnings).difference(self._latest.get('warnings', ())):
             self._node.get_logger().warning(warning)

@@ -18,6 +18,7 @@ POSE_TYPES = (
 )
 
 PHASE, SEGMENT, SETPOINT, BEST = 'phase', 'segment', 'setpoint', 'best'
+BACKHAUL_SEGMENT = 'backhaul/segment'
 MARKERS, STEPPED = 'markers', 'stepped'
 
 

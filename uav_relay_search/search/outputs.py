@@ -36,3 +36,10 @@ class Best(NamedTuple):
 
     position: Vec3
     rate: float
+
+
+class Measured(NamedTuple):
+    """Over about the last second: the rate under the mission's objective, and the weaker hop."""
+
+    rate: float
+    limiting_hop: str  # 'user' or 'backhaul'

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 
+from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.flying.pilot import STILL, Pilot
 from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M, Listener
+from uav_relay_search.search.listening.meter import Meter
 from uav_relay_search.search.listening.poses import PoseHistory
-from uav_relay_search.search.outputs import Best, Phase, Setpoint
+from uav_relay_search.search.outputs import Best, Measured, Phase, Setpoint
 from uav_relay_search.search.sequencer import Sequencer
 
 STEP_S = 0.05  # How often the node and the simulators call `step`.
@@ -31,6 +33,7 @@ class RelaySearch:
         self._listener = Listener(mission, self._poses)
         self._pilot = Pilot(mission, self._listener)
         self._sequencer = Sequencer(self._pilot)
+        self._meter = Meter(LinkBudget(mission))
         self._t = -math.inf
         self._setpoint: Setpoint | None = None
         self._level = False
@@ -52,6 +55,11 @@ class RelaySearch:
     @property
     def best(self) -> Best | None:
         return self._sequencer.best
+
+    @property
+    def measured(self) -> Measured | None:
+        """None until the search has listened at the mission's altitude."""
+        return self._meter.measured
 
     @property
     def note(self) -> str:
@@ -91,6 +99,8 @@ class RelaySearch:
             return self._setpoint
         pilot.clock, pilot.dt = pilot.clock + dt, dt
         pilot.samples = self._listener.drain(t)
+        for sample in pilot.samples:
+            self._meter.add(sample)
         self._level = self._level or abs(vehicle[2] - self._mission.altitude) <= _LEVEL_M
         wanted = STILL
         if self._level:

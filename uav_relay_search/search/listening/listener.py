@@ -52,6 +52,10 @@ class Listener:
         return self._backhaul is not None and not self._backhaul.was_heard
 
     @property
+    def lacks_user(self) -> bool:
+        return not any(receiver.was_heard for receiver in self._users)
+
+    @property
     def sample_period(self) -> float:
         return min(receiver.period for receiver in self._users)
 
@@ -91,7 +95,7 @@ class Listener:
             self._backhaul.advance(now - self._mission.backhaul.latency)
         samples = []
         while self._rounds:
-            backhaul = self._backhaul and self._backhaul.nearest(self._rounds[0][0].t)
+            backhaul = self._backhaul.nearest(self._rounds[0][0].t) if self._backhaul else None
             if self._backhaul is not None and backhaul is None:
                 break
             samples.append(self._combine(*self._rounds.popleft(), backhaul))

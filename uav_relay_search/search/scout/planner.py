@@ -43,7 +43,7 @@ class Planner:
     def plan(
         self, goal: Vec2, best: Spot | None, price: float
     ) -> Generator[None, None, Vec2 | None]:
-        """Return the next goal, or None if no flight pays. It pauses after each short piece of work.
+        """Return the next goal, or None if no flight pays. It pauses between pieces of work.
 
         `price` is the share of the rate that a metre of flight must be expected to win.
         """
@@ -114,7 +114,7 @@ class Planner:
         return np.asarray(total.cumsum(axis=2)[:, allowed] + _LATER * after)
 
     def _headings(self, here: Array, goals: list[Vec2]) -> Array:
-        """All round, turned a little each time; and toward the goals, and along each end's bearing."""
+        """All round, turned a little each time; toward the goals; and along each end's bearing."""
         self._plans += 1
         around = (np.arange(_HEADINGS) + self._plans * _GOLDEN % 1.0) * math.tau / _HEADINGS
         ends = [here - rays.end for rays in self._rays]

@@ -51,9 +51,9 @@ class Sight:
     def update(self, bearing: Array, rho: Array, in_sight: Array) -> None:
         """Take all the marks that say anything of sight."""
         cell = bearing * _LEVELS + self._level(rho).astype(np.intp)
-        votes = np.bincount(cell, np.where(in_sight, 1.0, -1.0), BEARINGS * _LEVELS)
+        sums = np.bincount(cell, np.where(in_sight, 1.0, -1.0), BEARINGS * _LEVELS)
         # Marks in one cell share their errors.
-        votes = np.clip(votes, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
+        votes = np.clip(sums, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
         score = (votes.cumsum(axis=1) - 0.5 * votes) * math.log(1.0 / _MISLEADING - 1.0)
         evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0))
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Generator
 
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.area import Disc
+from uav_relay_search.search.area import WIDENING_M, Disc
 from uav_relay_search.search.flying.pilot import Pilot, Plan
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Survey
@@ -48,6 +48,16 @@ class ScoutStrategy(SurveyingStrategy):
         pilot = self._pilot
         goal: Vec2 | None = pilot.stopping_point
         while goal is not None and self._flown_m < LONGEST * self._span:
+            entry = pilot.fence.nearest(*self._survey.area.nearest(pilot.position))
+            if math.dist(entry, pilot.position) > WIDENING_M:  # The pilot has left it far away.
+                yield from pilot.follow([goal := entry])
+            # A user who is silent even from above is not in a shadow.
+            if pilot.listener.lacks_user and self._flown_m > self._span:
+                yield from pilot.follow(
+                    [goal := pilot.user], until=lambda: not pilot.listener.lacks_user
+                )
+                if pilot.listener.lacks_user:
+                    return
             goal = yield from self._leg(goal)
 
     def _leg(self, goal: Vec2) -> Plan[Vec2 | None]:
