@@ -76,7 +76,7 @@ class Sight:
         whole = np.floor(level)
         cell = bearing * (_LEVELS + 1) + whole.astype(np.intp)
         inner, outer = self._beyond.take(cell), self._beyond.take(cell + 1)
-        return np.asarray(inner + (level - whole) * (outer - inner))
+        return np.asarray(np.clip(inner + (level - whole) * (outer - inner), 0.0, 1.0))
 
     def _level(self, rho: Array) -> Array:
         level = np.log(rho / (_SHORTEST * self._altitude) + 1e-6) / _LOG_STEP + 1.0
