@@ -30,7 +30,6 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pymavlink-pip</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
-  <exec_depend>python3-pyroute2</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>
@@ -38,6 +37,7 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <!-- pyroute2, for Wi-Fi, and pyulog, for PX4's logs, come from pip. Each is named when missed. -->
 
   <test_depend>ament_index_python</test_depend>
   <test_depend>launch_testing</test_depend>

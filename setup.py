@@ -32,6 +32,7 @@ setup(
         'pyroute2>=0.7.2',
         'pyserial>=3.5',
         'python-dateutil>=2.8',
+        'pyulog>=1.0',
         'pyyaml>=5.4',
         'rosbags>=0.10.11',
         'scipy>=1.8',

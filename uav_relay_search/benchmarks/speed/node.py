@@ -13,6 +13,7 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
 from uav_relay_search.errors import JobError
+from uav_relay_search.mission import Mission
 from uav_relay_search.ros.messages import to_point
 from uav_relay_search.ros.process import ros_context
 from uav_relay_search.ros.sim.child import Child, private_ros_args
@@ -21,7 +22,7 @@ from uav_relay_search.ros.sim.simulation import SimulatedRadio
 from uav_relay_search.ros.subscriptions import Subscriptions
 from uav_relay_search.ros.topics import SETPOINT, SIMULATOR, output_topic
 from uav_relay_search.search.relay_search import STEP_S
-from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
+from uav_relay_search.simulation.scenario import Scenario, load_scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
 
 _POSE_PERIOD_S = 0.02
@@ -39,9 +40,9 @@ class NodeCost(NamedTuple):
     setpoints_per_s: float
 
 
-def measure_node_cost(seconds: float = 30.0) -> NodeCost:
-    """Fly the example mission in real time, with 20 readings and 50 poses a second. Linux only."""
-    scenario, args = load_scenario(default_mission()), private_ros_args()
+def measure_node_cost(flown: Mission, seconds: float) -> NodeCost:
+    """Fly in real time, with 20 readings a hop and 50 poses a second. Linux only."""
+    scenario, args = load_scenario(flown), private_ros_args()
     with ExitStack() as stack:
         autopilot = stack.enter_context(closing(StandIn(scenario.mission, position=scenario.start)))
         mission = simulated_mission(scenario.mission, autopilot.transport.udp_port)

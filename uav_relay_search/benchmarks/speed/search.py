@@ -6,16 +6,17 @@ import time
 import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count, islice
+from itertools import count, islice, takewhile
+from statistics import fmean
 
 import numpy as np
 
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.outputs import Phase, Setpoint
-from uav_relay_search.search.relay_search import STEP_S, RelaySearch
+from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.flight import TIMEOUT_S, fly
-from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 from uav_relay_search.simulation.vehicle import Vehicle
 
 FAST_RADIO_HZ = 200.0
@@ -37,6 +38,11 @@ class _TimedSearch(RelaySearch):
     def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
         self._spent_ns -= time.thread_time_ns()
         super().add_gain(t, gain_db, user)
+        self._spent_ns += time.thread_time_ns()
+
+    def add_backhaul_gain(self, t: float, gain_db: float) -> None:
+        self._spent_ns -= time.thread_time_ns()
+        super().add_backhaul_gain(t, gain_db)
         self._spent_ns += time.thread_time_ns()
 
     def step(self, t: float) -> Setpoint | None:
@@ -65,6 +71,44 @@ def step_cost(scenario: Scenario, flights: int) -> dict[str, float]:
     return {'steps': len(rounds_us), 'median_us': median, 'p999_us': tail, 'longest_us': longest}
 
 
+def tripod_mission(span: float = 900.0) -> Mission:
+    """The default mission's user, and a measured base station in a street that far away."""
+    mission = default_mission()
+    east, north, _ = mission.user_enu
+    base = (east + 0.8 * span, north + 0.6 * span, 2.0)
+    return mission.updated({'base_station.position': base, 'backhaul.source': 'topic'})
+
+
+def scout_costs(flights: int, seconds: float, seed: int) -> dict[str, dict[str, float]]:
+    """Steps while it scouts, which are its dearest: both hops' readings and a piece of a plan."""
+    near = tripod_mission()
+    # A star of 24 corners about the middle, so that many legs need a way around one.
+    turns = np.linspace(0.0, 2.0 * np.pi, 24, endpoint=False)
+    corners = np.resize([620.0, 380.0], 24) * np.exp(1j * turns)
+    corners += complex(*np.add(near.base_enu[:2], near.user_enu[:2]) / 2.0)
+    # At 15 km the default powers would leave nothing to search for.
+    powers = {'base_station.power_dbm': 60.0, 'link.uav_power_dbm': 60.0}
+    missions = {
+        'open': near,
+        'fenced': near.updated({'fence.east': corners.real, 'fence.north': corners.imag}),
+        'far': tripod_mission(15_000.0).updated(powers),
+    }
+    costs = {}
+    for name, mission in missions.items():
+        rounds_us: list[float] = []
+        for seeded in _seeded(load_scenario(mission, seed=seed), flights):
+            rounds_us += islice(_scouting_rounds(seeded), round(seconds / STEP_S))
+        tail = float(np.percentile(rounds_us, 99.9))
+        costs[name] = {'steps': len(rounds_us), 'mean_us': fmean(rounds_us), 'p999_us': tail}
+    return costs
+
+
+def _scouting_rounds(scenario: Scenario) -> Iterator[float]:
+    search = RelaySearch(scenario.mission)
+    rounds_us = _rounds(scenario, search, scenario.conditions.rate_hz)
+    return takewhile(lambda _: search.phase is Phase.SCOUT, rounds_us)
+
+
 def hold_cost(scenario: Scenario, seconds: float) -> dict[str, float]:
     """A long hold with a fast radio: the step time at either end, and the growth between.
 
@@ -72,7 +116,7 @@ def hold_cost(scenario: Scenario, seconds: float) -> dict[str, float]:
     counts from the third tenth, by when the search's bounded buffers hold traced objects only.
     """
     search = RelaySearch(scenario.mission)
-    rounds_us = _fast_rounds(scenario, search)
+    rounds_us = _rounds(scenario, search, FAST_RADIO_HZ)
     for _ in islice(rounds_us, round(TIMEOUT_S / STEP_S)):
         if search.phase is Phase.HOLD:
             break
@@ -98,19 +142,21 @@ def hold_cost(scenario: Scenario, seconds: float) -> dict[str, float]:
     }
 
 
-def _fast_rounds(scenario: Scenario, search: RelaySearch) -> Iterator[float]:
+def _rounds(scenario: Scenario, search: RelaySearch, rate_hz: float) -> Iterator[float]:
     """Fly for ever, keeping nothing, and yield the CPU time of each step with its readings."""
-    conditions = replace(scenario.conditions, rate_hz=FAST_RADIO_HZ)
+    conditions = replace(scenario.conditions, rate_hz=rate_hz)
     radio, vehicle = replace(scenario, conditions=conditions).radio(), Vehicle(scenario.start)
-    ages = np.arange(0.0, STEP_S - 1e-9, 1.0 / FAST_RADIO_HZ)[::-1].tolist()
+    ages = np.arange(0.0, STEP_S - 1e-9, 1.0 / rate_hz)[::-1].tolist()
     for t in (tick * STEP_S for tick in count(1)):
         heard = [
-            (t - age, gain) for age in ages for _, gain in radio.poll(t - age, vehicle.position)
+            (t - age, gain, peer)
+            for age in ages
+            for peer, gain in radio.poll(t - age, vehicle.position)
         ]
         started = time.thread_time_ns()
         search.add_pose(t, vehicle.position)
-        for heard_t, gain_db in heard:
-            search.add_gain(heard_t, gain_db)
+        for reading in heard:
+            give_gain(search, *reading)
         setpoint = search.step(t)
         yield (time.thread_time_ns() - started) / 1000
         if setpoint is not None:

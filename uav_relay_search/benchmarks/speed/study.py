@@ -21,8 +21,9 @@ from uav_relay_search.benchmarks.speed.city import city_costs
 from uav_relay_search.benchmarks.speed.replay import measure_replay
 from uav_relay_search.benchmarks.study import StudyOptions
 from uav_relay_search.errors import JobError
+from uav_relay_search.mission import Mission
 from uav_relay_search.ros.process import NO_ROS, ros_is_installed
-from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.scenario import Scenario, default_mission
 
 FORMAT_VERSION = 1
 FILES = ('speed.json',)
@@ -46,7 +47,13 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         'hold': lambda: speed_search.hold_cost(scenario, max(3600.0 * scale, 10.0)),
         'city': lambda: city_costs((buildings, 10 * buildings)),
         'replay': lambda: measure_replay((max(scale, 0.01), max(10.0 * scale, 0.02))),
-        'node': lambda: _node(max(30.0 * scale, 3.0)) if has_ros else {'skipped': NO_ROS},
+        'scout': lambda: speed_search.scout_costs(
+            math.ceil(flights / 3), max(1800.0 * scale, 15.0), options.seed
+        ),
+        'node': lambda: _node(default_mission(), max(30.0 * scale, 3.0), has_ros),
+        'scout_node': lambda: _node(
+            speed_search.tripod_mission(), max(120.0 * scale, 2.0), has_ros
+        ),
     }
     python = platform.python_version()
     result: dict[str, Any] = {
@@ -57,7 +64,12 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         result[name] = measures[name]()
     if options.out is not None:
         (options.out / FILES[0]).write_text(json.dumps(result, indent=2) + '\n')
-    rows = [*_search_rows(result), _node_row(result['node']), *_file_rows(result)]
+    rows = [
+        *_search_rows(result),
+        _node_row(result['node']),
+        *_scout_rows(result),
+        *_file_rows(result),
+    ]
     lines = [
         f'| {" | ".join(row)} |' for row in [('what', 'measured', 'target'), ('---',) * 3, *rows]
     ]
@@ -72,11 +84,13 @@ def _fig6(site: Site, users: int, seed: int) -> dict[str, float]:
     return {'users': users, 'wall_s': wall_s, 'cpu_s': sum(os.times()[:4]) - cpu}
 
 
-def _node(seconds: float) -> dict[str, Any]:
+def _node(mission: Mission, seconds: float, has_ros: bool) -> dict[str, Any]:
+    if not has_ros:
+        return {'skipped': NO_ROS}
     from uav_relay_search.benchmarks.speed.node import measure_node_cost
 
     try:
-        return measure_node_cost(seconds)._asdict()
+        return measure_node_cost(mission, seconds)._asdict()
     except JobError as error:  # the other rows took minutes, and still hold
         return {'skipped': str(error)}
 
@@ -106,8 +120,27 @@ def _search_rows(result: dict[str, Any]) -> list[Row]:
     ]
 
 
-def _node_row(node: dict[str, Any]) -> Row:
-    what, target = 'the node in flight, beside an empty one', '1.5 times, 150 MiB'
+def _scout_rows(result: dict[str, Any]) -> list[Row]:
+    settings = {
+        'open': ('a step of `scout`, both hops measured', '500 µs, 3,000 µs'),
+        'fenced': ('the same inside a fence of 24 corners', '500 µs, 3,000 µs'),
+        'far': ('the same at a span of 15 km', 'twice the first'),
+    }
+    measured = 'mean {mean_us:.0f} µs, 99.9th percentile {p999_us:,.0f} µs'
+    return [
+        *(
+            (what, measured.format(**result['scout'][name]), target)
+            for name, (what, target) in settings.items()
+        ),
+        _node_row(result['scout_node'], 'the node flying `scout`', '130 MiB'),
+    ]
+
+
+def _node_row(
+    node: dict[str, Any],
+    what: str = 'the node in flight, beside an empty one',
+    target: str = '1.5 times, 150 MiB',
+) -> Row:
     if 'skipped' in node:
         return (what, f'not measured: {node["skipped"]}', target)
     measured = (

@@ -6,10 +6,10 @@ import math
 from functools import partial
 
 from uav_relay_search.frames import Polar, Vec2
+from uav_relay_search.search.area import WIDENING_M
 from uav_relay_search.search.flying.pilot import Pilot, Plan
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.robust.prospects import PRICE
 
 _MAX_FINALISTS = 4
 # A spot seen once in passing must beat one that was measured by this share.
@@ -19,21 +19,37 @@ _READINGS_PER_REACH = 35
 # How far a crossing looks behind the point, and at most beyond it.
 _BEHIND_M = 6.0
 _BEYOND_M = 40.0
+_CROSSINGS_M = 160.0  # Both, at their longest.
 # An error in height moves a shadow's edge along the bearing, so more room is kept that way.
 _RADIAL_WORTH = 0.8
 
 
+def _travel_m(span: float) -> float:
+    """Across the search area and back: all that flights between finalists may take."""
+    return 2.0 * (span + 2.0 * WIDENING_M)
+
+
+def longest_choice_m(span: float) -> float:
+    return _travel_m(span) + _MAX_FINALISTS * _CROSSINGS_M
+
+
 class Finalists:
-    def __init__(self, pilot: Pilot, survey: Survey) -> None:
+    def __init__(self, pilot: Pilot, survey: Survey, price: float) -> None:
+        """`price` is the share of the rate that flying one more L must win."""
+        self._price = price
         self._pilot, self._survey = pilot, survey
         self._polar = Polar(pilot.user, pilot.mission.base_enu)
         self.chosen: Spot | None = None
 
     def choose(self) -> Plan[None]:
         """Leave `chosen` as None only if nothing can be heard any more."""
+        left_m = _travel_m(self._polar.span)
         for _ in range(_MAX_FINALISTS):
             rival = max(self._survey.spots, key=self._worth, default=None)
             if rival is None or self._worth(rival) < self._worth(self.chosen) * (1.0 + _DOUBT):
+                break
+            left_m -= math.dist(self._pilot.position, rival.point)
+            if self.chosen and left_m < math.dist(rival.point, self.chosen.point):
                 break
             self._pilot.phase = Phase.APPROACH
             spot = yield from self.measure(rival.point)
@@ -54,7 +70,7 @@ class Finalists:
         if spot is None:
             return 0.0
         detour = math.dist(spot.point, self._pilot.position) / max(self._polar.span, 100.0)
-        return spot.held / (1.0 + PRICE * detour)
+        return spot.held / (1.0 + self._price * detour)
 
     def _cross(self, point: Vec2, heading: float) -> Plan[Spot | None]:
         """Fly through the point, and on for as long as the rate still rises."""

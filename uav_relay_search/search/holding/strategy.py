@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 from uav_relay_search.search.flying.pilot import Pilot, Plan
 from uav_relay_search.search.holding.finalists import Finalists
-from uav_relay_search.search.holding.station import Station
+from uav_relay_search.search.holding.keeper import Keeper
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
@@ -16,14 +16,14 @@ _JUDGED = (Phase.APPROACH, Phase.REFINE, Phase.HOLD, Phase.FOLLOW)
 
 
 class SurveyingStrategy(ABC):
-    def __init__(self, pilot: Pilot, survey: Survey) -> None:
+    def __init__(self, pilot: Pilot, survey: Survey, price: float) -> None:
         self._pilot, self._survey = pilot, survey
-        self._finalists = Finalists(pilot, survey)
-        self._station: Station | None = None
+        self._finalists = Finalists(pilot, survey, price)
+        self._keeper: Keeper | None = None
 
     @property
     def best(self) -> Best | None:
-        spot = self._station.spot if self._station else self._finalists.chosen or self._survey.best
+        spot = self._keeper.spot if self._keeper else self._finalists.chosen or self._survey.best
         return Best((*spot.point, self._pilot.mission.altitude), spot.held) if spot else None
 
     def observe(self, sample: Sample) -> None:
@@ -37,8 +37,8 @@ class SurveyingStrategy(ABC):
             yield from self._finalists.choose()
 
     def hold(self, best: Best) -> Plan[None]:
-        self._station = Station(self._pilot, self._finalists, Spot(best.position[:2], best.rate))
-        yield from self._station.keep()
+        self._keeper = Keeper(self._pilot, self._finalists, Spot(best.position[:2], best.rate))
+        yield from self._keeper.keep()
 
     @abstractmethod
     def _learn(self, sample: Sample) -> None: ...

@@ -8,6 +8,7 @@ from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.robust.explorer import Explorer
+from uav_relay_search.search.robust.prospects import PRICE
 
 # Flight along a bearing shows nothing of a wedge's width, so it counts for less.
 _RADIAL_WORTH = 0.45
@@ -17,7 +18,7 @@ class RobustStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.AXIS
 
     def __init__(self, pilot: Pilot) -> None:
-        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH))
+        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH), PRICE)
 
     def _learn(self, sample: Sample) -> None:
         self._pilot.listener.learner.refit()

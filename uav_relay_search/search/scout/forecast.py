@@ -101,7 +101,9 @@ class Forecast:
         )
         new = (1.0 - np.exp(-np.square(distance / _SEEN_M))) * np.exp(-_WEAR * passes**2)
         parts = [user_sight * base, base_sight * user][: len(self.hops)]
-        total, *in_sight = (self._above @ np.maximum(chance, 1e-12) * new for chance in (user * base, *parts))
+        total, *in_sight = (
+            self._above @ np.maximum(chance, 1e-12) * new for chance in (user * base, *parts)
+        )
         return Winnings(total, in_sight, [each.sight for each in odds[: len(self.hops)]])
 
     def _modelled_backhaul(self, points: Array) -> Odds:

@@ -8,6 +8,7 @@ from collections.abc import Generator
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.area import WIDENING_M, Disc
 from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.holding.finalists import longest_choice_m
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.listening.sample import Sample
@@ -18,7 +19,7 @@ from uav_relay_search.search.scout.trail import Trail
 # The share of the rate that flying one more L must be expected to win.
 PRICE = 0.05
 _TAPER = 2.5
-LONGEST = 5.0
+LONGEST = 4.5
 _SHORTEST_SPAN_M = 200.0
 _RADIAL_WORTH = 0.7
 _ROOM_M = 10.0
@@ -29,6 +30,11 @@ _PLAN_M = 12.0
 _PIECE_S = 0.05
 
 
+def longest_flight_m(span: float) -> float:
+    """From beside the base station to `hold`, without detours around a fence."""
+    return LONGEST * max(span, _SHORTEST_SPAN_M) + longest_choice_m(span)
+
+
 class ScoutStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.SCOUT
 
@@ -36,7 +42,7 @@ class ScoutStrategy(SurveyingStrategy):
         base = pilot.mission.base_enu[:2]
         self._span = max(math.dist(pilot.user, base), _SHORTEST_SPAN_M)
         area = Disc.between(pilot.user, base).narrowed(_ROOM_M)
-        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area))
+        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area), PRICE)
         self._trail = Trail(area)
         self._planner = Planner(pilot, self._trail, area)
         self._flown_m = 0.0

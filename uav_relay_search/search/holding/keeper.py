@@ -25,7 +25,7 @@ _SPIRAL_SPACING_M = 0.12
 _STEP_IN_M = 1.0
 
 
-class Station:
+class Keeper:
     def __init__(self, pilot: Pilot, finalists: Finalists, spot: Spot) -> None:
         self._pilot, self._finalists = pilot, finalists
         self._found = self._mean = spot.held
