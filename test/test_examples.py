@@ -24,7 +24,7 @@ def test_a_mission_passes_check_and_flies(command, name):
     assert (status, found['problems']) == (0, [])
     status, flight, _ = command('simulate', EXAMPLES / name)
     assert (status, flight['phase']) == (0, 'hold')
-    assert flight['held_rate'] > 0.7 * flight['optimum_rate']
+    assert flight['held_rate'] > 0.7 * flight['ceiling_rate']
 
 
 def test_the_mesh_mission_hears_both_hops(monkeypatch):

@@ -14,6 +14,8 @@ from uav_relay_search.cli import listen as listen_module
 from uav_relay_search.cli.main import main
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import dump_mission
+from uav_relay_search.radios.monitor import RadioMonitor
+from uav_relay_search.radios.reports import RawReading
 from uav_relay_search.radios.sources import Radios
 
 SIK, USER, BASE = FIRMWARE['sik'], '02:00:00:00:01:00', '02:00:00:00:02:00'
@@ -83,6 +85,7 @@ def test_where_it_must_speak_first_it_sends_only_heartbeats(listen):
     [
         (radio(), lambda _: None, 'user never heard: no RADIO_STATUS'),
         ({**radio(), 'autopilot.url': '/no/such/tty'}, lambda _: None, 'no link on /no/such/tty'),
+        ({**radio(), 'autopilot.url': 'none'}, lambda _: None, 'set autopilot.url'),
         (radio(), lambda n: n % 4 == 0 and SIK.packet(-60 - n), 'too few readings, 4 in 15 s'),
         (radio(), lambda n: n == 10 and SIK.packet(-60), 'too few readings, 1 in 15 s'),
         (radio(), lambda n: SIK.packet(-60 - min(n, 5)), 'frozen at -65 dBm'),
@@ -104,6 +107,7 @@ def test_says_the_one_thing_to_mend(listen, changes, each_second, words):
         (radio(), lambda n: not 4 < n < 9 and SIK.packet(-60 - n), 15, 'a gap of 5 s'),
         (radio('mlrs'), lambda _: FIRMWARE['mlrs'].packet(-30), 15, 'top of its scale'),
         (radio(), lambda n: SIK.packet(-110 - n % 2), 15, 'below the noise'),
+        (radio(), lambda n: SIK.packet(-90 - n % 2, is_lost=True), 15, 'may be noise'),
         (radio(), lambda _: SIK.packet(-60), 2, 'too short to judge'),
     ],
 )
@@ -134,6 +138,14 @@ def test_shows_the_users_position(listen):
     changes = {**radio(), 'user.system_id': 7}
     status, out = listen(changes, lambda n: SIK.packet(-60 - n) + packed(fix, 7), '--json')
     assert (status, json.loads(out)['user_position']) == (0, [55.6, 12.5])
+
+
+@pytest.mark.parametrize(('values', 'words'), [([], 'start the radio'), ([0.0], 'only 0 or NaN')])
+def test_a_topic_without_readings(make_mission, values, words):
+    monitor = RadioMonitor(make_mission())
+    monitor.step(1.0, [RawReading(1.0, value) for value in values])
+    (problem,) = monitor.problems(15.0)
+    assert words in problem
 
 
 def test_only_topics_need_ros(listen, monkeypatch):

@@ -83,7 +83,7 @@ class MavlinkFeed(Feed):
     def __init__(self, mission: Mission, peer: int) -> None:
         self.reader = RadioStatusReader(mission, peer)
         super().__init__(mission, peer, self.reader.converter)
-        self._url = mission.autopilot.url
+        self._autopilot = mission.autopilot
         self._reported_at = -math.inf
 
     @property
@@ -108,8 +108,10 @@ class MavlinkFeed(Feed):
             return f'{self.origin} reports no link; is the far radio on and paired?'
         if self.reader.heard:
             return ''  # The reader's warning names the senders.
+        if self._autopilot.endpoint is None:
+            return 'RADIO_STATUS needs a link; set autopilot.url'
         return (
-            f'no RADIO_STATUS on {self._url}; route the radio there, '
+            f'no RADIO_STATUS on {self._autopilot.url}; route the radio there, '
             f'or change {self.signal.group}.source'
         )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.mission import Mission
-from uav_relay_search.radios.feeds import Feed
+from uav_relay_search.radios.feeds import Feed, MavlinkFeed
 from uav_relay_search.radios.reports import Gain
 from uav_relay_search.radios.scales import scale_of
 
@@ -106,6 +106,8 @@ class LevelLog:
                     f'{name}: a gap of {figures.longest_gap_s:.0f} s, which the search would '
                     'take for a shadow; check the antennas and the cable'
                 )
+        if isinstance(self.feed, MavlinkFeed) and not self.feed.converter.hears_peer:
+            found.append(f'{name}: remrssi is empty, so this may be noise; is the far radio on?')
         if self._is_saturated():
             found.append(f'{name}: at the top of its scale; move the radios apart to see it change')
         if figures.level < self._noise - _BELOW_NOISE_DB:

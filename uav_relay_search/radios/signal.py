@@ -22,7 +22,8 @@ class SignalConverter:
         self.signal = mission.signal_of(peer)
         self._power_dbm = mission.power_dbm(peer) if self.signal.unit == 'dbm' else 0.0
         self._subject = 'wrong units on the backhaul' if peer == BACKHAUL else 'wrong units'
-        self._peer_reports = False
+        self.hears_peer = False
+        """Whether `remrssi` has ever held a level."""
 
     def from_raw(self, value: float) -> float | None:
         level = value * self.signal.scale + self.signal.offset
@@ -35,9 +36,9 @@ class SignalConverter:
         """On the scale of the mission's radio, unless the mission gives a scale or an offset."""
         scale, fields = scale_of(self.signal), {'rssi': rssi, 'remrssi': remrssi}
         raw = fields[field_of(self.signal)]
-        self._peer_reports |= remrssi not in scale.no_reading
+        self.hears_peer |= remrssi not in scale.no_reading
         # Some radios never fill in remrssi, so its 0 counts only once it has been something else.
-        link_lost = scale.zero_when_lost and self._peer_reports and not fields[scale.zero_when_lost]
+        link_lost = scale.zero_when_lost and self.hears_peer and not fields[scale.zero_when_lost]
         if link_lost or raw in scale.no_reading:
             return None
         if scale.is_signed and raw > 127:

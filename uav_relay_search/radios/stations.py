@@ -59,7 +59,7 @@ class StationTable:
             gone = 'is gone; check the radio and its cable'
             raise WifiError(gone if self._has_worked else f'does not exist; {_others()}') from None
         if self._open is None:
-            raise WifiError('cannot be read without pyroute2; install that')
+            raise WifiError('cannot be read without pyroute2; install python3-pyroute2')
         try:
             self._socket = self._socket or self._open()
             stations = dict(map(_entry, self._socket.get_stations(index)))
