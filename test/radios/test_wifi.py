@@ -8,7 +8,7 @@ from support.radios import FakeMesh, wait_for_tables
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import dump_mission, parse_mission
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.radios.stations import Station
+from uav_relay_search.radios.stations import StationEntry
 
 USER, OTHER, BASE = '02:00:00:00:0a:00', '02:00:00:00:0b:00', '12:34:56:00:01:00'
 BOTH = {
@@ -44,9 +44,9 @@ def test_a_frozen_entry_is_silence(mesh, make_ear):
     ('entry', 'words'),
     [
         (None, f'wlan0 hears {OTHER} and {BASE}, not {USER}; check signal.address'),
-        (Station(-60, 5), 'is frozen'),
-        (Station(None, 5), 'gives no level'),
-        (Station(-60, None), 'packet count'),
+        (StationEntry(-60, 5), 'is frozen'),
+        (StationEntry(None, 5), 'gives no level'),
+        (StationEntry(-60, None), 'packet count'),
     ],
 )
 def test_an_address_that_is_never_heard(mesh, make_ear, entry, words):

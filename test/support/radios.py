@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pymavlink.dialects.v20 import common
 
-from uav_relay_search.radios.stations import Station, WifiError
+from uav_relay_search.radios.stations import StationEntry, WifiError
 
 
 class Firmware(NamedTuple):
@@ -56,7 +56,7 @@ class FakeMesh:
             raise WifiError(self.error)
         for address, level in list(self.levels.items()):
             packets = self.stations[address].packets if address in self.stations else 0
-            self.stations[address] = Station(level, packets + 1)
+            self.stations[address] = StationEntry(level, packets + 1)
         return dict(self.stations)
 
     def close(self):

@@ -11,7 +11,7 @@ _INTERFACES = Path('/sys/class/net')
 _IFF_UP = 1
 
 
-class Station(NamedTuple):
+class StationEntry(NamedTuple):
     """Either value is None where the driver does not give it."""
 
     level_dbm: int | None
@@ -36,7 +36,7 @@ class StationTable:
 
             self._open = IW
 
-    def read(self) -> dict[str, Station]:
+    def read(self) -> dict[str, StationEntry]:
         """By MAC address. Raises WifiError, after which it may be tried again."""
         try:
             stations = self._dump()
@@ -52,7 +52,7 @@ class StationTable:
             with contextlib.suppress(OSError):
                 opened.close()
 
-    def _dump(self) -> dict[str, Station]:
+    def _dump(self) -> dict[str, StationEntry]:
         try:
             index = socket.if_nametoindex(self._interface)  # It changes when a radio is replugged.
         except OSError:
@@ -81,11 +81,11 @@ class StationTable:
         return '' if is_up else 'is down; bring it up, and see `rfkill list`'
 
 
-def _entry(message: Any) -> tuple[str, Station]:
+def _entry(message: Any) -> tuple[str, StationEntry]:
     info = message.get_attr('NL80211_ATTR_STA_INFO')
     # Not SIGNAL_AVG, which lags by some eight frames.
     values = (info.get_attr(f'NL80211_STA_INFO_{name}') for name in ('SIGNAL', 'RX_PACKETS'))
-    return message.get_attr('NL80211_ATTR_MAC'), Station(*values)
+    return message.get_attr('NL80211_ATTR_MAC'), StationEntry(*values)
 
 
 def _others() -> str:

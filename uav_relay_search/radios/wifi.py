@@ -6,7 +6,7 @@ import math
 import threading
 from queue import SimpleQueue
 
-from uav_relay_search.radios.stations import Station, StationTable, WifiError
+from uav_relay_search.radios.stations import StationEntry, StationTable, WifiError
 
 _RETRY_S = 0.5
 _HUNG_S = 2.0
@@ -19,7 +19,7 @@ class WifiReader:
 
     def __init__(self, interface: str) -> None:
         self.interface = interface
-        self.stations: dict[str, Station] = {}
+        self.stations: dict[str, StationEntry] = {}
         self.levels: dict[str, int] = {}
         """In dBm, of the neighbours that the last poll found to have sent something new."""
         self.read_at = -math.inf
@@ -27,7 +27,7 @@ class WifiReader:
         self._asked_at: float | None = None
         self._retry_at = -math.inf
         self._requests: SimpleQueue[bool] = SimpleQueue()
-        self._answers: SimpleQueue[dict[str, Station] | WifiError] = SimpleQueue()
+        self._answers: SimpleQueue[dict[str, StationEntry] | WifiError] = SimpleQueue()
         # A daemon, so that a hung driver cannot keep the process from ending.
         threading.Thread(target=self._serve, args=[StationTable(interface)], daemon=True).start()
 
@@ -45,7 +45,7 @@ class WifiReader:
     def close(self) -> None:
         self._requests.put(False)
 
-    def _take(self, asked_at: float, t: float, answer: dict[str, Station] | WifiError) -> None:
+    def _take(self, asked_at: float, t: float, answer: dict[str, StationEntry] | WifiError) -> None:
         if isinstance(answer, WifiError):
             self.stations, self.problem, self._retry_at = {}, str(answer), t + _RETRY_S
             return
