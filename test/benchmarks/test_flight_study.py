@@ -53,7 +53,7 @@ def test_a_backhaul_map_is_flown_and_its_table_quotes_the_ceiling(capsys, shared
     rows = study(capsys, '--users', 1, '--strategy', 'robust', *maps)
     assert [row['scheme'] for row in rows] == ['robust', *HOVERS]
     share = 100 * rows[0]['held_rate'] / rows[0]['ceiling_rate']
-    assert f'| pairs | radio maps | robust | {share:.1f} / {share:.1f} |' in table(rows)
+    assert f'| pairs of maps | radio maps | robust | {share:.1f} / {share:.1f} |' in table(rows)
 
 
 def test_pairs_are_ordered_and_far_apart(shared_data):

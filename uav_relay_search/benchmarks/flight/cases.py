@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -68,7 +69,9 @@ def tripod_cases(terrain: Terrain, altitude: float, count: int, seed: int) -> li
     """Both ends in the streets, the same at each altitude, which rises where a roof reaches it."""
     site, cases = _town(terrain, seed), []
     for index in range(count):
-        base, user = _street_pair(site, np.random.default_rng([index, seed, 1, 1]))
+        # The name keeps two towns from drawing the same places, and so the same shadowing.
+        rng = np.random.default_rng([index, seed, zlib.crc32(site.name.encode())])
+        base, user = _street_pair(site, rng)
         mission = _between(site.mission, (*base, TRIPOD_M), (*user, 0.0), altitude, measured=True)
         tallest = site.city.heights[site.city.touching(search_disc(mission))].max(initial=0.0)
         if tallest >= altitude:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.benchmarks.flight.settings import SETTINGS
+from uav_relay_search.benchmarks.flight.settings import SETTINGS, Setting
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import RelaySearch
@@ -70,11 +70,10 @@ def table(rows: Sequence[Row]) -> str:
     for (name, terrain), group in groupby(rows, lambda row: (row['setting'], row['terrain'])):
         schemes = {row['scheme']: row for row in group}
         hovering = [_share(schemes.pop(scheme)) for scheme in HOVERS]
-        setting = SETTINGS[name]
-        title = setting.title if setting.layout != 'mast' else f'above the roofs, {setting.title}'
         for strategy, row in schemes.items():
             flown = (f'{row["flown_per_span"]:.2f} L', f'{row["seconds"]:.0f} s')
             in_hold = f'{row["reached_hold"]}/{row["flights"]}'
+            title = _title(SETTINGS[name], row)
             lines.append([title, terrain, strategy, _share(row), *flown, in_hold, *hovering])
             hovering = [''] * len(HOVERS)
     return '\n'.join(f'| {" | ".join(line)} |' for line in lines) + (
@@ -92,6 +91,14 @@ def _held(scenario: Scenario, rate: float) -> Outcome:
         'span_m': scenario.mission.span,
         'altitude': scenario.mission.altitude,
     }
+
+
+def _title(setting: Setting, row: Row) -> str:
+    if setting.layout == 'mast':
+        return f'above the roofs, {setting.title}'
+    if setting.layout == 'tripod' and row['altitude'] > setting.altitude:
+        return f'{setting.title}, raised over the roofs to a mean of {row["altitude"]:.0f} m'
+    return {'pair': 'pairs of maps', 'map': 'above the roofs'}.get(setting.layout, setting.title)
 
 
 def _share(row: Row) -> str:
