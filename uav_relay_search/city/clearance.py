@@ -10,8 +10,8 @@ from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.places import BaseStation
+from uav_relay_search.search.area import WIDENING_M, Disc
 
-OVERSHOOT_M = 40.0  # how far braking and weaving may carry the vehicle out of the disc
 ROOF_CLEARANCE_M = 5.0
 
 
@@ -49,18 +49,35 @@ def backhaul_warnings(city: City | None, mission: Mission) -> list[str]:
 
 
 def search_disc(mission: Mission) -> shapely.Geometry:
-    """The disc of eq. (17), whose diameter is the axis, widened by the overshoot."""
-    middle = shapely.MultiPoint([mission.base_enu[:2], mission.user_enu[:2]]).centroid
-    return middle.buffer(mission.span / 2 + OVERSHOOT_M, quad_segs=64)
+    """The disc of eq. (17), whose diameter is the axis, widened as the search widens it."""
+    disc = Disc.between(mission.base_enu[:2], mission.user_enu[:2])
+    return shapely.Point(disc.centre).buffer(disc.radius, quad_segs=64)
 
 
 def search_area(mission: Mission) -> shapely.Geometry:
-    """Wherever the vehicle may go: the disc, as far as the fence allows it."""
-    fence, area = Fence(mission), search_disc(mission)
+    """Wherever the vehicle may go: the disc and the fence's detours, as far as the fence allows."""
+    fence, disc = Fence(mission), search_disc(mission)
+    if fence.outline is None:
+        return disc
     base, user = mission.base_enu[:2], mission.user_enu[:2]
-    # Around a fence's inward corners the way to the user can leave the disc.
-    area |= shapely.LineString([base, *fence.route(base, user)]).buffer(OVERSHOOT_M)
-    return area if fence.outline is None else area & fence.outline
+    way_out = shapely.LineString([base, *fence.route(base, user)]).buffer(WIDENING_M)
+    return (_with_detours(disc, fence) | way_out) & fence.outline
+
+
+def _with_detours(disc: shapely.Geometry, fence: Fence) -> shapely.Geometry:
+    """A convex shape that holds the shortest way between any two allowed points of the disc.
+
+    Such a way leaves a convex shape only to reach a part of it that the fence cuts off, or to
+    pass a hole that crosses its rim.
+    """
+    parts = [part for part in shapely.get_parts(disc & fence.area) if part.area > 0.0]
+    points = [part.representative_point().coords[0] for part in parts]
+    ways = [shapely.LineString([points[0], *fence.route(points[0], to)]) for to in points[1:]]
+    holes = [shapely.Polygon(ring) for ring in fence.area.interiors]
+    shape = disc
+    while beyond := [g for g in (*ways, *holes) if shape.intersects(g) and not shape.covers(g)]:
+        shape = shapely.union_all([shape, *shapely.buffer(beyond, WIDENING_M)]).convex_hull
+    return shape
 
 
 def _tall_buildings(city: City, mission: Mission) -> list[str]:

@@ -12,6 +12,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.preflight.link import check_link
+from uav_relay_search.radios.sources import check_sources
 from uav_relay_search.ros.topics import reading_topics
 
 _USUAL_CEILING_M = 120.0
@@ -25,7 +26,9 @@ def check_mission(mission: Mission, city: City | None) -> Preflight:
             'origin and cannot be checked; set origin.latitude and origin.longitude'
         )
         return found
-    reading_topics(mission)  # Raises what the node would.
+    # These two raise what the node would on starting.
+    check_sources(mission)
+    reading_topics(mission)
     fence = Fence(mission)
     _check_clearance(found, mission, city)
     check_aircraft(found, mission, fence)

@@ -36,4 +36,4 @@ def _verdict(found: Preflight) -> str:
         return 'Do not fly this mission.'
     if found.unchecked:
         return 'Not cleared: the map has no heights here.'
-    return 'No problems.'
+    return 'No problems. Read the warnings above.' if found.warnings else 'No problems.'

@@ -15,11 +15,12 @@ import numpy as np
 import shapely
 
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.clearance import OVERSHOOT_M, search_disc
+from uav_relay_search.city.clearance import search_disc
 from uav_relay_search.city.optimum import Optimum
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.area import WIDENING_M
 from uav_relay_search.simulation.hops import Hop, Tiles
 from uav_relay_search.simulation.radio_map import SCATTER_M
 
@@ -104,7 +105,7 @@ def _area(mission: Mission) -> shapely.Geometry:
         return disc
     if (disc & fence.outline).buffer(-_SCAN_STEP_M).is_empty:
         # The fence misses the disc, and the vehicle comes as near as it may.
-        disc = shapely.Point(fence.nearest(*disc.centroid.coords[0])).buffer(OVERSHOOT_M)
+        disc = shapely.Point(fence.nearest(*disc.centroid.coords[0])).buffer(WIDENING_M)
     return disc & fence.outline
 
 

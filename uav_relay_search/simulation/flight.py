@@ -101,7 +101,7 @@ def fly(
     log = FlightLog(scenario)
     tick = 0
     while not log.is_complete:
-        t = tick * STEP_S
+        t = round(tick * STEP_S, 9)  # Whole nanoseconds, as in a bag, so that playback is exact.
         true = drift.true_position(vehicle.position, STEP_S)
         search.add_pose(t, vehicle.position)
         for peer, gain_db in radio.poll(t, true):

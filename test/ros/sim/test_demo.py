@@ -12,7 +12,10 @@ import pytest
 
 from support.ros_flights import short_scenario, write_mission
 from uav_relay_search.cli.main import main
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.load import recorded_mission
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import load_scenario
 
 needs_ros = pytest.mark.skipif(
     importlib.util.find_spec('rclpy') is None, reason='needs ROS 2, or the "ros" extra'
@@ -33,6 +36,20 @@ def test_demo_flies_to_the_optimum_and_records_but_spares_the_hardware(
     assert result['held_rate'] >= 0.95 * result['optimum_rate']
     assert (bag / 'metadata.yaml').is_file()
     assert recorded_mission(bag).autopilot.url.startswith('udpout:127.0.0.1:')
+
+
+@needs_ros
+def test_demo_gives_the_node_a_measured_backhaul(monkeypatch):
+    monkeypatch.setattr('uav_relay_search.ros.sim.demo_flight.SPEED', 1000.0)
+    monkeypatch.setattr('uav_relay_search.simulation.flight.HOLD_S', 1.0)
+    changes = {'base_station.position': (510.0, 510.0, 2.0), 'backhaul.source': 'topic'}
+    mission = short_scenario().mission.updated({**changes, 'search.time_limit': 5.0})
+    scenario = load_scenario(mission, conditions=CONDITIONS['ideal'])
+    from uav_relay_search.ros.sim.demo_flight import fly_node
+
+    flight, problem = fly_node(scenario, None, lambda *_: None)
+    assert (flight.phase, problem) == ('hold', None)
+    assert 1 in flight.readings[flight.readings[:, 1] == BACKHAUL, 3]
 
 
 @needs_ros

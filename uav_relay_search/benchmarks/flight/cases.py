@@ -12,12 +12,13 @@ from pathlib import Path
 import numpy as np
 
 from uav_relay_search.benchmarks.site import Site, load_site
-from uav_relay_search.city.clearance import OVERSHOOT_M, ROOF_CLEARANCE_M, search_disc
+from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, search_disc
 from uav_relay_search.city.generate import generate_city
 from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.area import WIDENING_M
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio_map import load_radio_map
 from uav_relay_search.simulation.scenario import Scenario, default_mission
@@ -114,10 +115,10 @@ def _between(mission: Mission, base: Vec3, user: Vec3, altitude: float, measured
 def _street_pair(site: Site, rng: np.random.Generator) -> tuple[Vec2, Vec2]:
     """Spans are uniform, up to the longest whose whole search area lies in the city."""
     low, high = np.reshape(site.city.bounds, (2, 2))
-    longest = min(LONGEST_M, float((high - low).min()) - 2 * OVERSHOOT_M)
+    longest = min(LONGEST_M, float((high - low).min()) - 2 * WIDENING_M)
     while longest > SHORTEST_M:
         span = rng.uniform(SHORTEST_M, longest)
-        radius = span / 2 + OVERSHOOT_M
+        radius = span / 2 + WIDENING_M
         middles = rng.uniform(low + radius, high - radius, (_DRAWS, 2))
         bearings = rng.uniform(0.0, math.tau, _DRAWS)
         halves = span / 2 * np.column_stack([np.cos(bearings), np.sin(bearings)])

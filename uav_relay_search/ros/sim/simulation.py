@@ -15,7 +15,13 @@ from uav_relay_search.ros.markers import show_city
 from uav_relay_search.ros.messages import LATCHED
 from uav_relay_search.ros.sim.clock import SteppedClock
 from uav_relay_search.ros.timing import PERIOD_NS
-from uav_relay_search.ros.topics import PHASE, SEGMENT, output_topic, reading_topics
+from uav_relay_search.ros.topics import (
+    BACKHAUL_SEGMENT,
+    PHASE,
+    SEGMENT,
+    output_topic,
+    reading_topics,
+)
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
@@ -64,7 +70,7 @@ class Simulation:
         self._now_ns = 0
         node.create_subscription(String, output_topic(PHASE), self._on_phase, LATCHED)
         node.create_subscription(Int32, output_topic(SEGMENT), self._on_segment, LATCHED)
-        topic = output_topic('backhaul/segment')
+        topic = output_topic(BACKHAUL_SEGMENT)
         node.create_subscription(Int32, topic, self._on_backhaul_segment, LATCHED)
         if scenario.city is not None:
             show_city(node, scenario.city)
