@@ -8,11 +8,10 @@ from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.errors import InputError
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
-from uav_relay_search.radios.reports import RawReading, UserFix
+from uav_relay_search.radios.reports import RawReading
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
 GROUND = (950.0, 1000.0, 0.0)
-TAKE_OFF = {'autopilot': {'take_off': True}}
 
 
 def flown_by_the_pilot(make_bench, mission=None, position=(950.0, 1000.0, 20.0)):
@@ -64,21 +63,6 @@ def test_it_climbs_before_moving_sideways(make_bench, by_pilot):
     bench.cruise()
 
 
-def test_it_takes_off_once_if_told_to(make_bench):
-    bench = make_bench(TAKE_OFF, position=GROUND).cruise()
-    assert bench.vehicle.position[2] == pytest.approx(50, abs=0.5)
-    bench.firmware.armed = bench.firmware.flying = False
-    bench.vehicle.position = GROUND
-    bench.run(20)
-    assert bench.flight_commands() == []
-
-
-def test_a_restarted_node_leaves_a_pilot_alone_even_with_take_off(make_bench):
-    bench = flown_by_the_pilot(make_bench, TAKE_OFF)
-    bench.run(10)
-    assert bench.flight_commands() == []
-
-
 def test_lost_commands_are_sent_again(make_bench):
     bench = flown_by_the_pilot(make_bench)
     bench.drop = lambda data: len(bench.flight_commands()) in (1, 2)
@@ -99,19 +83,6 @@ def test_the_pilot_cancels_a_start_that_is_under_way(make_bench):
     bench.run(10)
     assert bench.flight_commands() == []
     assert 'changed to LAND' in bench.status.reason
-
-
-def test_a_refusal_is_passed_on_and_not_retried_for_ever(make_bench, stack):
-    bench = make_bench(TAKE_OFF, position=GROUND)
-    bench.firmware.compass_works = False
-    bench.until('stopped', limit=130)
-    words = 'unhealthy: SENSOR_3D_MAG' if stack is PX4 else 'Arm: Compass not healthy'
-    assert bench.status.reason.endswith(words)
-    bench.firmware.compass_works = True
-    bench.run(5)
-    assert not bench.firmware.armed
-    assert bench.node.start()[0]
-    bench.until('climbing')
 
 
 @pytest.mark.parametrize(
@@ -221,19 +192,6 @@ def test_headings(make_bench, autopilot, degrees):
     assert math.degrees(bench.firmware.yaw_ned_rad) == pytest.approx(degrees or to_user, abs=0.5)
 
 
-def test_a_low_battery_first_ends_the_search_and_then_the_flight(bench):
-    bench.cruise().firmware.battery_percent = 39
-    bench.run(2)
-    assert bench.node.search.finished
-    assert bench.status.state == 'active'
-    bench.firmware.battery_percent = 24
-    bench.run(6)
-    bench.firmware.battery_percent = 26  # It recovers under the lighter load.
-    bench.run(6)
-    assert 'battery too low' in bench.status.reason
-    assert bench.speed < 0.1
-
-
 @pytest.mark.parametrize('crash', [False, True])
 def test_shutdown_and_exceptions_leave_it_holding(bench, stack, crash):
     bench.firmware.parameters.update(GUID_TIMEOUT=3.0, COM_OBL_RC_ACT=0)  # As delivered.
@@ -267,34 +225,6 @@ def test_shutdown_changes_no_mode_that_it_cannot_see(bench):
     assert bench.firmware.mode == bench.pilot_mode
 
 
-def test_dangerous_failsafes_are_reported_and_left_alone(make_bench, stack):
-    assert make_bench().cruise().status.warnings == ()
-    name, value = ('COM_OBL_RC_ACT', 4) if stack is PX4 else ('GUID_TIMEOUT', 3.0)
-    bench = make_bench()
-    bench.firmware.parameters[name] = value
-    bench.firmware.parameters.popitem()  # Other firmware lacks one.
-    bench.run(15)
-    (warning,) = bench.status.warnings
-    assert warning.startswith(f'{name} is {value:g}: set')
-    assert sum(name in text.text for text in bench.messages('STATUSTEXT')) == 1
-    assert bench.messages('PARAM_SET') == []
-    assert len(bench.messages('PARAM_REQUEST_READ')) <= 8
-
-
-def test_a_home_that_moves_in_flight_does_not_move_the_altitude(bench):
-    bench.cruise()
-    bench.inject(mavlink.MAVLink_home_position_message(0, 0, 0, 0, 0, -50, [1, 0, 0, 0], 0, 0, 0))
-    bench.run(0.5)
-    assert {setpoint.z for setpoint in bench.setpoints()} == {-50}
-
-
-def test_system_id_picks_one_of_two_vehicles(make_bench):
-    bench = make_bench({'autopilot': {'system_id': 2}})
-    bench.run(3)
-    assert bench.setpoints() == []
-    assert 'no autopilot heard' in bench.status.reason
-
-
 def test_a_mission_without_an_origin_takes_the_autopilots(bench, make_mission):
     user = {'position': None, 'latitude': 47.401, 'longitude': 8.5, 'height': 0}
     mission = make_mission(user=user, autopilot={'url': bench.standin.url})
@@ -303,15 +233,6 @@ def test_a_mission_without_an_origin_takes_the_autopilots(bench, make_mission):
     assert bench.node.search is None
     bench.cruise()
     assert bench.node.mission.user_enu == pytest.approx((0, 111.2, 0), abs=0.1)
-
-
-def test_a_users_fix_moves_the_user_unless_it_is_absurd(bench):
-    bench.cruise()
-    for fix in [(47.401, 8.5), (math.nan, 8.5), (0.0, 0.0)]:
-        bench.publish(UserFix(bench.t, *fix))
-        bench.run(STEP_S)
-    assert bench.node.search.users == [pytest.approx((0, 111.25), abs=0.1)]
-    assert 'too far' in bench.status.warnings[0]
 
 
 def test_without_a_link_it_only_searches(make_mission):

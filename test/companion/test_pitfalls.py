@@ -12,7 +12,7 @@ from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.radios.reports import RawReading, UserFix
-from uav_relay_search.safety.supervisor import _RESTART_GAP
+from uav_relay_search.safety.course import RESTART_GAP
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
 YEARS = 3e8
@@ -111,7 +111,7 @@ def test_no_setpoint_without_a_local_position(bench):
 
 def test_the_supervisor_waits_long_enough_for_the_search_to_start_afresh(make_mission):
     search = RelaySearch(make_mission())
-    for t, position in ((0.0, (1000.0, 1000.0, 50.0)), (_RESTART_GAP, (990.0, 1008.0, 50.0))):
+    for t, position in ((0.0, (1000.0, 1000.0, 50.0)), (RESTART_GAP, (990.0, 1008.0, 50.0))):
         search.add_pose(t, position)
         assert search.step(t).position == pytest.approx(position)
 
@@ -125,7 +125,8 @@ def test_the_altitude_counts_from_home(make_bench):
 def test_the_users_fix_cannot_move_the_commanded_height(make_bench):
     origin = {'origin': {'latitude': 55.68, 'longitude': 12.57}}
     bench = make_bench(origin, search=RelaySearch).cruise()
-    bench.publish(UserFix(bench.t, *bench.node.mission.frame.to_geodetic(400.0, 300.0)))
+    place = bench.node.mission.frame.to_geodetic(400.0, 300.0)
+    bench.each_tick = lambda: bench.publish(UserFix(bench.t, *place))
     bench.run(5)
     assert {setpoint.z for setpoint in bench.setpoints()} == {-50.0}
 

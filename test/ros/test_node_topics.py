@@ -152,8 +152,9 @@ def test_the_users_fix_moves_the_user_unless_it_is_no_fix(flying):
         latitude, longitude = rig.relay.companion.mission.frame.to_geodetic(east, 400.0)
         fix = NavSatFix(latitude=latitude, longitude=longitude, altitude=48.0)
         fix.status.status = status
-        publisher.publish(fix)
-        rig.run(0.1)
+        for _ in range(3):
+            publisher.publish(fix)
+            rig.run(0.1)
     assert rig.search.moves == [pytest.approx((330.0, 400.0), abs=1e-3)]
 
 
@@ -235,13 +236,17 @@ def test_an_exception_in_a_callback_leaves_the_vehicle_holding(flying, stack):
 
 def test_the_clock_jumps_by_years_and_back_without_a_lunge(flying):
     rig = flying()
-    setpoints = rig.listen('relay_search/setpoint', PoseStamped)
+    leads = []
+
+    def measure():
+        if setpoint := rig.relay.companion.status.setpoint:
+            leads.append(math.dist(setpoint.position, rig.autopilot.vehicle.position))
+
     for seconds in (10**9, -(10**9)):
         rig.jump(seconds)
-        rig.run(4.0)
+        rig.run(4.0, measure)
     assert rig.relay.companion.status.state == 'active'
-    track = [(s.pose.position.x, s.pose.position.y, s.pose.position.z) for s in setpoints]
-    assert max(map(math.dist, track, track[1:])) < 10.0
+    assert max(leads) < 5.0
 
 
 def test_every_parameter_is_declared_read_only_with_its_value(flying):

@@ -5,22 +5,37 @@ import random
 
 import pytest
 
-from uav_relay_search.mavlink.vehicle_state import Request, Target, VehicleState
+from uav_relay_search.mavlink.vehicle_state import STILL, Request, Target, VehicleState
 from uav_relay_search.safety.decision import State
 from uav_relay_search.safety.supervisor import Supervisor
 
-SPEED, RADIUS, MAST = 10.0, 60.0, (1000.0, 1000.0)
+SPEED, RADIUS, MAST, ZONE = 10.0, 60.0, (1000.0, 1000.0), (1030.0, 1000.0)
+MISSION = {
+    'fence': {'radius': RADIUS, 'zones': ['outside circle m 1030 1000, 8']},
+    'safety': {'battery_action': 'return'},
+    'autopilot': {'take_off': True},
+}
+PAD = (970.0, 1000.0, 0.0)
+LEAVING_THE_GROUND = (Request.ARM, Request.TAKE_OFF)
 
 
 class World:
-    """A vehicle that follows perfectly, and a search that wanders with no regard for limits."""
+    """A vehicle that follows perfectly, and a search that wanders with no regard for limits.
 
-    def __init__(self, rng, mission, stack):
-        self.rng, self.mode = rng, stack.control_mode
-        self.supervisor = Supervisor(mission, stack, self.plan)
-        self.vehicle = VehicleState(self.mode, True, True, (970.0, 1000.0, 50.0))
+    It keeps its own account of what people have allowed, to hold the supervisor's against.
+    """
+
+    def __init__(self, rng, mission, stack, flying):
+        self.rng, self.stack, self.mode = rng, stack, stack.control_mode
+        self.supervisor = Supervisor(mission, stack, self.plan, 0.0)
+        self.vehicle = VehicleState('MANUAL', position=PAD)
+        if flying:
+            self.vehicle = VehicleState(self.mode, True, True, (*PAD[:2], 50.0))
         self.t = self.bearing = 0.0
-        self.asked = False
+        self.may_ask = self.may_arm = not flying
+        self.arm_by, self.pad = 120.0, PAD
+        self.must_stay = self.has_returned = False
+        self.charged_at = -math.inf
         self.corrupt = None
 
     def plan(self, t):
@@ -36,75 +51,148 @@ class World:
     def change(self, **fields):
         self.vehicle = self.vehicle._replace(**fields)
 
+    def start(self):
+        if not self.supervisor.start():
+            assert self.vehicle.mode == self.mode or not self.vehicle.failsafe
+            self.may_ask, self.may_arm, self.must_stay = True, not self.vehicle.airborne, False
+            self.arm_by, self.pad = self.t + 20.0, self.vehicle.position
+
+    def stop(self):
+        self.supervisor.stop('on request')
+        self.may_ask = self.may_arm = False
+        self.must_stay = True
+
+    def take_over(self):
+        self.change(mode=f'mode {self.rng.random()}', failsafe=False)
+        self.may_ask = self.may_arm = False
+
+    def hand_over(self):
+        if self.vehicle.armed and not self.vehicle.failsafe:
+            self.must_stay &= self.vehicle.mode == self.mode
+            self.change(mode=self.mode)
+
+    def fail_safe(self):
+        if self.vehicle.airborne and not self.vehicle.failsafe:
+            self.change(mode=self.rng.choice(['HOLD', *self.stack.return_modes]), failsafe=True)
+
+    def recover(self):
+        self.change(fault='', fence_problem='', reading_fence=False, ready_to_arm=True)
+        if self.vehicle.failsafe and self.stack.needs_stream:
+            self.change(mode=self.mode)  # PX4, by itself.
+        self.change(failsafe=False)
+
+    def land(self):
+        if self.vehicle.armed:
+            self.change(armed=False, airborne=False, failsafe=False, position=PAD, velocity=STILL)
+            self.may_arm = self.has_returned = False
+
+    def jump(self):
+        up = self.rng.uniform(1, 70) * self.vehicle.airborne
+        place = (self.rng.gauss(1000, 30), self.rng.gauss(1000, 30), up)
+        self.change(position=place, fault='jumped' * self.vehicle.airborne)  # Else it is carried.
+
+    def stall(self):
+        self.t += self.rng.choice([5.0, 3e8])
+        self.change(fault='stalled')
+
+    def spoil_the_plan(self):
+        self.corrupt = self.rng.choice([math.nan, math.inf, -1e9, 100.0, -30.0, 8.0])
+
     def disturb(self):
         rng = self.rng
-        match rng.randrange(12):
-            case 0:
-                self.change(mode=f'mode {rng.random()}')
-                self.asked = False
-            case 1:
-                self.change(fault='link lost')
-            case 2:
-                place = (rng.gauss(1000, 30), rng.gauss(1000, 30), rng.uniform(1, 70))
-                self.change(position=place, fault='jumped')
-            case 3:
-                self.corrupt = rng.choice([math.nan, math.inf, -1e9, 100.0, -30.0, 8.0])
-            case 4:
-                self.change(battery_percent=rng.choice([None, 10, 90, 90]))
-            case 5:
-                self.t += rng.choice([5.0, 3e8])
-                self.change(fault='stalled')
-            case 6:
-                self.supervisor.stop('on request')
-                self.asked = False
-            case 7:
-                self.change(armed=False, airborne=False)
-            case 8:
-                self.change(mode=self.mode, armed=True, airborne=True, fault='')
-            case _:
-                self.asked |= not self.supervisor.start()
-                self.change(fault='', armed=True, airborne=True)
+        rng.choice(
+            [
+                *[self.start, self.recover] * 5,
+                *[self.hand_over] * 2,
+                *(self.stop, self.take_over, self.fail_safe, self.land),
+                *(self.jump, self.stall, self.spoil_the_plan),
+                lambda: self.change(fault='link lost'),
+                lambda: self.change(battery_percent=rng.choice([None, 10, 90, 90, 90])),
+                lambda: self.change(**{rng.choice(['fence_problem', 'reading_fence']): 'yes'}),
+                lambda: self.change(ready_to_arm=False),
+            ]
+        )()
 
     def tick(self):
         self.t += 0.05
-        seen, decision = self.vehicle, self.supervisor.step(self.t, self.vehicle)
-        if decision.target is not None and seen.mode == self.mode:
-            self.change(position=decision.target.position, velocity=decision.target.velocity)
-        if decision.request is Request.MODE and self.rng.random() < 0.1:
-            self.change(mode=self.mode)
+        seen = self.vehicle
+        if seen.battery_percent != 10:
+            self.charged_at = self.t
+        moved = not seen.armed and math.dist(seen.position[:2], self.pad[:2]) > 2.0
+        self.may_arm &= not (seen.refusal or moved or self.t > self.arm_by)
+        decision = self.supervisor.step(self.t, seen)
+        self.change(refusal='')
         return seen, decision
 
+    def obey(self, decision):
+        if decision.target is not None and self.vehicle.mode == self.mode and self.vehicle.airborne:
+            self.change(position=decision.target.position, velocity=decision.target.velocity)
+        self.must_stay |= decision.state is State.STOPPED
+        if decision.request is None or self.rng.random() > 0.2:
+            return
+        if self.rng.random() < 0.2:
+            self.change(refusal='refused')
+        elif decision.request is Request.MODE:
+            self.change(mode=self.mode)
+        elif decision.request is Request.RETURN:
+            self.change(mode=self.stack.return_modes[0])
+            self.has_returned = True
+        elif decision.request is Request.ARM:
+            self.change(armed=True)
+        else:
+            self.change(airborne=True, position=(*self.vehicle.position[:2], 47.0))
 
-def assert_allowed(target, vehicle, previous, mode):
+
+def assert_allowed(target, vehicle, previous, world):
     assert all(map(math.isfinite, (*target.position, *target.velocity, *target.acceleration)))
     if target.brake:
         assert target.velocity == target.acceleration == (0, 0, 0)
         return
-    assert (vehicle.mode, vehicle.airborne, vehicle.fault) == (mode, True, '')
+    assert (vehicle.mode, vehicle.armed, vehicle.fault) == (world.mode, True, '')
+    assert vehicle.airborne or world.may_arm
     from_mast = math.dist(target.position[:2], MAST)
     assert from_mast <= RADIUS
     assert from_mast >= 10 or target.position[2] >= 48
+    assert math.dist(target.position[:2], ZONE) >= 8
     assert math.hypot(*target.velocity) <= SPEED + 1e-9
-    if previous is not None and not previous.brake:
+    if previous is not None and not previous.brake and previous.position[2] > 1.0:
         assert math.dist(target.position, previous.position) < SPEED * 0.05 + 1e-4
     if any(target.velocity[:2]):
         assert abs(vehicle.position[2] - 50) <= 5
-        assert vehicle.battery_percent is None or vehicle.battery_percent >= 25
+        assert world.t - world.charged_at < 4.1
+        assert not vehicle.fence_problem
 
 
-@pytest.mark.parametrize('seed', range(10))
-def test_no_sequence_of_faults_yields_a_forbidden_setpoint(make_mission, stack, seed):
-    world = World(random.Random(seed), make_mission(fence={'radius': RADIUS}), stack)
-    states, previous = set(), None
-    for _ in range(15_000):
-        if world.rng.random() < 0.02:
-            world.disturb()
-        vehicle, decision = world.tick()
-        if decision.target is not None:
-            assert_allowed(decision.target, vehicle, previous, world.mode)
-        else:
-            assert not stack.needs_stream
-        assert decision.request is None or (world.asked and decision.request is Request.MODE)
-        states.add(decision.state)
-        previous = decision.target
-    assert states >= {State.ACTIVE, State.CLIMBING, State.PAUSED, State.STOPPED, State.RELEASED}
+def assert_asked_for(request, vehicle, world):
+    if request is Request.RETURN:
+        assert (vehicle.mode, vehicle.airborne, world.has_returned) == (world.mode, True, False)
+        return
+    assert world.may_ask
+    assert not vehicle.failsafe
+    if request in LEAVING_THE_GROUND:
+        assert world.may_arm, 'it arms after a refusal, a move or its deadline'
+
+
+@pytest.mark.parametrize('seed', range(5))
+def test_no_sequence_of_faults_yields_a_forbidden_setpoint_or_request(make_mission, stack, seed):
+    rng, mission, states, requests = random.Random(seed), make_mission(**MISSION), set(), set()
+    for launch in range(12):
+        world, previous = World(rng, mission, stack, flying=launch % 2), None
+        for step in range(2000):
+            if step and rng.random() < 0.02:
+                world.disturb()
+            vehicle, decision = world.tick()
+            if decision.target is not None:
+                assert_allowed(decision.target, vehicle, previous, world)
+            else:
+                assert not stack.needs_stream or vehicle.mode in stack.return_modes
+            if decision.request is not None:
+                assert_asked_for(decision.request, vehicle, world)
+            if decision.state in (State.CLIMBING, State.ACTIVE):
+                assert not world.must_stay, 'it left `stopped` though nobody acted'
+            world.obey(decision)
+            states.add(decision.state)
+            requests.add(decision.request)
+            previous = decision.target
+    assert states == set(State)
+    assert requests >= {Request.MODE, *LEAVING_THE_GROUND}

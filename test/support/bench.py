@@ -64,7 +64,8 @@ class Bench:
         self.firmware, self.vehicle = self.standin.firmware, self.standin.vehicle
         self.control_mode = stack.control_mode
         self.pilot_mode = 'LOITER' if stack.name == 'ArduPilot' else 'POSITION'
-        self.node = Companion(mission.updated({'autopilot.url': url or self.standin.url}), search)
+        self._launch = (mission.updated({'autopilot.url': url or self.standin.url}), search)
+        self.node = Companion(*self._launch)
         self.t = 1000.0
         self.sent, self._published = [], []
         self.each_tick = lambda: None
@@ -102,6 +103,27 @@ class Bench:
             assert self.t < deadline, f'never {state}: {self.status}'
             self.run(STEP_S)
 
+    def states_over(self, seconds):
+        states = set()
+        for _ in range(round(seconds / STEP_S)):
+            self.run(STEP_S)
+            states.add(self.status.state.value)
+        return states
+
+    def restart(self, after=3):
+        """Kill the node, so that it says no last word, and launch it again."""
+        self.node._link.transport.close()
+        self.node.close()
+        self.run(after, node=False)
+        self.node = Companion(*self._launch)
+
+    def select_anew(self):
+        """The pilot's hand-over."""
+        self.firmware.select(self.pilot_mode)
+        self.run(4)
+        assert self.firmware.select(self.control_mode)
+        return self
+
     def cruise(self):
         self.until('active')
         self.run(4)
@@ -118,6 +140,13 @@ class Bench:
 
     def messages(self, kind):
         return [message for message in self.sent if message.get_type() == kind]
+
+    def said(self):
+        """All that the ground station has shown."""
+        return ' '.join(message.text for message in self.messages('STATUSTEXT'))
+
+    def warning(self, words):
+        return next((warning for warning in self.status.warnings if words in warning), None)
 
     def setpoints(self):
         return self.messages(SETPOINT)

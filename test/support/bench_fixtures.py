@@ -6,6 +6,14 @@ from support.bench import Bench
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 
 
+@pytest.fixture(autouse=True)
+def ros_home(tmp_path_factory, monkeypatch):
+    """The node remembers a stop there; no test may see another's, or leave one to the user."""
+    folder = tmp_path_factory.mktemp('ros_home')
+    monkeypatch.setenv('ROS_HOME', str(folder))
+    return folder
+
+
 @pytest.fixture(params=[ARDUPILOT, PX4], ids=lambda stack: stack.name)
 def stack(request):
     return request.param

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-from uav_relay_search.mavlink.wire import Message, mavlink, status_text
+from uav_relay_search.companion.status import Status
+from uav_relay_search.mavlink.wire import Message, mavlink, status_lines
 from uav_relay_search.safety.decision import State
 
 _PERIOD = 1.0
-_WARNING_REPEAT = 300.0
+_ALARM_REPEAT, _WARNING_REPEAT = 10.0, 300.0
 _ALARMING = (State.WAITING, State.PAUSED, State.STOPPED)
 
 
@@ -18,27 +18,33 @@ class Announcer:
     def __init__(self, send: Callable[[Message], None]) -> None:
         self._send = send
         self._said = ''
-        self._said_at = -math.inf
+        self._said_at = self._alarmed_at = -math.inf
         self._warned_at: dict[str, float] = {}
 
-    def update(self, t: float, state: State, reason: str, warnings: Iterable[str]) -> None:
-        """Say one thing a second at most: a change of state first, then any new warning."""
+    def update(self, t: float, status: Status) -> None:
+        """Say one thing a second at most: the alarm, a change of state, or a new warning."""
         if t - self._said_at < _PERIOD:
             return
-        text = f'{state}: {reason}'
-        if text != self._said:
-            self._said = text
-            self._say(t, text, alarming=state in _ALARMING)
-            return
+        if status.alarm and t - self._alarmed_at >= _ALARM_REPEAT:
+            self._alarmed_at = t
+            self._say(t, mavlink.MAV_SEVERITY_CRITICAL, status.alarm)
+        elif (text := f'{status.state}: {status.reason}') != self._said:
+            self._said, calm = text, status.state not in _ALARMING
+            self._say(
+                t, mavlink.MAV_SEVERITY_NOTICE if calm else mavlink.MAV_SEVERITY_WARNING, text
+            )
+        else:
+            self._warn(t, [warning for warning in status.warnings if warning != status.alarm])
+
+    def _warn(self, t: float, warnings: list[str]) -> None:
         for warning in warnings:
             topic = warning.partition(':')[0]
             if t - self._warned_at.get(topic, -math.inf) > _WARNING_REPEAT:
                 self._warned_at[topic] = t
-                self._say(t, warning, alarming=True)
+                self._say(t, mavlink.MAV_SEVERITY_WARNING, warning)
                 return
 
-    def _say(self, t: float, text: str, *, alarming: bool) -> None:
+    def _say(self, t: float, severity: int, text: str) -> None:
         self._said_at = t
-        severity = mavlink.MAV_SEVERITY_WARNING if alarming else mavlink.MAV_SEVERITY_NOTICE
-        for line in textwrap.wrap(f'Relay {text}', 50, max_lines=3):
-            self._send(status_text(severity, line))
+        for line in status_lines(severity, f'Relay {text}'):
+            self._send(line)

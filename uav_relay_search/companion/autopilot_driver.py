@@ -2,63 +2,152 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
+from uav_relay_search.companion.fencing import Fencing
 from uav_relay_search.companion.heading import Steering
 from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.companion.locator import Locator
 from uav_relay_search.companion.status import Status
-from uav_relay_search.frames import Vec2, ned_to_enu
+from uav_relay_search.frames import Vec2, Vec3, ned_to_enu
 from uav_relay_search.mavlink.flight_controller import FlightController
-from uav_relay_search.mavlink.vehicle_state import Target, VehicleState
+from uav_relay_search.mavlink.roll_call import not_a_multicopter
+from uav_relay_search.mavlink.vehicle_state import Target, VehicleState, WayHome
 from uav_relay_search.mission import Mission
 from uav_relay_search.safety.decision import State
+from uav_relay_search.safety.stop_memory import StopMemory
 from uav_relay_search.safety.supervisor import Supervisor
+from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import RelaySearch
 
 
 class AutopilotDriver:
-    def __init__(self, mission: Mission, search: RelaySearch, controller: FlightController) -> None:
-        self.locator = Locator(mission, controller.stack, controller.telemetry)
-        self._supervisor = Supervisor(mission, controller.stack, self._plan)
-        self._mission, self._search, self._controller = mission, search, controller
-        self._steering = Steering(mission.autopilot)
-        self._cut_short = False
+    def __init__(
+        self,
+        mission: Mission,
+        search: RelaySearch,
+        controller: FlightController,
+        new_search: Callable[[Mission], RelaySearch],
+        launched_at: float,
+    ) -> None:
+        """`new_search` is called when the autopilot's fence has changed the mission."""
+        self.locator = Locator(mission, controller)
         self.is_searching = False
+        self._mission, self._search, self._controller = mission, search, controller
+        self._new_search = new_search
+        self._supervisor = Supervisor(mission, controller.stack, self._plan, launched_at)
+        self._fencing = Fencing(mission)
+        self._steering = Steering(mission.autopilot)
+        self._memory = StopMemory(mission.autopilot.url, controller.link.target[0])
+        self._pose: tuple[float, Vec3] | None = None
+        self._is_identified = self._has_recalled = self._cut_short = False
 
     def start(self) -> str:
         return self._supervisor.start()
 
     def stop(self, reason: str) -> None:
         self._supervisor.stop(reason)
+        self._remember()
+
+    def close(self, t: float) -> None:
+        if self._is_identified:
+            self._controller.park(t)
 
     def locate(self, topic_poses: list[RawPose]) -> None:
-        for t, position in self.locator.update(topic_poses):
-            self._search.add_pose(t, position)
+        for pose in self.locator.update(topic_poses):
+            self._search.add_pose(*pose)
+            self._pose = pose
 
     def step(self, t: float, user: Vec2, fault: str) -> Status:
         """`fault` is any reason to pause that the telemetry does not show."""
-        vehicle = self._vehicle(self.locator.fault(t) or fault)
-        state, reason, target, request = self._supervisor.step(t, vehicle)
+        supervisor = self._supervisor
+        doubt = self._identify(t)
+        self._remember()
+        self._follow_fence()
+        vehicle = self._vehicle(t, self.locator.fault(t) or fault)
+        if doubt:  # Without a position, the supervisor sends nothing.
+            vehicle = vehicle._replace(position=None, fault=doubt)
+        state, reason, target, request = supervisor.step(t, vehicle)
         self._send(t, target, user)
         self._controller.tick(t, request)
         self.is_searching = state is State.ACTIVE
         if self.is_searching:
             reason = self._search.phase.value
-            self._watch_battery(vehicle.battery_percent)
-        warnings = ('battery low: the search is cut short',) if self._cut_short else ()
+            if supervisor.battery.cuts_the_search and not self._cut_short:
+                self._cut_short = True
+                self._search.finish()
         steering = None if target is None or target.brake else target
-        return Status(state, reason, warnings, steering, vehicle.position)
+        position = self.locator.position
+        return Status(state, reason, self._warnings(), steering, position, alarm=supervisor.alarm)
 
-    def _vehicle(self, fault: str) -> VehicleState:
-        telemetry = self._controller.telemetry
+    def _warnings(self) -> tuple[str, ...]:
+        cut_short = 'battery low: the search is cut short' if self._cut_short else ''
+        unheard = self._search.note if self._search.phase is Phase.NO_SIGNAL else ''
+        own = filter(None, [cut_short, unheard, self._memory.problem])
+        return (*own, *self._supervisor.warnings, *self._fencing.warnings)
+
+    def _identify(self, t: float) -> str:
+        """Return why this vehicle must not be commanded, or not yet. A flight keeps its own."""
+        link, configuration = self._controller.link, self._controller.configuration
+        system = link.target[0]
+        if configuration.impostor:
+            doubt = not_a_multicopter(system, configuration.impostor)
+        else:
+            doubt = '' if self._supervisor.has_flown else link.roll_call.doubt(t, system)
+        if doubt:
+            self._supervisor.stop(f'could not start: {doubt}')
+        elif configuration.is_first_reading or link.roll_call.is_listening(t):
+            doubt = f'checking system {system}, its fence and its failsafes'
+        self._is_identified = not doubt
+        return doubt
+
+    def _remember(self) -> None:
+        telemetry, supervisor = self._controller.telemetry, self._supervisor
+        if not self._is_identified or telemetry.position_ned is None:
+            return
+        if not self._has_recalled:
+            self._has_recalled = True
+            reason = self._memory.recall(telemetry.position_boot_time)
+            if reason and telemetry.armed:
+                supervisor.stop(reason)
+        reason = supervisor.stopped if telemetry.armed else ''
+        self._memory.keep(reason, telemetry.position_boot_time)
+
+    def _follow_fence(self) -> None:
+        controller, fencing, before = self._controller, self._fencing, self._fencing.mission
+        if self.locator.placement is None or controller.configuration.is_awaited:
+            return
+        fencing.update(controller, self.locator.home, self._supervisor.has_flown)
+        if fencing.mission is not before:
+            self._supervisor.keep_inside(fencing.mission)
+        # On the ground the fence may change many times, and each search is a new recording.
+        if fencing.mission.fence != self._mission.fence and controller.telemetry.armed:
+            self._mission, self._cut_short = fencing.mission, False
+            self._search = self._new_search(self._mission)
+            if self._pose is not None:
+                self._search.add_pose(*self._pose)
+
+    def _vehicle(self, t: float, fault: str) -> VehicleState:
+        controller, home = self._controller, self.locator.home
+        telemetry, configuration = controller.telemetry, controller.configuration
         return VehicleState(
             mode=telemetry.mode,
             armed=telemetry.armed,
             airborne=telemetry.airborne,
             position=self.locator.position,
             velocity=ned_to_enu(telemetry.velocity_ned),
-            battery_percent=telemetry.battery_percent,
+            battery_percent=telemetry.battery_percent(t),
             fault=fault,
-            refusal=self._controller.commands.refusal,
+            refusal=controller.commands.refusal(t),
+            landing=telemetry.landing,
+            failsafe=telemetry.failsafe,
+            ready_to_arm=telemetry.ready_to_arm,
+            mode_is_fresh=controller.mode_is_fresh(t),
+            reading_fence=configuration.is_awaited,
+            fence_problem=self._fencing.problem,
+            way_home=WayHome(
+                home and home[:2], configuration.return_speed, configuration.return_height
+            ),
         )
 
     def _plan(self, t: float) -> Target | None:
@@ -68,22 +157,17 @@ class AutopilotDriver:
             return None
         (east, north, up), offset = setpoint.position, self.locator.antenna_offset
         position = (east - offset[0], north - offset[1], up)
-        if any(offset) and not self._supervisor.envelope.fence.allows(*position):
+        if any(offset) and not self._supervisor.fence.allows(*position):
             position = setpoint.position
         return Target(position, setpoint.velocity, setpoint.acceleration)
 
     def _send(self, t: float, target: Target | None, user: Vec2) -> None:
         telemetry, placement, yaw = self._controller.telemetry, self.locator.placement, None
-        if target is None or target.brake or not telemetry.airborne:
+        is_ours = telemetry.airborne and telemetry.mode == self._controller.stack.control_mode
+        if target is None or not is_ours:
             self._steering.release()
         else:
             attitude = telemetry.attitude_ned_rad
             yaw = self._steering.yaw(t, target, user, attitude[2] if attitude else None)
         if target is not None and placement is not None:
             self._controller.send_target(target, placement.to_ned(target.position), yaw)
-
-    def _watch_battery(self, percent: float | None) -> None:
-        low = percent is not None and percent < self._mission.safety.battery_finish
-        if low and not self._cut_short:
-            self._cut_short = True
-            self._search.finish()

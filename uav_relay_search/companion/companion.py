@@ -13,13 +13,15 @@ from uav_relay_search.companion.inputs import Batch, Input, RawPose
 from uav_relay_search.companion.locator import missing_telemetry
 from uav_relay_search.companion.status import Status
 from uav_relay_search.companion.unlinked_driver import UnlinkedDriver
+from uav_relay_search.companion.user_tracker import UserTracker
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.link import AutopilotLink
+from uav_relay_search.mavlink.signing import read_key
+from uav_relay_search.mavlink.user_commands import UserCommands
 from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.radios.reports import Gain, UserFix
 from uav_relay_search.radios.sources import Radios
 from uav_relay_search.safety.decision import State
@@ -36,6 +38,8 @@ class Driver(Protocol):
 
     def stop(self, reason: str) -> None: ...
 
+    def close(self, t: float) -> None: ...
+
     def locate(self, topic_poses: list[RawPose]) -> None: ...
 
     def step(self, t: float, user: Vec2, fault: str) -> Status: ...
@@ -44,7 +48,8 @@ class Driver(Protocol):
 class Companion:
     """Call `tick` at about 20 Hz, from the thread that makes the other calls. None of them blocks.
 
-    `search` is None while a mission that needs the autopilot's origin waits for it.
+    `search` is None while a mission that needs the autopilot's origin waits for it. It is
+    replaced, with `mission`, when the autopilot's fence changes where it may fly.
     """
 
     def __init__(
@@ -53,6 +58,8 @@ class Companion:
         endpoint = mission.autopilot.endpoint
         if endpoint is None and mission.needs_origin:
             raise ParameterError('origin', 'missing, and no autopilot can tell it; give one')
+        key_file = mission.autopilot.signing_key_file
+        key = read_key(key_file) if key_file and endpoint else None
         self.mission, self._make_search = mission, make_search
         self.search = None if mission.needs_origin else make_search(mission)
         self.status = Status(State.WAITING, 'starting up')
@@ -60,18 +67,19 @@ class Companion:
         """Heard in the last step, but not given to the search."""
         self._clock = SteadyClock()
         self._radios = Radios(mission)
-        self._link = (
-            None
-            if endpoint is None
-            else AutopilotLink(endpoint, mission.autopilot.system_id, self._radios.message_ids)
-        )
-        self._announcer = None if self._link is None else Announcer(self._link.send)
+        self._link: AutopilotLink | None = None
+        if endpoint is not None:
+            self._link = AutopilotLink(endpoint, mission, self._radios.message_ids, key)
+            self._announcer = Announcer(self._link.send)
+            self._commands = UserCommands(self._link, self.start, self.stop, self.finish)
         self._controller: FlightController | None = None
         self._driver: Driver | None = None
         if self._link is None and self.search is not None:
             self._driver = UnlinkedDriver(mission, self.search)
-        self._stop_reason = self._fix_problem = ''
-        self._user: Vec2 | None = None
+        self._stop_reason = ''
+        self._is_finished = False
+        self._launched_at = math.inf
+        self._user: UserTracker | None = None
 
     @property
     def now(self) -> float:
@@ -92,6 +100,7 @@ class Companion:
         if self.search is None or self.status.state is not State.ACTIVE:
             return False, f'not searching: {self.status.reason}'
         self.search.finish()
+        self._is_finished = True
         return True, 'going to the best point so far'
 
     def tick(self, t: float, inputs: Iterable[Input] = ()) -> Status:
@@ -105,33 +114,38 @@ class Companion:
 
     def close(self) -> None:
         """Leave the vehicle holding. Safe to call twice."""
-        if self._controller is not None:
-            self._controller.park(self._clock.now)
+        if self._driver is not None:
+            self._driver.close(self._clock.now)
         if self._link is not None:
             self._link.transport.close()
         self._radios.close()
 
     def _tick(self, now: float, batch: Batch) -> Status:
+        self._launched_at = min(self._launched_at, now)
         overheard = self._listen(now)
         gains, fixes = self._radios.poll(now, batch.readings, overheard)
         if self._clock.stalled:
             gains, fixes = [], []
         self.unused_gains = gains
         status = self._drive(now, batch._replace(fixes=batch.fixes + fixes), gains)
-        warnings = (*status.warnings, *self._radios.warnings, *filter(None, [self._fix_problem]))
-        controller = self._controller
-        if controller is None or self._announcer is None:
-            return status._replace(warnings=warnings)
-        warnings += controller.failsafe_warnings
-        self._announcer.update(now, status.state, status.reason, warnings)
-        name, mode = controller.stack.name, controller.telemetry.mode
-        return status._replace(warnings=warnings, autopilot=name, mode=mode)
+        fix_problem = self._user.problem if self._user else ''
+        warnings = [status.alarm, *status.warnings, *self._radios.warnings, fix_problem]
+        if (controller := self._controller) is not None:
+            warnings += [controller.link.deafness(now)]
+            warnings += controller.configuration.warnings(self.mission.search.speed)
+            status = status._replace(
+                autopilot=controller.stack.name, mode=controller.telemetry.mode
+            )
+        status = status._replace(warnings=tuple(filter(None, warnings)))
+        if controller is not None:
+            self._announcer.update(now, status)
+        return status
 
     def _listen(self, now: float) -> list[Message]:
-        """Take in what the autopilot has sent, and return what others have."""
+        """Take in what the autopilot and ground stations have sent, and return what others have."""
         if self._link is None:
             return []
-        messages, overheard = self._link.receive(now)
+        messages, overheard, commands = self._link.receive(now)
         if self._controller is None and self._link.stack is not None:
             self._controller = FlightController(self._link, self._link.stack)
         if self._controller is not None:
@@ -139,50 +153,60 @@ class Companion:
                 self._controller.handle(now, message)
             if self._driver is None:
                 self._prepare(now, self._controller)
+        for command in commands:
+            self._commands.serve(now, command, is_stale=self._clock.stalled)
         return overheard
 
     def _prepare(self, now: float, controller: FlightController) -> None:
         if self.search is None and controller.telemetry.origin is not None:
-            self.mission = self.mission.anchored(*controller.telemetry.origin)
-            self.search = self._make_search(self.mission)
+            self._new_search(self.mission.anchored(*controller.telemetry.origin))
         if self.search is None:
             controller.tick(now, None)
             return
-        self._driver = AutopilotDriver(self.mission, self.search, controller)
+        self._driver = AutopilotDriver(
+            self.mission, self.search, controller, self._new_search, self._launched_at
+        )
         if self._stop_reason:
             self._driver.stop(self._stop_reason)
+
+    def _new_search(self, mission: Mission) -> RelaySearch:
+        """It is told what the last one was: where the user is, and whether to search at all."""
+        self.mission, self.search = mission, self._make_search(mission)
+        if self._user is not None and self._user.position != mission.user_enu[:2]:
+            self.search.move_user(self._clock.now, self._user.position)
+        if self._is_finished:
+            self.search.finish()
+        return self.search
 
     def _drive(self, now: float, batch: Batch, gains: list[Gain]) -> Status:
         driver, search = self._driver, self.search
         if driver is None or search is None:
-            return Status(State.WAITING, self._waiting_for())
+            return Status(State.WAITING, self._waiting_for(now))
         driver.locate(batch.poses)
-        for fix in batch.fixes:
-            self._follow_user(now, fix, search)
+        self._user = self._user or UserTracker(self.mission, now)
+        self._follow_user(now, batch.fixes, self._user, search)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
         if driver.is_searching:
             self.unused_gains = []
             for gain in gains:
                 give_gain(search, *gain)
         stall = 'the node stalled, or its clock jumped' if self._clock.stalled else ''
-        return driver.step(
-            now, self._user or self.mission.user_enu[:2], stall or self._radios.fault
-        )
+        return driver.step(now, self._user.position, stall or self._radios.fault)
 
-    def _waiting_for(self) -> str:
+    def _waiting_for(self, now: float) -> str:
         if self._controller is not None:
-            return missing_telemetry(self._controller.telemetry, needs_origin=True)
-        url, problem = self.mission.autopilot.url, self._link and self._link.transport.problem
-        return f'no link on {url}: {problem}' if problem else f'no autopilot heard on {url}'
+            return missing_telemetry(now, self._controller, needs_origin=True)
+        url, link = self.mission.autopilot.url, self._link
+        if link is not None and link.transport.problem:
+            return f'no link on {url}: {link.transport.problem}'
+        return (link.roll_call.unfit if link else '') or f'no autopilot heard on {url}'
 
-    def _follow_user(self, now: float, fix: UserFix, search: RelaySearch) -> None:
-        if not (abs(fix.latitude) <= 90.0 and abs(fix.longitude) <= 360.0):
-            return
-        frame = self.mission.frame or (self._controller and self._controller.local_frame)
-        if not frame:
-            self._fix_problem = "user's fix ignored: the mission has no origin on the earth"
-        elif not math.dist(user := frame.to_enu(*fix[1:3]), self.mission.base_enu[:2]) <= MAX_SPAN:
-            self._fix_problem = "user's fix ignored: it is too far from the base station"
-        else:
-            self._user, self._fix_problem = user, ''
-            search.move_user(now, user)
+    def _follow_user(
+        self, now: float, fixes: list[UserFix], user: UserTracker, search: RelaySearch
+    ) -> None:
+        for fix in fixes:
+            frame = self.mission.frame or (
+                self._controller.local_frame if self._controller else None
+            )
+            if user.follow(fix, frame):
+                search.move_user(now, user.position)

@@ -14,7 +14,7 @@ _MIN_DISTANCE, _MIN_SPEED = 5.0, 1.0
 
 
 class Steering:
-    """Left without a yaw, ArduPilot turns into the direction of travel and PX4 does not."""
+    """Left without a yaw, even while braking, ArduPilot turns its nose and PX4 does not."""
 
     def __init__(self, settings: Autopilot) -> None:
         self._settings = settings
@@ -26,7 +26,7 @@ class Steering:
 
     def yaw(self, t: float, target: Target, user: Vec2, measured: float | None) -> float | None:
         """Return the yaw to command, clockwise from north, turning gently from `measured`."""
-        wanted = self._wanted(target, user)
+        wanted = None if target.brake else self._wanted(target, user)
         if self._yaw_ned_rad is None:
             self._yaw_ned_rad = wanted if measured is None else measured
         elif wanted is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterable
 
@@ -9,9 +10,8 @@ from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.companion.pose import PoseConverter, added
 from uav_relay_search.companion.pose_monitor import PoseMonitor
 from uav_relay_search.frames import Vec2, Vec3, enu_to_ned
-from uav_relay_search.mavlink.flight_stacks import FlightStack
+from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.projection import Placement
-from uav_relay_search.mavlink.telemetry import Telemetry
 from uav_relay_search.mission import Mission
 
 _OFFSET_TIME_CONSTANT = 3.0
@@ -19,15 +19,17 @@ _MAX_ORIGIN_DISTANCE = 100_000.0
 
 
 class Locator:
-    def __init__(self, mission: Mission, stack: FlightStack, telemetry: Telemetry) -> None:
+    def __init__(self, mission: Mission, controller: FlightController) -> None:
         self.placement: Placement | None = None
         self.antenna_offset: Vec2 = (0.0, 0.0)
         """From the autopilot's position to the one that the search is told, smoothed."""
-        self._mission, self._stack, self._telemetry = mission, stack, telemetry
+        self._mission, self._controller = mission, controller
+        self._stack, self._telemetry = controller.stack, controller.telemetry
         self._converter = PoseConverter(mission.pose)
         self._monitor = PoseMonitor(mission)
-        self._placed_for: tuple[Vec2 | None, float | None] = (None, None)
-        self._missing = ''
+        self._origin: Vec2 | None = None
+        self._home: tuple[object, Vec3 | None] = (None, None)
+        self._is_astray = False
         self._boot_time = math.inf
         self._offset_at = -math.inf
 
@@ -35,15 +37,26 @@ class Locator:
     def position(self) -> Vec3 | None:
         return self._monitor.autopilot.position if self.placement is not None else None
 
+    @property
+    def home(self) -> Vec3 | None:
+        """Where the autopilot would return to, and counts its fence from."""
+        placement, ned = self.placement, self._telemetry.home_ned
+        if placement is not None and ned is not None and self._home[0] != (placement, ned):
+            self._home = ((placement, ned), placement.from_ned(ned))
+        return self._home[1]
+
     def fault(self, t: float) -> str:
         telemetry = self._telemetry
         if t - telemetry.heartbeat_at > self._mission.safety.heartbeat_timeout:
             return f'link lost: no heartbeat from {self._stack.name}'
-        return self._missing or self._monitor.fault(t, math.hypot(*telemetry.velocity_ned))
+        if self._is_astray:
+            return 'the mission is over 100 km away; are latitude and longitude swapped?'
+        missing = missing_telemetry(t, self._controller, self._mission.frame is not None)
+        return missing or self._monitor.fault(t, math.hypot(*telemetry.velocity_ned))
 
     def update(self, topic_poses: Iterable[RawPose]) -> list[tuple[float, Vec3]]:
         """Return the antenna's new positions with their times, from the topic if there is one."""
-        self._missing = self._place()
+        self._place()
         telemetry, monitor, placement = self._telemetry, self._monitor, self.placement
         if placement is None or telemetry.position_ned is None:
             return []
@@ -78,33 +91,32 @@ class Locator:
         # Height is the autopilot's alone: it holds the altitude, and knows where the ground is.
         return t, (antenna[0], antenna[1], up)
 
-    def _place(self) -> str:
-        """Follow the origin and home. Returns what is still missing."""
-        telemetry, frame = self._telemetry, self._mission.frame
-        if missing := missing_telemetry(telemetry, needs_origin=frame is not None):
-            return missing
-        if (telemetry.origin, telemetry.ground_up) != self._placed_for:
-            self._placed_for = (telemetry.origin, telemetry.ground_up)
-            self.placement = self._placement()
-        if self.placement is None:
-            return 'the mission is over 100 km away; are latitude and longitude swapped?'
-        return ''
-
-    def _placement(self) -> Placement | None:
+    def _place(self) -> None:
+        """Follow the origin and the ground."""
         frame, origin = self._mission.frame, self._telemetry.origin
-        ground_up = self._telemetry.ground_up or 0.0
-        if frame is None or origin is None:
-            return Placement(None, ground_up)
-        if not math.hypot(*frame.to_enu(*origin)) < _MAX_ORIGIN_DISTANCE:
-            return None
-        return Placement((frame, self._stack.projection(*origin)), ground_up)
+        if (ground_up := self._telemetry.ground_up) is None:
+            return
+        if frame is None:
+            self.placement = self.placement or Placement(None, ground_up)
+        elif origin is not None and origin != self._origin:
+            self._origin, self.placement = origin, None
+            self._is_astray = not math.hypot(*frame.to_enu(*origin)) < _MAX_ORIGIN_DISTANCE
+            if not self._is_astray:
+                self.placement = Placement((frame, self._stack.projection(*origin)), ground_up)
+        if self.placement is not None and self.placement.ground_up != ground_up:
+            self.placement = dataclasses.replace(self.placement, ground_up=ground_up)
 
 
-def missing_telemetry(telemetry: Telemetry, *, needs_origin: bool) -> str:
+def missing_telemetry(t: float, controller: FlightController, needs_origin: bool) -> str:
+    telemetry, cure = controller.telemetry, 'wait for its GNSS fix'
     if telemetry.position_ned is None:
-        return 'no local position (LOCAL_POSITION_NED) from the autopilot; wait for its GNSS fix'
-    if needs_origin and telemetry.origin is None:
-        return 'no origin (GPS_GLOBAL_ORIGIN) from the autopilot; wait for its GNSS fix'
-    if telemetry.ground_up is None:
-        return 'no home (HOME_POSITION) from the autopilot, so no height above the ground'
-    return ''
+        missing = 'local position (LOCAL_POSITION_NED)'
+    elif needs_origin and telemetry.origin is None:
+        missing = 'origin (GPS_GLOBAL_ORIGIN)'
+    elif telemetry.ground_up is None:
+        missing, cure = 'home (HOME_POSITION)', 'without it, there is no height above the ground'
+    else:
+        return ''
+    if not controller.link.has_answered:
+        cure = 'it has not answered yet'
+    return f'no {missing} from the autopilot; {controller.link.deafness(t) or cure}'

@@ -19,3 +19,5 @@ class Status(NamedTuple):
     position: Vec3 | None = None
     autopilot: str = ''
     mode: str = ''
+    alarm: str = ''
+    """What the pilot is told again and again, until they act."""

@@ -30,6 +30,9 @@ class UnlinkedDriver:
     def stop(self, reason: str) -> None:
         self._stopped = reason
 
+    def close(self, t: float) -> None:
+        """There is no vehicle to leave holding."""
+
     def locate(self, topic_poses: list[RawPose]) -> None:
         for t, raw, quaternion in topic_poses:
             self._position = self._converter.position(raw)

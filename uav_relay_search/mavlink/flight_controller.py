@@ -6,6 +6,7 @@ import math
 
 from uav_relay_search.frames import Vec3, enu_to_ned
 from uav_relay_search.mavlink.commands import Commands
+from uav_relay_search.mavlink.configuration.reader import ConfigurationReader
 from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.projection import Projection
@@ -24,7 +25,6 @@ _SILENCE = 5.0
 _MODE_MAX_AGE = 2.5
 _ASK_PERIOD = 1.0
 _ORIGIN_PERIOD = 5.0
-_PARAMETER_TRIES = 5
 # The autopilot only lifts off; the supervisor flies the rest of the climb, and can stop it.
 _LIFT_OFF_HEIGHT = 2.0
 _IGNORE_POSITION, _IGNORE_ACCELERATION, _IGNORE_YAW, _IGNORE_YAW_RATE = 0x7, 0x1C0, 0x400, 0x800
@@ -35,14 +35,13 @@ class FlightController:
         self.stack = stack
         self.telemetry = Telemetry(stack)
         self.commands = Commands(stack.name, link.send)
-        self.failsafe_warnings: tuple[str, ...] = ()
-        self._link = link
-        self._parameters: dict[str, float] = {}
+        self.configuration = ConfigurationReader(link, stack, self.telemetry)
+        self.link = link
+        self._yaw_ned_rad: float | None = None
         self._request: Request | None = None
         self._heard_at: dict[int, float] = {}
         self._asked_at = -math.inf
         self._unrequested = set(_RATES_HZ)
-        self._parameter_tries = 0
 
     @property
     def local_frame(self) -> Projection | None:
@@ -56,12 +55,18 @@ class FlightController:
                 self.commands.on_acknowledgement(t, message)
             case 'STATUSTEXT':
                 self.commands.on_text(t, message)
-            case 'PARAM_VALUE':
-                self._parameters[message.param_id] = self.stack.parameter_value(message)
-                self.failsafe_warnings = self.stack.dangers(self._parameters)
             case 'SYS_STATUS':
                 self.commands.on_health(message)
-        self.telemetry.update(t, message)
+        telemetry = self.telemetry
+        was_armed, mode = telemetry.armed, telemetry.mode
+        telemetry.update(t, message)
+        self.configuration.handle(t, message)
+        if telemetry.armed > was_armed or mode != telemetry.mode == self.stack.control_mode:
+            self.configuration.read_again(t)
+
+    def mode_is_fresh(self, t: float) -> bool:
+        """Without a recent heartbeat, the pilot may have taken over unseen."""
+        return t - self.telemetry.heartbeat_at < _MODE_MAX_AGE
 
     def tick(self, t: float, request: Request | None) -> None:
         """Keep up the telemetry and `request`; an earlier request is never repeated."""
@@ -72,17 +77,18 @@ class FlightController:
         if t - self._asked_at >= _ASK_PERIOD:
             self._asked_at = t
             self._ask_for_streams(t)
-            self._ask_for_parameters()
+        self.configuration.tick(t)
 
     def send_target(self, target: Target, position_ned: Vec3, yaw_ned_rad: float | None) -> None:
+        self._yaw_ned_rad = yaw_ned_rad
         mask = _IGNORE_YAW_RATE
         mask |= _IGNORE_POSITION if target.brake else 0
         mask |= 0 if any(target.acceleration) else _IGNORE_ACCELERATION
         mask |= _IGNORE_YAW if yaw_ned_rad is None else 0
-        self._link.send(
+        self.link.send(
             mavlink.MAVLink_set_position_target_local_ned_message(
                 0,
-                *self._link.target,
+                *self.link.target,
                 mavlink.MAV_FRAME_LOCAL_NED,
                 mask,
                 *position_ned,
@@ -99,18 +105,18 @@ class FlightController:
         if telemetry.mode != self.stack.control_mode or not telemetry.airborne:
             return
         here = telemetry.position_ned or (0.0, 0.0, 0.0)
-        # Without a recent heartbeat, the pilot may have taken over unseen.
-        mode_is_known = t - telemetry.heartbeat_at < _MODE_MAX_AGE
         for _ in range(3):
-            self.send_target(Target(here, brake=True), here, None)
-            if self.stack.parking_mode is not None and mode_is_known:
-                self._link.send(self._mode_command(self.stack.parking_mode))
+            self.send_target(Target(here, brake=True), here, self._yaw_ned_rad)
+            if self.stack.parking_mode is not None and self.mode_is_fresh(t):
+                self.link.send(self._mode_command(self.stack.parking_mode))
 
     def _command_for(self, request: Request | None) -> Message | None:
-        target = self._link.target
+        target = self.link.target
         match request:
             case Request.MODE:
                 return self._mode_command(self.stack.control_mode)
+            case Request.RETURN:
+                return self._mode_command(self.stack.return_modes[0])
             case Request.ARM:
                 return command_long(target, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
             case Request.TAKE_OFF if not self.stack.lifts_off_by_setpoint:
@@ -119,30 +125,19 @@ class FlightController:
 
     def _mode_command(self, mode: str) -> Message:
         arguments = self.stack.mode_arguments(mode)
-        return command_long(self._link.target, mavlink.MAV_CMD_DO_SET_MODE, *arguments)
+        return command_long(self.link.target, mavlink.MAV_CMD_DO_SET_MODE, *arguments)
 
     def _ask_for_streams(self, t: float) -> None:
         """Ask for whatever is not arriving: that covers lost requests and reboots alike."""
-        target = self._link.target
+        target = self.link.target
         for message_id, rate in _RATES_HZ.items():
             if message_id in self._unrequested or self._silent_for(t, message_id) > _SILENCE:
                 command = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL
-                self._link.send(command_long(target, command, message_id, 1e6 / rate))
+                self.link.send(command_long(target, command, message_id, 1e6 / rate))
         self._unrequested.clear()
         origin = mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN
         if self._silent_for(t, origin) > _ORIGIN_PERIOD:
-            self._link.send(command_long(target, mavlink.MAV_CMD_REQUEST_MESSAGE, origin))
+            self.link.send(command_long(target, mavlink.MAV_CMD_REQUEST_MESSAGE, origin))
 
     def _silent_for(self, t: float, message_id: int) -> float:
         return t - self._heard_at.get(message_id, -math.inf)
-
-    def _ask_for_parameters(self) -> None:
-        """Other firmware versions may lack one, so give up after a few tries."""
-        self._parameter_tries += 1
-        if self._parameter_tries > _PARAMETER_TRIES:
-            return
-        for rule in self.stack.failsafes:
-            if rule.parameter not in self._parameters:
-                name = rule.parameter.encode()
-                request = mavlink.MAVLink_param_request_read_message(*self._link.target, name, -1)
-                self._link.send(request)

@@ -10,6 +10,16 @@ from uav_relay_search.mavlink.wire import Message, mavlink
 
 _AIRBORNE_HEIGHT = 2.0
 _MAX_COORDINATE = 1e6
+_BATTERY_MAX_AGE = 10.0
+# A home that stays this near, and within this height of the take-off point, was only corrected.
+_SAME_PLACE, _SAME_PLACE_E7, _MAX_CORRECTION = 0.5, 50, 20.0
+_CORRECTION_SPEED = 1.0
+_NOT_READY = (mavlink.MAV_STATE_UNINIT, mavlink.MAV_STATE_BOOT, mavlink.MAV_STATE_CALIBRATING)
+_IN_FAILSAFE = (
+    mavlink.MAV_STATE_CRITICAL,
+    mavlink.MAV_STATE_EMERGENCY,
+    mavlink.MAV_STATE_FLIGHT_TERMINATION,
+)
 
 
 class Telemetry:
@@ -24,9 +34,27 @@ class Telemetry:
         self.attitude_ned_rad: Vec3 | None = None
         self.origin: Vec2 | None = None
         self.ground_up: float | None = None
-        self.battery_percent: float | None = None
+        self.home_ned: Vec3 | None = None
+        self.fence_is_on = False
+        self._battery_percent, self._battery_at = 0.0, -math.inf
+        self._status = mavlink.MAV_STATE_STANDBY
+        self._fails_checks = False
         self._landed_state = mavlink.MAV_LANDED_STATE_UNDEFINED
-        self._ground_is_home = False
+        self._take_off_home: Message | None = None
+        self._corrected_up = 0.0
+
+    @property
+    def failsafe(self) -> bool:
+        return self.armed and self._status in _IN_FAILSAFE
+
+    @property
+    def ready_to_arm(self) -> bool:
+        """PX4 shows its checks in the heartbeat, and ArduPilot in SYS_STATUS."""
+        return self._status not in _NOT_READY and not self._fails_checks
+
+    @property
+    def landing(self) -> bool:
+        return self.armed and self._landed_state == mavlink.MAV_LANDED_STATE_LANDING
 
     @property
     def airborne(self) -> bool:
@@ -37,6 +65,9 @@ class Telemetry:
             return -self.position_ned[2] - self.ground_up > _AIRBORNE_HEIGHT
         return bool(self._landed_state == mavlink.MAV_LANDED_STATE_IN_AIR)
 
+    def battery_percent(self, t: float) -> float | None:
+        return self._battery_percent if t - self._battery_at < _BATTERY_MAX_AGE else None
+
     def update(self, t: float, message: Message) -> None:
         match message.get_type():
             case 'LOCAL_POSITION_NED':
@@ -44,29 +75,53 @@ class Telemetry:
             case 'ATTITUDE' if math.isfinite(message.roll + message.pitch + message.yaw):
                 self.attitude_ned_rad = (message.roll, message.pitch, message.yaw)
             case 'HEARTBEAT':
-                self.heartbeat_at = t
+                self.heartbeat_at, self._status = t, message.system_status
                 self.mode = self._stack.mode_name(message.custom_mode)
                 self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
             case 'EXTENDED_SYS_STATE':
                 self._landed_state = message.landed_state
-            case 'SYS_STATUS' if message.battery_remaining >= 0:
-                self.battery_percent = message.battery_remaining
+            case 'SYS_STATUS':
+                self._on_status(t, message)
             case 'GPS_GLOBAL_ORIGIN' if abs(message.latitude) <= 90e7:
                 self.origin = (message.latitude / 1e7, message.longitude / 1e7)
-            case 'HOME_POSITION' if math.isfinite(message.z) and not self._in_flight():
-                # A home that is moved in flight is no longer the take-off point.
-                self.ground_up, self._ground_is_home = -message.z, True
+            case 'HOME_POSITION' if math.hypot(message.x, message.y, message.z) < _MAX_COORDINATE:
+                self._on_home(message)
 
-    def _in_flight(self) -> bool:
-        """A landing counts, for the pilot may call it off."""
-        landing = self.armed and self._landed_state == mavlink.MAV_LANDED_STATE_LANDING
-        return self.airborne or (landing and self.ground_up is not None)
+    def _on_status(self, t: float, status: Message) -> None:
+        if status.battery_remaining >= 0:
+            self._battery_percent, self._battery_at = status.battery_remaining, t
+        enabled = status.onboard_control_sensors_enabled
+        failing = enabled & ~status.onboard_control_sensors_health
+        self._fails_checks = bool(failing & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+        self.fence_is_on = bool(enabled & mavlink.MAV_SYS_STATUS_GEOFENCE)
+
+    def _on_home(self, home: Message) -> None:
+        """A home moved in flight is no longer the take-off point, but a corrected one is."""
+        self.home_ned, first = (home.x, home.y, home.z), self._take_off_home
+        # A landing counts as flight, for the pilot may call it off.
+        if self.ground_up is None or not (self.airborne or self.landing):
+            self._take_off_home = home
+            self.ground_up = self._corrected_up = -home.z
+        elif first is not None and _is_corrected(first, home):
+            self._corrected_up = -home.z
 
     def _on_position(self, t: float, message: Message) -> None:
         position, velocity = (message.x, message.y, message.z), (message.vx, message.vy, message.vz)
         if not math.hypot(*position, *velocity) < _MAX_COORDINATE:
             return
+        if self._take_off_home is not None and self.ground_up is not None:
+            reach = _CORRECTION_SPEED * min(t - self.position_at, 1.0)  # Gently: no jump.
+            self.ground_up += min(max(self._corrected_up - self.ground_up, -reach), reach)
         self.position_at, self.position_ned, self.velocity_ned = t, position, velocity
         self.position_boot_time = message.time_boot_ms / 1000.0
-        if not self.armed and not self._ground_is_home:
+        if not self.armed and self._take_off_home is None:
             self.ground_up = -message.z  # Without GNSS, PX4 never sends a home.
+
+
+def _is_corrected(first: Message, home: Message) -> bool:
+    return (
+        math.dist((first.x, first.y), (home.x, home.y)) < _SAME_PLACE
+        and abs(first.latitude - home.latitude) < _SAME_PLACE_E7
+        and abs(first.longitude - home.longitude) < _SAME_PLACE_E7
+        and abs(first.z - home.z) <= _MAX_CORRECTION
+    )

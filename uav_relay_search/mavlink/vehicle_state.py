@@ -5,9 +5,17 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import NamedTuple
 
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Vec2, Vec3
 
 STILL: Vec3 = (0.0, 0.0, 0.0)
+
+
+class WayHome(NamedTuple):
+    """What is known of the autopilot's return."""
+
+    home: Vec2 | None = None
+    speed: float | None = None
+    height: float | None = None
 
 
 class VehicleState(NamedTuple):
@@ -22,6 +30,16 @@ class VehicleState(NamedTuple):
     fault: str = ''
     refusal: str = ''
     """The autopilot's words, if it has refused the current request."""
+    landing: bool = False
+    """Coming down by itself, perhaps from high up. It is then not `airborne`."""
+    failsafe: bool = False
+    ready_to_arm: bool = True
+    mode_is_fresh: bool = True
+    """False without a recent heartbeat, when the pilot may have taken over unseen."""
+    reading_fence: bool = False
+    fence_problem: str = ''
+    """Why the autopilot's fence rules out the whole mission."""
+    way_home: WayHome = WayHome()
 
 
 class Target(NamedTuple):
@@ -37,3 +55,4 @@ class Request(Enum):
     MODE = auto()
     ARM = auto()
     TAKE_OFF = auto()
+    RETURN = auto()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Container, Iterator
 from typing import Any
 
@@ -68,3 +69,7 @@ def command_long(target: tuple[int, int], command: int, *values: float) -> Messa
 
 def status_text(severity: int, text: str) -> Message:
     return mavlink.MAVLink_statustext_message(severity, text.encode('ascii', 'replace')[:50])
+
+
+def status_lines(severity: int, text: str) -> list[Message]:
+    return [status_text(severity, line) for line in textwrap.wrap(text, 50, max_lines=4)]

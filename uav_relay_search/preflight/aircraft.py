@@ -13,6 +13,8 @@ from uav_relay_search.search.paper.algorithm1 import length_bound
 
 # An autopilot set up as docs/first-flight.md says flies on this long after the last setpoint.
 _SETPOINT_TIMEOUT_S = 1.0
+# ArduCopter's defaults, in m/s² and m/s³. PX4 brakes harder.
+_BRAKING, _JERK = 2.5, 5.0
 # The search slows for corners and for its radio, and stops to listen.
 _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP, _LISTENING_S = 0.7, 7.0, 90.0
 
@@ -20,16 +22,26 @@ _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP, _LISTENING_S = 0.7, 7.0, 90.0
 def check_aircraft(found: Preflight, mission: Mission, fence: Fence) -> None:
     _check_fence(found, mission, fence)
     _check_duration(found, mission)
+    if mission.safety.battery_action != 'return':
+        found.warnings.append(
+            'on a low battery the node only hovers, and nothing brings the vehicle home but the '
+            "pilot or the autopilot's failsafe; set safety.battery_action to return"
+        )
     if mission.autopilot.take_off:
         found.warnings.append('autopilot.take_off is set: the node will arm and take off unasked')
 
 
 def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
+    if not fence.is_bounded:
+        found.warnings.append('there is no fence around the flight; set fence.radius or a polygon')
     if fence.outline is None:
-        found.warnings.append('there is no fence; set fence.radius or a polygon')
         return
     ends = {'base station': mission.base_enu, 'user': mission.user_enu}
-    outside = [name for name, (e, n, _) in ends.items() if not fence.allows(e, n, 1e9)]
+    outside = [
+        name
+        for name, (east, north, _) in ends.items()
+        if not (fence.allows(east, north, 1e9) and fence.connects(east, north))
+    ]
     middle = np.add(mission.base_enu[:2], mission.user_enu[:2]) / 2.0
     if math.dist(fence.nearest(*middle), middle) > mission.span / 2.0 + mission.fence.margin:
         found.problems.append(
@@ -41,13 +53,20 @@ def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
             'of reach; the vehicle must start inside it'
         )
     speed = mission.search.speed
-    run_on = speed * _SETPOINT_TIMEOUT_S + speed**2 / (2.0 * mission.search.acceleration)
-    found.figures['stopping_distance_m'] = run_on
+    run_on = found.figures['stopping_distance_m'] = run_on_m(speed, mission.search.acceleration)
     if run_on > mission.fence.margin:
         found.warnings.append(
-            f'if the node dies at {speed:g} m/s the vehicle runs on for about {run_on:.0f} m, more '
+            f'if the node dies at {speed:g} m/s the vehicle may run on for {run_on:.0f} m, more '
             f'than fence.margin ({mission.fence.margin:g} m); raise that, or lower search.speed'
         )
+
+
+def run_on_m(speed: float, acceleration: float) -> float:
+    """At worst the last setpoint still accelerates at full speed, and the autopilot keeps it up."""
+    top = speed + acceleration * _SETPOINT_TIMEOUT_S
+    unguided = (speed + top) / 2.0 * _SETPOINT_TIMEOUT_S
+    reversing = top * (acceleration + _BRAKING) / _JERK
+    return unguided + reversing + top**2 / (2.0 * _BRAKING)
 
 
 def longest_flight_m(mission: Mission) -> float:

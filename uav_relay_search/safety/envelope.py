@@ -25,10 +25,11 @@ class Envelope:
         """Why the vehicle may not go straight up or down from here to the mission's altitude."""
         east, north, up = position
         if self.fence.allows(east, north, min(up, self._altitude)):
-            return ''
+            cut_off = not self.fence.connects(east, north)
+            return 'the fence cuts this place off from the search; move away' if cut_off else ''
         if self.fence.allows(east, north, 1e9):
             return "too near the base station's mast; move away from it"
-        return 'outside the fence; bring the vehicle inside it'
+        return 'outside the fence, or in a zone that it excludes; bring the vehicle inside it'
 
     def limited(self, target: Target, previous: Vec3, dt: float) -> Target:
         """Slow `target` to the speed limit, both its velocity and its step from `previous`."""

@@ -10,6 +10,7 @@ from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.simulation.standin.fence_items import fence_reply
 from uav_relay_search.simulation.standin.firmware import ArduCopter, Firmware, Px4
 from uav_relay_search.simulation.standin.telemetry import Reporter
 from uav_relay_search.simulation.vehicle import Vehicle
@@ -18,6 +19,8 @@ LOOPBACK = '127.0.0.1'
 _UNDERSTOOD = frozenset(
     {
         mavlink.MAVLINK_MSG_ID_COMMAND_LONG,
+        mavlink.MAVLINK_MSG_ID_MISSION_REQUEST_INT,
+        mavlink.MAVLINK_MSG_ID_MISSION_REQUEST_LIST,
         mavlink.MAVLINK_MSG_ID_PARAM_REQUEST_READ,
         mavlink.MAVLINK_MSG_ID_SET_POSITION_TARGET_LOCAL_NED,
     }
@@ -53,7 +56,7 @@ class StandIn:
         self.reporter = Reporter(self.firmware, self.placement, origin)
         self.transport = transport or Transport(Endpoint('udpin', LOOPBACK, 0))
         self._decoder = Decoder(_UNDERSTOOD)
-        self._encoder = mavlink.MAVLink(self.transport, 1, mavlink.MAV_COMP_ID_AUTOPILOT1)
+        self.encoder = mavlink.MAVLink(self.transport, 1, mavlink.MAV_COMP_ID_AUTOPILOT1)
 
     @property
     def url(self) -> str:
@@ -61,11 +64,11 @@ class StandIn:
 
     def step(self, dt: float) -> None:
         for message in self._decoder.feed(self.transport.read(self.firmware.t)):
-            if message.target_system in (0, self._encoder.srcSystem):
+            if message.target_system in (0, self.encoder.srcSystem):
                 self._handle(message)
         self.firmware.step(dt)
         for message in self.reporter.due():
-            self._encoder.send(message)
+            self.encoder.send(message)
 
     def close(self) -> None:
         self.transport.close()
@@ -76,13 +79,15 @@ class StandIn:
                 self._on_setpoint(message)
             case 'PARAM_REQUEST_READ':
                 self.reporter.report_parameter(message.param_id)
+            case 'MISSION_REQUEST_LIST' | 'MISSION_REQUEST_INT':
+                self.encoder.send(fence_reply(self.firmware.zones, message))
             case 'COMMAND_LONG':
                 sender = (message.get_srcSystem(), message.get_srcComponent())
                 for result in self._results(message):
                     ack = mavlink.MAVLink_command_ack_message(
                         message.command, result, 0, 0, *sender
                     )
-                    self._encoder.send(ack)
+                    self.encoder.send(ack)
 
     def _results(self, command: Message) -> list[int]:
         match command.command:

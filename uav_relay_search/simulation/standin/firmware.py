@@ -11,11 +11,14 @@ from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4, FlightStack
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import mavlink
+from uav_relay_search.mission.zones import Zone
 from uav_relay_search.search.outputs import Setpoint
 from uav_relay_search.simulation.vehicle import Vehicle
 
 ACCEPTED = mavlink.MAV_RESULT_ACCEPTED
 _SINK = Target(STILL, (0.0, 0.0, -0.8), brake=True)
+_LAND = Target(STILL, (0.0, 0.0, -1.5), brake=True)
+_RETURN_SPEED = 5.0
 _COASTING = 0.25
 _STOP = Target(STILL, brake=True)
 
@@ -37,7 +40,10 @@ class Firmware(ABC):
         self.parameters = dict(self._ADVISED)
         self.battery_percent = 100
         self.yaw_ned_rad = 0.0
-        self.compass_works = True
+        self.compass_works = self.has_booted = True
+        self.failsafe = self.landing = False
+        self.home: Vec3 = (*vehicle.position[:2], 0.0)
+        self.zones: list[Zone] = []
         self.texts: list[str] = []
         self._target, self._target_at = _STOP, -math.inf
 
@@ -51,12 +57,19 @@ class Firmware(ABC):
     @abstractmethod
     def _guidance(self) -> Target: ...
 
+    def fail_safe(self, mode: str) -> None:
+        """One that lasts, as for a low battery or lost RC."""
+        self.select(mode)
+        self.failsafe = True
+
     def arm(self) -> int:
+        if not self.has_booted:
+            return self._ARMING_REFUSED
         if not self.compass_works:
             # PX4 explains itself only to a ground station.
             self.texts += ['Arm: Compass not healthy'] if self.stack is ARDUPILOT else []
             return self._ARMING_REFUSED
-        self.armed = True
+        self.armed, self.home = True, (*self.vehicle.position[:2], 0.0)
         return int(ACCEPTED)
 
     def take_off(self, height: float) -> int:
@@ -70,9 +83,23 @@ class Firmware(ABC):
     def step(self, dt: float) -> None:
         self.t += dt
         target = self._guidance()
+        target = self._way_down() or target
+        self.landing = self.flying and target is _LAND
         if self.flying:
             position = self.vehicle.position if target.brake else target.position
             self.vehicle.follow(Setpoint(position, target.velocity, target.acceleration), dt)
+        if self.landing and self.vehicle.position[2] <= 0.0:
+            self.armed = self.flying = self.landing = self.failsafe = False
+            self.vehicle.velocity = STILL
+
+    def _way_down(self) -> Target | None:
+        if self.mode not in self.stack.return_modes:
+            return _LAND if self.mode in self.stack.land_modes else None
+        east, north = (self.home[axis] - self.vehicle.position[axis] for axis in (0, 1))
+        if (distance := math.hypot(east, north)) < 1.0:
+            return _LAND
+        scale = min(_RETURN_SPEED / distance, 0.5)
+        return Target(STILL, (scale * east, scale * north, 0.0), brake=True)
 
 
 class ArduCopter(Firmware):
@@ -82,6 +109,9 @@ class ArduCopter(Firmware):
         'FS_THR_ENABLE': 1,
         'BATT_FS_LOW_ACT': 2,
         'FENCE_ENABLE': 1,
+        'FENCE_TYPE': 4,  # Only the zones, so that it suits any mission.
+        'FENCE_RADIUS': 300.0,
+        'FENCE_ALT_MAX': 100.0,
     }
     _PARKED = 'STABILIZE'
     _ARMING_REFUSED = mavlink.MAV_RESULT_FAILED
@@ -105,6 +135,9 @@ class ArduCopter(Firmware):
     def on_setpoint(self, target: Target, yaw_ned_rad: float | None) -> None:
         if self.mode == 'GUIDED' and self.flying:  # Otherwise it is ignored, in silence.
             self.taking_off_to = None
+            east, north, _ = self.vehicle.velocity
+            if yaw_ned_rad is None and math.hypot(east, north) > 1.0:
+                yaw_ned_rad = math.atan2(east, north)
             super().on_setpoint(target, yaw_ned_rad)
 
     def _guidance(self) -> Target:
@@ -126,22 +159,28 @@ class Px4(Firmware):
         'COM_OF_LOSS_T': 1.0,
         'COM_RC_OVERRIDE': 3,
         'COM_LOW_BAT_ACT': 3,
+        'GF_MAX_HOR_DIST': 0.0,
+        'GF_MAX_VER_DIST': 0.0,
     }
     _PARKED = 'HOLD'
     _ARMING_REFUSED = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
 
     def __init__(self, vehicle: Vehicle) -> None:
         super().__init__(vehicle)
+        self.has_position = True
         self._intended = self.mode
 
     @property
     def _streaming(self) -> bool:
+        if self._target_at == -math.inf:  # It starts in the air as if handed over this instant.
+            return self.mode == 'OFFBOARD'
         return self.t - self._target_at < self.parameters['COM_OF_LOSS_T']
 
     def select(self, mode: str) -> bool:
         if mode == 'OFFBOARD' and not self._streaming:
             return False
         self.mode = self._intended = mode
+        self.failsafe = False
         return True
 
     def request_mode(self, main: int, sub: int) -> list[int]:
@@ -151,10 +190,12 @@ class Px4(Firmware):
     def _guidance(self) -> Target:
         if self._intended != 'OFFBOARD':
             return _STOP
-        if not self._streaming:
-            holds = self.parameters['COM_OBL_RC_ACT'] == 5
-            self.mode = 'HOLD' if holds else 'POSITION'
-            return _STOP if holds else _SINK
-        self.mode = 'OFFBOARD'  # The failsafe ends by itself once the stream is back.
+        # The failsafe ends by itself with a stream that it can follow, of velocities if need be.
+        self.failsafe = not (self._streaming and (self.has_position or self._target.brake))
+        if self.failsafe:
+            action = {3: 'RETURN', 5: 'HOLD'}.get(int(self.parameters['COM_OBL_RC_ACT']))
+            self.mode = action or 'POSITION'
+            return _STOP if action else _SINK
+        self.mode = 'OFFBOARD'
         self.flying |= self.armed and self._target.velocity[2] > 0.0
         return self._target

@@ -26,10 +26,9 @@ class Reporter:
 
     def __init__(self, firmware: Firmware, placement: Placement, origin: Vec2) -> None:
         self.muted: set[int] = set()
+        self.vehicle_type = mavlink.MAV_TYPE_QUADROTOR
         self._firmware, self._placement = firmware, placement
         self._origin_e7 = (round(origin[0] * 1e7), round(origin[1] * 1e7))
-        east, north, _ = firmware.vehicle.position
-        self._home_ned = placement.to_ned((east, north, 0.0))
         self._announced = (firmware.mode, firmware.armed)
         self._intervals = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self._intervals.update(_PX4_UNASKED if firmware.stack is PX4 else {})
@@ -88,12 +87,17 @@ class Reporter:
     def _heartbeat(self) -> Message:
         firmware = self._firmware
         armed = mavlink.MAV_MODE_FLAG_SAFETY_ARMED if firmware.armed else 0
+        status = mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY
+        if armed and firmware.failsafe:
+            status = mavlink.MAV_STATE_CRITICAL
+        elif firmware.stack is PX4 and not firmware.has_booted:
+            status = mavlink.MAV_STATE_UNINIT
         return mavlink.MAVLink_heartbeat_message(
-            mavlink.MAV_TYPE_QUADROTOR,
+            self.vehicle_type,
             firmware.stack.autopilot,
             mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | armed,
             firmware.stack.mode_number(firmware.mode),
-            mavlink.MAV_STATE_ACTIVE if armed else mavlink.MAV_STATE_STANDBY,
+            status,
             3,
         )
 
@@ -111,20 +115,28 @@ class Reporter:
         state = mavlink.MAV_LANDED_STATE_ON_GROUND
         if self._firmware.taking_off_to is not None:
             state = mavlink.MAV_LANDED_STATE_TAKEOFF
+        elif self._firmware.landing:
+            state = mavlink.MAV_LANDED_STATE_LANDING
         elif self._firmware.flying:
             state = mavlink.MAV_LANDED_STATE_IN_AIR
         return mavlink.MAVLink_extended_sys_state_message(0, state)
 
     def _system(self) -> Message:
-        charge = self._firmware.battery_percent
-        compass = mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG
-        sensors = (compass, compass, compass if self._firmware.compass_works else 0)
+        firmware, charge = self._firmware, self._firmware.battery_percent
+        compass, checks = mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG, mavlink.MAV_SYS_STATUS_PREARM_CHECK
+        enabled = compass | (0 if firmware.stack is PX4 else checks)
+        sensors = (
+            enabled,
+            enabled,
+            compass * firmware.compass_works | checks * firmware.has_booted,
+        )
         return mavlink.MAVLink_sys_status_message(*sensors, 0, 16000, -1, charge, *[0] * 6)
 
     def _home(self) -> Message:
-        height_mm = round(-self._home_ned[2] * 1000.0)
+        home_ned = self._placement.to_ned(self._firmware.home)
+        height_mm = round(-home_ned[2] * 1000.0)
         return mavlink.MAVLink_home_position_message(
-            *self._origin_e7, height_mm, *self._home_ned, (1.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+            *self._origin_e7, height_mm, *home_ned, (1.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
         )
 
     def _origin(self) -> Message:
