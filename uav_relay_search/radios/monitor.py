@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from uav_relay_search.mavlink.link import HEARTBEAT
 from uav_relay_search.mavlink.transport import Transport
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
@@ -17,10 +18,6 @@ from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.radios.sources import Radios, check_sources
 from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS
-
-_HEARTBEAT = mavlink.MAVLink_heartbeat_message(
-    mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3
-)
 
 
 class _QuietLink:
@@ -39,7 +36,7 @@ class _QuietLink:
     def receive(self, t: float) -> list[Message]:
         if t >= self._heartbeat_due:
             self._heartbeat_due = t + 1.0
-            self._encoder.send(_HEARTBEAT)
+            self._encoder.send(HEARTBEAT)
         return self._decoder.feed(self.transport.read(t))
 
 
