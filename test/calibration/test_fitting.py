@@ -72,6 +72,15 @@ def test_a_strong_patch_of_shadow_is_told_by_its_fading(make_mission):
     assert np.mean(fit.labels[patch] == 2) > 0.97
 
 
+def test_a_short_run_without_fades_is_no_line_of_sight(make_mission):
+    offsets, gain_db, truth = survey(6)
+    offsets, gain_db = offsets[truth == 2][:1500], gain_db[truth == 2][:1500]
+    gain_db[700:725] = gain_db[650:750].mean() + 20.0
+    fit = fit_segments(offsets, gain_db, make_mission())
+    assert set(fit.labels[700:725]) == {1}
+    assert fit.segments[0].level_error_db is None
+
+
 def test_exact_readings_give_the_model_back(make_mission):
     alpha, log10_beta = (2.3, 3.4), (-3.0, -3.5)
     offsets, gain_db, _ = survey(0, alpha, log10_beta, (0.0, 0.0), None)

@@ -29,7 +29,7 @@ ROWS = {
     'the default mission': ('robust', False, False),
     'random users': ('robust', True, False),
     'random users, paper': ('paper', True, False),
-    'random users, a tripod': ('robust', True, True),
+    'random users, a tripod, scout': ('scout', True, True),
 }
 USERS, TRIPODS = (50, 50, 750, 750), (900, 50, 1000, 1000)  # west, south, east, north
 TRIPOD_M = 2.0
@@ -37,7 +37,7 @@ TRIPOD_M = 2.0
 
 def measure(seed: int, strategy: str, random_user: bool, tripod: bool) -> tuple[float, ...]:
     """Segments right at the true and the recorded positions, and each hop's `sight_error_db`."""
-    mission = default_mission().updated({'search.strategy': strategy})
+    mission = default_mission()
     city = default_city(mission)
     if random_user:
         city = generate_city('paper', seed)
@@ -45,8 +45,8 @@ def measure(seed: int, strategy: str, random_user: bool, tripod: bool) -> tuple[
         mission = mission.updated({'user.position': [*city.street_points(rng, 1, USERS)[0], 0.0]})
         if tripod:
             base = [*city.street_points(rng, 1, TRIPODS)[0], TRIPOD_M]
-            changes = {'base_station.position': base, 'backhaul.source': 'topic'}
-            mission = mission.updated({**changes, 'search.strategy': strategy})
+            mission = mission.updated({'base_station.position': base, 'backhaul.source': 'topic'})
+    mission = mission.updated({'search.strategy': strategy})
     with tempfile.TemporaryDirectory() as bag:
         with closing(RecordingSearch(mission, bag)) as search:
             flight = fly(Scenario(mission, city, seed=seed), search)

@@ -21,6 +21,7 @@ from uav_relay_search.calibration.smoother import relabel, shows_rayleigh_fading
 from uav_relay_search.frames import Array
 
 LEAST_READINGS = 50
+_LEAST_WITHOUT_FADES = 40  # Rayleigh spares so long a run a fade of 6 dB once in 20,000
 _LEAST_MARGIN_DB = 3.0  # of a segment that was not met, over a deeper one that was
 
 
@@ -82,7 +83,8 @@ def fit_segments(offsets: Array, gain_db: Array, prior: HopPrior) -> Fit:
     for line, k in enumerate(numbers):
         # A few readings of this line in a place that belongs to another are more likely outliers.
         share = np.bincount(place, line_of == line) / np.bincount(place)
-        if np.count_nonzero(own := (line_of == line) & (share[place] > 0.15)) >= LEAST_PER_LINE:
+        least = _LEAST_WITHOUT_FADES if by_fading and k == 1 else LEAST_PER_LINE
+        if np.count_nonzero(own := (line_of == line) & (share[place] > 0.15)) >= least:
             rough = lines.means(x[own])[:, line], float(lines.spread[line])
             assumed = prior.model.sigma_db[k - 1], prior.k_factors[k - 1]
             estimates[k] = estimate_line(offsets[own], gain_db[own], *rough, floor_db, assumed)

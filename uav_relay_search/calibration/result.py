@@ -32,6 +32,7 @@ def result_of(calibration: Calibration) -> dict[str, Any]:
         'samples': sum(recording.reading_count for recording in recordings),
         **_coverage(user),
         'backhaul': backhaul and _backhaul_result(backhaul),
+        'notes': list(dict.fromkeys(note for recording in recordings for note in recording.notes)),
         'warnings': warnings + _user_caveats(user) + _backhaul_caveats(backhaul),
     }
 
@@ -92,11 +93,12 @@ def _backhaul_caveats(hop: HopFit | None) -> list[str]:
 
 def summary(result: dict[str, Any]) -> str:
     """A few lines for a person."""
-    lines = [f'{result["samples_used"]:,} of {result["samples"]:,} readings used']
+    lines = [f'note: {note}' for note in result['notes']]
+    lines.append(f'{result["samples_used"]:,} of {result["samples"]:,} readings used')
     if result['distance_m']:
-        lines[0] += ', {:.0f} to {:.0f} m from the user'.format(*result['distance_m'])
+        lines[-1] += ', {:.0f} to {:.0f} m from the user'.format(*result['distance_m'])
     if result['refusal']:
-        return lines[0]
+        return '\n'.join(lines)
     lines.append('segment   readings  alpha            log10_beta  sigma_db  level known to')
     for index, count in enumerate(result['segment_samples']):
         lines.append(_row(str(index + 1), count, {key: result[key][index] for key in _ROW_KEYS}))

@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs='+',
         metavar='RECORDING',
-        help='ROS 2 bag, tlog or CSV log; several of the same user are pooled',
+        help='ROS 2 bag, .tlog, .bin, .ulg or CSV log; several of one user are pooled',
     )
     add_recording_options(parser)
     add_output_options(parser)
@@ -53,7 +53,10 @@ def run(args: argparse.Namespace) -> int:
     result = result_of(calibration)
     text = summary(result)
     if out:
-        samples_file.write_samples(out, [calibration.user.samples], calibration.user.fit.labels)
+        user, backhaul = calibration.user, calibration.backhaul
+        # The two hops' rows are merged by time, which pooled recordings do not share.
+        beside = backhaul.samples if backhaul and len(recordings) == 1 else None
+        samples_file.write_samples(out, [user.samples], user.fit.labels, beside)
         draw_fit(calibration, out / 'fit.png')
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
     if calibration.fitted and out:
