@@ -31,7 +31,7 @@ def munich(shared_data, *numbers):
 def test_robust_beats_the_paper_and_hovering_in_a_dense_city(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr(Setting, 'styles', ('dense',))
     chosen = ('--setting', 'above', '--strategy', 'robust', 'paper')
-    rows = by_scheme(study(capsys, '--users', 5, *chosen, '--out', tmp_path))
+    rows = by_scheme(study(capsys, '--users', 8, *chosen, '--out', tmp_path))
     robust = rows.pop('robust')
     assert robust['held_mean'] > 0.97
     assert 0.88 < robust['of_ceiling_mean'] < min(1.0, robust['held_mean'])
