@@ -1,7 +1,7 @@
 """Whole flights through MAVLink's bytes, against the same flights fed in dBm.
 
-With shadowing, a rounding can tip one flight to another spot, either way. So the test flies
-without it, and `python -m radios.test_radio_flights`, run in test/, compares means with it.
+Under fading and shadowing, a rounding can tip one flight to another spot, either way. So the test
+flies without them, and `python -m radios.test_radio_flights`, in test/, compares means with them.
 """
 
 from contextlib import closing
@@ -27,13 +27,12 @@ MISSION = {
 
 
 @cache
-def fly(radio, rate_hz, seed=0, shadowing=False):
+def fly(radio, rate_hz, seed=0, is_rough=False):
     """The held rate, and how often the link was lost. Without a radio, dBm come on the topic."""
     signal = {'source': 'mavlink', 'radio': radio} if radio else {}
     mission = default_mission().updated({**MISSION, 'signal': signal})
-    conditions = Conditions(
-        'radio', min(rate_hz, 1 / STEP_S), shadowing=shadowing, drift_m=0.0, whole_db=True
-    )
+    rough = {'fading': is_rough, 'shadowing': is_rough}
+    conditions = Conditions('radio', min(rate_hz, 1 / STEP_S), drift_m=0.0, whole_db=True, **rough)
     scenario = load_scenario(mission, conditions=conditions, seed=seed)
     channel, log = scenario.radio(), FlightLog(scenario)
     last_dbm, losses = -85.0, 0
