@@ -3,7 +3,7 @@
 import re
 
 NOT_THE_VEHICLE = {'setpoint', 'goal', 'target', 'best', 'user', 'initialpose', 'home', 'origin'}
-NOT_THE_VEHICLE |= {'ref', 'reference', 'base', 'gateway', 'mast', 'tower', 'gcs', 'pilot'}
+NOT_THE_VEHICLE |= {'ref', 'reference', 'station', 'gateway', 'mast', 'tower', 'gcs', 'pilot'}
 
 _SIGNAL = {'rssi', 'remrssi', 'rss', 'rsrp', 'gain', 'signal', 'dbm', 'pathloss', 'loss'}
 _NOT_A_SIGNAL = {'noise', 'tx', 'snr', 'quality', 'antenna', 'packet'}
@@ -12,11 +12,16 @@ _IDENTITIES |= {'bssid', 'ssid', 'essid', 'mac', 'eui', 'deveui', 'devaddr', 'no
 _SENDERS = {'transmitter', 'sender', 'cell', 'node', 'ap', 'station', 'peer', 'neighbor', 'user'}
 _SENDERS |= {'neighbour', 'gateway', 'tower', 'beacon', 'anchor', 'device', 'radio', 'tag', 'link'}
 _LABELS = {'id', 'identity', 'identification', 'identifier', 'name', 'address', 'addr'}
+_PART = re.compile(
+    'altitude|alt|height|relative|rel|home|a?msl|agl|gps|lat(?:itude)?|lon(?:gitude)?|lng'
+)
 
 
 def words(name: str) -> list[str]:
-    """`relAlt (m)` gives rel, alt and m."""
-    return re.findall(r'[^\W\d_]+', re.sub(r'(?<=[a-z]{2})(?=[A-Z])', ' ', name).lower())
+    """`relAlt (m)` and `RELALT (M)` give rel, alt and m."""
+    found = re.findall(r'[^\W\d_]+', re.sub(r'(?<=[a-z]{2})(?=[A-Z])', ' ', name).lower())
+    parts = (_PART.findall(word) if not _PART.sub('', word) else [word] for word in found)
+    return [part for own in parts for part in own]
 
 
 def names_a_signal(name: str) -> bool:

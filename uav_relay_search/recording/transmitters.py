@@ -50,7 +50,7 @@ def by_peer(
 def _of_one(
     path: Path, signal: LoggedSignal, heard: Array, wanted: str | None, flag: str
 ) -> LoggedSignal:
-    if wanted == POOLED:
+    if wanted == POOLED or not heard.any():
         return signal
     own = _rows_of(signal, wanted) if wanted else None
     if own is not None and own.any():

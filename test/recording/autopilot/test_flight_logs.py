@@ -9,6 +9,7 @@ from support.logged_flight import (
     DATAFLASH,
     DBM,
     GEODETIC,
+    GROUND_M,
     LOCAL,
     ULOG,
     T,
@@ -69,6 +70,12 @@ def test_damage_gives_a_report_or_one_line(load, content, capfd, share, noise, c
     assert capfd.readouterr() == ('', '')
 
 
+def test_a_ulog_that_sends_pyulog_in_circles_is_refused(load):
+    definitions = LOGS['ulg'][: LOGS['ulg'].index(b'radio_status') - 3]
+    with pytest.raises(InputError, match='definitions are damaged'):
+        load(definitions + b'\x20\x00\x00')
+
+
 def test_any_logged_number_can_be_the_signal(load):
     ulog = ulog_bytes({**ULOG, 'input_rc': {'rssi_dbm': ('f', DBM)}})
     assert_is_the_flight(load(ulog, signal='input_rc.rssi_dbm'))
@@ -83,6 +90,11 @@ def test_positions_that_px4_calls_invalid_are_not_used(load):
     local = {**local, 'x': ('f', np.where(T < 3.0, 999.0, 12.0)), 'xy_valid': ('B', T >= 3.0)}
     track = load(ulog_bytes({**ULOG, 'vehicle_local_position': local}), LOCAL).track
     assert (len(track), set(track[:, 2])) == (54, {12.0})
+
+
+def test_a_home_that_px4_moves_after_the_flight_is_not_the_ground(load):
+    home = {'alt': ('f', np.where(T < 25.0, GROUND_M, GROUND_M + 30.0))}
+    assert_is_the_flight(load(ulog_bytes({**ULOG, 'home_position': home})))
 
 
 def test_without_a_radio_it_says_what_the_log_holds(load):

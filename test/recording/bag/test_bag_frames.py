@@ -141,6 +141,18 @@ def test_the_transmitters_of_one_topic_are_not_pooled(bag):
     assert recording.backhaul_samples.gain_db == pytest.approx(DBM - 42.0)
 
 
+def test_a_frame_id_tells_transmitters_apart(bag):
+    def level(name, off_db):
+        return lambda i, t: {
+            '/radio': message('radio_msgs/Level', header(t, name), DBM[i] + off_db)
+        }
+
+    path = bag(enu, level('a', 0.0), level('b', -9.0))
+    with pytest.raises(InputError, match=r'header\.frame_id=b'):
+        load_recording(path, LOCAL)
+    assert_is_the_flight(load_recording(path, LOCAL, Selection(transmitter='a')))
+
+
 def test_the_backhaul_has_the_missions_topic_or_the_flags(bag):
     path = bag(enu, rssi, lambda i, t: {'/modem/rssi': message('std_msgs/Float32', -70.0)})
     measured = LOCAL.updated({'backhaul': {'source': 'topic', 'topic': 'modem/rssi'}})

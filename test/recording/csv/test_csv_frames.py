@@ -41,7 +41,7 @@ def remarks(recording):
     [
         (log(NED, 'LOCAL_POSITION_NED.'), 'log.csv'),
         (log(NED, 'posNED_'), 'log.csv'),
-        (log(NED, 'vehicle_local_position.'), 'log.csv'),
+        (log(NED, 'VehicleLocalPosition.'), 'log.csv'),
         (log(NED, frame_id='odom_ned'), 'log.csv'),
         (log(NED), '12_00_vehicle_local_position_0.csv'),
         (log(NED), 'pose_ned.csv'),
@@ -119,11 +119,12 @@ def test_heights_without_a_fix_do_not_set_the_ground(load, rows, code):
     [
         {'rel_alt': UP},
         {'altitude': UP},
+        {'ALTITUDEAMSL': 99.0, 'ALTITUDERELATIVE': UP},
         {'altitude': GROUND_M + UP},
         {'altitude': UP - 28.0},
         {'home_alt': GROUND_M, 'ground_elevation': GROUND_M, 'alt': GROUND_M + UP},
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_every_ground_is_stated_with_its_flag(load, heights):
     recording = load(log(DEGREES, **heights))

@@ -1,6 +1,7 @@
 """The node on a played bag."""
 
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 
 import pytest
@@ -98,12 +99,17 @@ def test_decisions_depend_on_neither_the_speed_nor_the_player(peer, bag, mission
     assert track_of(setpoints) == slow
 
 
-def test_a_bag_of_ours_plays_to_the_setpoints_that_were_flown(tmp_path):
+@pytest.mark.parametrize('backhaul', [{}, {'source': 'topic', 'topic': 'modem', 'offset': -9.0}])
+def test_a_bag_of_ours_plays_to_the_setpoints_that_were_flown(tmp_path, backhaul):
     scenario = short_scenario()
+    scenario = replace(scenario, mission=scenario.mission.updated({'backhaul': backhaul}))
     with closing(RecordingSearch(scenario.mission, tmp_path)) as search:
         fly(scenario, search)
-    bag, kinds = Bag(tmp_path), {layout.POSE: PoseStamped, layout.GAIN_STAMPED: PointStamped}
-    raw = islice(bag.raw(kinds), 2 * (STEPS + 1))
+    bag = Bag(tmp_path)
+    topics = playback_topics(bag, playback_mission(bag, None))
+    assert ('/backhaul/gain_stamped' in topics) == bool(backhaul)
+    kinds = dict.fromkeys(topics, PointStamped) | {layout.POSE: PoseStamped}
+    raw = islice(bag.raw(kinds), len(kinds) * (STEPS + 1))
     messages = [
         (topic, t, deserialize_message(bytes(data), kinds[topic])) for topic, t, data in raw
     ]
@@ -128,28 +134,6 @@ def test_a_bag_of_ours_brings_its_mission_without_its_hardware(make_mission, tmp
     assert (mission.autopilot.endpoint, mission.search.speed) == (None, 7.0)
     assert (mission.signal.scale, mission.signal.latency, mission.pose.rotation[2]) == (1.0, 0.3, 0)
     assert playback_topics(bag, mission) == ['/pose', '/gain_stamped']
-
-
-def test_a_recorded_backhaul_reaches_the_search(make_mission, tmp_path):
-    flown = make_mission(backhaul={'source': 'topic', 'topic': 'modem/level', 'offset': -9.0})
-    with closing(RecordingSearch(flown, tmp_path)) as search:
-        for tick in range(20):
-            search.add_pose(1.0 + tick * 0.05, (990.0, 990.0, 50.0))
-            search.add_gain(1.0 + tick * 0.05, -90.0)
-            search.add_backhaul_gain(1.0 + tick * 0.05, -60.1)
-    bag, heard = Bag(tmp_path), []
-    mission = playback_mission(bag, None)
-    assert playback_topics(bag, mission) == ['/pose', '/gain_stamped', '/backhaul/gain_stamped']
-    with closing(Rig(mission)) as rig:
-        rig.relay.companion.search.add_backhaul_gain = lambda *call: heard.append(call)
-        kinds = dict.fromkeys(playback_topics(bag, mission), PointStamped) | {'/pose': PoseStamped}
-        create = rig.driver.node.create_publisher
-        publishers = {topic: create(kind, topic[1:], BEST_EFFORT) for topic, kind in kinds.items()}
-        rig.until(lambda: all(p.get_subscription_count() for p in publishers.values()))
-        for topic, _, data in bag.raw(kinds):
-            publishers[topic].publish(bytes(data))
-        rig.run(0.2)
-    assert heard[:15] == [(pytest.approx(1.0 + tick * 0.05), -60.1) for tick in range(15)]
 
 
 def test_a_bag_that_is_not_there_is_named(tmp_path):

@@ -22,22 +22,25 @@ from uav_relay_search.recording.autopilot.streams import (
     numbers_of,
     with_sound_times,
 )
-from uav_relay_search.recording.log import Log, Selection, check_row_count
+from uav_relay_search.recording.log import Log, Selection, Track, check_row_count
 
 ULOG_MAGIC = b'ULog\x01\x12\x35'
 _RADIO, _HOME = 'radio_status', 'home_position'
 _RECORD_HEADER_BYTES = 3
+_MOST_SHORT_READS = 1000
 
 
 class _WatchedFile(io.BufferedReader):
-    """pyulog does not say that a file ends within a record."""
+    """pyulog does not say that a file ends within a record; after damage, it may go in circles."""
 
-    cut_short = False
+    short_reads = 0
 
     def read(self, size: int | None = -1, /) -> bytes:
         data = super().read(size)
         if len(data) != size and (data or size != _RECORD_HEADER_BYTES):
-            self.cut_short = True
+            self.short_reads += 1
+            if self.short_reads > _MOST_SHORT_READS:
+                raise EOFError('its definitions are damaged')
         return data
 
 
@@ -59,7 +62,7 @@ def read_ulog(path: Path, mission: Mission, selection: Selection) -> Log:
             streams.radios.append(RadioStream(name, with_sound_times(np.nan_to_num(rows))))
         elif dataset.name in (px4.LOCAL, px4.GLOBAL):
             track = px4.px4_track(name, dataset.name, times, column)
-            ground = home and _home_height(home, track.geodetic)
+            ground = _home_height(home, track) if home else None
             streams.tracks.append(replace(track, rows=with_sound_times(track.rows), home=ground))
     return log_of(path, streams, mission, selection)
 
@@ -76,16 +79,20 @@ def _parse(path: Path, names: list[str]) -> tuple[list[Any], bool]:
                 f'{path}: cannot read this ULog ({error}); copy it from the vehicle again'
             ) from None
     datasets = [dataset for dataset in log.data_list if 'timestamp' in dataset.data]
-    return datasets, file.cut_short or log.file_corruption
+    return datasets, file.short_reads > 0 or log.file_corruption
 
 
 def _column(data: dict[str, Array], field: str) -> Array:
     return data[field].astype(float) if field in data else np.full(len(data['timestamp']), np.nan)
 
 
-def _home_height(home: dict[str, Array], geodetic: bool) -> float | None:
-    """Home follows the vehicle until it is armed. One that a pilot has set may be anywhere."""
-    heights = _column(home, 'alt') if geodetic else -_column(home, 'z')
-    valid = _column(home, 'valid_alt' if geodetic else 'valid_lpos') != 0
-    heights = heights[valid & (_column(home, 'manual_home') != 1) & np.isfinite(heights)]
-    return float(heights[-1]) if len(heights) else None
+def _home_height(home: dict[str, Array], track: Track) -> float | None:
+    """At the top of the flight, since home follows a vehicle that is not armed."""
+    heights = _column(home, 'alt') if track.geodetic else -_column(home, 'z')
+    sound = _column(home, 'valid_alt' if track.geodetic else 'valid_lpos') != 0
+    sound &= np.isfinite(heights) & (
+        _column(home, 'manual_home') != 1
+    )  # A pilot's may be anywhere.
+    top_us = track.rows[np.argmax(np.nan_to_num(track.rows[:, 3], nan=-np.inf)), 0] * 1e6
+    before = np.count_nonzero(sound & (home['timestamp'] <= top_us))
+    return float(heights[sound][max(before - 1, 0)]) if sound.any() else None

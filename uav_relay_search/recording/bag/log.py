@@ -97,6 +97,6 @@ def _text_at(value: Any, path: str) -> str:
     try:
         for part in re.findall(r'\w+', path):
             value = value[int(part)] if part.isdecimal() else getattr(value, part)
-    except IndexError:
+    except (AttributeError, IndexError):
         return ''
     return label(value.tobytes().hex(':') if isinstance(value, np.ndarray) else str(value))

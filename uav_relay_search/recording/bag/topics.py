@@ -51,11 +51,10 @@ def transmitter_fields(bag: Bag, source: TopicField, asked: Sequence[str]) -> li
     start = _first_entries(parent)
     beside = (field for field, _ in _fields(bag, bag.topics[source.topic].type, 0))
     names = [field[len(start) :].removesuffix('[0]') for field in beside if field.startswith(start)]
-    return [
-        parent + name
-        for name in names
-        if parent + name in asked or ('.' not in name and names_a_transmitter(name))
-    ]
+    found = [name for name in names if '.' not in name and names_a_transmitter(name)]
+    found += [name for name in names if parent + name in asked and name not in found]
+    has_header = 'header' in dict(bag.types.fielddefs[bag.topics[source.topic].type][1])
+    return [parent + name for name in found] + ['header.frame_id'] * has_header
 
 
 def named_in_mission(names: list[str], topic: str, default: str) -> list[str]:

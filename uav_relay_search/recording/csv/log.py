@@ -69,25 +69,25 @@ def _track(
     height, metres = position.height, 1.0
     if position.geodetic and _in_mavlink_units(place, position.place[0], mission):
         place, units = place * 1e-7, 'in 1e-7 degrees'
-        if height and height.scale is None and _is_whole(body.numbers[height], 1000.0):
+        least = 0.0 if 'int' in words(position.name) else 1000.0
+        if height and height.scale is None and _is_whole(body.numbers[height], least):
             metres, units = 1e-3, f'{units} and, unless a name has a unit, millimetres'
         remarks.notes.append(f'{position.name} is read as MAVLink has it, {units}')
     wrong = np.flatnonzero((np.isfinite(place) & (np.abs(place) > (90.0, 360.0))).any(axis=1))
     if position.geodetic and len(wrong):
+        line, (latitude, longitude) = body.lines[wrong[0]], place[wrong[0]]
         raise InputError(
-            '{}:{}: {:g}, {:g} '.format(path, body.lines[wrong[0]], *place[wrong[0]])
-            + 'is no latitude and longitude; '
+            f'{path}:{line}: {latitude:g}, {longitude:g} is no latitude and longitude; '
             'give degrees, not projected coordinates, and check that the two are not swapped'
         )
     up = body.numbers[height] * (height.scale or metres) if height else np.full(len(times), np.nan)
+    origin = [body.numbers[column] for column in position.origin]
     return Track(
         position.name,
         np.column_stack([times, place, -up if position.is_down else up]),
         position.geodetic,
         position.heights,
-        origin=last_origin(*map(body.numbers.__getitem__, position.origin))
-        if position.origin
-        else None,
+        origin=last_origin(*origin) if origin else None,
         frame=position.frame,
     )
 

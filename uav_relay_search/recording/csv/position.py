@@ -15,12 +15,12 @@ _Pair = tuple[tuple[str, ...], tuple[str, ...]]
 _COMPASS: _Pair = (('east', 'e', 'pe'), ('north', 'n', 'pn'))
 _XY: _Pair = (('x',), ('y',))
 _DEGREES: _Pair = (('latitude', 'lat'), ('longitude', 'lon', 'lng', 'long'))
-_BOTH_DEGREES = {'gps', 'gnss', 'coordinates', 'location', 'latlon', 'lat lon', 'lat lng'}
+_BOTH_DEGREES = {'gps', 'gnss', 'coordinates', 'location', 'lat lon', 'lat lng'}
 _DOWN = ('down', 'pd', 'd')
 _HEIGHT = ('up', 'u', 'agl', 'z', *_DOWN, 'height', 'altitude', 'alt', 'amsl', 'msl', 'elevation')
 _ABOVE_GROUND = {'up', 'u', 'z', *_DOWN, 'agl', 'rel', 'relative', 'takeoff', 'ground', 'home'}
 _ABOVE_SEA = {'amsl', 'msl', 'asl', 'sea', 'sealevel', 'abs', 'absolute', 'ellipsoid'}
-_PX4 = re.compile(r'vehicle_(local_position|global_position|odometry)|\b(ref_lat|xy_valid)\b')
+_PX4 = re.compile(r'vehicle (local position|global position|odometry)|\b(ref lat|xy valid)\b')
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def names_both_degrees(names: list[str]) -> bool:
 
 
 def is_from_px4(path: Path, header: Header) -> bool:
-    return any(map(_PX4.search, (path.stem, *header.names)))
+    return any(_PX4.search(' '.join(words(name))) for name in (path.stem, *header.names))
 
 
 def find_position(
