@@ -71,9 +71,9 @@ def test_damage_gives_a_report_or_one_line(load, content, capfd, share, noise, c
 
 
 def test_a_ulog_that_sends_pyulog_in_circles_is_refused(load):
-    definitions = LOGS['ulg'][: LOGS['ulg'].index(b'radio_status') - 3]
+    """From the last header, it steps back to just before the record above."""
     with pytest.raises(InputError, match='definitions are damaged'):
-        load(definitions + b'\x20\x00\x00')
+        load(LOGS['ulg'][:16] + b'\x01\x00Z!' + b'\x05\x00\x00')
 
 
 def test_any_logged_number_can_be_the_signal(load):
