@@ -40,13 +40,18 @@ def test_real_levels_are_no_codes(levels):
     assert codes_in(np.array(levels, dtype=float), 1.0) == []
 
 
+def test_codes_do_not_hide_one_another():
+    values = [9, 0, -1, -1, -1, *DBM, -127, -127, -128]
+    assert codes_in(np.array(values), 1.0) == [-128, -127, -1, 0]
+
+
 def test_a_flag_names_the_codes_in_place_of_the_guess(load):
     text = csv_text({**TRACK, 'rssi': [-63.0, -128.0, *DBM[2:]]})
     assert load(text, LOCAL).samples.gain_db[0] == -96.0
     assert load(text, LOCAL, no_reading=[-63.0]).samples.gain_db[0] == -161.0
 
 
-@pytest.mark.parametrize('column', ['pci', 'Cell ID', 'BSSID', 'node_id', 'peer', 'id'])
+@pytest.mark.parametrize('column', ['pci', 'Cell ID', 'BSSID', 'node_id', 'serving_cell', 'id'])
 def test_transmitters_are_not_pooled(load, column):
     text = two_transmitters(column)
     with pytest.raises(InputError, match=f"--transmitter one of '{column}=11', '{column}=27'"):

@@ -12,7 +12,7 @@ from uav_relay_search.recording.log import Heights, Remarks, Selection, Track
 
 _CEILING_M = 150.0  # a flight that never comes below this is not measured from the ground
 _LEAST_CLIMB_M = 5.0
-_FASTEST_CLIMB_M_S = 10.0
+_SLOWEST_CLIMB_M_S, _FASTEST_CLIMB_M_S = 1.0, 10.0
 _ON_EARTH_M = (-500.0, 9000.0)
 _CURE = 'if it is not, give --ground-altitude'
 
@@ -21,13 +21,16 @@ def above_ground(
     path: Path, track: Track, rows: Array, mission: Mission, selection: Selection, remarks: Remarks
 ) -> Array:
     """The height of each of `rows`, which are those of `track` that have a position."""
+    count = len(rows)
+    before_fix = track.rows[track.rows[:, 0] < rows[:, 0].min()] * (1.0, np.nan, np.nan, np.nan)
+    rows = np.vstack([before_fix, rows])
     times, known = rows[:, 0], _known(path, track, rows, remarks)
     if not known.any():
         remarks.warnings.append(
             f"no heights; taking the mission's altitude, {mission.altitude:g} m "
             '(--height names a column of them)'
         )
-        return np.full(len(rows), mission.altitude)
+        return np.full(count, mission.altitude)
     heights = rows[:, 3].copy()
     if not known[0]:
         heights[0] = _first_height(times[0], times[known], heights[known], mission.altitude)
@@ -35,8 +38,8 @@ def above_ground(
     heights = np.interp(np.arange(len(rows)), np.flatnonzero(known), heights[known])
     ground = selection.ground_altitude
     heights -= _ground(track, heights, mission, remarks) if ground is None else ground
-    _question_depth(path, track, heights, selection, remarks)
-    return np.asarray(heights)
+    _question_depth(path, track, heights[-count:], selection, remarks)
+    return np.asarray(heights[-count:])
 
 
 def _known(path: Path, track: Track, rows: Array, remarks: Remarks) -> Array:
@@ -49,10 +52,10 @@ def _known(path: Path, track: Track, rows: Array, remarks: Remarks) -> Array:
             f'{path}: {track.name} has heights such as {heights[stated & ~known][0]:g}, which are '
             "not metres; name the unit in the column's name, as in alt_mm"
         )
-    zero = heights == 0.0
+    zero, first = heights == 0.0, np.argmax(stated)
     beside = np.flatnonzero(known & ~zero)
     for start, stop in np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2):
-        if track.heights is Heights.GROUND and (start == 0 or stop == len(rows)):
+        if track.heights is Heights.GROUND and (start == first or stop == len(rows)):
             continue
         after = np.searchsorted(beside, start)
         near = beside[max(after - 1, 0) : after + 1]
@@ -66,10 +69,13 @@ def _known(path: Path, track: Track, rows: Array, remarks: Remarks) -> Array:
 
 
 def _first_height(t: float, times: Array, heights: Array, altitude: float) -> float:
-    """A climb that is under way at the first height began lower, if it can: `altitude` lower."""
+    """The height at `t`. A climb that is under way at the first fix began lower down.
+
+    It is taken to be a climb by `altitude`, as far as its rate allows.
+    """
     later = min(int(np.searchsorted(times, times[0] + 1.0)), len(times) - 1)
     rate = (heights[later] - heights[0]) / max(times[later] - times[0], 1.0)
-    lowest = heights[0] - max(rate, 0.0) * (times[0] - t)
+    lowest = heights[0] - (rate * (times[0] - t) if rate > _SLOWEST_CLIMB_M_S else 0.0)
     return float(np.clip(np.percentile(heights, 90) - altitude, lowest, heights[0]))
 
 

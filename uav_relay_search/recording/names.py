@@ -11,6 +11,8 @@ _IDENTITIES = {'pci', 'eci', 'nci', 'cid', 'cellid', 'physcellid', 'enb', 'enode
 _IDENTITIES |= {'bssid', 'ssid', 'essid', 'mac', 'eui', 'deveui', 'devaddr', 'nodeid', 'sysid'}
 _SENDERS = {'transmitter', 'sender', 'cell', 'node', 'ap', 'station', 'peer', 'neighbor', 'user'}
 _SENDERS |= {'neighbour', 'gateway', 'tower', 'beacon', 'anchor', 'device', 'radio', 'tag', 'link'}
+_SENDERS |= {'gw', 'bs', 'site', 'sector', 'source', 'src', 'from'}
+_WHICH = {'serving', 'remote', 'current', 'connected', 'base', 'tx'}
 _LABELS = {'id', 'identity', 'identification', 'identifier', 'name', 'address', 'addr'}
 _PART = re.compile(
     'altitude|alt|height|relative|rel|home|a?msl|agl|gps|lat(?:itude)?|lon(?:gitude)?|lng'
@@ -35,13 +37,13 @@ def names_the_backhaul(name: str) -> bool:
 
 
 def names_a_transmitter(name: str) -> bool:
-    """`pci`, `cell_id` or `peer`, but not `cell_voltage` or `cell1`."""
+    """`pci`, `cell_id` or `serving_cell`, but not `cell_voltage` or `cell1`."""
     found = set(words(name))
     if found & _IDENTITIES:
         return not names_a_signal(name)
     if found & _LABELS:
-        return found <= _LABELS or bool(found & (_SENDERS | {'tx', 'source', 'src'}))
-    return name.strip().lower() in _SENDERS | {'source', 'src', 'from'}
+        return found <= _LABELS or bool(found & (_SENDERS | {'tx'}))
+    return bool(found & _SENDERS) and found <= _SENDERS | _WHICH and not re.search(r'\d', name)
 
 
 def qualifiers(name: str) -> set[str]:

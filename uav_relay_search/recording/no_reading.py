@@ -4,36 +4,43 @@ import numpy as np
 
 from uav_relay_search.frames import Array
 
-# Of either sign: 0, 1, the ends of the integer types, and rows of nines.
-_CODES = {0, 1, *(2**bits - less for bits in (7, 8, 15, 16, 31, 32) for less in (0, 1))}
-_CODES |= {10**digits - 1 for digits in range(3, 10)}
+# Of either sign. The ends of a byte are also levels, if others lie beyond them.
+_BYTE_ENDS = (127, 128)
+_CODES = (0, 1, 200, *(2**bits - less for bits in (8, 15, 16, 31, 32) for less in (0, 1)))
+_CODES += tuple(10**digits - 1 for digits in range(3, 10))
 _NEAR_DB, _FAR_DB = 6.0, 20.0
 _LEAST_REPEATS, _LEAST_LEVELS = 3, 5
 
 
 def codes_in(values: Array, db_per_unit: float) -> list[float]:
-    """Values at either end that stand apart, as no level of a real signal does.
+    """Values that stand apart, as no level of a real signal does.
 
     A usual code does so if it is more frequent than all the levels near it: LoRa really hears
-    -128 dBm, but then also -127 and -126.
+    -128 dBm, but then also -126 and -125.
     """
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-    codes = []
+    levels_db = levels * abs(db_per_unit)
+    ordinary = np.where(np.isin(np.abs(levels), _CODES + _BYTE_ENDS), 0, counts)
+
+    def stands_out(index: int) -> bool:
+        near = np.abs(levels_db - levels_db[index]) <= _NEAR_DB
+        return bool(counts[index] > ordinary[near].sum() - ordinary[index])
+
+    def is_code_at_end(index: int, others: list[int]) -> bool:
+        size = abs(levels[index])
+        if size in _BYTE_ENDS:
+            return stands_out(index)
+        if counts[index] < _LEAST_REPEATS or len(others) < _LEAST_LEVELS or size % 1:
+            return False
+        if size == 99 or (size >= 100 and size % 10 == 0):  # a floor, such as LTE's -140 dBm
+            return stands_out(index)
+        return bool(abs(levels_db[others[0]] - levels_db[index]) > _FAR_DB)
+
+    usual = np.flatnonzero(np.isin(np.abs(levels), _CODES)).tolist()
+    codes = [index for index in usual if stands_out(index)]
+    rest = [index for index in range(len(levels)) if index not in codes]
     for _ in range(2):
-        while len(levels) and _is_code(levels, counts, abs(db_per_unit)):
-            codes.append(float(levels[0]))
-            levels, counts = levels[1:], counts[1:]
-        levels, counts = levels[::-1], counts[::-1]
-    return codes
-
-
-def _is_code(levels: Array, counts: Array, db_per_unit: float) -> bool:
-    """Whether the first of the sorted `levels` is one."""
-    size, gaps_db = abs(levels[0]), np.abs(levels[1:] - levels[0]) * db_per_unit
-    stands_out = counts[0] > counts[1:][gaps_db <= _NEAR_DB].sum()
-    if size in _CODES:
-        return bool(stands_out or size > 255)
-    if counts[0] < _LEAST_REPEATS or len(gaps_db) < _LEAST_LEVELS or size % 1:
-        return False
-    is_floor = size == 99 or (size >= 100 and size % 10 == 0)  # such as LTE's -140 dBm
-    return bool(stands_out if is_floor else gaps_db[0] > _FAR_DB)
+        while rest and is_code_at_end(rest[0], rest[1:]):
+            codes.append(rest.pop(0))
+        rest.reverse()
+    return [float(levels[index]) for index in sorted(codes)]

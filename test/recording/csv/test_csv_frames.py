@@ -59,6 +59,7 @@ def test_ned_is_recognised_by_name_and_said(load, text, name):
     [
         {'XKF1.PN': NORTH, 'XKF1.PE': EAST, 'XKF1.PD': -UP},
         {'N': NORTH, 'E': EAST, 'D': -UP},
+        {'pos_n': NORTH, 'pos_e': EAST, 'pos_d': -UP},
         {'x_north': NORTH, 'y_east': EAST, 'z_down': -UP},
         {'planned_x': EAST, 'planned_y': NORTH, 'planned_z': UP},
         {'x': EAST, 'y': NORTH, 'd': 9.0, 'z': UP},
@@ -119,17 +120,24 @@ def test_heights_without_a_fix_do_not_set_the_ground(load, rows, code):
     [
         {'rel_alt': UP},
         {'altitude': UP},
+        {'localPosition.z': -UP, 'altitudeRelative': UP},
         {'ALTITUDEAMSL': 99.0, 'ALTITUDERELATIVE': UP},
         {'altitude': GROUND_M + UP},
         {'altitude': UP - 28.0},
         {'home_alt': GROUND_M, 'ground_elevation': GROUND_M, 'alt': GROUND_M + UP},
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_every_ground_is_stated_with_its_flag(load, heights):
     recording = load(log(DEGREES, **heights))
     assert_is_the_flight(recording)
     assert 'give --ground-altitude' in remarks(recording)
+
+
+def test_a_first_fix_in_the_climb_is_not_the_ground(load):
+    columns = {**DEGREES, 'alt': GROUND_M + UP}
+    recording = load(log({name: np.where(T < 2.0, 0.0, v) for name, v in columns.items()}))
+    assert recording.track[:, 3] == pytest.approx(UP[4:])
 
 
 def test_a_flag_names_the_heights(load):

@@ -177,6 +177,18 @@ def test_format_1_opens_for_ever():
     assert np.isin(replayed.segments, (1, 2)).all()
 
 
+def test_format_2_opens_for_ever():
+    """Never write this one again either."""
+    recording = load_recording(FORMAT_1.with_name('format_2'))
+    assert (recording.warnings, recording.states) == ([], ('standby: not armed', 'active: scout'))
+    assert [len(recording.rows(call)) for call in Call] == [40, 40, 20, 1, 1, 40, 2, 1]
+    assert (recording.earlier_missions[0].altitude, recording.flown.altitude) == (60.0, 50.0)
+    assert recording.samples.gain_db.tolist() == [-100.0 - i / 3 for i in range(40)]
+    assert recording.backhaul_samples.gain_db.tolist() == [-60.0 - i / 3 for i in range(40)]
+    assert recording.samples.position[-1] == pytest.approx([-23.9, -20.0, 50.0])
+    assert replay(recording).phases[0] == 'scout'
+
+
 def test_a_later_format_asks_for_an_upgrade(make_mission, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(layout, 'FORMAT_VERSION', 3)

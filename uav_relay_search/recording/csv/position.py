@@ -12,11 +12,11 @@ from uav_relay_search.recording.names import NOT_THE_VEHICLE, words
 
 # Each tuple is in order of preference.
 _Pair = tuple[tuple[str, ...], tuple[str, ...]]
-_COMPASS: _Pair = (('east', 'e', 'pe'), ('north', 'n', 'pn'))
+_COMPASS: _Pair = (('east', 'e', 'pe', 'pos e'), ('north', 'n', 'pn', 'pos n'))
 _XY: _Pair = (('x',), ('y',))
 _DEGREES: _Pair = (('latitude', 'lat'), ('longitude', 'lon', 'lng', 'long'))
 _BOTH_DEGREES = {'gps', 'gnss', 'coordinates', 'location', 'lat lon', 'lat lng'}
-_DOWN = ('down', 'pd', 'd')
+_DOWN = ('down', 'pd', 'd', 'pos d')
 _HEIGHT = ('up', 'u', 'agl', 'z', *_DOWN, 'height', 'altitude', 'alt', 'amsl', 'msl', 'elevation')
 _ABOVE_GROUND = {'up', 'u', 'z', *_DOWN, 'agl', 'rel', 'relative', 'takeoff', 'ground', 'home'}
 _ABOVE_SEA = {'amsl', 'msl', 'asl', 'sea', 'sealevel', 'abs', 'absolute', 'ellipsoid'}
@@ -133,5 +133,7 @@ def _height(
         last = max(i for i, word in enumerate(found) if word in _HEIGHT)
         of_another = others & set(found[:last]) and not {'rel', 'relative', 'above'} & set(found)
         if not of_another and (found != ['d'] or pair is _COMPASS):
-            ranks[index] = (not prefix <= set(found), _datum(set(found)) is not Heights.GROUND)
+            is_relative = _datum(set(found)) is Heights.GROUND
+            is_foreign_axis = pair is _DEGREES and 'z' in found
+            ranks[index] = (not prefix <= set(found), not is_relative, is_foreign_axis)
     return header.column(min(ranks, key=ranks.__getitem__), METRES) if ranks else None
