@@ -1,14 +1,20 @@
 """The real node against real firmware. Needs `arducopter` or `px4` on PATH; -s prints figures."""
 
 import math
+import subprocess
+import sys
 
 import pytest
+import shapely
 
-from support.sitl import find_autopilot
+from support.mode_logs import BY_NAME, assert_modes_are_named_rightly
+from support.sitl import SYSTEM, find_autopilot, obituary
 from uav_relay_search.city.model import City
-from uav_relay_search.mavlink.flight_stacks import PX4
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import mission_from_dict
+from uav_relay_search.mission.zones import Zone
+from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
@@ -20,6 +26,7 @@ MISSION = {
 }
 CLEAR_OF_THE_MAST = (-12.0, -10.0)
 FAILSAFES = {'ArduPilot': {'GUID_TIMEOUT': 0.5}, 'PX4': {'COM_OBL_RC_ACT': 5}}
+START, STOP, ACCEPTED = mavlink.MAV_CMD_USER_1, mavlink.MAV_CMD_USER_2, mavlink.MAV_RESULT_ACCEPTED
 
 
 @pytest.fixture
@@ -30,14 +37,15 @@ def launch(stack, tmp_path):
 
     flights = []
 
-    def start(scenario=None, parameters=FAILSAFES[stack.name], **changes):
+    def start(scenario=None, parameters=FAILSAFES[stack.name], zones=(), climb=True, **changes):
         mission = mission_from_dict(MISSION).updated(changes)
         scenario = scenario or Scenario(mission, City([]), CONDITIONS['ideal'])
         flights.append(
-            flight := SitlFlight(scenario, stack, tmp_path, CLEAR_OF_THE_MAST, parameters)
+            flight := SitlFlight(scenario, stack, tmp_path, CLEAR_OF_THE_MAST, parameters, zones)
         )
-        flight.until(lambda: flight.state == 'active', limit=300)
-        assert math.dist(flight.position, (*CLEAR_OF_THE_MAST, 50.0)) < 3
+        if climb:
+            flight.until(lambda: flight.state == 'active', limit=300)
+            assert math.dist(flight.position, (*CLEAR_OF_THE_MAST, 50.0)) < 3
         return flight
 
     yield start
@@ -89,15 +97,134 @@ def test_it_stays_inside_the_fence(launch):
     assert max(math.hypot(setpoint.vx, setpoint.vy) for setpoint in setpoints) < 8.001
 
 
-def test_it_lets_go_when_the_autopilots_own_fence_acts(launch, stack):
-    fence = {'GF_MAX_HOR_DIST': 80.0} if stack is PX4 else {'FENCE_ENABLE': 1, 'FENCE_RADIUS': 80}
-    flight = cruise(launch(parameters=fence))
+def test_it_searches_inside_the_autopilots_fence_and_lets_go_when_that_acts(launch, stack):
+    radius = 'GF_MAX_HOR_DIST' if stack is PX4 else 'FENCE_RADIUS'
+    fence = {radius: 150.0, **({'GF_ACTION': 3} if stack is PX4 else {'FENCE_ENABLE': 1})}
+    frame, across_the_route = mission_from_dict(MISSION).frame, shapely.box(-80, -75, -50, -35)
+    corners = tuple(frame.to_geodetic(*corner) for corner in across_the_route.exterior.coords[:-1])
+    flight = launch(parameters=fence, zones=[Zone(False, corners)])
+    flight.until(lambda: flight.report['phase'] == 'hold' or flight.state != 'active', limit=600)
+    assert flight.state == 'active', flight.report
+    track = shapely.LineString([point[:2] for point in flight.log.flight().track])
+    to_zone = track.distance(across_the_route)
+    to_circle = 150 - max(math.dist(point, CLEAR_OF_THE_MAST) for point in track.coords)
+    print(f'came within {to_zone:.1f} m of the zone and {to_circle:.1f} m of the circle')
+    assert 3 < to_zone < 15
+    assert 3 < to_circle < 20
+
     flight.take_mode_requests()
-    flight.until(lambda: flight.state == 'released', limit=60)
-    for _ in range(20):
-        flight.run(1)
-        assert flight.sitl.mode == ('HOLD' if stack is PX4 else 'RTL')
+    flight.sitl.set_parameter(radius, 40.0)
+    flight.until(lambda: flight.state == 'released', limit=10)
+    flight.until(lambda: flight.sitl.mode == stack.return_modes[0], limit=10)
+    flight.run(2)
+    assert flight.ask(START) == mavlink.MAV_RESULT_TEMPORARILY_REJECTED
+    assert flight.states_over(5) == {'released'}
     assert flight.take_mode_requests() == []
+    assert any('start refused' in text for text in flight.sitl.texts)
+
+
+def test_a_restart_is_no_hand_over_on_px4_and_a_stop_outlasts_one(launch, stack):
+    flight = cruise(launch())
+    assert flight.restart(after=5) == ('HOLD' if stack is PX4 else 'GUIDED')
+    if stack is PX4:
+        assert flight.states_over(15).isdisjoint({'climbing', 'active'})
+        assert (flight.state, flight.sitl.mode) == ('stopped', 'OFFBOARD')
+        assert flight.ask(START) == ACCEPTED
+    assert cruise(flight).ask(STOP) == ACCEPTED
+    flight.run(10)
+    rest = flight.position
+    flight.restart(after=5)
+    assert flight.states_over(15).isdisjoint({'climbing', 'active'})
+    assert 'on request' in flight.report['reason']
+    assert math.dist(flight.position, rest) < 3
+    assert flight.ask(START) == ACCEPTED
+    cruise(flight)
+
+
+def test_it_is_home_before_the_battery_is_flat(launch, stack):
+    battery = {'BATT_CAPACITY': 1800}
+    if stack is PX4:
+        battery = {'SIM_BAT_DRAIN': 260.0, 'SIM_BAT_MIN_PCT': 0.0}
+    flight = launch(parameters=battery, safety={'battery_action': 'return'})
+    flight.take_mode_requests()
+    flight.until(lambda: flight.state == 'released', limit=250)
+    charge, distance = (
+        flight.sitl.battery_percent,
+        math.dist(flight.position[:2], CLEAR_OF_THE_MAST),
+    )
+    assert flight.sitl.mode == stack.return_modes[0]
+    flight.until(lambda: flight.sitl.height < 0.5, limit=250)
+    left = flight.sitl.battery_percent
+    print(f'turned back {distance:.0f} m out at {charge}%, and landed with {left}%')
+    assert charge > 25
+    assert left >= 10
+    assert math.dist(flight.position[:2], CLEAR_OF_THE_MAST) < 5
+    assert [command.confirmation for command in flight.take_mode_requests()] == [0]
+
+
+def test_the_heading_stays_through_a_stop(launch):
+    flight = launch(search={'speed': 4.0})
+    flight.until(lambda: flight.sitl.speed > 3.8, limit=30)
+    heading, swing = flight.sitl.heading_deg, 0.0
+    for command in (STOP, START):
+        assert flight.ask(command) == ACCEPTED
+        for _ in range(40):
+            flight.run(0.2)
+            swing = max(swing, abs(math.remainder(flight.sitl.heading_deg - heading, 360)))
+    print(f'the nose swung by {swing:.1f} degrees')
+    assert flight.state == 'active'
+    assert swing < 10
+
+
+def test_check_allows_for_a_link_that_is_cut_while_accelerating(launch):
+    flight, run_ons = launch(), []
+    for speed in (4.0, 6.0, 7.5):
+        flight.until(lambda v=speed: flight.state == 'active' and flight.sitl.speed > v, limit=60)
+        flight.sitl.connected, cut_at, run_on = False, flight.position, 0.0
+        for _ in range(40):
+            flight.run(0.5)
+            run_on = max(run_on, math.dist(flight.position, cut_at))
+        flight.sitl.connected = True
+        run_ons.append(round(run_on))
+    allowed = check_mission(flight.mission.updated({'fence.radius': 2000}), None).figures
+    print(f'ran on {run_ons} m; check allows for {allowed["stopping_distance_m"]:.0f} m')
+    assert max(run_ons) <= allowed['stopping_distance_m']
+
+
+@pytest.mark.parametrize('stack', [ARDUPILOT], ids=['ArduPilot'])  # PX4 1.16 cannot sign.
+def test_a_signed_link_needs_the_key(launch, tmp_path):
+    flight, key = launch(climb=False), bytes(range(32))
+    flight.run(5)
+    flight.sitl.send(mavlink.MAVLink_setup_signing_message(SYSTEM, 1, key, 1))
+    flight.restart(after=2)
+    flight.until(lambda: 'set autopilot.signing_key_file' in flight.report.get('reason', ''), 10)
+    (tmp_path / 'key').write_text(key.hex())
+    flight.restart(after=1, autopilot={'signing_key_file': str(tmp_path / 'key')})
+    flight.until(lambda: flight.sitl.height > 5, limit=120)
+
+
+def test_the_modes_that_commands_select_by_name(launch, stack, tmp_path):
+    """Its log is what test/mavlink/logs/ holds for CI."""
+    flight = launch()
+    for command in flight.take_mode_requests()[:1]:
+        flight.sitl.note(command)
+    for command, values, _ in BY_NAME[stack.name]:
+        flight.sitl.command(command, *values)
+        flight.run(2)
+    (tmp_path / f'{stack.name}.tlog').write_bytes(flight.sitl.tlog)
+    assert_modes_are_named_rightly(stack, bytes(flight.sitl.tlog))
+
+
+@pytest.mark.parametrize(
+    ('code', 'words'),
+    [('exit(3)', 'exited with status 3'), ('os.kill(os.getpid(), 9)', 'ended by SIGKILL')],
+)
+def test_the_death_of_an_autopilot_is_reported(tmp_path, code, words):
+    with (tmp_path / 'log').open('w') as log:
+        program = f'import os; print("last words", flush=True); {code}'
+        status = subprocess.run([sys.executable, '-c', program], stdout=log).returncode
+    assert words in obituary(status, tmp_path / 'log')
+    assert obituary(status, tmp_path / 'log').endswith('last words')
 
 
 def test_it_hovers_without_the_link_and_resumes_with_it(launch):

@@ -17,8 +17,10 @@ from uav_relay_search.gazebo.programs import CALIBRATED_ARDUPILOT
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import Decoder, command_long
 from uav_relay_search.mavlink.wire import mavlink as common
+from uav_relay_search.simulation.standin.fence_items import fence_reply
 
 SPEEDUP = 3
+FENCE = common.MAV_MISSION_TYPE_FENCE
 # PX4 takes its lock, ports and system id from this. Instance 0 is left to other simulations.
 INSTANCE = 7
 SYSTEM = INSTANCE + 1
@@ -32,8 +34,18 @@ _ARDUCOPTER = {
     'BATT_CAPACITY': 100_000,
     **CALIBRATED_ARDUPILOT,
 }
+_ARDUCOPTER_STREAMS = {  # Microseconds apart.
+    common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 2e4,
+    common.MAVLINK_MSG_ID_SIM_STATE: 2e4,
+    common.MAVLINK_MSG_ID_SYS_STATUS: 1e6,
+}
 _HEARD = {
     common.MAVLINK_MSG_ID_HEARTBEAT,
+    common.MAVLINK_MSG_ID_COMMAND_ACK,
+    common.MAVLINK_MSG_ID_MISSION_ACK,
+    common.MAVLINK_MSG_ID_MISSION_REQUEST,
+    common.MAVLINK_MSG_ID_MISSION_REQUEST_INT,
+    common.MAVLINK_MSG_ID_SYS_STATUS,
     common.MAVLINK_MSG_ID_STATUSTEXT,
     common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
     common.MAVLINK_MSG_ID_SIM_STATE,
@@ -44,6 +56,15 @@ _HEARD = {
 def find_autopilot(stack):
     name = 'px4' if stack is PX4 else 'arducopter'
     return shutil.which(name) or pytest.skip(f'{name} (SITL) is not on PATH')
+
+
+def obituary(status, log):
+    """How a process ended, and its last words."""
+    how = f'exited with status {status}'
+    if status < 0:
+        how = f'was ended by {signal.Signals(-status).name} (status {status})'
+    last_lines = log.read_text(errors='replace').splitlines()[-15:]
+    return '\n'.join([f'the autopilot {how}; {log} ends:', *last_lines])
 
 
 def _listen(port):
@@ -86,7 +107,7 @@ def _start_px4(program, folder, home, parameters):
 class Sitl:
     """`t` is the autopilot's time, and `truth` the simulator's own latitude and longitude."""
 
-    def __init__(self, stack, folder, home, parameters):
+    def __init__(self, stack, folder, home, parameters, zones=()):
         program, start = (
             find_autopilot(stack),
             _start_px4 if stack is PX4 else _start_arducopter,
@@ -94,12 +115,15 @@ class Sitl:
         self.stack, self.node_port = stack, free_port()
         self.t, self.truth, self.height, self.speed = 0.0, home, 0.0, 0.0
         self.mode, self.texts, self.from_node = '', [], b''
+        self.armed, self.heading_deg, self.battery_percent = False, 0.0, 100
         self.connected = True
+        self.answers, self.tlog = {}, bytearray()
+        self._zones, self._log = zones, folder / 'autopilot.log'
         self._sockets = [_listen(port) for port in (STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT)]
         self._peers = {}
         self._decoders = {listener: Decoder(_HEARD) for listener in self._sockets}
         command, environment = start(program, folder, home, parameters)
-        with (folder / 'autopilot.log').open('w') as log:
+        with self._log.open('w') as log:
             self._process = subprocess.Popen(
                 command,
                 cwd=folder,
@@ -119,7 +143,8 @@ class Sitl:
         self._relay(cable)
         self._process.send_signal(signal.SIGCONT)
         while self.t < t:
-            assert self._process.poll() is None, 'the autopilot has exited; see autopilot.log'
+            if (status := self._process.poll()) is not None:
+                pytest.fail(obituary(status, self._log))
             select.select([station], [], [], 1.0)
             self._read(station, until=t)
         self._process.send_signal(signal.SIGSTOP)
@@ -130,7 +155,21 @@ class Sitl:
     def select(self, mode):
         """The pilot's mode switch."""
         arguments = self.stack.mode_arguments(mode)
-        self._send(command_long((SYSTEM, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
+        self.send(command_long((SYSTEM, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
+
+    def command(self, command, *values, component=1):
+        """From the ground station. The result comes into `answers`."""
+        self.answers.pop(command, None)
+        self.send(self.note(command_long((SYSTEM, component), command, *values)))
+
+    def set_parameter(self, name, value):
+        self.send(common.MAVLink_param_set_message(SYSTEM, 1, name.encode(), value, 9))
+
+    def note(self, message):
+        """Add it to `tlog`."""
+        frame = message.get_msgbuf() or message.pack(common.MAVLink(None, 255, 190))
+        self.tlog += round(self.t * 1e6).to_bytes(8, 'big') + bytes(frame)
+        return message
 
     def close(self):
         self._process.kill()
@@ -156,28 +195,29 @@ class Sitl:
             if self.connected and cable in self._peers:
                 cable.sendto(data, self._peers[cable] if peer == node else node)
 
-    def _send(self, message):
+    def send(self, message):
         station = self._sockets[0]
         station.sendto(message.pack(common.MAVLink(None, 255, 190)), self._peers[station])
 
     def _keep_station(self):
-        self._send(common.MAVLink_heartbeat_message(common.MAV_TYPE_GCS, 8, 0, 0, 0, 3))
+        self.send(common.MAVLink_heartbeat_message(common.MAV_TYPE_GCS, 8, 0, 0, 0, 3))
+        if self._zones and self.t > 2:
+            count = sum(len(zone.points) for zone in self._zones)
+            self.send(common.MAVLink_mission_count_message(SYSTEM, 1, count, FENCE))
         if self.t < 15 and self.stack is PX4:
             # Its start-up script stretches this by the speed-up, but our node runs on its clock.
-            self._send(common.MAVLink_param_set_message(SYSTEM, 1, b'COM_OF_LOSS_T', 1.0, 9))
+            self.set_parameter('COM_OF_LOSS_T', 1.0)
         elif self.t < 30 and self.stack is not PX4:
-            for message_id in (
-                common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
-                common.MAVLINK_MSG_ID_SIM_STATE,
-            ):
-                self._send(
-                    command_long((SYSTEM, 1), common.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, 2e4)
-                )
+            for stream in _ARDUCOPTER_STREAMS.items():
+                self.send(command_long((SYSTEM, 1), common.MAV_CMD_SET_MESSAGE_INTERVAL, *stream))
 
     def _hear(self, message):
         match message.get_type():
             case 'GLOBAL_POSITION_INT':
+                if message.time_boot_ms // 1000 > self.t:
+                    self.note(message)
                 self.t, self.height = message.time_boot_ms / 1e3, message.relative_alt / 1e3
+                self.heading_deg = message.hdg / 100
                 self.speed = (message.vx**2 + message.vy**2) ** 0.5 / 100
             case 'SIM_STATE' if message.lat_int:
                 self.truth = (message.lat_int / 1e7, message.lon_int / 1e7)
@@ -185,6 +225,19 @@ class Sitl:
                 self.truth = (message.lat / 1e7, message.lon / 1e7)
             case 'HEARTBEAT' if message.get_srcComponent() == 1:
                 self.mode = self.stack.mode_name(message.custom_mode)
+                self.armed = bool(self.note(message).base_mode & common.MAV_MODE_FLAG_SAFETY_ARMED)
                 self._keep_station()
+            case 'SYS_STATUS':
+                self.battery_percent = message.battery_remaining
+            case 'COMMAND_ACK' if message.target_system == 255:
+                self.answers[message.command] = message.result
             case 'STATUSTEXT':
                 self.texts.append(message.text)
+            case _:
+                self._upload_fence(message)
+
+    def _upload_fence(self, message):
+        if message.get_type().startswith('MISSION_REQUEST') and message.mission_type == FENCE:
+            self.send(fence_reply(self._zones, message))
+        elif message.get_type() == 'MISSION_ACK' and message.type == common.MAV_MISSION_ACCEPTED:
+            self._zones = ()

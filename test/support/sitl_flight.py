@@ -7,19 +7,19 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 from std_msgs.msg import Float32
 
-from support.bench import DT
 from support.sitl import Sitl
 from uav_relay_search.mavlink.wire import Decoder, mavlink
 from uav_relay_search.ros.process import ros_context
 from uav_relay_search.ros.sim.child import Child, private_ros_args
 from uav_relay_search.ros.sim.clock import SteppedClock
+from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.flight import FlightLog
 
 
 class SitlFlight(ExitStack):
     """The radio hears from the simulator's true position, not from the autopilot's estimate."""
 
-    def __init__(self, scenario, stack, folder, start, parameters):
+    def __init__(self, scenario, stack, folder, start, parameters, zones=()):
         super().__init__()
         self.mission, self.radio = scenario.mission, scenario.radio()
         self.log = FlightLog(scenario, self.radio)
@@ -31,11 +31,12 @@ class SitlFlight(ExitStack):
         self._rssi = node.create_publisher(Float32, 'rssi', 10)
         node.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 10)
         self._clock = SteppedClock(node, math.inf, lambda: self.node.process.poll() is not None)
-        self.sitl = Sitl(stack, folder, self.mission.frame.to_geodetic(*start), parameters)
+        self.sitl = Sitl(stack, folder, self.mission.frame.to_geodetic(*start), parameters, zones)
         self.callback(self.sitl.close)
         flown = self.mission.updated({'autopilot': {'url': self.sitl.url, 'take_off': True}})
-        self.node = Child('ros.node', [*args, '-p', 'use_sim_time:=true'], flown)
-        self.callback(self.node.close)
+        self._args, self._flown = [*args, '-p', 'use_sim_time:=true'], flown
+        self.node = Child('ros.node', self._args, flown)
+        self.callback(lambda: self.node.close())
 
     @property
     def position(self):
@@ -57,6 +58,26 @@ class SitlFlight(ExitStack):
         end = self.t + seconds
         self.until(lambda: self.t >= end, math.inf)
 
+    def restart(self, after, **changes):
+        """Kill the node, and launch it again `after` seconds of flight. Returns the mode then."""
+        self.node.process.kill()
+        self.node.close()
+        self.t = self.sitl.t + after
+        self.sitl.run_to(self.t)
+        self.node, self.report = Child('ros.node', self._args, self._flown.updated(changes)), {}
+        return self.sitl.mode
+
+    def states_over(self, seconds):
+        states, end = set(), self.t + seconds
+        self.until(lambda: states.add(self.state) or self.t >= end, math.inf)
+        return states
+
+    def ask(self, command):
+        """Send the node a user command through the autopilot, and return the result."""
+        self.sitl.command(command, component=191)
+        self.until(lambda: command in self.sitl.answers, limit=3)
+        return self.sitl.answers[command]
+
     def take_sent(self, message_id):
         """What the node has sent since this was last asked."""
         data, self.sitl.from_node = self.sitl.from_node, b''
@@ -67,12 +88,12 @@ class SitlFlight(ExitStack):
         return [command for command in commands if command.command == mavlink.MAV_CMD_DO_SET_MODE]
 
     def _step(self):
-        self.sitl.run_to(self.t + DT)
-        ticks = max(int(self.sitl.t / DT), round(self.t / DT) + 1)
-        self.t, position = ticks * DT, self.position
+        self.sitl.run_to(self.t + STEP_S)
+        ticks = max(int(self.sitl.t / STEP_S), round(self.t / STEP_S) + 1)
+        self.t, position = ticks * STEP_S, self.position
         for _, gain_db in self.radio.poll(self.t, position):
             self._rssi.publish(Float32(data=gain_db + self.mission.user_power_dbm))
-        self._clock.advance(ticks * round(DT * 1e9))
+        self._clock.advance(ticks * round(STEP_S * 1e9))
         if self.state == 'active':
             self.log.add_step(self.t, position, position, self.report['phase'])
 

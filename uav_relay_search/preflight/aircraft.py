@@ -10,6 +10,7 @@ from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.search.paper.algorithm1 import length_bound
+from uav_relay_search.search.scout import strategy as scout
 
 # An autopilot set up as docs/first-flight.md says flies on this long after the last setpoint.
 _SETPOINT_TIMEOUT_S = 1.0
@@ -70,7 +71,9 @@ def run_on_m(speed: float, acceleration: float) -> float:
 
 
 def longest_flight_m(mission: Mission) -> float:
-    """Theorem 2, plus what it leaves out: up to L before each branch, and L to the final point."""
+    if mission.search.strategy == 'scout':
+        return scout.longest_flight_m(mission.span)
+    # Theorem 2, plus what it leaves out: up to L before each branch, and L to the final point.
     segments = mission.segment_count
     return (length_bound(segments) + (2 * segments - 1)) * mission.span
 
