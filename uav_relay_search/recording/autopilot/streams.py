@@ -75,8 +75,9 @@ def with_sound_times(rows: Array) -> Array:
 def log_of(path: Path, streams: Streams, mission: Mission, selection: Selection) -> Log:
     held = [f'{len(track.rows)} {track.name}' for track in streams.tracks]
     held += [f'{len(radio.rows)} {radio.name}' for radio in streams.radios]
-    needed = {f'signal ({streams.radio_message})': streams.radios or streams.numbers}
-    for what, found in {**needed, 'position': streams.tracks}.items():
+    has_signal = streams.radios or (selection.signal and streams.numbers)
+    needed = {f'signal ({streams.radio_message})': has_signal, 'position': streams.tracks}
+    for what, found in needed.items():
         if not found:
             raise InputError(
                 f'{path}: no {what} in this log; of what replay reads it has '
@@ -88,14 +89,13 @@ def log_of(path: Path, streams: Streams, mission: Mission, selection: Selection)
     signals = {0: signal}
     if selection.backhaul_signal or mission.backhaul.source == 'mavlink':
         backhaul = _signal(path, streams, mission, BACKHAUL, selection.backhaul_signal)
-        is_the_users = backhaul and backhaul.name == signal.name and not selection.backhaul
-        if backhaul and not (is_the_users and (selection.signal or _reads_mavlink(mission))):
+        # A lone radio is the user's if a flag or the mission says so. Otherwise it is refused.
+        is_claimed = not selection.backhaul and (
+            selection.signal or mission.signal.source == 'mavlink'
+        )
+        if backhaul and not (is_claimed and backhaul.name == signal.name):
             signals[BACKHAUL] = backhaul
     return Log(_track(path, streams.tracks, mission, selection.pose), signals, streams.remarks)
-
-
-def _reads_mavlink(mission: Mission) -> bool:
-    return mission.signal.source == 'mavlink'
 
 
 def _track(path: Path, tracks: Sequence[Track], mission: Mission, wanted: str | None) -> Track:
@@ -131,7 +131,14 @@ def _signal(
     if len(senders) == 1 and '/' in text:
         ((system, component),) = senders
         mission = mission.updated({group.group: {'system_id': system, 'component_id': component}})
-    reader = RadioStatusReader(mission, peer)
+    return _of_chosen_sender(path, streams, mission, peer, senders)
+
+
+def _of_chosen_sender(
+    path: Path, streams: Streams, mission: Mission, peer: int, senders: dict[Sender, LoggedSignal]
+) -> LoggedSignal | None:
+    """An unnamed radio is a SiK, unless that gives levels that cannot be."""
+    group, reader = mission.signal_of(peer), RadioStatusReader(mission, peer)
     for sender, signal in senders.items():
         rssi, remrssi, remnoise = np.median(signal.rows[:, 1:], axis=0).astype(int).tolist()
         reader.meet(RadioReport(sender, rssi, remrssi, remnoise))
@@ -157,6 +164,6 @@ def _number(name: str, streams: Streams) -> LoggedSignal:
     """A field of the radio's own message keeps the radio's scale."""
     message, _, key = name.lower().partition('.')
     unit = RADIO_FIELDS.get(key.replace('remote_', 'rem'))
-    if unit and message == streams.radio_message.lower():
+    if unit and streams.radios and message == streams.radio_message.lower():
         return LoggedSignal(name, streams.radios[0].rows, unit)
     return LoggedSignal(name, with_sound_times(streams.numbers[name]), Unit.MISSION)
