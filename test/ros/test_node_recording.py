@@ -14,6 +14,7 @@ from std_msgs.msg import Float32
 
 from support.ros_rig import Rig
 from uav_relay_search.recording.load import load_recording
+from uav_relay_search.replay.rerun import replay
 from uav_relay_search.replay.summary import summary
 from uav_relay_search.ros.messages import to_point
 
@@ -30,7 +31,7 @@ def record(mission, folder, position, script):
 
 def test_a_ground_check_has_its_readings(make_mission, command, tmp_path):
     bag = record(make_mission(), tmp_path, (990.0, 990.0, 0.0), lambda _, hear: hear(5.0))
-    status, result, _ = command('replay', bag)
+    status, result, _ = command('replay', bag, '--out', tmp_path / 'report')
     assert (status, result['samples'], result['dropouts']['count']) == (0, 100, 0)
     assert [entry['state'] for entry in result['states']] == ['waiting', 'standby']
     assert 'the search never steered' in summary(result)
@@ -49,6 +50,18 @@ def test_a_stop_is_a_state_and_no_dropout(make_mission, command, tmp_path):
     assert stopped['seconds'] == pytest.approx(3.0, abs=0.2)
     assert (result['samples'], result['dropouts']['count']) == (140, 0)
     assert result['decisions']['identical']
+
+
+def test_a_mission_narrowed_by_the_autopilots_fence_stays_in_one_bag(make_mission, tmp_path):
+    def script(rig, hear):
+        rig.autopilot.firmware.parameters |= {'FENCE_TYPE': 2, 'FENCE_RADIUS': 300.0}
+        hear(6.0)
+
+    recording = load_recording(record(make_mission(), tmp_path, None, script))
+    assert (len(list(tmp_path.iterdir())), recording.reading_count) == (1, 120)
+    assert recording.flown.fence != recording.earlier_missions[0].fence
+    replayed = replay(recording)
+    assert (len(replayed.phases) > 20, replayed.difference) == (True, None)
 
 
 def heard_at(mission, kind, frame_id, position, quaternion=(0.0, 0.0, 0.0, 1.0)):
