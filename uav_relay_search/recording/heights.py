@@ -71,11 +71,12 @@ def _known(path: Path, track: Track, rows: Array, remarks: Remarks) -> Array:
 def _first_height(t: float, times: Array, heights: Array, altitude: float) -> float:
     """The height at `t`. A climb that is under way at the first fix began lower down.
 
-    It is taken to be a climb by `altitude`, as far as its rate allows.
+    It is taken to be a climb by `altitude`, as far as its rate allows, and from 0 at the lowest.
     """
     later = min(int(np.searchsorted(times, times[0] + 1.0)), len(times) - 1)
     rate = (heights[later] - heights[0]) / max(times[later] - times[0], 1.0)
     lowest = heights[0] - (rate * (times[0] - t) if rate > _SLOWEST_CLIMB_M_S else 0.0)
+    lowest = max(lowest, min(heights[0], 0.0))
     return float(np.clip(np.percentile(heights, 90) - altitude, lowest, heights[0]))
 
 

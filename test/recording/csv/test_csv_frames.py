@@ -134,10 +134,11 @@ def test_every_ground_is_stated_with_its_flag(load, heights):
     assert 'give --ground-altitude' in remarks(recording)
 
 
-def test_a_first_fix_in_the_climb_is_not_the_ground(load):
-    columns = {**DEGREES, 'alt': GROUND_M + UP}
+@pytest.mark.parametrize(('ground', 'up'), [(GROUND_M, UP), (0.0, np.clip(5.0 * T - 9.0, 0, 30))])
+def test_a_first_fix_in_the_climb_is_not_the_ground(load, ground, up):
+    columns = {**DEGREES, 'alt': ground + up}
     recording = load(log({name: np.where(T < 2.0, 0.0, v) for name, v in columns.items()}))
-    assert recording.track[:, 3] == pytest.approx(UP[4:])
+    assert recording.track[:, 3] == pytest.approx(up[4:])
 
 
 def test_a_flag_names_the_heights(load):
