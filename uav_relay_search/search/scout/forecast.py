@@ -12,7 +12,7 @@ from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import Array
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.pilot import Pilot
-from uav_relay_search.search.scout.hop import Hop, Odds
+from uav_relay_search.search.scout.hop import HopBelief, Odds
 from uav_relay_search.search.scout.trail import Trail
 
 AIMS = 7
@@ -43,7 +43,7 @@ class Forecast:
         (east, north), base = area.centre, mission.base_enu
         user = (pilot.user[0] - east, pilot.user[1] - north, mission.user_enu[2])
         base_margin_db = mission.base_station.power_dbm - link.noise_dbm
-        self._user = Hop(
+        self._user = HopBelief(
             mission,
             user,
             link.uav_power_dbm - link.noise_dbm,
@@ -51,7 +51,7 @@ class Forecast:
             listener.learner,
             0,
         )
-        self._backhaul = Hop(
+        self._backhaul = HopBelief(
             mission,
             (base[0] - east, base[1] - north, base[2]),
             base_margin_db,

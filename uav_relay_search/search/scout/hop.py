@@ -54,7 +54,7 @@ class Odds(NamedTuple):
         return in_sight, in_sight + (1.0 - self.sight) * lucky
 
 
-class Hop:
+class HopBelief:
     """The link to one end, whose `antenna` counts from the centre of the trail's area."""
 
     def __init__(

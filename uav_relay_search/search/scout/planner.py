@@ -26,6 +26,7 @@ _OVERHEAD_M = 30.0
 _TURN_M = 10.0
 _RETURN = 0.8
 _HOMING = 0.5
+_HOME_M = 12.0
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -79,7 +80,8 @@ class Planner:
             home = self._from_centre(best.point)
             back = _RETURN * (np.hypot(*(points - home)) - float(np.hypot(*(here - home))[0]))
             if (value[0] <= price * np.maximum(metres + back, 0.25 * metres + 10.0)).all():
-                return None
+                # Seen from nearby, the ground about the best spot may yet be worth a look.
+                return best.point if np.hypot(*(here - home))[0] > _HOME_M else None
         pays = (value / (metres + _OVERHEAD_M)).max(axis=1) / price
         # Weitzman's rule: rank by the highest aim at which a flight still pays.
         highest = float(np.interp(0.0, -np.log(pays + 1e-9), np.arange(AIMS)))
