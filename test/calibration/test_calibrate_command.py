@@ -63,7 +63,7 @@ def test_it_is_raised_if_the_shadow_would_outshine_it(calibrated):
 def test_the_take_off_is_left_out(calibrated):
     offsets, gain_db = open_field(-40.0)
     ground = np.tile(offsets[-1] * (1, 1, 0), (300, 1))
-    result = calibrated(np.vstack([offsets, ground]), np.r_[gain_db, np.full(300, -140.0)])
+    result = calibrated(np.vstack([offsets, ground]), np.r_[gain_db, gain_db[-300:] - 20])
     assert result['segment_samples'] == [900, 0]
     assert '300 readings from take-off or landing are left out' in result['warnings']
 
