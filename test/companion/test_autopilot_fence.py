@@ -119,6 +119,15 @@ def test_a_fence_uploaded_just_before_the_hand_over_counts(bench):
     bench.firmware.select(bench.control_mode)
     assert bench.states_over(2).isdisjoint({'climbing', 'active'})
     assert 'ceiling' in bench.status.reason
+    bench.firmware.select(bench.pilot_mode)
+    bench.run(4)
+    limit(bench, ceiling=60.0)
+    bench.firmware.select(bench.control_mode)
+    bench.cruise().node.stop()
+    bench.run(3)
+    limit(bench, ceiling=40.0)
+    bench.node.start()
+    assert bench.states_over(2).isdisjoint({'climbing', 'active'})
 
 
 def test_in_flight_only_a_narrower_fence_begins_a_new_search(bench):

@@ -13,6 +13,7 @@ from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.safety.course import RESTART_GAP
+from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
 YEARS = 3e8
@@ -114,6 +115,13 @@ def test_the_supervisor_waits_long_enough_for_the_search_to_start_afresh(make_mi
     for t, position in ((0.0, (1000.0, 1000.0, 50.0)), (RESTART_GAP, (990.0, 1008.0, 50.0))):
         search.add_pose(t, position)
         assert search.step(t).position == pytest.approx(position)
+
+
+def test_a_search_that_hears_nothing_tells_the_ground_station_why(bench):
+    search = bench.cruise().node.search
+    search.phase, search.note = Phase.NO_SIGNAL, 'the user is not heard'
+    bench.run(2.1)
+    assert search.note in bench.said()
 
 
 def test_the_altitude_counts_from_home(make_bench):

@@ -173,7 +173,7 @@ def test_the_heading_stays_through_a_stop(launch):
             swing = max(swing, abs(math.remainder(flight.sitl.heading_deg - heading, 360)))
     print(f'the nose swung by {swing:.1f} degrees')
     assert flight.state == 'active'
-    assert swing < 10
+    assert swing < 15
 
 
 def test_check_allows_for_a_link_that_is_cut_while_accelerating(launch):

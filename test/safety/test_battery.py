@@ -37,6 +37,9 @@ def test_the_alarm_repeats_until_the_vehicle_comes_down(bench, stack):
     bench.run(0.2)
     assert bench.status.alarm == ''
     assert bench.status.reason.startswith(f'a failsafe of {stack.name} has the vehicle')
+    bench.firmware.armed = False
+    bench.run(0.2)
+    assert 'land now' not in bench.status.reason
 
 
 @pytest.mark.parametrize(('distance', 'earliest', 'latest'), [(0, 25, 23), (400, 45, 35)])
@@ -91,6 +94,17 @@ def test_a_refused_return_is_told_and_not_repeated(make_bench):
     assert len(bench.flight_commands()) == 1
     assert 'land now' in bench.status.reason
     assert 'refused' in bench.status.reason
+
+
+def test_a_drain_that_has_eased_is_not_held_against_the_vehicle(make_bench):
+    bench = make_bench(RETURN)
+    bench.node.stop()
+    for charge in (64, 63, 62, 61, 60):
+        bench.firmware.battery_percent = charge
+        bench.run(2)
+    bench.run(30)
+    bench.firmware.home = (700.0, 1000.0, 0.0)
+    assert bench.states_over(3) == {'stopped'}
 
 
 def test_no_percentage_is_a_warning_and_no_bar(bench):

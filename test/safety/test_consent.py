@@ -5,6 +5,7 @@ import math
 import pytest
 
 from uav_relay_search.mavlink.flight_stacks import PX4
+from uav_relay_search.mavlink.wire import mavlink
 
 FLYING = {'climbing', 'active'}
 
@@ -22,7 +23,7 @@ def test_only_arducopter_is_still_ours_after_the_node_was_killed(bench, stack):
 
 
 @pytest.mark.parametrize('by_pilot', [True, False])
-def test_a_stop_outlasts_restarts_until_a_person_acts(bench, by_pilot):
+def test_a_stop_outlasts_restarts_until_a_person_acts(bench, ros_home, by_pilot):
     bench.cruise().node.stop()
     for after in (0.1, 3):
         bench.restart(after)
@@ -30,7 +31,7 @@ def test_a_stop_outlasts_restarts_until_a_person_acts(bench, by_pilot):
         assert bench.status.reason == 'on request (before the node restarted)'
     assert bench.select_anew() if by_pilot else bench.node.start()[0]
     bench.cruise()
-    assert list(bench.node._driver._memory._path.parent.iterdir()) == []
+    assert list(ros_home.rglob('*.json')) == []
 
 
 @pytest.mark.parametrize('ending', ['reboot', 'disarm'])
@@ -49,6 +50,7 @@ def test_a_stop_does_not_reach_into_the_next_flight(bench, ros_home, ending):
 
 
 def test_a_stop_that_cannot_be_kept_is_a_warning(make_bench, ros_home):
+    ros_home.mkdir(parents=True)
     (ros_home / 'uav_relay_search').touch()
     bench = make_bench().cruise()
     assert bench.status.warnings == ()
@@ -100,6 +102,15 @@ def test_a_restarted_nodes_stream_does_not_call_off_a_return(bench):
     bench.sent.clear()
     bench.run(5)
     assert (bench.firmware.mode, bench.setpoints()) == ('RETURN', [])
+
+
+def test_a_failsafe_that_leaves_the_mode_alone_is_a_warning(bench):
+    bench.cruise().standin.reporter.muted = {mavlink.MAVLINK_MSG_ID_HEARTBEAT}
+    stack = bench.firmware.stack
+    mode, critical = stack.mode_number(stack.control_mode), mavlink.MAV_STATE_CRITICAL
+    bench.inject(mavlink.MAVLink_heartbeat_message(2, stack.autopilot, 129, mode, critical, 3))
+    assert bench.states_over(0.2) == {'active'}
+    assert bench.warning('reports a failsafe')
 
 
 def test_a_landing_from_50_m_is_called_one(make_bench):

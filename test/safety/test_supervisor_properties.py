@@ -179,7 +179,7 @@ def test_no_sequence_of_faults_yields_a_forbidden_setpoint_or_request(make_missi
     for launch in range(12):
         world, previous = World(rng, mission, stack, flying=launch % 2), None
         for step in range(2000):
-            if step and rng.random() < 0.02:
+            if step and rng.random() < (0.008, 0.02, 0.04)[launch % 3]:
                 world.disturb()
             vehicle, decision = world.tick()
             if decision.target is not None:

@@ -34,7 +34,7 @@ class AutopilotDriver:
         self.locator = Locator(mission, controller)
         self.is_searching = False
         self._mission, self._search, self._controller = mission, search, controller
-        self._new_search = new_search
+        self._new_search, self._t = new_search, launched_at
         self._supervisor = Supervisor(mission, controller.stack, self._plan, launched_at)
         self._fencing = Fencing(mission)
         self._steering = Steering(mission.autopilot)
@@ -43,6 +43,7 @@ class AutopilotDriver:
         self._is_identified = self._has_recalled = self._cut_short = False
 
     def start(self) -> str:
+        self._controller.configuration.read_again(self._t)
         return self._supervisor.start()
 
     def stop(self, reason: str) -> None:
@@ -60,7 +61,7 @@ class AutopilotDriver:
 
     def step(self, t: float, user: Vec2, fault: str) -> Status:
         """`fault` is any reason to pause that the telemetry does not show."""
-        supervisor = self._supervisor
+        supervisor, self._t = self._supervisor, t
         doubt = self._identify(t)
         self._remember()
         self._follow_fence()
@@ -144,7 +145,7 @@ class AutopilotDriver:
             ready_to_arm=telemetry.ready_to_arm,
             mode_is_fresh=controller.mode_is_fresh(t),
             reading_fence=configuration.is_awaited,
-            fence_problem=self._fencing.problem,
+            fence_problem='' if configuration.is_awaited else self._fencing.problem,
             way_home=WayHome(
                 home and home[:2], configuration.return_speed, configuration.return_height
             ),

@@ -100,6 +100,7 @@ class BatteryWatch:
         drain = 0.0
         if len(self._lows) >= _DROPS[0]:
             (then, was), (last_at, last) = self._lows[0], self._lows[-1]
-            drain = (was - last) / max(last_at - then, 1.0)
+            # The next whole percent has not gone yet, so the drain is no more than the second.
+            drain = min((was - last) / max(last_at - then, 1), (was - last + 1) / max(t - then, 1))
         needed = _RESERVE + drain * (_WIND_FACTOR * seconds_home(vehicle) + _LASTING)
         self._must_return |= self._returns and charge < max(needed, self._safety.battery_stop)

@@ -37,6 +37,8 @@ class Consent:
         control_mode = self._stack.control_mode
         if now.fault or not before.mode:
             self._faulty_at = t
+        if self.stopped and before.armed and not now.armed:
+            self.stopped = f'in the last flight; start, or select {control_mode} anew'
         if now.position is not None:
             self._streaming_since = min(self._streaming_since, t)
         if now.mode == before.mode or not before.mode:

@@ -39,7 +39,10 @@ class Supervisor:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(filter(None, [self._progress.warning, self.battery.warning(self._t)]))
+        found = [self._progress.warning, self.battery.warning(self._t)]
+        if self._vehicle.failsafe and self._vehicle.mode == self._stack.control_mode:
+            found.append(f'{self._stack.name} reports a failsafe, but has not taken over')
+        return tuple(filter(None, found))
 
     @property
     def alarm(self) -> str:

@@ -82,12 +82,14 @@ def in_metres(units: Mapping[str, float], values: Mapping[str, float]) -> float 
 
 
 def dangers(stack: FlightStack, values: Mapping[str, float], speed: float) -> tuple[str, ...]:
-    slow = [
-        Rule(name, (speed / unit - 1e-3).__gt__, 'raise it, or it cannot keep up with search.speed')
-        for name, unit in TOP_SPEED[stack.name].items()
-    ]
-    return tuple(
-        f'{rule.parameter} is {values[rule.parameter]:g}: {rule.advice}'
-        for rule in (*RULES[stack.name], *slow)
+    advice = [
+        (rule.parameter, rule.advice)
+        for rule in RULES[stack.name]
         if rule.parameter in values and rule.is_dangerous(values[rule.parameter])
-    )
+    ]
+    advice += [
+        (name, 'raise it, or the vehicle cannot keep up with search.speed')
+        for name, unit in TOP_SPEED[stack.name].items()
+        if name in values and round(values[name] * unit, 3) < speed
+    ]
+    return tuple(f'{name} is {values[name]:g}: {words}' for name, words in advice)
