@@ -13,7 +13,7 @@ from uav_relay_search.search.outputs import Phase
 
 # The link is poor below this share of what was expected, once that has outlasted any fade.
 _POOR = 0.92
-_POOR_S = 3.0
+_POOR_S, _POOR_READINGS = 3.0, 6
 _GOOD = 0.98
 # Below this share of what the search found, nothing nearby will do.
 _LOST = 0.75
@@ -67,7 +67,8 @@ class Keeper:
     def _is_poor(self) -> bool:
         if self._is_above(_POOR) or self._pilot.phase is not Phase.HOLD:
             self._fine_at = self._pilot.clock
-        return self._pilot.clock > self._fine_at + _POOR_S
+        patience = max(_POOR_S, _POOR_READINGS * self._pilot.listener.best_period)
+        return self._pilot.clock > self._fine_at + patience
 
     def _is_above(self, share: float) -> bool:
         weight = min(self._pilot.listener.sample_period / _MEAN_S, _MAX_WEIGHT)

@@ -16,13 +16,13 @@ from uav_relay_search.search.scout.hop import HopBelief, Odds
 from uav_relay_search.search.scout.trail import Trail
 
 AIMS = 7
-_HOLD_LOSS_DB = 1.0
+_HOLD_LOSS_DB = 0.3
 # The highest aim is this far above what line of sight to both ends gives at best.
 _LUCK_DB = 5.0
 _LOWEST_DB = 36.0
 # Within about this distance of the trail, the survey has seen what there is.
 _SEEN_M = 4.0
-_WEAR = 0.7
+_WEAR = 1.0
 
 
 class Winnings(NamedTuple):

@@ -23,7 +23,10 @@ _SHADOW_CAP_DB = 3.0
 _EDGE_M = 5.0
 # Silence says that the gain is about this far below the noise, or less.
 _UNHEARD_DB = 4.0
-_LEAST_SPREAD_DB = 0.5
+_LEAST_SPREAD_DB = 0.1
+_SIGHT_MARKS = 2
+_POLISH = 0.1
+_ALIKE = 0.9
 
 
 def exceeds(mean: Array, spread: Array | float, level: Array) -> Array:
@@ -75,7 +78,7 @@ class HopBelief:
             learner,
             row,
         )
-        self._sight = Sight(mission.altitude, antenna[2])
+        self.sight = Sight(mission.altitude, antenna[2])
         self._shadow = Shadow(mission.altitude, max(mission.segments.sigma_db[1:]))
         self._sight_sigma_db = self._sight_spread = mission.segments.sigma_db[0]
         self._model: SegmentModel = learner.hopeful
@@ -87,7 +90,7 @@ class HopBelief:
         self._model = self._learner.hopeful
         # Where even line of sight would not be heard, silence says nothing.
         telling = (gain_db > SILENT_DB + 1.0) | (self._means(rho)[0] > self._floor_db + _UNHEARD_DB)
-        self._sight.update(bearing[telling], rho[telling], in_sight[telling])
+        self.sight.update(bearing[telling], rho[telling], in_sight[telling])
 
     def learn_levels(self, trail: Trail) -> None:
         bearing, rho, in_sight, gain_db = self._marks(trail)
@@ -95,11 +98,10 @@ class HopBelief:
         heard = gain_db > SILENT_DB + 1.0
         gain_db = np.where(heard, gain_db, np.minimum(shadow_db, self._floor_db - _UNHEARD_DB))
         luck = gain_db - sight_db
-        self._sight_shift = blended(0.0, luck[in_sight])
+        self._sight_shift = blended(0.0, luck[in_sight], _SIGHT_MARKS)
         luck -= self._sight_shift
-        self._sight_spread = math.sqrt(
-            blended(self._sight_sigma_db**2, np.minimum(luck[in_sight] ** 2, 64.0))
-        )
+        scatter = np.minimum(np.abs(luck[in_sight]), 8.0) * math.sqrt(math.pi / 2.0)
+        self._sight_spread = blended(self._sight_sigma_db, scatter, _SIGHT_MARKS)
         dark = ~in_sight
         luck[dark] = self._shadow.update(
             np.flatnonzero(dark),
@@ -120,16 +122,20 @@ class HopBelief:
         sight_db, shadow_db = self._means(rho)
         sight_db += self._sight_shift + self._margin_db
         seen, luck = self._in_sight.take(marks, mode='clip'), self._luck.take(marks, mode='clip')
-        sight = self._sight.chance(bearing, rho)
+        sight = self.sight.chance(bearing, rho)
         sight += (seen - sight) * np.exp(-distance / _EDGE_M)
-        alike = 0.9 * np.exp(-distance / CORRELATION_M)
+        alike = _ALIKE * np.exp(-distance / CORRELATION_M)
         as_sight, as_shadow = alike * seen, alike * (1.0 - seen)
         shift, spread = self._shadow.at(bearing, rho)
         return Odds(
             sight,
             sight_db + as_sight * luck,
             self._sight_spread * np.sqrt(1.0 - as_sight**2) + _LEAST_SPREAD_DB,
-            shadow_db + shift + as_shadow * luck + self._margin_db,
+            shadow_db
+            + shift
+            + as_shadow * luck
+            + _POLISH * spread * (1.0 - alike)
+            + self._margin_db,
             spread * np.sqrt(1.0 - as_shadow**2) + _LEAST_SPREAD_DB,
             sight_db - _SHADOW_CAP_DB,
         )

@@ -19,14 +19,15 @@ _HEADINGS, _STOPS = 32, 28
 _FIRST_STOP_M = 6.0
 # Shadowing is drawn afresh about this often along a leg, and sight about this often around an end.
 _DRAW_M = 25.0
-_DRAW_RAD = math.radians(10.0)
+_DRAW_RAD = math.radians(6.0)
 _LATER = 0.7
-_AMBITION = 0.6
-_OVERHEAD_M = 30.0
-_TURN_M = 10.0
+_AMBITION = 0.8
+_OVERHEAD_M = 40.0
+_TURN_M = 18.0
 _RETURN = 0.8
 _HOMING = 0.5
 _HOME_M = 12.0
+_STOP = 1.0
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -40,6 +41,11 @@ class Planner:
         self._stops = (even * share + (2.0 * area.radius - even) * share**2.5).astype(np.float32)
         self._legs = np.diff(self._stops, prepend=np.float32(0.0))
         self._plans = 0
+
+    @property
+    def hidden_ends(self) -> float:
+        """How many of the ends stand among buildings, from 0 to 2."""
+        return sum(1.0 - hop.sight.open_share for hop in self._forecast.hops)
 
     def plan(
         self, goal: Vec2, best: Spot | None, price: float
@@ -79,13 +85,13 @@ class Planner:
         if best is not None:
             home = self._from_centre(best.point)
             back = _RETURN * (np.hypot(*(points - home)) - float(np.hypot(*(here - home))[0]))
-            if (value[0] <= price * np.maximum(metres + back, 0.25 * metres + 10.0)).all():
+            if (value[0] <= _STOP * price * np.maximum(metres + back, 0.25 * metres + 10.0)).all():
                 # Seen from nearby, the ground about the best spot may yet be worth a look.
                 return best.point if np.hypot(*(here - home))[0] > _HOME_M else None
         pays = (value / (metres + _OVERHEAD_M)).max(axis=1) / price
         # Weitzman's rule: rank by the highest aim at which a flight still pays.
         highest = float(np.interp(0.0, -np.log(pays + 1e-9), np.arange(AIMS)))
-        low, part = divmod(_AMBITION * highest, 1.0)
+        low, part = divmod(min(_AMBITION * highest, AIMS - 2.0), 1.0)
         worth = value[int(low)] ** (1.0 - part) * value[min(int(low) + 1, AIMS - 1)] ** part
         cost = metres + _OVERHEAD_M
         if best is not None:

@@ -12,7 +12,7 @@ from uav_relay_search.search.scout.forecast import AIMS
 
 _BEARINGS, _RADII = 64, 14
 _SPREAD = math.radians(100.0)  # To each side of the other end.
-_FOLLOW = 1.5
+_FOLLOW = 2.0
 
 
 class Rays:

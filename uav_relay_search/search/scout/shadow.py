@@ -19,15 +19,15 @@ _PRIOR_MARKS = 40
 _DEEPEST_DB = -22.0
 # Marks this many apart share a streak, but no longer a patch; a streak keeps this much over them.
 _LAG, _KEPT = 8, 0.6
-_USUAL_STREAKS = 0.25
+_USUAL_STREAKS = 0.35
 # Streaks are mapped on sectors and on rings that each widen by this factor.
 _SECTORS, _RINGS, _RING_FACTOR = BEARINGS // 2, 20, 1.25
 _STREAK_SECTORS, _STREAK_RINGS = 2.0, 2.5
 
 
-def blended(assumed: float, values: Array) -> float:
+def blended(assumed: float, values: Array, weight: int = _PRIOR_MARKS) -> float:
     """Their mean, or `assumed` for as long as they are few."""
-    return (assumed * _PRIOR_MARKS + float(values.sum())) / (_PRIOR_MARKS + len(values))
+    return (assumed * weight + float(values.sum())) / (weight + len(values))
 
 
 class Shadow:

@@ -19,7 +19,7 @@ _SHORTEST, _LONGEST = 0.3, 40.0
 _LOG_STEP = math.log(_LONGEST / _SHORTEST) / (_LEVELS - 2)
 # From a street, sight reaches this many altitudes on half of the bearings; the odds that it
 # reaches farther fall with this power of the distance. Both are those of generated towns.
-_MEDIAN_REACH, _REACH_POWER = 0.9, 1.6
+_MEDIAN_REACH, _REACH_POWER = 1.1, 1.6
 # An antenna this high sees over the roofs on half of the bearings, give or take this much.
 _ROOFS_M, _ROOFS_SPREAD_M = 25.0, 5.0
 # From one bearing to the next the radius creeps by a level, along a wall, or jumps, at a corner.
@@ -69,6 +69,11 @@ class Sight:
         seen = belief[votes.any(axis=1)]
         counts = _PRIOR_BEARINGS * self._usual + seen.sum(axis=0)
         self._prior = counts / counts.sum()
+
+    @property
+    def open_share(self) -> float:
+        """Of all bearings, those on which sight is taken to have no end."""
+        return float(self._prior[-1])
 
     def chance(self, bearing: Array, rho: Array) -> Array:
         """That the end is in sight there."""

@@ -18,7 +18,7 @@ from uav_relay_search.search.scout.trail import Trail
 
 # The share of the rate that flying one more L must be expected to win.
 PRICE = 0.05
-_TAPER = 2.5
+_TAPER = 1.4
 LONGEST = 4.5
 _SHORTEST_SPAN_M = 200.0
 _RADIAL_WORTH = 0.7
@@ -72,7 +72,14 @@ class ScoutStrategy(SurveyingStrategy):
         due = pilot.clock + max(_PLAN_M, self._span / 70.0) / self._speed() - 0.6
         while pilot.clock < due or not self._trail.count:
             yield next(flying)
-        price = PRICE / self._span * (1.0 + (self._flown_m / (_TAPER * self._span)) ** 4)
+        price = (
+            PRICE
+            / self._span
+            * (
+                1.0
+                + (self._flown_m / (_TAPER * max(self._planner.hidden_ends, 1.0) * self._span)) ** 4
+            )
+        )
         planning = self._planner.plan(goal, self._survey.best, price)
         try:
             while True:
@@ -88,7 +95,9 @@ class ScoutStrategy(SurveyingStrategy):
         while True:
             for velocity in pilot.follow([goal], self._speed):
                 # Standing still counts too, so that the search always ends.
-                self._flown_m += max(math.hypot(*pilot.guidance.velocity), 1.0) * pilot.dt
+                self._flown_m += (
+                    max(math.hypot(*pilot.guidance.velocity), self._speed() / 3.0) * pilot.dt
+                )
                 yield velocity
 
     def _speed(self) -> float:
