@@ -3,13 +3,31 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test lint docs clean
+MICROMAMBA ?= $(or $(MAMBA_EXE),micromamba)
+GAZEBO_ENV ?= .gazebo
+IN_GAZEBO := "$(MICROMAMBA)" run --prefix "$(abspath $(GAZEBO_ENV))"
+# Gazebo Ionic, and the Python bindings that the plugins need.
+GAZEBO_PACKAGES := python=3.11 pip gz-sim9 gz-sim9-python gz-transport14-python \
+	gz-msgs11-python gz-math8-python sdformat15-python
+
+# As in: make gazebo MISSION=mission.yaml CITY=town.osm GUI=1 ARGS='--seed 3'
+FLIGHT = $(if $(MISSION),"$(MISSION)") $(if $(CITY),--city "$(CITY)") $(ARGS)
+
+.PHONY: demo gazebo test test-gazebo lint docs clean
 
 demo: $(READY)
-	$(BIN)/uav-relay-search demo --out out/demo --force
+	$(BIN)/uav-relay-search demo --out out/demo --force $(FLIGHT)
+
+gazebo: $(GAZEBO_ENV)/.installed
+	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(FLIGHT) \
+		$(if $(filter-out 0 false no,$(GUI)),--gui)
 
 test: lint
 	$(BIN)/python -m pytest
+
+test-gazebo: $(GAZEBO_ENV)/.installed
+	$(IN_GAZEBO) python -m pytest --may-skip= \
+		test/gazebo/test_gazebo_plugin.py test/gazebo/test_gazebo_flight.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -25,5 +43,19 @@ $(READY): setup.py
 	$(BIN)/python -m pip install --quiet --editable '.[ros,test,lint]'
 	touch $@
 
+$(GAZEBO_ENV)/.created:
+	@command -v "$(MICROMAMBA)" >/dev/null || { \
+		echo 'Gazebo is installed with micromamba, which is missing. Get that one file as told at'; \
+		echo '  https://mamba.readthedocs.io/en/latest/installation/micromamba-installation.html'; \
+		echo 'and put it on PATH, or give it as MICROMAMBA=FILE.'; exit 1; } >&2
+	@echo 'Installing Gazebo into $(GAZEBO_ENV): about 820 MB to download, and 3 GB of disk.'
+	"$(MICROMAMBA)" create --yes --quiet --prefix "$(abspath $(GAZEBO_ENV))" \
+		--override-channels --channel conda-forge $(GAZEBO_PACKAGES)
+	touch $@
+
+$(GAZEBO_ENV)/.installed: $(GAZEBO_ENV)/.created setup.py
+	$(IN_GAZEBO) python -m pip install --quiet --editable '.[ros,test]'
+	touch $@
+
 clean:
-	rm -rf $(VENV) build dist out *.egg-info
+	rm -rf $(VENV) $(GAZEBO_ENV) build dist out *.egg-info

@@ -7,6 +7,7 @@
   <maintainer email="maintainers@example.org">The uav_relay_search maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -22,6 +23,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <!-- Not rviz2, which only rviz:=true needs, and a companion computer has no use for. -->
 
   <!-- The only key that brings the mcap library, and with it lz4 and zstandard. -->
   <exec_depend>mcap-ros2-support</exec_depend>
@@ -39,7 +41,6 @@
   <exec_depend>python3-yaml</exec_depend>
   <!-- pyroute2, for Wi-Fi, and pyulog, for PX4's logs, come from pip. Each is named when missed. -->
 
-  <test_depend>ament_index_python</test_depend>
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pytest</test_depend>

@@ -1,4 +1,4 @@
-"""Fly the node in Gazebo, on real PX4 or ArduPilot, until Ctrl-C."""
+"""Fly the node in Gazebo, on real PX4 or ArduPilot or on a stand-in, until Ctrl-C."""
 
 import atexit
 import shutil
@@ -16,12 +16,20 @@ from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.gazebo.bridge import BRIDGE
 from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
 from uav_relay_search.gazebo.settings import gain_topics
-from uav_relay_search.gazebo.world.airframes import AIRFRAMES
-from uav_relay_search.gazebo.world.folder import World
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES, STAND_IN
+from uav_relay_search.gazebo.world.folder import COMPANION_PORT, World
 from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.mission.parameter import parameter
-from uav_relay_search.ros.launching import arguments_for, end_launch, relay_node, required_node
+from uav_relay_search.ros.launching import (
+    arguments_for,
+    end_launch,
+    relay_node,
+    required_node,
+    rviz,
+    rviz_argument,
+)
 from uav_relay_search.ros.parameters import options_from
+from uav_relay_search.ros.sim.simulated_mission import free_port
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import default_mission
 
@@ -31,7 +39,9 @@ class Arguments:
     mission: str = parameter('', 'The mission file. Default: an example.')
     namespace: str = parameter('', 'The vehicle, where the mission file holds several.')
     city: str = parameter('', 'GeoJSON, OSM XML or .osm.pbf. Default: a generated city.')
-    autopilot: str = parameter('px4', 'With its x500, or its iris.', choices=tuple(AIRFRAMES))
+    autopilot: str = parameter(
+        'px4', 'With its x500, its iris, or a plain body.', choices=tuple(AIRFRAMES)
+    )
     sitl: str = parameter('', "The autopilot's executable. Default: px4 or arducopter on PATH.")
     conditions: str = parameter('field', 'The radio.', choices=tuple(CONDITIONS))
     seed: int = parameter(0, 'For fading and shadowing.', within=(0, 2**31))
@@ -50,7 +60,8 @@ def load_world(given: Arguments) -> World:
     mission = (
         load_mission(given.mission, given.namespace or None) if given.mission else default_mission()
     )
-    world = World.load(mission, Path(given.city) if given.city else None)
+    port = free_port() if given.autopilot == STAND_IN else COMPANION_PORT
+    world = World.load(mission, Path(given.city) if given.city else None, port)
     if problems := city_problems(world.city, world.mission):
         raise InputError(f'{given.city or "the generated city"}: {problems[0]}')
     return world
@@ -90,11 +101,11 @@ def start(context: LaunchContext) -> list[Action]:
     folder = Path(tempfile.mkdtemp(prefix='uav_relay_search_'))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     sdf = world.write(folder, given.autopilot, given.conditions, given.seed, given.speed)
-    programs = [
-        Program('gazebo', gazebo('-s', '-r', str(sdf))),
-        autopilot_program(given.autopilot, given.sitl, world, folder),
-        *([Program('gazebo_gui', gazebo('-g'))] if given.gui else []),
-    ]
+    programs = [Program('gazebo', gazebo('-s', '-r', str(sdf)))]
+    if given.autopilot != STAND_IN:  # which is part of the world
+        programs.append(autopilot_program(given.autopilot, given.sitl, world, folder))
+    if given.gui:
+        programs.append(Program('gazebo_gui', gazebo('-g')))
     environment = shared_environment(given.autopilot, given.sitl)
     return [
         *(LogInfo(msg=note) for note in world.city.notes),
@@ -105,8 +116,11 @@ def start(context: LaunchContext) -> list[Action]:
         else required_node(BRIDGE, {'world': str(folder)}),
         *(process(program, folder) for program in programs),
         relay_node(world.mission.updated({'recording.directory': given.record}), use_sim_time=True),
+        *rviz(context, world.mission),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription([*arguments_for(Arguments, NAMES), OpaqueFunction(function=start)])
+    return LaunchDescription(
+        [*arguments_for(Arguments, NAMES), rviz_argument(), OpaqueFunction(function=start)]
+    )

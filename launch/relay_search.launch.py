@@ -7,7 +7,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
 from uav_relay_search.mission import load_mission
-from uav_relay_search.ros.launching import relay_node
+from uav_relay_search.ros.launching import relay_node, rviz, rviz_argument
 from uav_relay_search.ros.parameters import launched_namespace
 
 
@@ -17,7 +17,10 @@ def start(context: LaunchContext) -> list[Node]:
     mission = load_mission(given['mission'], launched_namespace(given))
     mission = mission.updated({k: v for k, v in changes.items() if v})
     use_sim_time = IfCondition(LaunchConfiguration('use_sim_time')).evaluate(context)
-    return [relay_node(mission, use_sim_time, given['namespace'])]
+    return [
+        relay_node(mission, use_sim_time, given['namespace']),
+        *rviz(context, mission, given['namespace']),
+    ]
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -36,6 +39,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 'use_sim_time', default_value='false', description='Step on /clock.'
             ),
+            rviz_argument(),
             OpaqueFunction(function=start),
         ]
     )

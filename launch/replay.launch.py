@@ -8,7 +8,13 @@ from launch_ros.actions import Node
 
 from uav_relay_search.mission import load_mission
 from uav_relay_search.recording.bag.reader import Bag
-from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
+from uav_relay_search.ros.launching import (
+    arguments_for,
+    relay_node,
+    required_node,
+    rviz,
+    rviz_argument,
+)
 from uav_relay_search.ros.parameters import launched_namespace, options_from, options_to_dict
 from uav_relay_search.ros.sim.options import PlayerOptions
 from uav_relay_search.ros.sim.playback import playback_mission, playback_topics
@@ -25,6 +31,7 @@ def start(context: LaunchContext) -> list[Node]:
     return [
         relay_node(mission, use_sim_time=True, namespace=given['namespace']),
         required_node(PLAYER, options_to_dict(options), given['namespace']),
+        *rviz(context, mission, given['namespace']),
     ]
 
 
@@ -41,6 +48,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 'namespace', default_value='', description='For the node and the played topics.'
             ),
+            rviz_argument(),
             OpaqueFunction(function=start),
         ]
     )

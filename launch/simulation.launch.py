@@ -1,17 +1,20 @@
 """Fly the node in the embedded simulator, on simulated time, until Ctrl-C."""
 
-import socket
-
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 
-from uav_relay_search.ros.launching import arguments_for, relay_node, required_node
+from uav_relay_search.ros.launching import (
+    arguments_for,
+    relay_node,
+    required_node,
+    rviz,
+    rviz_argument,
+)
 from uav_relay_search.ros.parameters import options_from, options_to_dict
 from uav_relay_search.ros.sim.options import SimulatorOptions
-from uav_relay_search.ros.sim.simulated_mission import scenario_for, simulated_mission
+from uav_relay_search.ros.sim.simulated_mission import free_port, scenario_for, simulated_mission
 from uav_relay_search.ros.topics import SIMULATOR
-from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 ARGUMENTS = (
     'mission',
@@ -26,12 +29,6 @@ ARGUMENTS = (
 )
 
 
-def free_port() -> int:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.bind((LOOPBACK, 0))
-        return int(probe.getsockname()[1])
-
-
 def start(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     values = {name: given[name] for name in ARGUMENTS}
@@ -41,6 +38,7 @@ def start(context: LaunchContext) -> list[Node]:
     return [
         relay_node(mission.updated({'recording.directory': given['record']}), use_sim_time=True),
         required_node(SIMULATOR, options_to_dict(options)),
+        *rviz(context, mission),
     ]
 
 
@@ -51,6 +49,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 'record', default_value='', description='Record a bag below this folder.'
             ),
+            rviz_argument(),
             OpaqueFunction(function=start),
         ]
     )

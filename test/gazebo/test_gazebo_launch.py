@@ -9,13 +9,15 @@ import subprocess
 import numpy as np
 import pytest
 
-from support.gazebo import ROOT, located
+from support.gazebo import ROOT, TRIPOD, located
 from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.cli.main import main
 from uav_relay_search.errors import InputError
 from uav_relay_search.gazebo.programs import find_models, find_sitl
-from uav_relay_search.gazebo.world.airframes import AIRFRAMES
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES, STAND_IN
 from uav_relay_search.mission import dump_mission, mission_from_dict
 from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.flight import hovering_rate
 from uav_relay_search.simulation.scenario import load_scenario
 
 SHORT = {'base_station.position': (520.0, 600.0, 45.0), 'user.position': (310.0, 405.0, 0.0)}
@@ -32,7 +34,8 @@ def launch(gazebo, tmp_path):
 
     def launch(autopilot, mission, **arguments):
         try:
-            find_sitl(autopilot), find_models(autopilot)
+            if autopilot != STAND_IN:
+                find_sitl(autopilot), find_models(autopilot)
         except InputError as error:
             pytest.skip(str(error))
         (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
@@ -69,10 +72,8 @@ def check_flight(gazebo, autopilot, scenario):
     assert matching > 0.99  # Poses are interpolated, which can misjudge a shadow's edge.
 
 
-@pytest.mark.parametrize('autopilot', AIRFRAMES)
-def test_the_node_flies_to_hold(launch, gazebo, autopilot):
-    mission = mission_from_dict(SHORT)
-    process = launch(autopilot, mission, conditions='ideal')
+def hold_and_stop(gazebo, process):
+    """Returns the simulated time of the arrival."""
     gazebo.until(
         lambda: 'active: hold' in gazebo.log('launch') or gazebo.now() > 900, process, 3600
     )
@@ -86,8 +87,31 @@ def test_the_node_flies_to_hold(launch, gazebo, autopilot):
     assert processes(log, '(?:finished cleanly|died .*exit code -2,.*arducopter)') == processes(
         log, 'started'
     )
+    return arrival
+
+
+@pytest.mark.parametrize('autopilot', ['px4', 'ardupilot'])
+def test_the_node_flies_to_hold(launch, gazebo, autopilot):
+    mission = mission_from_dict(SHORT)
+    arrival = hold_and_stop(gazebo, launch(autopilot, mission, conditions='ideal'))
     print(f'\n{autopilot}: hold at {arrival:.0f} s')
     check_flight(gazebo, autopilot, load_scenario(mission, conditions=CONDITIONS['ideal']))
+
+
+@pytest.mark.parametrize('autopilot', AIRFRAMES)
+def test_a_tripod_mission_flies_to_hold_under_field_conditions(launch, gazebo, autopilot):
+    mission = mission_from_dict(TRIPOD | {'safety.battery_action': 'return'})
+    arrival = hold_and_stop(gazebo, launch(autopilot, mission, conditions='field', record='bags'))
+    scenario, track = load_scenario(mission), gazebo.track(AIRFRAMES[autopilot].name)
+    held = track[track[:, 0] >= arrival, 1:]
+    rate = np.mean([scenario.truth.true_score(tuple(position))[0] for position in held])
+    print(
+        f'\n{autopilot}: hold at {arrival:.0f} s, {rate / scenario.ceiling_rate:.1%} of the ceiling'
+    )
+    assert rate > hovering_rate(scenario)
+    assert held[:, 2].mean() == pytest.approx(mission.altitude, abs=3.0)
+    (bag,) = (gazebo.folder / 'bags').iterdir()
+    assert main(['replay', str(bag)]) == 0
 
 
 def test_when_the_autopilot_dies_the_rest_stop_cleanly(launch, gazebo):

@@ -57,3 +57,10 @@ def test_routes_stay_inside(make_mission, start, goal):
     assert way[-1] == fence.nearest(*goal)
     roomy = fence.area.buffer(0.1)
     assert all(roomy.covers(shapely.MultiPoint(leg).convex_hull) for leg in pairwise(way))
+
+
+@pytest.mark.parametrize('name', ['', '/map', 'my map', 'map_ned', 'localNED'])
+def test_a_frame_name_that_would_mislead_is_refused(make_mission, name):
+    with pytest.raises(ValueError, match='mission_frame: '):
+        make_mission(mission_frame=name)
+    assert make_mission(mission_frame='planned').mission_frame == 'planned'

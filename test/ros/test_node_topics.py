@@ -2,8 +2,10 @@
 
 import math
 import threading
+from pathlib import Path
 
 import pytest
+import yaml
 
 pytest.importorskip('rclpy.node', reason='needs ROS 2, or the "ros" extra')
 
@@ -178,11 +180,12 @@ def test_a_topic_of_another_type_is_named_in_the_diagnostics(flying):
 
 
 def test_services_stop_resume_and_finish_and_the_outputs_follow(flying):
-    rig = flying(base_station={'position': [420.0, 505.0, 45.0]})
+    rig = flying(base_station={'position': [420.0, 505.0, 45.0]}, mission_frame='uav1/map')
     mission, vehicle = rig.relay.companion.mission, rig.autopilot.vehicle
     gain = rig.publisher('gain', Float32)
     setpoints = rig.listen('relay_search/setpoint', PoseStamped)
     drawings = rig.listen('relay_search/markers', MarkerArray)
+    rates = rig.listen('relay_search/rate', Float32)
 
     def line_of_sight():
         distance = math.dist(vehicle.position, mission.user_enu)
@@ -194,6 +197,8 @@ def test_services_stop_resume_and_finish_and_the_outputs_follow(flying):
     rig.run(6.0, line_of_sight)
     assert speed(rig) < 0.2
     assert diagnosis(rig).message.startswith('stopped')
+    states = rig.listen('relay_search/state', String, LATCHED)
+    rig.until(lambda: states)
     assert not rig.call('finish').success
     assert rig.call('start').success
     rig.run(3.0, line_of_sight)
@@ -216,6 +221,25 @@ def test_services_stop_resume_and_finish_and_the_outputs_follow(flying):
     markers = {marker.ns: marker for marker in drawings[-1].markers}
     assert markers['best'].points == [best.point]
     assert len(markers['track'].points) == len(markers['track'].colors) > 2
+    assert (states[0].data, states[-1].data) == ('stopped', 'active')
+    assert rates[-1].data == pytest.approx(rig.search.measured.rate, rel=0.02)
+    stamped = (best, setpoints[-1], *markers.values())
+    assert {message.header.frame_id for message in stamped} == {'uav1/map'}
+
+
+def test_the_rviz_layout_shows_topics_that_the_node_publishes(flying):
+    relay = flying().relay
+    layout = yaml.safe_load((Path(__file__).parents[2] / 'config/relay_search.rviz').read_text())
+    view = layout['Visualization Manager']
+    shown = {d['Topic']['Value']: d['Class'] for d in view['Displays'] if 'Topic' in d}
+    kinds = {
+        'rviz_default_plugins/MarkerArray': MarkerArray,
+        'rviz_default_plugins/Pose': PoseStamped,
+    }
+    published = {(p.topic_name, p.msg_type) for p in relay.publishers}
+    assert len(shown) == 2
+    assert {(f'{relay.get_namespace()}/{t}', kinds[c]) for t, c in shown.items()} <= published
+    assert view['Global Options']['Fixed Frame'] == relay.companion.mission.mission_frame
 
 
 @pytest.mark.parametrize('stack', [ARDUPILOT, PX4], ids=['ardupilot', 'px4'])

@@ -18,6 +18,13 @@ from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.world.sdf import WORLD_NAME
 
 ROOT = Path(__file__).resolve().parents[2]
+# A base station in a street, 150 m from the user.
+TRIPOD = {
+    'base_station.position': (420.0, 505.0, 2.0),
+    'user.position': (310.0, 405.0, 0.0),
+    'backhaul.source': 'topic',
+    'search.time_limit': 60.0,
+}
 
 
 def require_gazebo():

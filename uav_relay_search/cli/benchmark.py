@@ -12,7 +12,12 @@ from uav_relay_search.cli.common import add_output_options, emit, output_dir, wh
 from uav_relay_search.errors import InputError
 
 MAX_USERS = 1_000_000
-STUDIES = {'paper': 'paper.study', 'flight': 'flight.study', 'speed': 'speed.study'}
+STUDIES = {
+    'paper': 'paper.study',
+    'flight': 'flight.study',
+    'speed': 'speed.study',
+    'gazebo': 'gazebo',
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         'Measure, seeded and on all cores.\n\n'
         "  paper   the paper's figures, from our own search code\n"
         '  flight  the rate held by each strategy and by hovering, as a share of the ceiling\n'
-        '  speed   time and memory'
+        '  speed   time and memory\n'
+        "  gazebo  how much a city slows Gazebo; needs both autopilots' models"
     )
     parser.epilog = 'example: uav-relay-search benchmark flight --setting tripod-120 --users 10'
     parser.add_argument('study', choices=STUDIES)

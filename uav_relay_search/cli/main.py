@@ -18,6 +18,7 @@ COMMANDS = {
     'simulate': 'fly the same in one process, without ROS',
     'check': 'check a mission before flight',
     'listen': "show what the mission's radios hear, and what to mend",
+    'gazebo': 'fly the real node in Gazebo, with no autopilot to build',
     'world': 'write a Gazebo world',
     'replay': 'evaluate a bag, tlog or CSV log',
     'calibrate': "fit the radio's segments to a recording",

@@ -1,4 +1,4 @@
-"""The options from which `simulate` and `demo` build their scenario."""
+"""The options from which `simulate`, `demo` and `gazebo` build their scenario."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 
 
-def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = True) -> None:
     parser.add_argument(
         'mission', type=Path, nargs='?', metavar='MISSION', help="default: the paper's setting"
     )
@@ -23,15 +23,20 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         metavar='FILE',
         help='GeoJSON, OSM XML or .osm.pbf (default: a generated city)',
     )
-    terrain.add_argument(
-        '--radio-map', type=Path, metavar='FILE', help='a grid of gains (.npz) in place of a city'
-    )
-    parser.add_argument(
-        '--backhaul-map',
-        type=Path,
-        metavar='FILE',
-        help='beside --radio-map: the gains from the base station (default: no shadows)',
-    )
+    parser.set_defaults(radio_map=None, backhaul_map=None)
+    if radio_maps:
+        terrain.add_argument(
+            '--radio-map',
+            type=Path,
+            metavar='FILE',
+            help='a grid of gains (.npz) in place of a city',
+        )
+        parser.add_argument(
+            '--backhaul-map',
+            type=Path,
+            metavar='FILE',
+            help='beside --radio-map: the gains from the base station (default: no shadows)',
+        )
     parser.add_argument(
         '--conditions', choices=CONDITIONS, default='field', help='radio and drift (default: field)'
     )

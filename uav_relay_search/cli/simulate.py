@@ -35,8 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_arguments(parser)
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_scenario_options(parser)
+def add_arguments(parser: argparse.ArgumentParser, radio_maps: bool = True) -> None:
+    add_scenario_options(parser, radio_maps)
     parser.add_argument(
         '--record', type=Path, metavar='BAG', help='record the flight to this new bag folder'
     )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import shlex
 from pathlib import Path
 
 from uav_relay_search.city.clearance import city_problems
@@ -15,6 +14,7 @@ from uav_relay_search.cli.common import (
     whole_number,
 )
 from uav_relay_search.errors import InputError
+from uav_relay_search.gazebo.programs import shell_command
 from uav_relay_search.gazebo.settings import gain_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES
 from uav_relay_search.gazebo.world.folder import FILES, MISSION_FILE, World
@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         '--autopilot',
         choices=AIRFRAMES,
         default='px4',
-        help="for PX4's x500 or ArduPilot's iris (default: px4)",
+        help="for PX4's x500, ArduPilot's iris, or a built-in stand-in (default: px4)",
     )
     parser.add_argument(
         '--conditions', choices=CONDITIONS, default='field', help='the radio (default: field)'
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
         'The vehicle, {}, starts at east {:.1f}, north {:.1f}.'.format(
             result['model'], *world.start
         ),
-        f'Run it with: gz sim -r {shlex.quote(str(path))}',
+        f'Run it with: {shell_command(path)}',
         f'Give the node {result["mission"]}.',
     ]
     emit(args, result, '\n'.join(lines))

@@ -1,1 +1,1 @@
-"""The Gazebo world, its radio plugin, and what `gazebo.launch.py` starts."""
+"""The Gazebo world, its plugins, and the flights in it."""

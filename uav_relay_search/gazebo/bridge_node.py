@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from builtin_interfaces.msg import Time
 from rclpy.context import Context
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -17,13 +18,14 @@ from std_msgs.msg import Float32
 from uav_relay_search.city.files.load import load_city
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.bindings import find_release
-from uav_relay_search.gazebo.settings import gain_topics
+from uav_relay_search.gazebo.settings import STEPPED_TOPIC, gain_topics
 from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.mission import load_mission
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.ros.markers import show_city
-from uav_relay_search.ros.messages import to_stamp
+from uav_relay_search.ros.messages import LATCHED, to_stamp
 from uav_relay_search.ros.parameters import declare_options
+from uav_relay_search.ros.topics import STEPPED, output_topic
 
 CLOCK_TOPIC = '/clock'
 _CLOCK_PERIOD_NS = 10_000_000  # A Python node cannot afford Gazebo's 1,000 ticks a second.
@@ -40,7 +42,7 @@ class BridgeNode(Node):
         super().__init__(name, context=context)
         folder = Path(declare_options(self, BridgeOptions).world)
         city, mission = load_city(folder / CITY_FILE, load_mission(folder / MISSION_FILE))
-        show_city(self, city)
+        show_city(self, city, mission.mission_frame)
         self._topics = gain_topics(mission)
         self._now_ns = 0
         self._open, self._lock = True, threading.Lock()
@@ -53,6 +55,9 @@ class BridgeNode(Node):
         for topic in self._topics:
             publisher = self.create_publisher(Float32, topic, 10)
             self._gazebo.subscribe(gain.Float, topic, partial(self._on_gain, publisher))
+        self._time = release.load('msgs', 'time_pb2').Time
+        self._stepped = self._gazebo.advertise(STEPPED_TOPIC, self._time)
+        self.create_subscription(Time, output_topic(STEPPED), self._on_stepped, LATCHED)
         self._watchdog = self.create_timer(1.0, self._check_plugin)
 
     def destroy_node(self) -> None:
@@ -69,6 +74,9 @@ class BridgeNode(Node):
 
     def _on_gain(self, publisher: Publisher, message: Any) -> None:
         self._publish(publisher, Float32(data=message.data))
+
+    def _on_stepped(self, stamp: Time) -> None:
+        self._stepped.publish(self._time(sec=stamp.sec, nsec=stamp.nanosec))
 
     def _publish(self, publisher: Publisher, message: Any) -> None:
         with self._lock:

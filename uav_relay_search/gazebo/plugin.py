@@ -30,7 +30,7 @@ class RadioSystem:
             self._node = release.load('transport').Node()
             # Only a model knows its file. On a world, paths count from the working directory.
             folder = Path(sim.Model(entity).source_file_path(ecm) or '').parent
-            self._receiver = VehicleRadio(RadioSettings.parse(_elements(sdf)), folder, _say)
+            self._receiver = VehicleRadio(RadioSettings.parse(plugin_elements(sdf)), folder, _say)
         except (InputError, JobError) as error:
             _say(f'switched off: {error}')
             return
@@ -82,7 +82,7 @@ class _Scene:
         return int(model.canonical_link(self.ecm) or self._body(nested))
 
 
-def _elements(sdf: Any) -> dict[str, str]:
+def plugin_elements(sdf: Any) -> dict[str, str]:
     texts, child = {}, sdf.get_first_element()
     while child is not None:
         value = child.get_value()

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import os
+import shlex
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.gazebo.world.airframes import AIRFRAMES, START_HEIGHT_M
+from uav_relay_search.gazebo.world.airframes import AIRFRAMES, STAND_IN, START_HEIGHT_M
 from uav_relay_search.gazebo.world.folder import COMPANION_PORT, World
 from uav_relay_search.gazebo.world.sdf import WORLD_NAME
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 _STATION_PORT = 14550
+_WHEELS_READY = '_ROS_WHEELS_BOOTSTRAP_COMPLETE'
 _PX4_PARAMETERS = {
     'NAV_DLL_ACT': 0,  # The x500 would not arm without a ground station.
     'COM_OBL_RC_ACT': 5,  # Hold when the setpoints stop.
+    'SIM_BAT_DRAIN': 86400,  # Seconds. At the default, a minute, the node turns home at once.
 }
 # Any offset and scale mark an accelerometer as calibrated.
 CALIBRATED_ARDUPILOT = {
@@ -40,17 +43,26 @@ class Program:
     environment: dict[str, str] = field(default_factory=dict)
 
 
-def shared_environment(autopilot: str, sitl: str) -> dict[str, str]:
+def shared_environment(autopilot: str, sitl: str = '') -> dict[str, str]:
     """Loopback, the vehicle's model and our plugin, for every process that talks to Gazebo."""
-    return {
+    environment = {
         'GZ_IP': os.environ.get('GZ_IP', LOOPBACK),
-        **_extended('GZ_SIM_RESOURCE_PATH', find_models(autopilot, sitl)),
         **_extended('GZ_SIM_SYSTEM_PLUGIN_PATH', Path(__file__).absolute().parents[2]),
     }
+    if autopilot != STAND_IN:
+        environment |= _extended('GZ_SIM_RESOURCE_PATH', find_models(autopilot, sitl))
+    return environment
 
 
 def gazebo(*arguments: str) -> list[str]:
-    return [str(_find('gz', 'install Gazebo Harmonic or later')), 'sim', *arguments]
+    return [str(_find('gz', 'install Gazebo, as `make gazebo` does')), 'sim', *arguments]
+
+
+def shell_command(world_file: Path) -> str:
+    """What a user types to run a world."""
+    # The rclpy wheels restart every Python that lacks their variable, which aborts Gazebo's.
+    guard = f'{_WHEELS_READY}=1 ' if _WHEELS_READY in os.environ else ''
+    return f'{guard}gz sim -r {shlex.quote(str(world_file))}'
 
 
 def find_sitl(autopilot: str, sitl: str = '') -> Path:

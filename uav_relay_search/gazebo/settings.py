@@ -12,6 +12,7 @@ from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import CONDITIONS
 
 GAIN_TOPIC = '/gain'
+STEPPED_TOPIC = '/relay_search/stepped'  # In Gazebo: the bridge repeats the node's `~/stepped`.
 VERSION = '1'
 _TOPIC = re.compile(r'(/[A-Za-z_]\w*)+', re.ASCII)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
@@ -55,6 +56,7 @@ class Mission:
     """A checked mission. Positions resolve to the mission frame: ENU, up from the ground."""
 
     altitude: float = parameter(50.0, 'Above the ground at take-off.', 'm', within=(2.0, 2000.0))
+    mission_frame: str = parameter('mission', 'The `frame_id` of all that the node publishes.')
     origin: Origin = field(default_factory=Origin)
     base_station: BaseStation = field(default_factory=BaseStation)
     user: User = field(default_factory=User)
@@ -191,6 +193,7 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
             if hasattr(parts[group.name], 'check'):
                 parts[group.name].check(group.name)
     mission = Mission(**parts)
+    _check_frame_name(mission.mission_frame)
     if not mission.needs_origin:
         _check_geometry(mission)
     return mission
@@ -219,6 +222,17 @@ def _defaults_at(frequency_mhz: float) -> dict[str, Any]:
         'base_station.log10_beta': BaseStation.log10_beta + shift,
         'segments.log10_beta': tuple(beta + shift for beta in Segments.log10_beta),
     }
+
+
+def _check_frame_name(name: str) -> None:
+    if not re.fullmatch(r'[^/\s]\S*', name):
+        raise ParameterError(
+            'mission_frame', f'{name!r} is no tf name; write it like map or uav1/map'
+        )
+    if re.search(r'(?<![A-Za-z])ned(?![a-z])|(?<![A-Z])N(ED|ed)(?![A-Za-z])', name):
+        raise ParameterError(
+            'mission_frame', f'{name!r} says NED, but the frame is ENU; choose another name'
+        )
 
 
 def _check_geometry(mission: Mission) -> None:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, Shutdown
+from launch.conditions import IfCondition
 from launch.events.process import ProcessExited
 from launch.launch_context import LaunchContext
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from uav_relay_search.errors import JobError
+from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.mission import Mission, mission_to_dict
 from uav_relay_search.mission.file import NODE_NAME
 from uav_relay_search.mission.parameter import declared_in
@@ -33,6 +37,23 @@ def required_node(executable: str, values: Mapping[str, Any], namespace: str = '
         output='screen',
         on_exit=end_launch,
     )
+
+
+def rviz_argument() -> DeclareLaunchArgument:
+    return DeclareLaunchArgument('rviz', default_value='false', description='Open RViz.')
+
+
+def rviz(context: LaunchContext, mission: Mission, namespace: str = '') -> list[Node]:
+    """RViz, if `rviz_argument` asks for it. Closing its window must not end a flight."""
+    if not IfCondition(LaunchConfiguration('rviz')).evaluate(context):
+        return []
+    if 'rviz2' not in get_packages_with_prefixes():
+        raise InputError('rviz: the package rviz2 is not installed; install it, or leave rviz out')
+    layout = Path(get_package_share_directory(PACKAGE), 'config', 'relay_search.rviz')
+    arguments = ['-d', str(layout), '-f', mission.mission_frame]
+    return [
+        Node(package='rviz2', executable='rviz2', namespace=namespace or None, arguments=arguments)
+    ]
 
 
 def end_launch(event: ProcessExited, context: LaunchContext) -> list[Shutdown]:

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from geometry_msgs.msg import Vector3
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from std_msgs.msg import ColorRGBA, Header
+from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point
+from uav_relay_search.ros.messages import LATCHED, to_point
 from uav_relay_search.ros.topics import MARKERS, output_topic
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class FlightMarkers:
                 _marker('vehicle', Marker.SPHERE_LIST, 8.0, _WHITE, [self._track[-1][0]])
             )
         markers.append(_marker('best', Marker.SPHERE_LIST, 12.0, _YELLOW, [best] if best else []))
-        return MarkerArray(markers=markers)
+        return _in_frame(self.mission.mission_frame, markers)
 
     def _colour(self, segment: int | None) -> _Colour:
         if segment is None:
@@ -65,17 +65,17 @@ class FlightMarkers:
         return _RED if segment == self.mission.segment_count else _YELLOW
 
 
-def city_markers(city: City) -> MarkerArray:
+def city_markers(city: City, frame_id: str) -> MarkerArray:
     from uav_relay_search.city.mesh import city_triangles  # The flying node has no city.
 
     corners = city_triangles(city).reshape(-1, 3).tolist()
-    return MarkerArray(markers=[_marker('city', Marker.TRIANGLE_LIST, 1.0, _GREY, corners)])
+    return _in_frame(frame_id, [_marker('city', Marker.TRIANGLE_LIST, 1.0, _GREY, corners)])
 
 
-def show_city(node: Node, city: City) -> None:
+def show_city(node: Node, city: City, frame_id: str) -> None:
     """Send the city to each new viewer. RViz does not ask for latched messages by default."""
     publisher = node.create_publisher(MarkerArray, output_topic(MARKERS), LATCHED)
-    drawn = cache(lambda: city_markers(city))
+    drawn = cache(lambda: city_markers(city, frame_id))
     viewers = 0
 
     def look_for_viewers() -> None:
@@ -102,10 +102,15 @@ def _mission_markers(mission: Mission) -> list[Marker]:
     return markers
 
 
+def _in_frame(frame_id: str, markers: list[Marker]) -> MarkerArray:
+    for marker in markers:
+        marker.header.frame_id = frame_id
+    return MarkerArray(markers=markers)
+
+
 def _marker(name: str, kind: int, size: float, colour: _Colour, points: _Points) -> Marker:
     corners = [to_point(point) for point in points]
     return Marker(
-        header=Header(frame_id=FRAME_ID),
         ns=name,
         type=kind,
         action=Marker.ADD if corners else Marker.DELETE,

@@ -10,23 +10,26 @@ from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped, PoseStamped
 from rclpy.node import Node
-from std_msgs.msg import Header, Int32, String
+from std_msgs.msg import Float32, Header, Int32, String
 from visualization_msgs.msg import MarkerArray
 
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.ros.diagnostics import diagnose
 from uav_relay_search.ros.markers import FlightMarkers
-from uav_relay_search.ros.messages import FRAME_ID, LATCHED, to_point, to_stamp
+from uav_relay_search.ros.messages import LATCHED, to_point, to_stamp
 from uav_relay_search.ros.subscriptions import QUEUE_DEPTH
 from uav_relay_search.ros.topics import (
     BACKHAUL_SEGMENT,
     BEST,
     MARKERS,
     PHASE,
+    RATE,
     SEGMENT,
     SETPOINT,
+    STATE,
     STEPPED,
 )
+from uav_relay_search.safety.decision import State
 
 _REPORT_PERIOD_S = 1.0
 
@@ -34,12 +37,14 @@ _REPORT_PERIOD_S = 1.0
 class Outputs:
     def __init__(self, node: Node, companion: Companion) -> None:
         self._node, self._companion = node, companion
+        self._state = node.create_publisher(String, f'~/{STATE}', LATCHED)
         self._phase = node.create_publisher(String, f'~/{PHASE}', LATCHED)
         self._segment = node.create_publisher(Int32, f'~/{SEGMENT}', LATCHED)
         self._backhaul_segment = node.create_publisher(Int32, f'~/{BACKHAUL_SEGMENT}', LATCHED)
         self._best = node.create_publisher(PointStamped, f'~/{BEST}', LATCHED)
         self._stepped = node.create_publisher(Time, f'~/{STEPPED}', LATCHED)
         self._setpoint = node.create_publisher(PoseStamped, f'~/{SETPOINT}', QUEUE_DEPTH)
+        self._rate = node.create_publisher(Float32, f'~/{RATE}', 10)
         self._markers = node.create_publisher(MarkerArray, f'~/{MARKERS}', 1)
         self._diagnostics = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._drawing: FlightMarkers | None = None
@@ -49,7 +54,7 @@ class Outputs:
     def after_step(self, t: float) -> None:
         status, search = self._companion.status, self._companion.search
         if status.setpoint is not None and self._setpoint.get_subscription_count():
-            message = PoseStamped(header=_header(t))
+            message = PoseStamped(header=self._header(t))
             message.pose.position = to_point(status.setpoint.position)
             self._setpoint.publish(message)
         if search is None:
@@ -62,7 +67,7 @@ class Outputs:
             self._backhaul_segment.publish(Int32(data=search.backhaul_segment or 0))
         if search.best is not None and self._changed(BEST, search.best.position):
             self._best.publish(
-                PointStamped(header=_header(t), point=to_point(search.best.position))
+                PointStamped(header=self._header(t), point=to_point(search.best.position))
             )
         if status.position is not None:
             mission = self._companion.mission  # Another, once the autopilot's fence narrows it.
@@ -71,14 +76,18 @@ class Outputs:
             self._drawing.add(status.position, search.segment)
 
     def report(self, now: float, warnings: Sequence[str]) -> None:
-        """Diagnostics and markers: once a second, and at once when the state changes."""
-        status = self._companion.status
-        if news := self._changed('state', (status.state, status.reason)):
+        """Rate, diagnostics and markers: once a second, and at once when the state changes."""
+        status, search = self._companion.status, self._companion.search
+        if self._changed(STATE, status.state):
+            self._state.publish(String(data=status.state.value))
+        if news := self._changed('reason', (status.state, status.reason)):
             self._node.get_logger().info(f'{status.state}: {status.reason}')
         if not news and 0.0 <= now - self._reported_at < _REPORT_PERIOD_S:
             return
         self._reported_at = now
-        note = self._companion.search.note if self._companion.search else ''
+        if status.state is State.ACTIVE and search and (measured := search.measured):
+            self._rate.publish(Float32(data=float(measured.rate)))
+        note = search.note if search else ''
         if self._changed('note', note) and note:
             self._node.get_logger().info(note)
         warnings = (*status.warnings, *warnings)
@@ -86,17 +95,17 @@ class Outputs:
             self._node.get_logger().warning(warning)
         self._latest['warnings'] = warnings
         entry = diagnose(self._node.get_fully_qualified_name(), self._companion, warnings)
-        self._diagnostics.publish(DiagnosticArray(header=_header(now), status=[entry]))
+        self._diagnostics.publish(DiagnosticArray(header=self._header(now), status=[entry]))
         if self._drawing is not None and self._markers.get_subscription_count():
             self._markers.publish(self._drawing.draw(self._latest.get(BEST)))
 
     def confirm_step(self, now_ns: int) -> None:
         self._stepped.publish(to_stamp(now_ns))
 
+    def _header(self, t: float) -> Header:
+        frame_id = self._companion.mission.mission_frame
+        return Header(stamp=to_stamp(round(t * 1e9)), frame_id=frame_id)
+
     def _changed(self, key: str, value: Any) -> bool:
         before, self._latest[key] = self._latest.get(key), value
         return bool(value != before)
-
-
-def _header(t: float) -> Header:
-    return Header(stamp=to_stamp(round(t * 1e9)), frame_id=FRAME_ID)

@@ -18,7 +18,7 @@ POSE_TYPES = (
 )
 
 PHASE, SEGMENT, SETPOINT, BEST = 'phase', 'segment', 'setpoint', 'best'
-BACKHAUL_SEGMENT = 'backhaul/segment'
+STATE, RATE, BACKHAUL_SEGMENT = 'state', 'rate', 'backhaul/segment'
 MARKERS, STEPPED = 'markers', 'stepped'
 
 

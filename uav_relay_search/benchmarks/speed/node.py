@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -60,12 +59,12 @@ def measure_node_cost(flown: Mission, seconds: float) -> NodeCost:
             if time.monotonic() > deadline:
                 raise JobError('the nodes did not answer over DDS; check that loopback is up')
         world.run(_WARM_UP_S)
-        before, started = [_cpu_seconds(ours), _cpu_seconds(empty)], time.monotonic()
+        before, started = [ours.cpu_seconds, empty.cpu_seconds], time.monotonic()
         setpoints = world.run(seconds)
         elapsed = time.monotonic() - started
         return NodeCost(
-            cpu=(_cpu_seconds(ours) - before[0]) / elapsed,
-            empty_cpu=(_cpu_seconds(empty) - before[1]) / elapsed,
+            cpu=(ours.cpu_seconds - before[0]) / elapsed,
+            empty_cpu=(empty.cpu_seconds - before[1]) / elapsed,
             memory_mib=_peak_mib(ours),
             empty_memory_mib=_peak_mib(empty),
             setpoints_per_s=setpoints / elapsed,
@@ -102,12 +101,6 @@ class _World:
             self._radio.publish(self._t, position)
             setpoints += len(self._subscriptions.take(self._t))
         return setpoints
-
-
-def _cpu_seconds(child: Child) -> float:
-    child.check()
-    fields = Path(f'/proc/{child.process.pid}/stat').read_text().rpartition(')')[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf('SC_CLK_TCK')  # utime and stime
 
 
 def _peak_mib(child: Child) -> float:

@@ -38,15 +38,19 @@ class World:
     start: Vec2
 
     @classmethod
-    def load(cls, mission: Mission, city_path: Path | None) -> World:
+    def load(cls, mission: Mission, city_path: Path | None, port: int = COMPANION_PORT) -> World:
         if city_path is None:
             city = default_city(mission)
         else:
             city, mission = load_city(city_path, mission)
+        return cls.of(mission, city, port, str(city_path or 'the city'))
+
+    @classmethod
+    def of(cls, mission: Mission, city: City, port: int, source: str = 'the city') -> World:
+        """The node listens for the autopilot on `port`."""
         if not city.buildings:
-            raise InputError(f'{city_path or "the city"}: no building has a height; give heights')
-        start = start_point(mission, city)
-        return cls(_rehearsal(mission), city, start)
+            raise InputError(f'{source}: no building has a height; give heights')
+        return cls(_rehearsal(mission, port), city, start_point(mission, city))
 
     def write(
         self, folder: Path, autopilot: str, conditions: str, seed: int, speed: float = 1.0
@@ -67,15 +71,15 @@ class World:
         return folder / WORLD_FILE
 
 
-def _rehearsal(mission: Mission) -> Mission:
+def _rehearsal(mission: Mission, port: int) -> Mission:
     # The vehicle does not start at the origin, so the autopilot's own frame cannot serve.
     if mission.frame is None:
         mission = mission.anchored(*DEFAULT_ORIGIN)
     topics = peer_topics(mission)
     backhaul = {'topic': topics.pop(BACKHAUL), 'unit': 'db'} if BACKHAUL in topics else {}
-    return simulated_mission(mission, COMPANION_PORT).updated(
+    return simulated_mission(mission, port).updated(
         {
-            'autopilot.url': f'udpin:{LOOPBACK}:{COMPANION_PORT}',
+            'autopilot.url': f'udpin:{LOOPBACK}:{port}',
             'autopilot.take_off': True,
             'signal.topic': GAIN_TOPIC,
             'signal.unit': 'db',

@@ -12,12 +12,14 @@ import numpy as np
 from uav_relay_search.city.model import City
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.gazebo.settings import RadioSettings
-from uav_relay_search.gazebo.world.airframes import START_HEIGHT_M, Airframe
+from uav_relay_search.gazebo.world.airframes import STAND_IN, START_HEIGHT_M, Airframe
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.relay_search import STEP_S
 
 WORLD_NAME = 'relay_search'
 MESH_FILE = 'buildings.stl'
 PLUGIN_MODULE = 'uav_relay_search.gazebo.plugin'
+STAND_IN_MODULE = 'uav_relay_search.gazebo.standin'
 
 # Listed in the world, so that it runs alike whichever server.config is in force.
 _SYSTEMS = {
@@ -30,9 +32,9 @@ _SYSTEMS = {
     'navsat': 'NavSat',
 }
 _GROUND, _STONE = (0.35, 0.37, 0.35), (0.8, 0.78, 0.74)
-_BLUE, _ORANGE = (0.0, 0.45, 0.7), (0.9, 0.6, 0.0)
+_BLUE, _ORANGE, _RED = (0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.8, 0.1, 0.1)
 _NOT_XML = re.compile('[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]')
-_STAND_IN_NAME = re.compile(r'((feature|way|relation) -?\d+)?')
+_NO_NAME = re.compile(r'((feature|way|relation) -?\d+)?')
 
 
 def world_sdf(
@@ -58,7 +60,9 @@ def world_sdf(
         _users(mission),
         name=WORLD_NAME,
     )
-    if airframe.included:
+    if airframe.name == STAND_IN:
+        world.append(_stand_in(start, radio))
+    elif airframe.included:
         uri, pose = f'model://{airframe.model}', (*start, START_HEIGHT_M, 0, 0, 0)
         world.append(_group('include', uri=uri, name=airframe.name, pose=pose))
     root = _tag('sdf', world, version='1.9')
@@ -74,8 +78,13 @@ def _physics(airframe: Airframe, speed: float) -> ET.Element:
     return _tag('physics', step, pace, type='dart')
 
 
-def _system(file: str, name: str) -> ET.Element:
-    return _tag('plugin', filename=f'gz-sim-{file}-system', name=f'gz::sim::systems::{name}')
+def _system(file: str, name: str, /, **values: object) -> ET.Element:
+    names = {'filename': f'gz-sim-{file}-system', 'name': f'gz::sim::systems::{name}'}
+    return _tag('plugin', *_values(**values), **names)
+
+
+def _python_system(module: str, **values: object) -> ET.Element:
+    return _system('python-system-loader', 'PythonSystemLoader', module_name=module, **values)
 
 
 def _spherical_coordinates(frame: LocalFrame) -> ET.Element:
@@ -111,10 +120,30 @@ def _base_station(mission: Mission, radio: RadioSettings) -> ET.Element:
         _visual('antenna', _group('sphere', radius=2.0), _BLUE),
         at=mission.base_enu,
     )
-    plugin = _system('python-system-loader', 'PythonSystemLoader')
-    plugin.extend(_values(module_name=PLUGIN_MODULE, **dataclasses.asdict(radio)))
-    model.append(plugin)
+    model.append(_python_system(PLUGIN_MODULE, **dataclasses.asdict(radio)))
     return model
+
+
+def _stand_in(start: Vec2, radio: RadioSettings) -> ET.Element:
+    """A weightless body that goes at the velocity that the autopilot stand-in asks for."""
+    box, middle = _group('box', size=(0.6, 0.6, 0.2)), (0, 0, START_HEIGHT_M)
+    shapes = _visual('body', box, _RED, middle), _collision('body', box, middle)
+    return _tag(
+        'model',
+        _value('pose', (*start, 0, 0, 0, 0)),
+        _tag('link', _value('gravity', 'false'), *shapes, name='link'),
+        _system('velocity-control', 'VelocityControl'),
+        _system(
+            'odometry-publisher',
+            'OdometryPublisher',
+            dimensions=3,
+            odom_publish_frequency=round(1.0 / STEP_S),
+        ),
+        _python_system(
+            STAND_IN_MODULE, mission=radio.mission, conditions=radio.conditions, seed=radio.seed
+        ),
+        name=STAND_IN,
+    )
 
 
 def _users(mission: Mission) -> ET.Element:
@@ -127,7 +156,7 @@ def _users(mission: Mission) -> ET.Element:
 def _names(city: City) -> Iterator[ET.Element]:
     """A mesh holds no names, so list where the roof of each named building is."""
     for building in city.buildings:
-        if not _STAND_IN_NAME.fullmatch(building.name):
+        if not _NO_NAME.fullmatch(building.name):
             spot = building.footprint.representative_point()
             entry = _tag('relay:building', roof=f'{spot.x:.2f} {spot.y:.2f} {building.height:.2f}')
             entry.text = _NOT_XML.sub('\ufffd', building.name)

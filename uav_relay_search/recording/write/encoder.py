@@ -11,7 +11,6 @@ from uav_relay_search.recording import layout
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.write.bag_writer import BagWriter
 
-_FRAME_ID = 'mission'
 _LATEST_STAMP_S = 2**31 - 1
 _LARGEST_FLOAT32 = 3.4e38
 
@@ -109,7 +108,7 @@ class Encoder:
 
     def _header(self) -> Any:
         stamp = self._bag.new('builtin_interfaces/msg/Time', *divmod(self._now_ns, 10**9))
-        return self._bag.new('std_msgs/msg/Header', stamp, _FRAME_ID)
+        return self._bag.new('std_msgs/msg/Header', stamp, self._mission.mission_frame)
 
     def _shape(self, rows: np.ndarray) -> Any:
         dimensions = [

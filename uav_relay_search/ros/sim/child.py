@@ -1,4 +1,4 @@
-"""A node in a process of its own, kept apart from all else that runs on this machine."""
+"""Programs that we start, and nodes kept apart from all else that runs on this machine."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from uav_relay_search.errors import JobError
@@ -17,47 +17,54 @@ from uav_relay_search.mission import Mission, dump_mission
 _EXIT_TIMEOUT_S = 20.0
 
 
-def private_ros_args() -> list[str]:
+def private_ros_args(*absolute_topics: str) -> list[str]:
     """Arguments for nodes that must hear each other, on loopback, and nobody else."""
     os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
     if os.environ.get('ROS_DISTRO') == 'humble':
         os.environ['ROS_LOCALHOST_ONLY'] = '1'
     namespace = f'/relay_{uuid.uuid4().hex[:8]}'
-    rules = [f'__ns:={namespace}', '/clock:=clock', '/diagnostics:=diagnostics']
+    topics = ('/clock', '/diagnostics', *absolute_topics)
+    rules = [f'__ns:={namespace}', *(f'{topic}:={topic[1:]}' for topic in topics)]
     return ['--ros-args', *(word for rule in rules for word in ('-r', rule))]
 
 
-class Child:
-    """Runs a module of this package, such as `ros.node`. Its output explains a failure."""
+class Process:
+    """A program whose output is kept, to explain a failure."""
 
     def __init__(
-        self, module: str, args: Sequence[str], mission: Mission | None = None, alone: bool = False
+        self, name: str, command: Sequence[str], environment: Mapping[str, str] | None = None
     ) -> None:
-        """With `alone`, the module runs as a script, without importing the package."""
-        self._module = module.rpartition('.')[2]
-        script = Path(__file__).parents[2].joinpath(*module.split('.')).with_suffix('.py')
-        program = [str(script)] if alone else ['-m', f'uav_relay_search.{module}']
+        """`environment` adds to our own."""
+        self._name = name
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, 'output.txt')
-        if mission is not None:
-            file = Path(self._folder.name, 'mission.yaml')
-            file.write_text(dump_mission(mission), encoding='utf-8')
-            args = [*args, '--params-file', str(file)]
         with self._log.open('wb') as log:
             self.process = subprocess.Popen(
-                [sys.executable, *program, *args],
+                command,
+                env={**os.environ, **(environment or {})},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
             )
 
     @property
+    def output(self) -> str:
+        return self._log.read_text(encoding='utf-8', errors='replace')
+
+    @property
     def last_line(self) -> str:
-        return self._log.read_text(encoding='utf-8', errors='replace').strip().rpartition('\n')[2]
+        return self.output.strip().rpartition('\n')[2]
+
+    @property
+    def cpu_seconds(self) -> float:
+        """Over all threads. Linux only."""
+        self.check()
+        fields = Path(f'/proc/{self.process.pid}/stat').read_text().rpartition(')')[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf('SC_CLK_TCK')  # utime and stime
 
     def check(self) -> None:
         if (status := self.process.poll()) is not None:
-            raise JobError(f'the {self._module} ended with status {status}: {self.last_line}')
+            raise JobError(f'the {self._name} ended with status {status}: {self.last_line}')
 
     def stop(self) -> int:
         self.process.send_signal(signal.SIGTERM)
@@ -70,3 +77,29 @@ class Child:
     def close(self) -> None:
         self.stop()
         self._folder.cleanup()
+
+
+class Child(Process):
+    """Runs a module of this package, such as `ros.node`."""
+
+    def __init__(
+        self,
+        module: str,
+        args: Sequence[str],
+        mission: Mission | None = None,
+        alone: bool = False,
+        environment: Mapping[str, str] | None = None,
+    ) -> None:
+        """With `alone`, the module runs as a script, without importing the package."""
+        script = Path(__file__).parents[2].joinpath(*module.split('.')).with_suffix('.py')
+        program = [str(script)] if alone else ['-m', f'uav_relay_search.{module}']
+        self._inputs = tempfile.TemporaryDirectory()
+        if mission is not None:
+            file = Path(self._inputs.name, 'mission.yaml')
+            file.write_text(dump_mission(mission), encoding='utf-8')
+            args = [*args, '--params-file', str(file)]
+        super().__init__(module.rpartition('.')[2], [sys.executable, *program, *args], environment)
+
+    def close(self) -> None:
+        super().close()
+        self._inputs.cleanup()

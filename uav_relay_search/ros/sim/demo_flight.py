@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import threading
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 from rclpy.node import Node
 
-from uav_relay_search.errors import JobError
 from uav_relay_search.ros.process import ros_context, stop_on_signal
 from uav_relay_search.ros.sim.child import Child, private_ros_args
 from uav_relay_search.ros.sim.simulated_mission import simulated_mission
 from uav_relay_search.ros.sim.simulation import Simulation
+from uav_relay_search.ros.sim.supervision import Watchdog, recording_into
 from uav_relay_search.ros.topics import SIMULATOR
 from uav_relay_search.simulation.flight import Flight, FlightLog
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
 
 SPEED = 8.0  # Times real time: about a minute for a user 1 km away.
-_SILENCE_S = 90.0
+_SILENT = 'check that loopback is up and not firewalled, or use simulate'
 
 Progress = Callable[[float, str], None]
 
@@ -31,43 +29,20 @@ def fly_node(scenario: Scenario, bag: Path | None, progress: Progress) -> tuple[
     args = private_ros_args()
     with ExitStack() as stack:
         stop = stack.enter_context(stop_on_signal())
-        if bag is not None:
-            stack.callback(_unnest, bag)
         autopilot = stack.enter_context(closing(StandIn(scenario.mission, position=scenario.start)))
         mission = simulated_mission(scenario.mission, autopilot.transport.udp_port)
-        mission = mission.updated({'recording.directory': bag and str(bag.absolute())})
+        mission = stack.enter_context(recording_into(bag, mission))
         child = Child('ros.node', [*args, '-p', 'use_sim_time:=true'], mission)
         stack.callback(child.close)
         node = Node(SIMULATOR, context=stack.enter_context(ros_context(args)))
         stack.callback(node.destroy_node)
-        watchdog = _Watchdog(child, stop)
+        watchdog = Watchdog([child], stop, _SILENT)
         simulation = Simulation(node, scenario, mission, autopilot, SPEED, watchdog.check)
         flight = _fly(simulation, FlightLog(scenario), watchdog, progress)
         return flight, child.last_line if child.stop() else None
 
 
-class _Watchdog:
-    def __init__(self, child: Child, stop: threading.Event) -> None:
-        self._child, self._stop = child, stop
-        self.feed()
-
-    def feed(self) -> None:
-        self._deadline = time.monotonic() + _SILENCE_S
-
-    def check(self) -> bool:
-        """Never asks the simulation to stop: whatever ends a demo early is an exception."""
-        if self._stop.is_set():
-            raise KeyboardInterrupt
-        self._child.check()
-        if time.monotonic() > self._deadline:
-            raise JobError(
-                f'the node has not answered over DDS for {_SILENCE_S:g} s; '
-                'check that loopback is up and not firewalled, or use simulate'
-            )
-        return False
-
-
-def _fly(simulation: Simulation, log: FlightLog, watchdog: _Watchdog, progress: Progress) -> Flight:
+def _fly(simulation: Simulation, log: FlightLog, watchdog: Watchdog, progress: Progress) -> Flight:
     shown = 0
     while not log.is_complete:
         for peer, gain_db in simulation.step():
@@ -79,11 +54,3 @@ def _fly(simulation: Simulation, log: FlightLog, watchdog: _Watchdog, progress: 
             shown += 1
             progress(simulation.t, simulation.phase)
     return log.flight()
-
-
-def _unnest(bag: Path) -> None:
-    """The node records into a dated folder below the one that it is given."""
-    for dated in [folder for folder in bag.glob('relay_search_*') if folder.is_dir()]:
-        for file in list(dated.iterdir()):
-            file.rename(bag / file.name)
-        dated.rmdir()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import socket
 from pathlib import Path
 
 from uav_relay_search.errors import InputError
@@ -11,6 +12,12 @@ from uav_relay_search.ros.sim.options import SimulatorOptions
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
+
+
+def free_port() -> int:
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind((LOOPBACK, 0))
+        return int(probe.getsockname()[1])
 
 
 def simulated_mission(mission: Mission, port: int) -> Mission:

@@ -73,7 +73,7 @@ class Simulation:
         topic = output_topic(BACKHAUL_SEGMENT)
         node.create_subscription(Int32, topic, self._on_backhaul_segment, LATCHED)
         if scenario.city is not None:
-            show_city(node, scenario.city)
+            show_city(node, scenario.city, mission.mission_frame)
         self._clock = SteppedClock(node, speed, stopped)
 
     @property

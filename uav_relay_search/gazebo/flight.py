@@ -1,0 +1,142 @@
+"""Fly the real node in Gazebo, behind the autopilot stand-in, and log what Gazebo saw."""
+
+from __future__ import annotations
+
+import tempfile
+from collections import deque
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from std_msgs.msg import Int32, String
+
+from uav_relay_search.errors import JobError
+from uav_relay_search.gazebo.programs import gazebo, shared_environment
+from uav_relay_search.gazebo.server import Server
+from uav_relay_search.gazebo.settings import gain_topics, peer_topics
+from uav_relay_search.gazebo.world.airframes import STAND_IN
+from uav_relay_search.gazebo.world.folder import World
+from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.ros.messages import LATCHED
+from uav_relay_search.ros.process import ros_context, stop_on_signal
+from uav_relay_search.ros.sim.child import Child, Process, private_ros_args
+from uav_relay_search.ros.sim.demo_flight import Progress
+from uav_relay_search.ros.sim.simulated_mission import free_port
+from uav_relay_search.ros.sim.supervision import Watchdog, recording_into
+from uav_relay_search.ros.topics import (
+    BACKHAUL_SEGMENT,
+    PHASE,
+    SEGMENT,
+    SIMULATOR,
+    STATE,
+    output_topic,
+)
+from uav_relay_search.safety.decision import State
+from uav_relay_search.simulation.flight import Flight, FlightLog
+from uav_relay_search.simulation.scenario import Scenario
+
+_TAKE_OFF_S = 120.0  # And a second for each metre of the climb.
+_SILENT = 'check that loopback is up and not firewalled, and that `gz sim -s` starts'
+_OUTPUTS = {STATE: String, PHASE: String, SEGMENT: Int32, BACKHAUL_SEGMENT: Int32}
+
+
+def fly_in_gazebo(
+    scenario: Scenario, bag: Path | None, progress: Progress, speed: float, gui: bool = False
+) -> tuple[Flight, str | None]:
+    """Returns the flight from the end of the climb, and what went wrong as the node ended."""
+    assert scenario.city is not None
+    world = World.of(scenario.mission, scenario.city, free_port())
+    args = private_ros_args(*gain_topics(world.mission))
+    with ExitStack() as stack:
+        stop = stack.enter_context(stop_on_signal())
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        sdf = world.write(folder, STAND_IN, scenario.conditions.name, scenario.seed, speed)
+        server = Server(sdf, shared_environment(STAND_IN))
+        stack.callback(server.close)
+        if gui:  # Not watched: the flight goes on when the window is closed.
+            stack.callback(Process('window', gazebo('-g'), server.environment).close)
+        own_args = [*args, '-p', f'world:={folder}']
+        bridge = Child('gazebo.bridge', own_args, environment=server.environment)
+        stack.callback(bridge.close)
+        mission = stack.enter_context(recording_into(bag, world.mission))
+        relay = Child('ros.node', [*args, '-p', 'use_sim_time:=true'], mission)
+        stack.callback(relay.close)
+        node = Node(SIMULATOR, context=stack.enter_context(ros_context(args)))
+        observer = stack.enter_context(closing(_Observer(node, server, mission, progress)))
+        watchdog, log = Watchdog([server, bridge, relay], stop, _SILENT), FlightLog(scenario)
+        try:
+            while not log.is_complete:
+                if observer.observe(log):
+                    watchdog.feed()
+                watchdog.check()
+                if observer.is_grounded:
+                    raise JobError(f'the search did not begin: {relay.last_line}')
+        except JobError as error:
+            # Gazebo runs on without a plugin that failed, and only its output tells why.
+            if server.last_line not in str(error):
+                raise JobError(f"{error} (Gazebo's last line: {server.last_line})") from None
+            raise
+        return log.flight(), relay.last_line if relay.stop() else None
+
+
+class _Observer:
+    """Gazebo's true poses and its gains, beside what the node makes of them."""
+
+    def __init__(self, node: Node, server: Server, mission: Mission, progress: Progress) -> None:
+        self._node, self._progress = node, progress
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+        self._said: dict[str, Any] = {}
+        for name, kind in _OUTPUTS.items():
+            node.create_subscription(kind, output_topic(name), partial(self._note, name), LATCHED)
+        self._queue: deque[tuple[int | None, Any]] = deque()  # By peer; None for a pose.
+        odometry = f'/model/{STAND_IN}/odometry'
+        server.subscribe(odometry, 'odometry_pb2.Odometry', partial(self._enqueue, None))
+        for peer, topic in peer_topics(mission).items():
+            server.subscribe(topic, 'float_pb2.Float', partial(self._enqueue, peer))
+        self._patience_s = _TAKE_OFF_S + mission.altitude
+        self._seconds, self._has_begun = 0, False
+        self._t = -1.0
+
+    @property
+    def is_grounded(self) -> bool:
+        return not self._has_begun and self._seconds > self._patience_s
+
+    def observe(self, log: FlightLog) -> bool:
+        """Wait a moment, and log what has come. Returns whether the node's time has passed."""
+        self._executor.spin_once(0.02)
+        self._has_begun |= self._said.get(STATE) == State.ACTIVE and PHASE in self._said
+        messages = [self._queue.popleft() for _ in range(len(self._queue))]
+        if STATE not in self._said:
+            return False
+        for peer, message in messages:
+            t = message.header.stamp.sec + message.header.stamp.nsec * 1e-9
+            if int(t) > int(self._t):
+                self._t, self._seconds = t, self._seconds + 1
+                self._progress(t, self._said[PHASE if self._has_begun else STATE])
+            if self._has_begun and not log.is_complete:
+                self._log(log, t, peer, message)
+        return bool(messages)
+
+    def close(self) -> None:
+        self._node.destroy_node()
+        self._executor.shutdown()
+
+    def _log(self, log: FlightLog, t: float, peer: int | None, message: Any) -> None:
+        if peer is None:
+            point = message.pose.position
+            position = (point.x, point.y, point.z)
+            log.add_step(t, position, position, self._said[PHASE])
+        else:
+            segment = self._said.get(BACKHAUL_SEGMENT if peer == BACKHAUL else SEGMENT)
+            log.add_reading(t, peer, message.data, segment)
+
+    def _note(self, name: str, message: Any) -> None:
+        self._said[name] = message.data
+
+    def _enqueue(self, peer: int | None, message: Any) -> None:
+        self._queue.append((peer, message))

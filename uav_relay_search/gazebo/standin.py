@@ -1,0 +1,108 @@
+"""The autopilot stand-in as a Gazebo system: it steers its model by velocity."""
+
+from __future__ import annotations
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from uav_relay_search.frames import Vec3
+from uav_relay_search.gazebo.bindings import find_release
+from uav_relay_search.gazebo.plugin import plugin_elements
+from uav_relay_search.gazebo.settings import STEPPED_TOPIC
+from uav_relay_search.mavlink.transport import Transport
+from uav_relay_search.mission import Mission, load_mission
+from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.standin.autopilot import LOOPBACK, StandIn
+from uav_relay_search.simulation.vehicle import Drift
+
+_LEAD_S = 2.0 * STEP_S  # Any less, and the node's next step might not yet be due.
+_PATIENCE_S = 10.0
+
+
+def get_system() -> StandInSystem:
+    return StandInSystem()
+
+
+class StandInSystem:
+    def configure(self, entity: int, sdf: Any, ecm: Any, _events: Any) -> None:
+        release, given = find_release(), plugin_elements(sdf)
+        sim = release.load('sim')
+        model = sim.Model(entity)
+        mission = load_mission(Path(model.source_file_path(ecm)).parent / given['mission'])
+        drift = Drift(CONDITIONS[given['conditions']].drift_m, int(given['seed']))
+        self._helm, self._pace = Helm(mission, drift), Pace()
+        # Gazebo's threads lose their Python state after each call, on which pyproj crashes.
+        self._worker = ThreadPoolExecutor(1)
+        self._link = sim.Link(model.canonical_link(ecm))
+        self._t = 0.0
+        self._twist = release.load('msgs', 'twist_pb2').Twist
+        self._node = release.load('transport').Node()
+        self._commands = self._node.advertise(f'/model/{model.name(ecm)}/cmd_vel', self._twist)
+        self._node.subscribe(release.load('msgs', 'time_pb2').Time, STEPPED_TOPIC, self._on_stepped)
+
+    def post_update(self, info: Any, ecm: Any) -> None:
+        t = info.sim_time.total_seconds()
+        if info.paused or abs(t - self._t) < STEP_S - 1e-6:
+            return
+        self._t = t
+        self._pace.wait(t)
+        pose, twist = self._link.world_pose(ecm), self._twist()
+        velocity = self._worker.submit(self._helm.step, (pose.x(), pose.y(), pose.z())).result()
+        own = pose.rot().rotate_vector_reverse(type(pose.pos())(*velocity))
+        twist.linear.x, twist.linear.y, twist.linear.z = own.x(), own.y(), own.z()
+        self._commands.publish(twist)
+
+    def shutdown(self) -> None:
+        self._node.unsubscribe(STEPPED_TOPIC)
+        self._worker.shutdown()
+
+    def _on_stepped(self, stamp: Any) -> None:
+        self._pace.on_stepped(stamp.sec + stamp.nsec * 1e-9)
+
+
+class Helm:
+    """The stand-in, talking to the node of `mission`, behind a position fix that drifts."""
+
+    def __init__(self, mission: Mission, drift: Drift) -> None:
+        self._mission, self._drift = mission, drift
+        self._autopilot: StandIn | None = None
+
+    def step(self, true: Vec3) -> Vec3:
+        """Return the velocity for the next `STEP_S`."""
+        east, north, up = true
+        if self._autopilot is None:
+            assert self._mission.autopilot.endpoint is not None
+            link = Transport(Endpoint('udpout', LOOPBACK, self._mission.autopilot.endpoint.number))
+            self._autopilot = StandIn(self._mission, position=(east, north, 0.0), transport=link)
+        # The error grows with the height, so that no draw of it steers the climb into a wall.
+        share = min(up / self._mission.altitude, 1.0)
+        off_east, off_north, _ = self._drift.true_position((0.0, 0.0, 0.0), STEP_S)
+        self._autopilot.vehicle.position = (east - share * off_east, north - share * off_north, up)
+        self._autopilot.step(STEP_S)
+        return self._autopilot.vehicle.velocity
+
+
+class Pace:
+    """Holds Gazebo back for a node that reports its steps, so that a busy machine only slows it."""
+
+    def __init__(self, patience_s: float = _PATIENCE_S) -> None:
+        self._patience_s = patience_s
+        self._stepped: float | None = None
+        self._changed = threading.Condition()
+
+    def on_stepped(self, t: float) -> None:
+        with self._changed:
+            self._stepped = t
+            self._changed.notify()
+
+    def wait(self, t: float) -> None:
+        def is_near() -> bool:
+            return self._stepped is None or t - self._stepped <= _LEAD_S + 1e-6
+
+        with self._changed:
+            if not self._changed.wait_for(is_near, self._patience_s):
+                self._stepped = None  # The node is gone.
