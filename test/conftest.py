@@ -26,7 +26,7 @@ def shared_data():
     beside = Path(__file__).resolve().parents[2] / 'shared' / 'data'
     folder = Path(os.environ.get('UAV_RELAY_SEARCH_DATA', beside))
     if not folder.is_dir():
-        pytest.skip(f'no real data in {folder}; set UAV_RELAY_SEARCH_DATA')
+        pytest.skip(f'no real data in {folder}; see docs/support.md')
     return folder
 
 

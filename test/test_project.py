@@ -105,7 +105,7 @@ def test_the_example_mission_holds_the_defaults():
 
 
 def test_links_in_the_docs_lead_somewhere():
-    pages = [ROOT / 'README.md', *(ROOT / 'docs').glob('*.md')]
+    pages = [*ROOT.glob('*.md'), *(ROOT / 'docs').glob('*.md')]
     links = [
         page.parent / target
         for page in pages

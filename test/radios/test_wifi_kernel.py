@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from support import guest
-from support.programs import require
 
 
 @pytest.fixture(scope='module')
 def found(tmp_path_factory):
-    require(guest.can_run(), guest.NEEDS)
+    if not guest.can_run():
+        pytest.skip(guest.NEEDS)
     script = Path(__file__).with_name('wifi_guest.py')
     console = guest.run(script, tmp_path_factory.mktemp('guest'), radios=3)
     result = re.search(r'^FOUND (.*)', console, re.MULTILINE)
