@@ -10,8 +10,6 @@ from uav_relay_search.city.files.load import load_city
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame
 
-osmium = pytest.importorskip('osmium', reason='needs the "pbf" extra')
-
 HOUSE = {'building': 'yes', 'height': '12'}
 
 
@@ -38,6 +36,8 @@ def town(frame=FRAME):
 def write_pbf(folder, text):
     ids = {}  # Those of `osm_way` may be negative, or too long.
     text = re.sub(r'"-?\d[\d-]{11,}"', lambda m: f'"{ids.setdefault(m[0], len(ids) + 1)}"', text)
+    # Not at the top: under launch_testing, a module's skip takes its whole folder with it.
+    osmium = pytest.importorskip('osmium', reason='needs the "pbf" extra')
     with osmium.SimpleWriter(str(folder / 'town.osm.pbf')) as writer:
         for element in osmium.FileProcessor(osmium.io.FileBuffer(text.encode(), 'osm')):
             writer.add(element)

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pymavlink import DFReader
-from pyulog import ULog
 
 from support.logged_flight import FRAME, GEODETIC, LOCAL
 from support.sitl import Sitl
@@ -55,6 +54,8 @@ def by_pymavlink(path):
 
 
 def by_pyulog(path):
+    from pyulog import ULog
+
     names = ['vehicle_global_position', 'vehicle_local_position', 'home_position', 'radio_status']
     log = ULog(str(path), names)
     world, local, home, radio = (log.get_dataset(name).data for name in names)
