@@ -12,6 +12,7 @@ GAZEBO_PACKAGES := python=3.11 pip gz-sim9 gz-sim9-python gz-transport14-python 
 
 # As in: make gazebo MISSION=mission.yaml CITY=town.osm GUI=1 ARGS='--seed 3'
 FLIGHT = $(if $(MISSION),"$(MISSION)") $(if $(CITY),--city "$(CITY)") $(ARGS)
+WINDOW = $(if $(filter-out 0 false no,$(GUI)),--gui)
 
 .PHONY: demo gazebo test test-gazebo lint docs clean
 
@@ -19,8 +20,7 @@ demo: $(READY)
 	$(BIN)/uav-relay-search demo --out out/demo --force $(FLIGHT)
 
 gazebo: $(GAZEBO_ENV)/.installed
-	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(FLIGHT) \
-		$(if $(filter-out 0 false no,$(GUI)),--gui)
+	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(FLIGHT) $(WINDOW)
 
 test: lint
 	$(BIN)/python -m pytest

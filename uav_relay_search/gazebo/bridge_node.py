@@ -39,13 +39,15 @@ class BridgeOptions:
 
 class BridgeNode(Node):
     def __init__(self, name: str, context: Context) -> None:
+        # First, for Kilted's rclpy destroys even a node that was refused.
+        self._open, self._lock = True, threading.Lock()
+        self._subscribed: list[str] = []
         super().__init__(name, context=context)
         folder = Path(declare_options(self, BridgeOptions).world)
         city, mission = load_city(folder / CITY_FILE, load_mission(folder / MISSION_FILE))
         show_city(self, city, mission.mission_frame)
         self._topics = gain_topics(mission)
         self._now_ns = 0
-        self._open, self._lock = True, threading.Lock()
 
         release = find_release()
         self._gazebo = release.load('transport').Node()
@@ -55,6 +57,7 @@ class BridgeNode(Node):
         for topic in self._topics:
             publisher = self.create_publisher(Float32, topic, 10)
             self._gazebo.subscribe(gain.Float, topic, partial(self._on_gain, publisher))
+        self._subscribed = [CLOCK_TOPIC, *self._topics]
         self._time = release.load('msgs', 'time_pb2').Time
         self._stepped = self._gazebo.advertise(STEPPED_TOPIC, self._time)
         self.create_subscription(Time, output_topic(STEPPED), self._on_stepped, LATCHED)
@@ -63,7 +66,7 @@ class BridgeNode(Node):
     def destroy_node(self) -> None:
         with self._lock:  # Gazebo calls from a thread of its own.
             self._open = False
-        for topic in (CLOCK_TOPIC, *self._topics):
+        for topic in self._subscribed:
             self._gazebo.unsubscribe(topic)
         super().destroy_node()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from rclpy.clock import Clock, ClockType
@@ -29,12 +30,15 @@ _GRAPH_PERIOD_S = 0.5
 
 class RelayNode(Node):
     def __init__(self, **options: Any) -> None:
+        self._closers = ExitStack()  # Kilted's rclpy destroys even a node that was refused.
         super().__init__(NODE_NAME, **options)
         mission = declare_mission(self)
         for peer in reading_topics(mission):  # Refuse before a port is opened or a bag begun.
             signal_class(mission.signal_of(peer))
         self._recording: RecordingSearch | None = None
         self.companion = Companion(mission, self._make_search)
+        self._closers.callback(self._close_recording)
+        self._closers.callback(self.companion.close)
         self._inputs = Inputs(self, self.companion)
         self._outputs = Outputs(self, self.companion)
         self._offer('~/start', self.companion.start)
@@ -58,11 +62,13 @@ class RelayNode(Node):
     def destroy_node(self) -> None:
         """Leave the vehicle holding, then finish the recording."""
         try:
-            self.companion.close()
+            self._closers.close()
         finally:
-            if self._recording is not None:
-                self._recording.close()
             super().destroy_node()
+
+    def _close_recording(self) -> None:
+        if self._recording is not None:
+            self._recording.close()
 
     def _step(self) -> None:
         now_ns = self.get_clock().now().nanoseconds
