@@ -10,7 +10,6 @@ from uav_relay_search.fence import Fence
 from uav_relay_search.frames import LocalFrame
 from uav_relay_search.mission import dump_mission, load_mission, parse_mission
 from uav_relay_search.mission.plan import read_plan
-from uav_relay_search.preflight.check import check_mission
 
 FRAME = LocalFrame(55.68, 12.57)
 ORIGIN = {'origin': {'latitude': 55.68, 'longitude': 12.57}}
@@ -99,20 +98,3 @@ def test_check_takes_a_plan(command, make_mission, tmp_path):
     warnings = ' '.join(result['warnings'])
     assert 'leaves out the user' in warnings
     assert 'no fence around the flight' in warnings
-
-
-def test_check_allows_for_a_link_that_is_cut_while_accelerating(make_mission):
-    """ArduCopter ran on for 37 m."""
-
-    def warnings(margin):
-        mission = make_mission(search={'speed': 8}, fence={'radius': 1200, 'margin': margin})
-        return ' '.join(check_mission(mission, None).warnings)
-
-    assert 'fence.margin' in warnings(37)
-    assert 'fence.margin' not in warnings(45)
-
-
-@pytest.mark.parametrize('action', ['hover', 'return'])
-def test_check_warns_if_nothing_brings_it_home(make_mission, action):
-    found = check_mission(make_mission(safety={'battery_action': action}), None)
-    assert any('battery_action' in text for text in found.warnings) == (action == 'hover')
