@@ -18,8 +18,6 @@ _SPACING_M = 0.2
 _READINGS_PER_REACH = 35
 # How far a crossing looks behind the point, and at most beyond it.
 _BEHIND_M = 6.0
-_CROSSINGS = 2
-_CENTRED_M = 2.0
 _BEYOND_M = 40.0
 _CROSSINGS_M = 160.0  # Both, at their longest.
 # An error in height moves a shadow's edge along the bearing, so more room is kept that way.
@@ -66,12 +64,7 @@ class Finalists:
         outward = self._polar.bearing + theta
         first = yield from self._cross(point, outward)
         across = outward - math.copysign(math.pi / 2.0, theta)
-        for heading in (across, outward, across)[: _CROSSINGS - 1]:
-            point = first.point if first else point
-            first = yield from self._cross(point, heading)
-            if first is None or math.dist(first.point, point) < _CENTRED_M:
-                break
-        return first
+        return (yield from self._cross(first.point if first else point, across))
 
     def _worth(self, spot: Spot | None) -> float:
         if spot is None:

@@ -15,14 +15,16 @@ from uav_relay_search.search.flying.pilot import Pilot
 from uav_relay_search.search.scout.hop import HopBelief, Odds
 from uav_relay_search.search.scout.trail import Trail
 
+# Odds are worked out for this many rates to beat, from the best so far upward.
 AIMS = 7
-_HOLD_LOSS_DB = 0.3
-# The highest aim is this far above what line of sight to both ends gives at best.
-_LUCK_DB = 5.0
-_LOWEST_DB = 36.0
+# Along a leg, shadowing is drawn afresh about this often.
+DRAW_M = 25.0
+# A hovering vehicle wanders off a peak, and so holds this much less.
+_HOLD_LOSS_DB = 0.2
+# The aims lie from this far below to this far above the best that sight of both ends gives.
+_LOWEST_DB, _LUCK_DB = 36.0, 5.0
 # Within about this distance of the trail, the survey has seen what there is.
 _SEEN_M = 4.0
-_WEAR = 1.0
 
 
 class Winnings(NamedTuple):
@@ -65,8 +67,8 @@ class Forecast:
         )
         self._aims_db = self._above = np.zeros((AIMS, 1), np.float32)
 
-    def learn(self, record: float, turn: int) -> Iterator[None]:
-        """Take in the trail, and set the aims from the record upward. It pauses between parts."""
+    def learn(self, best_rate: float, turn: int) -> Iterator[None]:
+        """Take in the trail, and set the aims from that rate upward. It pauses between parts."""
         (self._listener.learner, self._listener.backhaul_learner)[turn].refit(least_new=12)
         yield
         self.hops[turn].learn_sight(self._trail)
@@ -77,8 +79,8 @@ class Forecast:
             self._user.sight_snr_db(self._along), self._backhaul.sight_snr_db(self._along[::-1])
         )
         top_db = float(clear_db.max()) + _LUCK_DB
-        record_db = max(10.0 * math.log10(2.0**record - 1.0 + 1e-9), top_db - _LOWEST_DB)
-        aims_db = record_db + max(top_db - record_db, 2.0) * np.linspace(0.0, 1.0, AIMS) ** 1.3
+        best_db = max(10.0 * math.log10(2.0**best_rate - 1.0 + 1e-9), top_db - _LOWEST_DB)
+        aims_db = best_db + max(top_db - best_db, 2.0) * np.linspace(0.0, 1.0, AIMS) ** 1.3
         rates = capacity(10.0 ** (aims_db / 10.0))
         # The trapezoid rule, from each aim up.
         halves = np.diff(rates) / 2.0
@@ -99,7 +101,7 @@ class Forecast:
         (user_sight, user), (base_sight, base) = (
             each.above(need) for each, need in zip(odds, needs, strict=True)
         )
-        new = (1.0 - np.exp(-np.square(distance / _SEEN_M))) * np.exp(-_WEAR * passes**2)
+        new = (1.0 - np.exp(-np.square(distance / _SEEN_M))) * np.exp(-np.square(passes))
         parts = [user_sight * base, base_sight * user][: len(self.hops)]
         total, *in_sight = (
             self._above @ np.maximum(chance, 1e-12) * new for chance in (user * base, *parts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,11 @@ _EDGE_M = 5.0
 # Silence says that the gain is about this far below the noise, or less.
 _UNHEARD_DB = 4.0
 _LEAST_SPREAD_DB = 0.1
+# The model's level of line of sight counts as much as this many marks.
 _SIGHT_MARKS = 2
-_POLISH = 0.1
+# A lucky patch is climbed to its top, which lies this many spreads above where it was met.
+_CLIMB = 0.25
+# This share of a mark's luck is the place's own; the rest is fading and the vehicle's drift.
 _ALIKE = 0.9
 
 
@@ -72,12 +76,8 @@ class HopBelief:
         """A gain plus `margin_db` is an SNR; below a gain of `floor_db` a radio may be silent."""
         self.end = np.array(antenna[:2], np.float32)[:, None]
         self._height_squared = max((mission.altitude - antenna[2]) ** 2, 1.0)
-        self._margin_db, self._floor_db, self._learner, self._row = (
-            margin_db,
-            floor_db,
-            learner,
-            row,
-        )
+        self._margin_db, self._floor_db = margin_db, floor_db
+        self._learner, self._row = learner, row
         self.sight = Sight(mission.altitude, antenna[2])
         self._shadow = Shadow(mission.altitude, max(mission.segments.sigma_db[1:]))
         self._sight_sigma_db = self._sight_spread = mission.segments.sigma_db[0]
@@ -127,15 +127,12 @@ class HopBelief:
         alike = _ALIKE * np.exp(-distance / CORRELATION_M)
         as_sight, as_shadow = alike * seen, alike * (1.0 - seen)
         shift, spread = self._shadow.at(bearing, rho)
+        shadow_db += shift + as_shadow * luck + _CLIMB * spread * (1.0 - alike)
         return Odds(
             sight,
             sight_db + as_sight * luck,
             self._sight_spread * np.sqrt(1.0 - as_sight**2) + _LEAST_SPREAD_DB,
-            shadow_db
-            + shift
-            + as_shadow * luck
-            + _POLISH * spread * (1.0 - alike)
-            + self._margin_db,
+            shadow_db + self._margin_db,
             spread * np.sqrt(1.0 - as_shadow**2) + _LEAST_SPREAD_DB,
             sight_db - _SHADOW_CAP_DB,
         )
@@ -156,7 +153,5 @@ class HopBelief:
         """The gain in line of sight, and in the mean of all other segments."""
         model, decades = self._model, 5.0 * np.log10(rho * rho + self._height_squared)
         alpha, beta = model.alpha, model.log10_beta
-        others = len(alpha) - 1
-        return 10.0 * beta[0] - alpha[0] * decades, 10.0 * sum(beta[1:]) / others - sum(
-            alpha[1:]
-        ) / others * decades
+        sight_db = 10.0 * beta[0] - alpha[0] * decades
+        return sight_db, 10.0 * fmean(beta[1:]) - fmean(alpha[1:]) * decades

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator
 
 import numpy as np
@@ -11,35 +10,28 @@ from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.pilot import Pilot
 from uav_relay_search.search.holding.survey import Spot
-from uav_relay_search.search.scout.forecast import AIMS, Forecast
+from uav_relay_search.search.scout.forecast import AIMS, DRAW_M, Forecast
+from uav_relay_search.search.scout.legs import Legs
 from uav_relay_search.search.scout.rays import Rays
 from uav_relay_search.search.scout.trail import Trail
 
-_HEADINGS, _STOPS = 32, 28
-_FIRST_STOP_M = 6.0
-# Shadowing is drawn afresh about this often along a leg, and sight about this often around an end.
-_DRAW_M = 25.0
-_DRAW_RAD = math.radians(6.0)
-_LATER = 0.7
-_AMBITION = 0.8
-_OVERHEAD_M = 40.0
+# Legs are ranked this share of the way from the best rate so far to the highest that still pays.
+_AMBITION = 0.62
+# Added to each leg, or the shortest would always win and the vehicle would dither.
+_OVERHEAD_M = 45.0
+# What a right angle at full speed costs.
 _TURN_M = 18.0
+# The chance that the search ends at the best spot so far, so that the way back must be flown.
 _RETURN = 0.8
-_HOMING = 0.5
+# Nearer the best spot than this, the crossings of the finalists take over.
 _HOME_M = 12.0
-_STOP = 1.0
-_GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
 class Planner:
     def __init__(self, pilot: Pilot, trail: Trail, area: Disc) -> None:
         self._pilot, self._area = pilot, area
         self._forecast = Forecast(pilot, trail, area)
-        self._rays: list[Rays] = []
-        share = np.arange(1, _STOPS + 1) / _STOPS
-        even = min(_FIRST_STOP_M * _STOPS, 2.0 * area.radius)
-        self._stops = (even * share + (2.0 * area.radius - even) * share**2.5).astype(np.float32)
-        self._legs = np.diff(self._stops, prepend=np.float32(0.0))
+        self._ends: list[Rays] = []
         self._plans = 0
 
     @property
@@ -54,82 +46,46 @@ class Planner:
 
         `price` is the share of the rate that a metre of flight must be expected to win.
         """
-        forecast = self._forecast
-        while len(self._rays) < len(forecast.hops):
-            self._rays.append(
-                Rays(forecast.hops[len(self._rays)].end, self._area.radius, self._allowed)
-            )
-            yield None
-        # The ends take turns, but for the first time.
-        for turn in [self._plans % len(self._rays)] if self._plans else range(len(self._rays)):
-            yield from forecast.learn(best.held if best else 0.0, turn)
-            won = yield from forecast.winnings(self._rays[turn].points)
-            self._rays[turn].value(won.in_sight[turn] / _DRAW_M, won.sight[turn], price)
-            yield None
+        yield from self._learn(best.held if best else 0.0, price)
         here = self._from_centre(self._pilot.stopping_point)
-        headings = self._headings(here, [goal, best.point if best else goal])
-        ahead = np.stack([np.cos(headings), np.sin(headings)]).astype(np.float32)
-        fan = here[..., None] + ahead[..., None] * self._stops
-        allowed = self._allowed(fan)
-        if not allowed.any():
+        home = self._from_centre(best.point if best else goal)
+        outward = np.hstack([here - rays.end for rays in self._ends])
+        ways = np.hstack([self._from_centre(goal) - here, home - here, outward, -outward])
+        legs = Legs(here, ways, self._area.radius, self._plans, self._allowed)
+        if not legs.lengths.size:
             return None
         yield None
-        value = yield from self._leg_values(here, fan, allowed)
-        velocity = np.array(self._pilot.guidance.velocity[:2], np.float32)
-        turning = (
-            _TURN_M * (np.hypot(*velocity) - velocity @ ahead) / self._pilot.mission.search.speed
-        )
-        metres = (self._stops + turning[:, None])[allowed]
-        points = fan[:, allowed]
-        back = 0.0
+        values = yield from legs.values(self._forecast, self._ends)
+        metres = legs.lengths + self._turning_m(legs.directions)
+        farther = np.zeros_like(metres)
         if best is not None:
-            home = self._from_centre(best.point)
-            back = _RETURN * (np.hypot(*(points - home)) - float(np.hypot(*(here - home))[0]))
-            if (value[0] <= _STOP * price * np.maximum(metres + back, 0.25 * metres + 10.0)).all():
-                # Seen from nearby, the ground about the best spot may yet be worth a look.
-                return best.point if np.hypot(*(here - home))[0] > _HOME_M else None
-        pays = (value / (metres + _OVERHEAD_M)).max(axis=1) / price
-        # Weitzman's rule: rank by the highest aim at which a flight still pays.
-        highest = float(np.interp(0.0, -np.log(pays + 1e-9), np.arange(AIMS)))
-        low, part = divmod(min(_AMBITION * highest, AIMS - 2.0), 1.0)
-        worth = value[int(low)] ** (1.0 - part) * value[min(int(low) + 1, AIMS - 1)] ** part
-        cost = metres + _OVERHEAD_M
-        if best is not None:
-            cost = cost + back * _HOMING / max(float(pays[0]), 1.0)
-        east, north = points[:, np.argmax(worth / cost)].tolist()
+            from_home = float(np.hypot(*(here - home))[0])
+            farther = _RETURN * (np.hypot(*(legs.points - home)) - from_home)
+            # Even a leg that leads home is not free, since it would rarely be straight.
+            if (values[0] <= price * np.maximum(metres + farther, metres / 4.0 + _HOME_M)).all():
+                return best.point if from_home > _HOME_M else None
+        east, north = legs.points[
+            :, _choice(values / price, metres + _OVERHEAD_M, farther)
+        ].tolist()
         return (east + self._area.centre[0], north + self._area.centre[1])
 
-    def _leg_values(self, here: Array, fan: Array, allowed: Array) -> Generator[None, None, Array]:
-        """By aim and allowed stop: what is won on the way there, and along the bearings after."""
-        points = fan[:, allowed]
-        won = yield from self._forecast.winnings(points)
-        yield None
-        on_the_way = won.total * np.broadcast_to(self._legs / _DRAW_M, allowed.shape)[allowed]
-        after = np.zeros_like(on_the_way)
-        for rays, sight in zip(self._rays, won.sight, strict=True):
-            outward = rays.at(points)
-            east, north = fan - rays.end[..., None]
-            bearings = np.arctan2(north, east)
-            start = np.arctan2(*(here - rays.end)[::-1])
-            turned = np.abs(
-                np.diff(bearings, axis=1, prepend=np.broadcast_to(start, (len(bearings), 1)))
-            )
-            turned = np.minimum(turned, math.tau - turned)[allowed]
-            on_the_way += outward * ((1.0 - sight) * np.minimum(turned / _DRAW_RAD, 1.0) * _LATER)
-            after = np.maximum(after, outward)
-        total = np.zeros((AIMS, *allowed.shape), np.float32)
-        total[:, allowed] = on_the_way
-        return np.asarray(total.cumsum(axis=2)[:, allowed] + _LATER * after)
-
-    def _headings(self, here: Array, goals: list[Vec2]) -> Array:
-        """All round, turned a little each time; toward the goals; and along each end's bearing."""
+    def _learn(self, best_rate: float, price: float) -> Generator[None, None, None]:
+        """The ends take turns, but for the first time."""
+        forecast, ends = self._forecast, self._ends
+        while len(ends) < len(forecast.hops):
+            ends.append(Rays(forecast.hops[len(ends)].end, self._area.radius, self._allowed))
+            yield None
+        for turn in [self._plans % len(ends)] if self._plans else range(len(ends)):
+            yield from forecast.learn(best_rate, turn)
+            won = yield from forecast.winnings(ends[turn].points)
+            ends[turn].value(won.in_sight[turn] / DRAW_M, won.sight[turn], price)
+            yield None
         self._plans += 1
-        around = (np.arange(_HEADINGS) + self._plans * _GOLDEN % 1.0) * math.tau / _HEADINGS
-        ends = [here - rays.end for rays in self._rays]
-        ways = np.hstack(
-            [*(self._from_centre(goal) - here for goal in goals), *ends, *(-way for way in ends)]
-        )
-        return np.append(around, np.arctan2(ways[1], ways[0]))
+
+    def _turning_m(self, directions: Array) -> Array:
+        velocity = np.array(self._pilot.guidance.velocity[:2], np.float32)
+        lost = np.hypot(*velocity) - velocity @ directions
+        return np.asarray(_TURN_M * lost / self._pilot.mission.search.speed)
 
     def _from_centre(self, point: Vec2) -> Array:
         return np.subtract(point, self._area.centre).astype(np.float32)[:, None]
@@ -139,3 +95,16 @@ class Planner:
         east, north = points[:, allowed] + np.array(self._area.centre)[:, None]
         allowed[allowed] = self._pilot.fence.inside_each(east, north)
         return np.asarray(allowed)
+
+
+def _choice(worth_m: Array, metres: Array, farther: Array) -> int:
+    """`worth_m` is by aim and leg, in the metres that it would pay for.
+
+    As in Weitzman's rule for opening boxes, a small chance of much comes before a sure little.
+    """
+    pays = (worth_m / metres).max(axis=1)
+    highest = float(np.interp(0.0, -np.log(pays + 1e-9), np.arange(AIMS)))
+    low, part = divmod(min(_AMBITION * highest, AIMS - 2.0), 1.0)
+    worth = worth_m[int(low)] ** (1.0 - part) * worth_m[int(low) + 1] ** part
+    # The less there is left to win, the more the way home counts.
+    return int(np.argmax(worth / (metres + farther / (2.0 * max(float(pays[0]), 1.0)))))

@@ -12,7 +12,7 @@ from uav_relay_search.search.scout.forecast import AIMS
 
 _BEARINGS, _RADII = 64, 14
 _SPREAD = math.radians(100.0)  # To each side of the other end.
-_FOLLOW = 2.0
+_OUT_AND_BACK = 2.0  # Metres flown for each metre of a bearing that is followed.
 
 
 class Rays:
@@ -37,7 +37,7 @@ class Rays:
     def value(self, won: Array, sight: Array, price: float) -> None:
         """`won` is per metre, by aim and point. A metre is only paid for if sight lasts so far."""
         net = np.zeros((AIMS, _BEARINGS, _RADII), np.float32)
-        net[:, self._allowed] = (won - _FOLLOW * price * sight) * self._metres
+        net[:, self._allowed] = (won - _OUT_AND_BACK * price * sight) * self._metres
         worth = np.zeros((AIMS, _BEARINGS, _RADII + 1), np.float32)
         for ring in reversed(range(_RADII)):
             np.maximum(net[..., ring] + worth[..., ring + 1], 0.0, out=worth[..., ring])

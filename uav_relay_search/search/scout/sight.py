@@ -23,7 +23,9 @@ _MEDIAN_REACH, _REACH_POWER = 1.1, 1.6
 # An antenna this high sees over the roofs on half of the bearings, give or take this much.
 _ROOFS_M, _ROOFS_SPREAD_M = 25.0, 5.0
 # From one bearing to the next the radius creeps by a level, along a wall, or jumps, at a corner.
-_CREEP, _JUMP = 0.12, 0.05
+# Jumps grow with the square of the reach, since far gaps are narrow, and most span few levels.
+# All three were fitted to generated towns.
+_CREEP, _JUMP, _JUMP_LEVELS = 0.08, 0.08, 2.2
 # How often a mark misleads: the detector errs, and an end is not quite where it is said to be.
 _MISLEADING = 0.15
 # What was seen on this many bearings says as much of the rest as towns in general do.
@@ -41,10 +43,16 @@ class Sight:
     def __init__(self, altitude: float, antenna_height: float) -> None:
         self._altitude = altitude
         edges = _SHORTEST * np.exp(_LOG_STEP * np.arange(_LEVELS - 1))
+        beyond = 1.0 / (1.0 + (edges / _MEDIAN_REACH) ** _REACH_POWER)
+        self._street = -np.diff(beyond, prepend=1.0, append=0.0).astype(np.float32)
         above_roofs = 1.0 / (1.0 + math.exp(min((_ROOFS_M - antenna_height) / _ROOFS_SPREAD_M, 50)))
-        beyond = above_roofs + (1.0 - above_roofs) / (1.0 + (edges / _MEDIAN_REACH) ** _REACH_POWER)
-        self._usual = (-np.diff(beyond, prepend=1.0, append=0.0) + 1e-6).astype(np.float32)
-        self._prior = self._usual
+        self._prior = self._usual = (1.0 - above_roofs) * self._street + np.float32(1e-6)
+        self._usual[-1] += above_roofs
+        levels = np.arange(_LEVELS)
+        apart = np.abs(levels[:, None] - levels)
+        reach = _SHORTEST * np.exp(_LOG_STEP * np.maximum(levels[:, None], levels))
+        self._creeps = _CREEP * (apart == 1)
+        self._jumps = _JUMP * reach**2 * np.exp(-apart / _JUMP_LEVELS) * (apart > 0)
         self._from_sides = np.ones((2, BEARINGS, _LEVELS), np.float32)
         self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
 
@@ -89,7 +97,11 @@ class Sight:
 
     def _step(self) -> Array:
         """From row to column. It leaves the prior as it is, and is the same both ways round."""
-        prior = self._prior
-        creep = _CREEP * (np.eye(_LEVELS, k=1) + np.eye(_LEVELS, k=-1))
-        step = creep * np.minimum(prior / prior[:, None], 1.0) + _JUMP * prior
+        # A reach that is commoner here than from a street comes in wider sectors, not in more.
+        prior, share = self._prior, np.minimum(self._prior, self._street)
+        flow = (
+            self._creeps * np.minimum(share, share[:, None]) + self._jumps * share * share[:, None]
+        )
+        excess = np.maximum(flow.sum(axis=1) / (0.95 * prior), 1.0)
+        step = flow / np.maximum(excess, excess[:, None]) / prior[:, None]
         return np.asarray(step + np.diag(1.0 - step.sum(axis=1)), np.float32)

@@ -16,23 +16,28 @@ from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.scout.planner import Planner
 from uav_relay_search.search.scout.trail import Trail
 
-# The share of the rate that flying one more L must be expected to win.
-PRICE = 0.05
-_TAPER = 1.4
-LONGEST = 4.5
-_SHORTEST_SPAN_M = 200.0
-_RADIAL_WORTH = 0.7
+# The share of the rate that flying one more L must be expected to win, if one end is hidden.
+_PRICE = 0.09
+# Hope that has not come true was too high: after this many L the price has doubled,
+_PATIENCE = 2.2
+# and after this many the search ends. A shorter span counts as this one, the size of a few blocks.
+_LONGEST, _SHORTEST_SPAN_M = 4.5, 200.0
+# An error in height moves a shadow's edge along the bearing, so more room is kept that way.
+_RADIAL_WORTH = 0.85
+# Turns and crossings overshoot by this much, and must stay inside the search area too.
 _ROOM_M = 10.0
-_READING_M = 2.5
-_SLOWEST = 3.0
-_TOP = 10.0
-_PLAN_M = 12.0
-_PIECE_S = 0.05
+# A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
+# and above the top speed a turn takes more than a block.
+_READING_M, _SPEEDS = 2.5, (3.0, 10.0)
+# A plan is made after this much flight, or this share of a long span. It is in about a dozen
+# pieces, of which one is due in each of these intervals.
+_PLAN_M, _PLAN_SPANS = 12.0, 1.0 / 70.0
+_PIECES, _PIECE_S = 12, 0.05
 
 
 def longest_flight_m(span: float) -> float:
     """From beside the base station to `hold`, without detours around a fence."""
-    return LONGEST * max(span, _SHORTEST_SPAN_M) + longest_choice_m(span)
+    return _LONGEST * max(span, _SHORTEST_SPAN_M) + longest_choice_m(span)
 
 
 class ScoutStrategy(SurveyingStrategy):
@@ -42,7 +47,7 @@ class ScoutStrategy(SurveyingStrategy):
         base = pilot.mission.base_enu[:2]
         self._span = max(math.dist(pilot.user, base), _SHORTEST_SPAN_M)
         area = Disc.between(pilot.user, base).narrowed(_ROOM_M)
-        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area), PRICE)
+        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area), _PRICE / 2.0)
         self._trail = Trail(area)
         self._planner = Planner(pilot, self._trail, area)
         self._flown_m = 0.0
@@ -53,7 +58,7 @@ class ScoutStrategy(SurveyingStrategy):
     def _explore(self) -> Plan[None]:
         pilot = self._pilot
         goal: Vec2 | None = pilot.stopping_point
-        while goal is not None and self._flown_m < LONGEST * self._span:
+        while goal is not None and self._flown_m < _LONGEST * self._span:
             entry = pilot.fence.nearest(*self._survey.area.nearest(pilot.position))
             if math.dist(entry, pilot.position) > WIDENING_M:  # The pilot has left it far away.
                 yield from pilot.follow([goal := entry])
@@ -69,18 +74,11 @@ class ScoutStrategy(SurveyingStrategy):
     def _leg(self, goal: Vec2) -> Plan[Vec2 | None]:
         """Fly toward the goal until the next one is known."""
         pilot, flying = self._pilot, self._toward(goal)
-        due = pilot.clock + max(_PLAN_M, self._span / 70.0) / self._speed() - 0.6
+        metres = max(_PLAN_M, _PLAN_SPANS * self._span)
+        due = pilot.clock + metres / self._speed() - _PIECES * _PIECE_S
         while pilot.clock < due or not self._trail.count:
             yield next(flying)
-        price = (
-            PRICE
-            / self._span
-            * (
-                1.0
-                + (self._flown_m / (_TAPER * max(self._planner.hidden_ends, 1.0) * self._span)) ** 4
-            )
-        )
-        planning = self._planner.plan(goal, self._survey.best, price)
+        planning = self._planner.plan(goal, self._survey.best, self._price())
         try:
             while True:
                 for _ in range(max(round(pilot.dt / _PIECE_S), 1)):
@@ -95,11 +93,15 @@ class ScoutStrategy(SurveyingStrategy):
         while True:
             for velocity in pilot.follow([goal], self._speed):
                 # Standing still counts too, so that the search always ends.
-                self._flown_m += (
-                    max(math.hypot(*pilot.guidance.velocity), self._speed() / 3.0) * pilot.dt
-                )
+                speed = max(math.hypot(*pilot.guidance.velocity), self._speed() / 3.0)
+                self._flown_m += speed * pilot.dt
                 yield velocity
 
+    def _price(self) -> float:
+        """Per metre. With two hidden ends there is twice as much to find."""
+        weariness = 1.0 + (self._flown_m / (_PATIENCE * self._span)) ** 4
+        return _PRICE * weariness / (max(self._planner.hidden_ends, 1.0) * self._span)
+
     def _speed(self) -> float:
-        wanted = max(_READING_M / self._pilot.listener.best_period, _SLOWEST)
-        return min(wanted, self._pilot.mission.search.speed, _TOP)
+        wanted = max(_READING_M / self._pilot.listener.best_period, _SPEEDS[0])
+        return min(wanted, self._pilot.mission.search.speed, _SPEEDS[1])

@@ -14,9 +14,10 @@ _CAPACITY = 4096
 # Well within the distance over which shadowing changes. A wide area is marked more sparsely.
 _SPACING_M = 4.0
 _MARKS_ACROSS = 400
+# A mark says nothing of cells farther off than this.
 _NEAR_CELLS = 10
+# A pass shows most of what lies this far to its sides, and shares a patch of shadow with it.
 _SWATH_M = 10.0
-_SAME_PATCH_M = 12.0
 
 
 class Trail:
@@ -49,7 +50,7 @@ class Trail:
         point = (sample.point[0] - self._centre[0], sample.point[1] - self._centre[1])
         self.points[:, mark] = point
         earlier = self.points[:, : max(mark - 4, 0)] - self.points[:, mark, None]
-        self.first[mark] = (earlier * earlier).sum(axis=0).min(initial=np.inf) > _SAME_PATCH_M**2
+        self.first[mark] = (earlier * earlier).sum(axis=0).min(initial=np.inf) > _SWATH_M**2
         for hop, level in enumerate((sample.user, sample.backhaul or sample.user)):
             self.gain_db[hop, mark], self.in_sight[hop, mark] = level.gain_db, level.segment == 1
         row, column = (round(metres / self.spacing) + self._half for metres in point)
@@ -64,7 +65,10 @@ class Trail:
             np.copyto(self._nearest[cells], mark, where=nearer)
 
     def nearest(self, points: Array) -> tuple[Array, Array, Array]:
-        """The nearest mark to each column, and its distance; where none is near, a far one."""
+        """The nearest mark to each column, and its distance, and how many passes came by.
+
+        Where no mark is near, it is any far one.
+        """
         row, column = np.clip(
             (points / self.spacing + (self._half + 0.5)), 0, 2 * self._half
         ).astype(np.intp)
