@@ -13,7 +13,7 @@ import numpy as np
 
 from uav_relay_search.benchmarks.site import Site, load_site
 from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, search_disc
-from uav_relay_search.city.generate import generate_city
+from uav_relay_search.city.generate import TILE_M, generate_city
 from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2, Vec3
@@ -39,7 +39,7 @@ _load_map = lru_cache(maxsize=16)(load_radio_map)
 class Case:
     """Small enough to send to a worker, which builds each terrain once."""
 
-    layout: str  # mast, tripod or map
+    layout: str  # mast, tripod, near or map
     terrain: Terrain  # For a map, its file.
     city_seed: int
     mission: Mission
@@ -50,7 +50,7 @@ class Case:
         if self.layout == 'map':
             maps = [_load_map(Path(path)) for path in (self.terrain, self.backhaul_map) if path]
             return Scenario(self.mission, maps[0], CONDITIONS[conditions], self.seed, *maps[1:])
-        site = (_town if self.layout == 'tripod' else _square)(self.terrain, self.city_seed)
+        site = (_square if self.layout == 'mast' else _town)(self.terrain, self.city_seed)
         return Scenario(self.mission, site.city, CONDITIONS[conditions], self.seed)
 
 
@@ -66,18 +66,20 @@ def mast_cases(terrain: Terrain, count: int, seed: int, measured: bool = False) 
     return [Case('mast', terrain, seed, m, seed * count + i) for i, m in enumerate(missions)]
 
 
-def tripod_cases(terrain: Terrain, altitude: float, count: int, seed: int) -> list[Case]:
+def tripod_cases(
+    terrain: Terrain, altitude: float, count: int, seed: int, layout: str = 'tripod'
+) -> list[Case]:
     """Both ends in the streets, the same at each altitude, which rises where a roof reaches it."""
     site, cases = _town(terrain, seed), []
     for index in range(count):
         # The name keeps two towns from drawing the same places, and so the same shadowing.
         rng = np.random.default_rng([index, seed, zlib.crc32(site.name.encode())])
-        base, user = _street_pair(site, rng)
+        base, user = (_near_pair if layout == 'near' else _street_pair)(site, rng)
         mission = _between(site.mission, (*base, TRIPOD_M), (*user, 0.0), altitude, measured=True)
         tallest = site.city.heights[site.city.touching(search_disc(mission))].max(initial=0.0)
         if tallest >= altitude:
             mission = mission.updated({'altitude': math.ceil(tallest + ROOF_CLEARANCE_M)})
-        cases.append(Case('tripod', terrain, seed, mission, seed * count + index))
+        cases.append(Case(layout, terrain, seed, mission, seed * count + index))
     return cases
 
 
@@ -127,6 +129,19 @@ def _street_pair(site: Site, rng: np.random.Generator) -> tuple[Vec2, Vec2]:
                 base, user = ends.tolist()
                 return (base[0], base[1]), (user[0], user[1])
         longest = 0.9 * span  # The buildings do not fill their box.
+    raise _too_small(site.name)
+
+
+def _near_pair(site: Site, rng: np.random.Generator) -> tuple[Vec2, Vec2]:
+    """Any two street points of the middle square kilometre, so that long spans are rare."""
+    low, high = np.reshape(site.city.bounds, (2, 2))
+    half = np.minimum(TILE_M, high - low) / 2
+    west, south, east, north = np.ravel([(low + high) / 2 - half, (low + high) / 2 + half]).tolist()
+    for base, user in site.city.street_points(rng, 64, (west, south, east, north)).reshape(
+        -1, 2, 2
+    ):
+        if math.dist(base, user) >= SHORTEST_M:
+            return (float(base[0]), float(base[1])), (float(user[0]), float(user[1]))
     raise _too_small(site.name)
 
 

@@ -96,7 +96,7 @@ def _held(scenario: Scenario, rate: float) -> Outcome:
 def _title(setting: Setting, row: Row) -> str:
     if setting.layout == 'mast':
         return f'above the roofs, {setting.title}'
-    if setting.layout == 'tripod' and row['altitude'] > setting.altitude:
+    if setting.on_tripod and row['altitude'] > setting.altitude:
         return f'{setting.title}, raised over the roofs to a mean of {row["altitude"]:.0f} m'
     return {'pair': 'pairs of maps', 'map': 'above the roofs'}.get(setting.layout, setting.title)
 

@@ -20,7 +20,7 @@ TOWNS = ('dense', 'irregular')
 class Setting:
     name: str  # For --setting.
     title: str
-    layout: str  # tripod, mast, pair or map
+    layout: str  # tripod, near, mast, pair or map
     radio: str = 'field'
     altitude: float = 120.0  # Of a flight from a tripod.
     measured: bool = False  # The backhaul of a mast. A tripod's and a pair's always is.
@@ -30,9 +30,14 @@ class Setting:
         return self.layout in ('pair', 'map')
 
     @property
+    def on_tripod(self) -> bool:
+        return self.layout in ('tripod', 'near')
+
+    @property
     def strategies(self) -> tuple[str, ...]:
         """The paper's search assumes eq. (1), and flies only where that is what it is told."""
-        return STRATEGIES[:2] if self.measured or self.layout in ('tripod', 'pair') else STRATEGIES
+        measured = self.measured or self.on_tripod or self.layout == 'pair'
+        return STRATEGIES[:2] if measured else STRATEGIES
 
     @property
     def styles(self) -> tuple[str, ...]:
@@ -58,6 +63,8 @@ SETTINGS = {
     for setting in (
         Setting('tripod-120', 'tripod at 120 m', 'tripod'),
         Setting('tripod-50', 'tripod at 50 m', 'tripod', altitude=50.0),
+        Setting('near-120', 'tripod in the same km², at 120 m', 'near'),
+        Setting('near-50', 'tripod in the same km², at 50 m', 'near', altitude=50.0),
         Setting('tripod-cheap', 'tripod at 120 m, cheap', 'tripod', 'cheap'),
         Setting('tripod-slow', 'tripod at 120 m, one reading in 5 s', 'tripod', 'slow'),
         Setting('pairs', 'pairs', 'pair'),

@@ -81,8 +81,8 @@ def _trials(setting: Setting, options: FlightOptions) -> Iterator[Trial]:
         return
     count, seed = options.users or DEFAULT_USERS, options.seed
     for terrain in [options.city] if options.city else setting.styles:
-        if setting.layout == 'tripod':
-            drawn = cases.tripod_cases(terrain, setting.altitude, count, seed)
+        if setting.on_tripod:
+            drawn = cases.tripod_cases(terrain, setting.altitude, count, seed, setting.layout)
         else:
             drawn = cases.mast_cases(terrain, count, seed, setting.measured)
         yield from (Trial(setting, Path(terrain).stem, case, strategies) for case in drawn)
