@@ -16,11 +16,11 @@ from uav_relay_search.search.scout.rays import Rays
 from uav_relay_search.search.scout.trail import Trail
 
 # Legs are ranked this share of the way from the best rate so far to the highest that still pays.
-_AMBITION = 0.62
+_AMBITION = 0.8
 # Added to each leg, or the shortest would always win and the vehicle would dither.
 _OVERHEAD_M = 45.0
 # What a right angle at full speed costs.
-_TURN_M = 18.0
+_TURN_M = 36.0
 # The chance that the search ends at the best spot so far, so that the way back must be flown.
 _RETURN = 0.8
 # Nearer the best spot than this, the crossings of the finalists take over.

@@ -19,7 +19,7 @@ _PRIOR_MARKS = 40
 _DEEPEST_DB = -22.0
 # Marks this many apart share a streak, but no longer a patch; a streak keeps this much over them.
 _LAG, _KEPT = 8, 0.6
-_USUAL_STREAKS = 0.35
+_USUAL_STREAKS = 0.15
 # Streaks are mapped on sectors and on rings that each widen by this factor.
 _SECTORS, _RINGS, _RING_FACTOR = BEARINGS // 2, 20, 1.25
 _STREAK_SECTORS, _STREAK_RINGS = 2.0, 2.5

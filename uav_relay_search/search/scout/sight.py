@@ -29,7 +29,7 @@ _CREEP, _JUMP, _JUMP_LEVELS = 0.08, 0.08, 2.2
 # How often a mark misleads: the detector errs, and an end is not quite where it is said to be.
 _MISLEADING = 0.15
 # What was seen on this many bearings says as much of the rest as towns in general do.
-_PRIOR_BEARINGS = 60.0
+_PRIOR_BEARINGS = 40.0
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
 
