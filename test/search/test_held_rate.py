@@ -1,4 +1,4 @@
-"""The robust strategy in closed loop, with a fading radio and a drifting vehicle."""
+"""`robust` and `scout` in closed loop, with a fading radio and a drifting vehicle."""
 
 import math
 
@@ -15,9 +15,9 @@ from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.scenario import Scenario
 
 
-@pytest.fixture
-def mission(make_mission):
-    return make_mission(**STREET)
+@pytest.fixture(params=['robust', 'scout'])
+def mission(request, make_mission):
+    return make_mission(**STREET, search={'strategy': request.param})
 
 
 def held_share(truth, terrain, told=None, conditions='field'):
@@ -110,9 +110,11 @@ def test_fixes_that_scatter_or_stray_do_not_end_the_hold(mission):
     assert loop.phases[count:] == []
 
 
-@pytest.mark.parametrize('phase', ['left_branch', 'hold'])
-def test_a_radio_that_dies_is_waited_for_above_the_user(mission, phase):
-    loop = Loop(mission, street_city()).until(phase)
+@pytest.mark.parametrize('holding', [False, True])
+def test_a_radio_that_dies_is_waited_for_above_the_user(mission, holding):
+    loop = Loop(mission, street_city())
+    loop = loop.until('hold') if holding else loop.run(70.0)
+    assert (loop.search.phase == 'hold') == holding
     loop.feed = lambda *reading: None
     assert loop.until('no_signal').run(20.0).distance_to((0.0, 0.0)) < 0.5
     loop.feed = loop.search.add_gain
@@ -137,17 +139,18 @@ def test_a_vehicle_that_drifts_into_shadow_comes_back_without_a_new_search(missi
     loop.drift.true_position = lambda p, dt: (p[0], p[1] + error, p[2])
     assert loop.held_rate(2) < 0.6 * loop.scenario.optimum.rate
     assert loop.run(30.0).held_rate() > 0.97 * loop.scenario.optimum.rate
-    assert 'axis' not in loop.phases[count:]
+    assert not {'axis', 'scout'} & set(loop.phases[count:])
 
 
 def test_slows_where_readings_are_sparse(mission):
-    def speed_on_a_branch(conditions):
-        loop = Loop(mission, street_city(), conditions).until('left_branch').run(1.0)
+    def speed_near_the_user(conditions):
+        phase = 'left_branch' if mission.search.strategy == 'robust' else 'scout'
+        loop = Loop(mission, street_city(), conditions).until(phase).run(1.0)
         count = len(loop.setpoints)
         loop.until('approach')
         return np.median([math.hypot(*s.velocity) for s in loop.setpoints[count:]])
 
-    assert speed_on_a_branch('cheap') < 0.8 * speed_on_a_branch('field')
+    assert speed_near_the_user('cheap') < 0.8 * speed_near_the_user('field')
 
 
 def test_once_told_to_stop_it_neither_follows_nor_searches_again(mission):

@@ -1,4 +1,4 @@
-"""What must hold of the setpoints under either strategy."""
+"""What must hold of the setpoints under every strategy."""
 
 import math
 
@@ -13,7 +13,7 @@ from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.scenario import Scenario
 
 
-@pytest.fixture(params=['robust', 'paper'])
+@pytest.fixture(params=['robust', 'paper', 'scout'])
 def mission(request, make_mission):
     return make_mission(**STREET, search={'strategy': request.param})
 
@@ -105,19 +105,23 @@ def test_finds_the_best_point_inside_the_fence(mission, fence):
     assert loop.held_rate() >= 0.97 * Scenario(mission, street_city()).optimum.rate
 
 
+@pytest.mark.parametrize('strategy', ['robust', 'scout'])
 @pytest.mark.parametrize('centre', [(500.0, 340.0), (60.0, 40.0), (380.0, 0.0)])
-def test_robust_soon_searches_open_ground_inside_a_small_fence(make_mission, centre):
+def test_open_ground_inside_a_small_fence_is_soon_searched(make_mission, centre, strategy):
     mission = make_mission(**STREET, fence={'radius': 120.0, 'centre': centre})
+    mission = mission.updated({'search.strategy': strategy})
     loop = Loop(mission, City([]), 'ideal').until('hold', limit=300.0)
     assert loop.held_rate() >= 0.97 * loop.scenario.optimum.rate
 
 
+@pytest.mark.parametrize('strategy', ['robust', 'scout'])
 @pytest.mark.parametrize('seed', range(8))
-def test_robust_reaches_hold_inside_any_fence(make_mission, seed):
+def test_hold_is_reached_inside_any_fence(make_mission, seed, strategy):
     rng = np.random.default_rng(seed)
     corners = rng.uniform(100.0, 450.0, 7) * np.exp(1j * np.linspace(0.0, math.tau, 7, False))
     corners += complex(*rng.uniform((0.0, 0.0), (500.0, 340.0)))
     mission = make_mission(**STREET, fence={'east': corners.real, 'north': corners.imag})
+    mission = mission.updated({'search.strategy': strategy})
     loop = Loop(mission, street_city() if seed % 2 else City([]), 'ideal').until('hold', 500.0)
     fence = Fence(mission)
     assert all(fence.allows(*setpoint.position) for setpoint in loop.setpoints)

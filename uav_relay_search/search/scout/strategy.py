@@ -17,7 +17,7 @@ from uav_relay_search.search.scout.planner import Planner
 from uav_relay_search.search.scout.trail import Trail
 
 # The share of the rate that flying one more L must be expected to win, if one end is hidden.
-_PRICE = 0.09
+_PRICE = 0.125
 # Hope that has not come true was too high: after this many L the price has doubled,
 _PATIENCE = 2.2
 # and after this many the search ends. A shorter span counts as this one, the size of a few blocks.
@@ -47,7 +47,7 @@ class ScoutStrategy(SurveyingStrategy):
         base = pilot.mission.base_enu[:2]
         self._span = max(math.dist(pilot.user, base), _SHORTEST_SPAN_M)
         area = Disc.between(pilot.user, base).narrowed(_ROOM_M)
-        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area), _PRICE / 2.0)
+        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area), _PRICE / 2.5)
         self._trail = Trail(area)
         self._planner = Planner(pilot, self._trail, area)
         self._flown_m = 0.0
@@ -98,9 +98,9 @@ class ScoutStrategy(SurveyingStrategy):
                 yield velocity
 
     def _price(self) -> float:
-        """Per metre. With two hidden ends there is twice as much to find."""
+        """Per metre. Two hidden ends leave far more to find than one, and more to lose."""
         weariness = 1.0 + (self._flown_m / (_PATIENCE * self._span)) ** 4
-        return _PRICE * weariness / (max(self._planner.hidden_ends, 1.0) * self._span)
+        return _PRICE * weariness / (max(self._planner.hidden_ends, 1.0) ** 1.5 * self._span)
 
     def _speed(self) -> float:
         wanted = max(_READING_M / self._pilot.listener.best_period, _SPEEDS[0])

@@ -17,7 +17,7 @@ _MARKS_ACROSS = 400
 # A mark says nothing of cells farther off than this.
 _NEAR_CELLS = 10
 # A pass shows most of what lies this far to its sides, and shares a patch of shadow with it.
-_SWATH_M = 10.0
+_SWATH_M = 13.0
 
 
 class Trail:
