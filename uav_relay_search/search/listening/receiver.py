@@ -13,6 +13,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.poses import PoseHistory
 
 SILENT_DB = -250.0
+HEARD_DB = SILENT_DB + 10.0  # Smoothing lifts a silence that lies beside readings by a few dB.
 _MAX_GAIN_DB = 20.0
 _SILENT_POWER = 10.0 ** (SILENT_DB / 10.0)
 # How long a reading may wait for the pose that follows it.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.listening.receiver import SILENT_DB
+from uav_relay_search.search.listening.receiver import HEARD_DB
 
 
 class Level(NamedTuple):
@@ -16,7 +16,7 @@ class Level(NamedTuple):
 
     @property
     def heard(self) -> bool:
-        return self.gain_db > SILENT_DB + 1.0
+        return self.gain_db > HEARD_DB
 
 
 class Sample(NamedTuple):

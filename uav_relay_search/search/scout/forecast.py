@@ -23,6 +23,8 @@ DRAW_M = 25.0
 _HOLD_LOSS_DB = 0.2
 # The aims lie from this far below to this far above the best that sight of both ends gives.
 _LOWEST_DB, _LUCK_DB = 36.0, 5.0
+# Beating a rate of nearly nothing is no great win. It counts as this, or this share of the top.
+_LEAST_RATE, _LEAST_SHARE = 1.0, 0.2
 # Within about this distance of the trail, the survey has seen what there is.
 _SEEN_M = 4.0
 
@@ -87,7 +89,8 @@ class Forecast:
         above = np.triu(np.tile(np.append(halves, 0.0), (AIMS, 1))) + np.triu(
             np.tile(np.append(0.0, halves), (AIMS, 1)), 1
         )
-        self._above = (above / np.maximum(rates, 1.0)[:, None]).astype(np.float32)
+        least = min(_LEAST_RATE, _LEAST_SHARE * float(rates[-1]))
+        self._above = (above / np.maximum(rates, least)[:, None]).astype(np.float32)
         self._aims_db = aims_db.astype(np.float32)[:, None] + _HOLD_LOSS_DB
         yield
 

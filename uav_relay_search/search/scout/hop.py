@@ -13,7 +13,7 @@ from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.listening.receiver import SILENT_DB
+from uav_relay_search.search.listening.receiver import HEARD_DB
 from uav_relay_search.search.scout.shadow import Shadow, blended
 from uav_relay_search.search.scout.sight import Sight, bearing_index
 from uav_relay_search.search.scout.trail import Trail
@@ -89,13 +89,13 @@ class HopBelief:
         bearing, rho, in_sight, gain_db = self._marks(trail)
         self._model = self._learner.hopeful
         # Where even line of sight would not be heard, silence says nothing.
-        telling = (gain_db > SILENT_DB + 1.0) | (self._means(rho)[0] > self._floor_db + _UNHEARD_DB)
+        telling = (gain_db > HEARD_DB) | (self._means(rho)[0] > self._floor_db + _UNHEARD_DB)
         self.sight.update(bearing[telling], rho[telling], in_sight[telling])
 
     def learn_levels(self, trail: Trail) -> None:
         bearing, rho, in_sight, gain_db = self._marks(trail)
         sight_db, shadow_db = self._means(rho)
-        heard = gain_db > SILENT_DB + 1.0
+        heard = gain_db > HEARD_DB
         gain_db = np.where(heard, gain_db, np.minimum(shadow_db, self._floor_db - _UNHEARD_DB))
         luck = gain_db - sight_db
         self._sight_shift = blended(0.0, luck[in_sight], _SIGHT_MARKS)

@@ -40,7 +40,7 @@ class Planner:
         return sum(1.0 - hop.sight.open_share for hop in self._forecast.hops)
 
     def plan(
-        self, goal: Vec2, best: Spot | None, price: float
+        self, goal: Vec2, best: Spot | None, price: float, shortest_m: float
     ) -> Generator[None, None, Vec2 | None]:
         """Return the next goal, or None if no flight pays. It pauses between pieces of work.
 
@@ -64,9 +64,10 @@ class Planner:
             # Even a leg that leads home is not free, since it would rarely be straight.
             if (values[0] <= price * np.maximum(metres + farther, metres / 4.0 + _HOME_M)).all():
                 return best.point if from_home > _HOME_M else None
-        east, north = legs.points[
-            :, _choice(values / price, metres + _OVERHEAD_M, farther)
-        ].tolist()
+        # A leg that ends before the next plan would be crawled.
+        values[:, legs.lengths < min(shortest_m, legs.lengths.max())] = 0.0
+        chosen = _choice(values / price, metres + _OVERHEAD_M, farther)
+        east, north = legs.points[:, chosen].tolist()
         return (east + self._area.centre[0], north + self._area.centre[1])
 
     def _learn(self, best_rate: float, price: float) -> Generator[None, None, None]:

@@ -29,8 +29,8 @@ _ROOM_M = 10.0
 # A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
 # and above the top speed a turn takes more than a block.
 _READING_M, _SPEEDS = 2.5, (3.0, 10.0)
-# A plan is made after this much flight, or this share of a long span. It is in about a dozen
-# pieces, of which one is due in each of these intervals.
+# A plan is made after this much flight, this share of a long span, or one reading. It is in about
+# a dozen pieces, of which one is due in each of these intervals.
 _PLAN_M, _PLAN_SPANS = 12.0, 1.0 / 70.0
 _PIECES, _PIECE_S = 12, 0.05
 
@@ -74,11 +74,12 @@ class ScoutStrategy(SurveyingStrategy):
     def _leg(self, goal: Vec2) -> Plan[Vec2 | None]:
         """Fly toward the goal until the next one is known."""
         pilot, flying = self._pilot, self._toward(goal)
-        metres = max(_PLAN_M, _PLAN_SPANS * self._span)
+        reading_m = self._speed() * pilot.listener.best_period
+        metres = max(_PLAN_M, _PLAN_SPANS * self._span, reading_m)
         due = pilot.clock + metres / self._speed() - _PIECES * _PIECE_S
         while pilot.clock < due or not self._trail.count:
             yield next(flying)
-        planning = self._planner.plan(goal, self._survey.best, self._price())
+        planning = self._planner.plan(goal, self._survey.best, self._price(), metres)
         try:
             while True:
                 for _ in range(max(round(pilot.dt / _PIECE_S), 1)):

@@ -52,7 +52,8 @@ class Trail:
         earlier = self.points[:, : max(mark - 4, 0)] - self.points[:, mark, None]
         self.first[mark] = (earlier * earlier).sum(axis=0).min(initial=np.inf) > _SWATH_M**2
         for hop, level in enumerate((sample.user, sample.backhaul or sample.user)):
-            self.gain_db[hop, mark], self.in_sight[hop, mark] = level.gain_db, level.segment == 1
+            self.gain_db[hop, mark] = level.gain_db
+            self.in_sight[hop, mark] = level.segment == 1 and level.heard
         row, column = (round(metres / self.spacing) + self._half for metres in point)
         if _NEAR_CELLS <= min(row, column) <= max(row, column) <= 2 * self._half - _NEAR_CELLS:
             cells = np.s_[
