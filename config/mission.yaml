@@ -26,7 +26,7 @@ relay_search:
     #   sigma_db: [3.0, 8.0]
 
     search:
-      strategy: robust                   # or paper
+      # strategy: robust                 # or paper, or scout: the default with a measured backhaul
       speed: 10.0                        # m/s; stay under what the airframe can really fly
       # time_limit: 300.0                # seconds, then it goes to the best point so far
 
@@ -40,6 +40,9 @@ relay_search:
 
     signal:
       topic: rssi                        # std_msgs/Float32 in dBm, unless type and field are set
+
+    # backhaul:                          # measure it if the base station is below the roofs
+    #   source: topic                    # on backhaul/rssi; or wifi or mavlink, as for signal
 
     autopilot:
       url: udpin:127.0.0.1:14540         # or a serial port, as in /dev/ttyAMA0,921600

@@ -1,6 +1,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 import shapely
 
@@ -61,6 +62,14 @@ def test_pairs_are_ordered_and_far_apart(shared_data):
     names = [(case.backhaul_map.stem[-1], case.terrain.stem[-1]) for case in pairs[::2]]
     assert names == [('1', '6'), ('3', '6'), ('6', '1'), ('6', '3')]
     assert len({case.seed for case in pairs}) == 8
+
+
+def test_near_tripods_share_a_square_kilometre_with_their_user():
+    for case in cases.tripod_cases('dense', 120.0, 20, 0, 'near'):
+        ends = np.array([case.mission.base_enu[:2], case.mission.user_enu[:2]])
+        assert case.scenario().terrain.on_street(ends).all()
+        assert np.ptp(ends, axis=0).max() <= 1000.0
+        assert case.mission.span >= cases.SHORTEST_M
 
 
 def test_tripods_stand_in_the_streets_of_a_city_that_covers_the_search():

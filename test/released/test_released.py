@@ -29,9 +29,10 @@ EXECUTABLES = (
 )
 LAUNCH_ARGUMENTS = {
     'relay_search': 'mission url record namespace use_sim_time',
-    'simulation': 'mission city radio_map conditions seed autopilot speed record',
+    'simulation': 'mission city radio_map conditions seed autopilot speed record '
+    'namespace backhaul_map',
     'replay': 'bag mission speed namespace',
-    'gazebo': 'mission city autopilot sitl conditions seed speed gui bridge record',
+    'gazebo': 'mission city autopilot sitl conditions seed speed gui bridge record namespace',
 }
 PLUGIN_1 = """<plugin>
   <module_name>uav_relay_search.gazebo.plugin</module_name>
@@ -63,8 +64,22 @@ def test_the_python_interface_by_keyword():
     assert search.best.position[2] == 60.0
     assert search.best.rate > 0.0
     assert search.segment == 1
-    released = 'axis right_branch left_branch approach refine hold follow no_signal'
+    released = 'axis right_branch left_branch approach refine hold follow no_signal scout'
     assert set(released.split()) <= {str(phase) for phase in type(search.phase)}
+
+
+def test_a_measured_backhaul_by_keyword(make_mission):
+    search = RelaySearch(make_mission(backhaul={'source': 'topic'}))
+    assert (search.backhaul_segment, search.measured) == (None, None)
+    position = (990.0, 980.0, 50.0)
+    for t in (tick * 0.05 for tick in range(100)):
+        search.add_pose(t, position)
+        search.add_gain(t, -120.0)
+        search.add_backhaul_gain(t=t, gain_db=-70.0)
+        position = search.step(t).position
+    assert (search.phase, search.backhaul_segment) == ('scout', 1)
+    assert search.measured.limiting_hop == 'user'
+    assert search.measured.rate > 0.0
 
 
 def test_a_bad_mission_raises_an_input_error_which_is_a_value_error(tmp_path):

@@ -13,10 +13,15 @@ from support.ros_rig import Rig
 INPUTS = {
     'rssi': 'std_msgs/msg/Float32',
     'gain': 'std_msgs/msg/Float32',
+    'backhaul/rssi': 'std_msgs/msg/Float32',
+    'backhaul/gain': 'std_msgs/msg/Float32',
     'pose': 'geometry_msgs/msg/PoseStamped',
     'user/fix': 'sensor_msgs/msg/NavSatFix',
 }
 OUTPUTS = {
+    'relay_search/state': 'std_msgs/msg/String',
+    'relay_search/rate': 'std_msgs/msg/Float32',
+    'relay_search/backhaul/segment': 'std_msgs/msg/Int32',
     'relay_search/phase': 'std_msgs/msg/String',
     'relay_search/segment': 'std_msgs/msg/Int32',
     'relay_search/setpoint': 'geometry_msgs/msg/PoseStamped',
@@ -26,11 +31,14 @@ OUTPUTS = {
     'diagnostics': 'diagnostic_msgs/msg/DiagnosticArray',
 }
 SERVICES = {f'relay_search/{name}': 'std_srvs/srv/Trigger' for name in ('start', 'stop', 'finish')}
-DIAGNOSTICS = 'state reason autopilot mode warnings phase note segment best_rate'
+DIAGNOSTICS = (
+    'state reason autopilot mode warnings phase note segment best_rate '
+    'backhaul backhaul_segment rate limiting_hop'
+)
 
 
 def test_topics_services_and_diagnostics(make_mission):
-    with closing(Rig(make_mission())) as rig:
+    with closing(Rig(make_mission(backhaul={'source': 'topic'}))) as rig:
         heard, node = rig.listen('/diagnostics', DiagnosticArray), rig.relay
         rig.run(3.0)
         rig.until(lambda: heard)
