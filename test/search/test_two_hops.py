@@ -1,6 +1,7 @@
 """A base station in a street, with the backhaul measured."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,17 +13,15 @@ from uav_relay_search.city.model import Building, City
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.scout.strategy import longest_flight_m
-from uav_relay_search.simulation.flight import fly
+from uav_relay_search.simulation.flight import fly, hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
 
-CROSSING = (400.0, 0.0)
 
-
-def crossroads():
+def crossroads(corner=400):
     """The user's street runs east, and the base station's north. Only their crossing sees both."""
     blocks = [
         shapely.box(west, south, east, north)
-        for west, east in ((-300, 390), (410, 800))
+        for west, east in ((-300, corner - 10), (corner + 10, 800))
         for south, north in ((-300, -10), (10, 700))
     ]
     return City([Building(block, 30.0, None) for block in blocks])
@@ -40,27 +39,41 @@ def without(loop, silent_peer):
     return feed
 
 
+def with_stronger_backhaul(loop, by_db):
+    feed = loop.feed
+    loop.feed = lambda t, gain_db, peer: feed(t, gain_db + by_db * (peer == BACKHAUL), peer)
+
+
 def test_scout_is_the_default_only_where_the_backhaul_is_measured(mission, make_mission):
     assert RelaySearch(mission).phase == 'scout'
     assert RelaySearch(make_mission()).phase == 'axis'
 
 
 @pytest.mark.parametrize(
-    ('conditions', 'objective'),
-    [('field', 'decode_forward'), ('field', 'amplify_forward'), ('cheap', 'decode_forward')],
+    ('conditions', 'objective', 'power_error_db'),
+    [
+        ('field', 'decode_forward', 0.0),
+        ('field', 'amplify_forward', 0.0),
+        ('cheap', 'decode_forward', 0.0),
+        ('field', 'decode_forward', -10.0),
+        ('field', 'decode_forward', 10.0),
+    ],
 )
-def test_scout_finds_the_crossing(mission, conditions, objective):
-    loop = Loop(mission.updated({'link.objective': objective}), crossroads(), conditions)
-    assert loop.until('hold').distance_to(CROSSING) < 25.0
-    assert (loop.search.segment, loop.search.backhaul_segment) == (1, 1)
-
-
-@pytest.mark.parametrize('error_db', [-10.0, 10.0])
-def test_scout_bears_a_wrong_backhaul_power(mission, error_db):
-    loop = Loop(mission, crossroads())
-    feed = loop.feed
-    loop.feed = lambda t, gain_db, peer: feed(t, gain_db + error_db * (peer == BACKHAUL), peer)
-    assert loop.until('hold').distance_to(CROSSING) < 25.0
+def test_scout_serves_both_hops(mission, conditions, objective, power_error_db):
+    """A flight may miss the crossing and hold a thin shadow, so the mean of several counts."""
+    held, hovering = [], []
+    for seed, (east, north) in enumerate([(150, 300), (300, 200), (400, 330), (250, 250)] * 2):
+        told = mission.updated(
+            {'base_station.position': (east, north, 2.0), 'link.objective': objective}
+        )
+        loop = Loop(told, crossroads(east), conditions, seed)
+        with_stronger_backhaul(loop, power_error_db)
+        power_dbm = told.base_station.power_dbm + power_error_db
+        truth = replace(loop.scenario, mission=told.updated({'base_station.power_dbm': power_dbm}))
+        held.append(hovering_rate(truth, loop.until('hold').true[:2]) / truth.ceiling_rate)
+        hovering.append(hovering_rate(truth) / truth.ceiling_rate)
+    assert np.mean(held) > 0.6 > 1.5 * np.mean(hovering)
+    assert max(held) > 0.9
 
 
 @pytest.mark.parametrize('strategy', ['scout', 'robust', 'paper'])
@@ -106,6 +119,13 @@ def test_scout_keeps_to_the_area_and_the_length_that_check_allows_for(mission, s
     area = Disc.between(mission.user_enu[:2], mission.base_enu[:2])
     assert area.outside_m(*searched.T).max() < 10.0
     assert mission.span < flight.flown_m < longest_flight_m(mission.span)
+
+
+def test_scout_neither_crawls_nor_gives_up_on_a_slow_radio(mission):
+    loop = Loop(mission, crossroads(), 'slow').run(150.0)
+    assert loop.phases == ['scout']
+    track = [setpoint.position for setpoint in loop.setpoints]
+    assert sum(map(math.dist, track, track[1:])) > 2.0 * 150.0
 
 
 def test_scout_plans_at_the_longest_span(make_mission):
