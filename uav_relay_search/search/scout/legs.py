@@ -17,7 +17,7 @@ _FIRST_STOP_M = 6.0
 # Around an end, sight is drawn afresh about this often: the width of a house, seen from a street.
 _DRAW_RAD = math.radians(6.0)
 # A bearing that is met counts for less than the leg itself, since it has yet to be followed.
-_LATER = 0.7
+_LATER = 0.85
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 

@@ -18,8 +18,9 @@ _LEVELS = 28
 _SHORTEST, _LONGEST = 0.3, 40.0
 _LOG_STEP = math.log(_LONGEST / _SHORTEST) / (_LEVELS - 2)
 # From a street, sight reaches this many altitudes on half of the bearings; the odds that it
-# reaches farther fall with this power of the distance. Both are those of generated towns.
-_MEDIAN_REACH, _REACH_POWER = 1.1, 1.6
+# reaches farther fall with this power of the distance. Generated towns give 1.1 and 1.6;
+# real streets run straight for longer.
+_MEDIAN_REACH, _REACH_POWER = 1.0, 1.3
 # An antenna this high sees over the roofs on half of the bearings, give or take this much.
 _ROOFS_M, _ROOFS_SPREAD_M = 25.0, 5.0
 # From one bearing to the next the radius creeps by a level, along a wall, or jumps, at a corner.
@@ -29,7 +30,7 @@ _CREEP, _JUMP, _JUMP_LEVELS = 0.08, 0.08, 2.2
 # How often a mark misleads: the detector errs, and an end is not quite where it is said to be.
 _MISLEADING = 0.15
 # What was seen on this many bearings says as much of the rest as towns in general do.
-_PRIOR_BEARINGS = 40.0
+_PRIOR_BEARINGS = 120.0
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
 
