@@ -59,9 +59,10 @@ def test_three_segments_where_the_second_wins(mission):
     )
     trees = Building(shapely.box(15, -10, 25, 10), 25.0, 2)
     city = City([*street_city().buildings, trees])
-    loop = Loop(mission, city).until('hold')
-    assert loop.held_rate() > enough(mission) * loop.scenario.optimum.rate
-    assert loop.radio.segment(loop.true) == 2
+    scenario = Scenario(mission, city)
+    assert scenario.truth.segment(scenario.optimum.position) == 2
+    share = held_share(mission, city)
+    assert share > enough(mission) > hovering_rate(scenario) / scenario.optimum.rate
 
 
 def test_follows_a_reflection_that_does_not_point_at_the_user(mission):
