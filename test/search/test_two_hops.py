@@ -12,6 +12,7 @@ from uav_relay_search import RelaySearch
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.area import Disc
+from uav_relay_search.search.scout import legs
 from uav_relay_search.search.scout.strategy import longest_flight_m
 from uav_relay_search.simulation.flight import fly, hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
@@ -126,6 +127,12 @@ def test_scout_neither_crawls_nor_gives_up_on_a_slow_radio(mission):
     assert loop.phases == ['scout']
     track = [setpoint.position for setpoint in loop.setpoints]
     assert sum(map(math.dist, track, track[1:])) > 2.0 * 150.0
+
+
+def test_the_last_digit_of_another_processor_changes_no_setpoint(mission, monkeypatch):
+    flown = Loop(mission, crossroads()).run(15.0).setpoints
+    monkeypatch.setattr(legs, '_GOLDEN', legs._GOLDEN + 1e-7)
+    assert Loop(mission, crossroads()).run(15.0).setpoints == flown
 
 
 def test_scout_plans_at_the_longest_span(make_mission):

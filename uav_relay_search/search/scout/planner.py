@@ -67,7 +67,8 @@ class Planner:
         # A leg that ends before the next plan would be crawled.
         values[:, legs.lengths < min(shortest_m, legs.lengths.max())] = 0.0
         chosen = _choice(values / price, metres + _OVERHEAD_M, farther)
-        east, north = legs.points[:, chosen].tolist()
+        # Processors differ in the last digit; whole metres let one replay what another flew.
+        east, north = legs.points[:, chosen].round().tolist()
         return (east + self._area.centre[0], north + self._area.centre[1])
 
     def _learn(self, best_rate: float, price: float) -> Generator[None, None, None]:
