@@ -9,6 +9,7 @@ import numpy as np
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.findings import Preflight
+from uav_relay_search.radios.scales import scale_of
 from uav_relay_search.search.paper.algorithm1 import length_bound
 from uav_relay_search.search.scout import strategy as scout
 
@@ -78,10 +79,19 @@ def longest_flight_m(mission: Mission) -> float:
     return (length_bound(segments) + (2 * segments - 1)) * mission.span
 
 
+def _mean_speed(mission: Mission) -> float:
+    speeds = [mission.search.speed * _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP]
+    if mission.search.strategy == 'scout':
+        # Only a telemetry radio's rate is known before it is heard.
+        radios = [hop for hop in (mission.signal, mission.backhaul) if hop.source == 'mavlink']
+        speeds += [scout.scouting_speed(mission, scale_of(hop).period_s) for hop in radios]
+    return min(speeds)
+
+
 def _check_duration(found: Preflight, mission: Mission) -> None:
     search, safety = mission.search, mission.safety
     metres = longest_flight_m(mission)
-    seconds = metres / min(search.speed * _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP) + _LISTENING_S
+    seconds = metres / _mean_speed(mission) + _LISTENING_S
     if search.time_limit is not None:
         metres = min(metres, search.time_limit * search.speed + mission.span)
         last_leg = mission.span / search.speed + search.speed / search.acceleration

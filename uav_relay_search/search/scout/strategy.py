@@ -6,6 +6,7 @@ import math
 from collections.abc import Generator
 
 from uav_relay_search.frames import Vec2
+from uav_relay_search.mission import Mission
 from uav_relay_search.search.area import WIDENING_M, Disc
 from uav_relay_search.search.flying.pilot import Pilot, Plan
 from uav_relay_search.search.holding.finalists import longest_choice_m
@@ -29,6 +30,8 @@ _ROOM_M = 10.0
 # A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
 # and above the top speed a turn takes more than a block.
 _READING_M, _SPEEDS = 2.5, (3.0, 10.0)
+# Nor may a long span: it is flown fast enough for the longest search to take this long.
+_LONGEST_S = 1200.0
 # A plan is made after this much flight, this share of a long span, or one reading. It is in about
 # a dozen pieces, of which one is due in each of these intervals.
 _PLAN_M, _PLAN_SPANS = 12.0, 1.0 / 70.0
@@ -38,6 +41,12 @@ _PIECES, _PIECE_S = 12, 0.05
 def longest_flight_m(span: float) -> float:
     """From beside the base station to `hold`, without detours around a fence."""
     return _LONGEST * max(span, _SHORTEST_SPAN_M) + longest_choice_m(span)
+
+
+def scouting_speed(mission: Mission, period: float) -> float:
+    """For a radio that gives a reading every `period` seconds."""
+    wanted = max(_READING_M / period, _SPEEDS[0], _LONGEST * mission.span / _LONGEST_S)
+    return min(wanted, mission.search.speed, _SPEEDS[1])
 
 
 class ScoutStrategy(SurveyingStrategy):
@@ -104,5 +113,4 @@ class ScoutStrategy(SurveyingStrategy):
         return _PRICE * weariness / (max(self._planner.hidden_ends, 1.0) ** 1.5 * self._span)
 
     def _speed(self) -> float:
-        wanted = max(_READING_M / self._pilot.listener.best_period, _SPEEDS[0])
-        return min(wanted, self._pilot.mission.search.speed, _SPEEDS[1])
+        return scouting_speed(self._pilot.mission, self._pilot.listener.best_period)
