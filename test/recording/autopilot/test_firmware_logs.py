@@ -34,7 +34,7 @@ def fly(stack, folder):
                 searching += companion.tick(tick * 0.05).state == 'active'
                 if tick % 20 == 0:
                     level = 100 + tick // 20 % 50
-                    sitl._send(mavlink.MAVLink_radio_status_message(level, 90, 100, 40, 40, 0, 0))
+                    sitl.send(mavlink.MAVLink_radio_status_message(level, 90, 100, 40, 40, 0, 0))
                 if searching > 200:
                     break
     return max([*folder.glob('logs/*.BIN'), *folder.glob('log/*/*.ulg')])
