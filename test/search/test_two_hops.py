@@ -125,15 +125,13 @@ def test_scout_keeps_to_the_area_and_the_length_that_check_allows_for(mission, s
 def test_scout_neither_crawls_nor_gives_up_on_a_slow_radio(mission):
     loop = Loop(mission, crossroads(), 'slow').run(150.0)
     assert loop.phases == ['scout']
-    track = [setpoint.position for setpoint in loop.setpoints]
-    assert sum(map(math.dist, track, track[1:])) > 2.0 * 150.0
+    assert loop.flown_m() > 2.0 * 150.0
 
 
 def test_a_slow_radio_does_not_stretch_a_long_span_over_the_battery(make_mission):
     ends = {'base_station.position': (1500.0, 0.0, 2.0), 'user.position': (0.0, 0.0, 0.0)}
     loop = Loop(make_mission(**ends, backhaul={'source': 'topic'}), City([]), 'slow').run(100.0)
-    track = [setpoint.position for setpoint in loop.setpoints]
-    assert sum(map(math.dist, track, track[1:])) > 4.0 * 100.0
+    assert loop.flown_m() > 4.0 * 100.0
 
 
 def test_the_last_digit_of_another_processor_changes_no_setpoint(mission, monkeypatch):

@@ -65,5 +65,9 @@ class Loop:
             rates.append(self.radio.true_score(self.true)[0])
         return sum(rates) / len(rates)
 
+    def flown_m(self):
+        track = [setpoint.position for setpoint in self.setpoints]
+        return sum(map(math.dist, track, track[1:]))
+
     def distance_to(self, point):
         return math.dist(self.vehicle.position[:2], point[:2])

@@ -26,7 +26,12 @@ SCALES = {
     'sik': RadioScale(51, lambda raw: raw / 1.9 - 127.0, (0, 255), zero_when_lost='remrssi'),
     'wfb_ng': RadioScale(3, float, (0, 128, 255), is_signed=True),
     'expresslrs': RadioScale(
-        255, lambda raw: -float(raw), (0, 255), 'remrssi', zero_when_lost='rssi', period_s=0.01
+        255,
+        lambda raw: -float(raw),
+        (0, 255),
+        field='remrssi',
+        zero_when_lost='rssi',
+        period_s=0.01,
     ),
     'mlrs': RadioScale(51, lambda raw: raw / 254 * 70.0 - 120.0, (255,), saturates_dbm=-50.0),
 }

@@ -5,8 +5,7 @@ import numpy as np
 from uav_relay_search.frames import Array
 from uav_relay_search.recording.layout import ROW_WIDTH, Call
 from uav_relay_search.recording.model import NEAR_POSE_S, positions_at
-
-_STEP_PERIOD_S = 0.05
+from uav_relay_search.search.relay_search import STEP_S
 
 
 def calls_of(track: Array, gains: dict[int, Array]) -> Array:
@@ -16,7 +15,7 @@ def calls_of(track: Array, gains: dict[int, Array]) -> Array:
     blocks = [_rows(Call.POSE, *track.T), _poses_between(track, heard_at)]
     blocks += [_rows(Call.GAIN, *rows.T, peer) for peer, rows in gains.items()]
     times = np.sort(np.concatenate([block[:, 1] for block in blocks]))
-    ticks = np.round((times - times[0]) / _STEP_PERIOD_S)
+    ticks = np.round((times - times[0]) / STEP_S)
     blocks.append(_rows(Call.STEP, times[np.diff(ticks, append=np.inf) > 0]))
     calls = np.concatenate(blocks)
     return np.asarray(calls[np.argsort(calls[:, 1], kind='stable')])
