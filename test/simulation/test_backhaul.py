@@ -11,6 +11,7 @@ from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.generate import default_city
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import hovering_rate
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
@@ -115,3 +116,37 @@ def test_a_backhaul_map_must_fit_the_base_station(make_mission, tmp_path):
     scenario = load_scenario(mission, None, user, backhaul_map_path=base)
     assert scenario.truth.true_gain_db((1.0, 1.0, 50.0), BACKHAUL) == -95.0
     assert scenario.optimum_rate == pytest.approx(math.log2(1.0 + 10.0**1.8))
+
+
+@pytest.mark.parametrize(
+    'change',
+    [
+        {'base_station.log10_beta': -5.85},
+        {'base_station.alpha': 2.9},
+        {'segments.log10_beta': (-5.69, -5.84)},
+    ],
+)
+def test_a_low_base_station_has_the_line_that_the_search_is_told(street, change):
+    scenario = street('ideal', **TRIPOD, **MEASURED, **change)
+    model = SegmentModel.of_backhaul(scenario.mission)
+    for segment, position in enumerate((SEEN, HIDDEN), start=1):
+        expected = model.gain_db(segment, math.dist(position, scenario.mission.base_enu))
+        assert dict(scenario.radio().poll(0.0, position))[BACKHAUL] == pytest.approx(expected)
+    at_the_optimum = scenario.truth.true_score(scenario.optimum.position)[0]
+    assert at_the_optimum == pytest.approx(scenario.optimum_rate)
+
+
+def test_a_weaker_base_station_lowers_the_ceiling_and_the_rates_of_check(street):
+    def rates(**change):
+        scenario = street('ideal', **TRIPOD, **change)
+        found = check_mission(scenario.mission, scenario.city)
+        above_user, at_50_m = found.figures['rate_above_user'], found.rate_by_altitude[50.0]
+        return np.array([scenario.ceiling_rate, above_user, at_50_m])
+
+    assert (rates(**{'base_station.log10_beta': -5.85}) < 0.7 * rates()).all()
+
+
+@pytest.mark.parametrize('frequency', [915.0, 2000.0, 5800.0])
+def test_with_default_lines_a_tripod_is_like_the_user_to_the_last_bit(make_mission, frequency):
+    mission = make_mission(**TRIPOD, link={'frequency_mhz': frequency})
+    assert SegmentModel.of_low_base(mission) == SegmentModel.of(mission)

@@ -9,6 +9,8 @@ import numpy as np
 
 from uav_relay_search.frames import Array, Real
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.channel import Segments
+from uav_relay_search.mission.places import BaseStation
 
 
 def log10(value: Real) -> Real:
@@ -40,6 +42,21 @@ class SegmentModel:
             tuple(beta - user.log10_beta[0] + base.log10_beta for beta in user.log10_beta),
             user.sigma_db,
         )
+
+    @classmethod
+    def of_low_base(cls, mission: Mission) -> SegmentModel:
+        """The simulated backhaul of a base station below the roofs.
+
+        The default of eq. (1) is a mast's, so where both hops keep their defaults a tripod has the
+        user's segments. The two differ by 0.4 dB at 100 m, and by 0.2 dB at 1 km.
+        """
+        user, base = cls.of(mission), mission.base_station
+        same_slopes = (base.alpha, user.alpha[0]) == (BaseStation.alpha, Segments.alpha[0])
+        # The frequency moves both levels alike.
+        usual_gap = BaseStation.log10_beta - Segments.log10_beta[0]
+        if same_slopes and math.isclose(base.log10_beta - user.log10_beta[0], usual_gap):
+            return user
+        return cls.of_backhaul(mission)
 
     def gain_db(self, k: int, distance: Real) -> Real:
         """The mean gain in segment `k`, without shadowing or fading."""

@@ -45,6 +45,7 @@ def exact_optimum(mission: Mission, skyline: Skyline, backhaul: Skyline | None =
     `backhaul` is the skyline of a base station below the roofs; without it, eq. (1) holds.
     """
     budget, model = LinkBudget(mission), SegmentModel.of(mission)
+    backhaul_model = SegmentModel.of_low_base(mission)
     axis = shapely.LineString([skyline.user[:2], mission.base_enu[:2]])
     fence = Fence(mission)
     # Only with one shadowed hop and no fence must the optimum lie in the disc of eq. (17).
@@ -58,7 +59,7 @@ def exact_optimum(mission: Mission, skyline: Skyline, backhaul: Skyline | None =
         if backhaul is None:
             return budget.backhaul_snr(east, north), user
         distances = np.maximum(backhaul.distances(east, north), 1.0)
-        return budget.measured_backhaul_snr(model.gain_db(j, distances)), user
+        return budget.measured_backhaul_snr(backhaul_model.gain_db(j, distances)), user
 
     segments = range(1, skyline.k_count + 1)
     reaches = [allowed] if backhaul is None else [backhaul.region(j, allowed) for j in segments]

@@ -65,10 +65,15 @@ class CityHop:
     """Eq. (5) behind the city's buildings. `shadows` has a field for each segment, or none."""
 
     def __init__(
-        self, mission: Mission, city: City, antenna: Vec3, shadows: Sequence[ShadowField] = ()
+        self,
+        mission: Mission,
+        city: City,
+        antenna: Vec3,
+        model: SegmentModel,
+        shadows: Sequence[ShadowField] = (),
     ) -> None:
         self._city, self._antenna, self._shadows = city, antenna, shadows
-        self._model, self._count = SegmentModel.of(mission), mission.segment_count
+        self._model, self._count = model, mission.segment_count
         self._altitude = mission.altitude
 
     @cached_property

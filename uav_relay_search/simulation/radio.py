@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from uav_relay_search.channel import fading
+from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.model import City
 from uav_relay_search.frames import Vec3
@@ -39,12 +40,14 @@ class Radio:
         # Two streams, so that a user's draws do not depend on the base station.
         rng = np.random.default_rng(seed)
         backhaul_rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0,)))
-        self.users = [self._hop(terrain, antenna, rng) for antenna in mission.users_enu]
+        model = SegmentModel.of(mission)
+        self.users = [self._hop(terrain, antenna, model, rng) for antenna in mission.users_enu]
         self.backhaul: Hop = OpenHop(mission)
         if backhaul_map is not None:
             self.backhaul = MapHop(mission, backhaul_map)
         elif isinstance(terrain, City) and terrain.rises_above(mission.base_enu[2]):
-            self.backhaul = self._hop(terrain, mission.base_enu, backhaul_rng)
+            model = SegmentModel.of_low_base(mission)
+            self.backhaul = self._hop(terrain, mission.base_enu, model, backhaul_rng)
         self._hops = {**dict(enumerate(self.users)), BACKHAUL: self.backhaul}
         self._heard = [peer for peer in self._hops if peer != BACKHAUL or mission.measures_backhaul]
         k_factors = fading.k_factors(mission.segments.rician_k_db, mission.segment_count)
@@ -95,13 +98,15 @@ class Radio:
             arrived.append(self._in_transit.popleft()[1:])
         return arrived
 
-    def _hop(self, terrain: City | RadioMap, antenna: Vec3, rng: np.random.Generator) -> Hop:
+    def _hop(
+        self, terrain: City | RadioMap, antenna: Vec3, model: SegmentModel, rng: np.random.Generator
+    ) -> Hop:
         # Drawn even if unused, so that a seed's fading is the same under all conditions.
         shadows = [ShadowField(rng) for _ in range(self._mission.segment_count)]
         if isinstance(terrain, RadioMap):
             return MapHop(self._mission, terrain)
         return CityHop(
-            self._mission, terrain, antenna, shadows if self._conditions.shadowing else ()
+            self._mission, terrain, antenna, model, shadows if self._conditions.shadowing else ()
         )
 
     def _measure(self, position: Vec3, peer: int) -> float | None:
