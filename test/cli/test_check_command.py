@@ -22,7 +22,8 @@ def check(tmp_path, capsys):
             'geometry': {'type': 'Polygon', 'coordinates': [ring]},
         }
         city = tmp_path / 'city.geojson'
-        city.write_text(json.dumps({'type': 'FeatureCollection', 'features': [tower]}))
+        box = [11.99, 54.99, 12.01, 55.01]
+        city.write_text(json.dumps({'type': 'FeatureCollection', 'bbox': box, 'features': [tower]}))
         status = main(['check', str(tmp_path / 'mission.yaml'), '--city', str(city), '--json'])
         return status, json.loads(capsys.readouterr().out)
 

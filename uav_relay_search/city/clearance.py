@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
@@ -17,7 +19,9 @@ ROOF_CLEARANCE_M = 5.0
 
 def city_problems(city: City, mission: Mission) -> list[str]:
     """One line for each reason not to fly this mission over this city."""
-    return [*_tall_buildings(city, mission), *_indoor_users(city, mission)]
+    inside = city.touching(search_area(mission))
+    tall = tall_buildings(city, mission, inside, 'inside the search area')
+    return [*tall, *_indoor_users(city, mission)]
 
 
 def may_be_shadowed(city: City | None, mission: Mission) -> bool:
@@ -41,7 +45,7 @@ def backhaul_warnings(city: City | None, mission: Mission) -> list[str]:
     building = None if city is None else city.building_at(east, north)
     if building is not None and up < building.height:
         warnings.append(
-            f'the base station at {_place(east, north, mission)} is inside {_called(building)}, '
+            f'the base station at {place(east, north, mission)} is inside {_called(building)}, '
             f'{_height(building)} tall, which shadows the whole backhaul; move it to a street, '
             "or give the roof's height"
         )
@@ -80,8 +84,8 @@ def _with_detours(disc: shapely.Geometry, fence: Fence) -> shapely.Geometry:
     return shape
 
 
-def _tall_buildings(city: City, mission: Mission) -> list[str]:
-    inside = city.touching(search_area(mission))
+def tall_buildings(city: City, mission: Mission, inside: NDArray[np.intp], where: str) -> list[str]:
+    """A line on the tallest of the buildings `inside`, if it reaches the altitude."""
     tall = inside[city.heights[inside] >= mission.altitude]
     if not len(tall):
         return []
@@ -89,8 +93,8 @@ def _tall_buildings(city: City, mission: Mission) -> list[str]:
     spot = tallest.footprint.representative_point()
     others = f', the tallest of {len(tall):,} that do' if len(tall) > 1 else ''
     return [
-        f'{_called(tallest)} at {_place(spot.x, spot.y, mission)} is {_height(tallest)} tall and '
-        f'reaches the altitude of {mission.altitude:g} m inside the search area{others}; '
+        f'{_called(tallest)} at {place(spot.x, spot.y, mission)} is {_height(tallest)} tall and '
+        f'reaches the altitude of {mission.altitude:g} m {where}{others}; '
         f'an altitude of {math.ceil(tallest.height + ROOF_CLEARANCE_M)} m would clear it'
     ]
 
@@ -102,7 +106,7 @@ def _indoor_users(city: City, mission: Mission) -> list[str]:
         if building is not None and up < building.height:
             user = f'user {number} of the cluster' if len(mission.users_enu) > 1 else 'the user'
             problems.append(
-                f'{user} at {_place(east, north, mission)} is inside {_called(building)}, '
+                f'{user} at {place(east, north, mission)} is inside {_called(building)}, '
                 f"{_height(building)} tall; move the user to a street, or give the roof's height"
             )
     return problems
@@ -116,7 +120,8 @@ def _height(building: Building) -> str:
     return f'{round(building.height, 1):g} m'
 
 
-def _place(east: float, north: float, mission: Mission) -> str:
+def place(east: float, north: float, mission: Mission) -> str:
+    """A point, in words."""
     local = f'east {east:.0f} m, north {north:.0f} m'
     if mission.frame is None:
         return local

@@ -32,6 +32,16 @@ class Building:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Something that the file holds, but whose footprint the city lacks or had to guess."""
+
+    name: str
+    fault: str  # Follows the name in a sentence.
+    ground: shapely.Geometry | None  # Where it may stand; None is anywhere.
+    height: float | None
+
+
+@dataclass(frozen=True)
 class Walls:
     """Every footprint edge, directed so that its building lies on the left."""
 
@@ -56,7 +66,8 @@ class City:
     """Buildings with a spatial index.
 
     `notes` say what a reader had to assume. `bounds` default to the box around the buildings.
-    `height_hint` names a column that looks like heights, yet was not read.
+    `height_hint` names a column that looks like heights, yet was not read. `extent` is the ground
+    that the file says it covers, and `cut` the ground that was read of it.
     """
 
     def __init__(
@@ -65,6 +76,10 @@ class City:
         self.buildings = list(buildings)
         self.notes = list(notes)
         self.height_hint = ''
+        self.doubts: list[Doubt] = []
+        self.extent: shapely.Geometry | None = None
+        self.cut: shapely.Geometry | None = None
+        self.placed_the_mission = False  # The mission had no origin, and took the city's centre.
         self.footprints = np.array([b.footprint for b in self.buildings], dtype=object)
         self.heights = np.array([b.height for b in self.buildings], dtype=float)
         self._degrees = np.array([b.degree or np.inf for b in self.buildings], dtype=float)
@@ -128,6 +143,15 @@ class City:
         street = np.zeros(len(points), dtype=bool)
         street[which[distance > 0.0]] = True
         return street
+
+    def distances(self, shapes: Array) -> Array:
+        """From each shape to the nearest building but itself; infinite if there is none."""
+        (which, _), found = self._index.query_nearest(
+            shapes, return_distance=True, exclusive=True, all_matches=False
+        )
+        distances = np.full(len(shapes), np.inf)
+        distances[which] = found
+        return distances
 
     def _above(self, height: float, indices: NDArray[np.intp]) -> NDArray[np.intp]:
         return indices[self.heights[indices] > height]

@@ -11,6 +11,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.mission.file import load_with_notes
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.preflight.check import check_mission
+from uav_relay_search.preflight.positions import position_problems
 from uav_relay_search.preflight.summary import summary
 
 
@@ -18,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         'Check clearance, the fence, the link budget, the backhaul and the longest flight.\n'
         'With --city, compare altitudes.\n'
-        'Exits with 1 if there is a problem; warnings alone do not fail.'
+        'Exits with 1 if there is a problem; warnings and "Not cleared" do not fail.'
     )
     parser.epilog = 'example: uav-relay-search check mission.yaml --city city.geojson'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
@@ -36,7 +37,8 @@ def run(args: argparse.Namespace) -> int:
     try:
         if args.fence is not None:
             mission = mission.updated({'fence.plan': str(args.fence)})
-        if args.city is not None:
+        # A city would lend the mission an origin, and hide what is wrong with its positions.
+        if args.city is not None and not position_problems(mission):
             city, mission = load_city(args.city, mission)
         found = check_mission(mission, city)
     except ParameterError as error:

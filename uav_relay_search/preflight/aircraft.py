@@ -24,6 +24,8 @@ _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP, _LISTENING_S = 0.7, 7.0, 90.0
 def check_aircraft(found: Preflight, mission: Mission, fence: Fence) -> None:
     _check_fence(found, mission, fence)
     _check_duration(found, mission)
+    if mission.safety.endurance is None:
+        found.warnings.append('whether the battery lasts is not checked; set safety.endurance')
     if mission.safety.battery_action != 'return':
         found.warnings.append(
             'on a low battery the node only hovers, and nothing brings the vehicle home but the '
@@ -35,7 +37,10 @@ def check_aircraft(found: Preflight, mission: Mission, fence: Fence) -> None:
 
 def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
     if not fence.is_bounded:
-        found.warnings.append('there is no fence around the flight; set fence.radius or a polygon')
+        found.warnings.append(
+            'there is no fence around the flight, so a user who moves leads the vehicle beyond '
+            'the area that was checked; set fence.radius or a polygon'
+        )
     if fence.outline is None:
         return
     ends = {'base station': mission.base_enu, 'user': mission.user_enu}

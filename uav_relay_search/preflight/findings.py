@@ -17,11 +17,18 @@ class Preflight:
     notes: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
     rate_by_altitude: dict[float, float] = field(default_factory=dict)
-    unchecked: bool = False  # The clearance rests on assumed heights alone.
+    not_cleared: list[str] = field(default_factory=list)  # Why the clearance is unknown, in brief.
     link: Link = field(default_factory=Link)  # Turns rates into Mbit/s.
+
+    def cannot_clear(self, reason: str, detail: str, *, forbids: bool = False) -> None:
+        """`reason` goes into the verdict, and `detail`, with the cure, into a line of its own."""
+        self.not_cleared.append(reason)
+        (self.problems if forbids else self.warnings).append(f'clearance is not checked: {detail}')
 
     def as_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {
+            'cleared': not (self.problems or self.not_cleared),
+            'not_cleared': self.not_cleared,
             'problems': self.problems,
             'warnings': self.warnings,
             'notes': self.notes,

@@ -34,6 +34,6 @@ def summary(found: Preflight) -> str:
 def _verdict(found: Preflight) -> str:
     if found.problems:
         return 'Do not fly this mission.'
-    if found.unchecked:
-        return 'Not cleared: the map has no heights here.'
+    if found.not_cleared:
+        return f'Not cleared: {"; ".join(found.not_cleared)}.'
     return 'No problems. Read the warnings above.' if found.warnings else 'No problems.'

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from uav_relay_search.city.files import tags as tagging
-from uav_relay_search.city.files.source import CitySource, Ring
+from uav_relay_search.city.files.source import NO_AREA, NOT_CLOSED, CitySource, Ring
 
 _STRING = re.compile(rb'"[^"]*"')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
@@ -37,12 +38,26 @@ def _add(feature: dict[str, Any], tags: tagging.Tags, place: str, source: CitySo
     marked = tagging.is_marked(tags)
     try:
         polygons = list(_polygons(geometry, lines=marked))
+        lines = list(_lines(geometry))
     except (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError):
         raise source.error(
             f'{place} has malformed geometry; a Polygon holds rings of [longitude, latitude]'
         ) from None
-    if polygons or not geometry or marked:
+    if polygons or not geometry:
         source.add(place, tags, polygons)
+    elif marked:
+        source.incomplete.append(place)
+    if not marked or all(len(line) == 1 for line in lines):
+        for line in lines:
+            source.doubt_if_measured(place, tags, NO_AREA, [line], enclosed=not marked)
+    elif not polygons:
+        source.doubt(place, tags, NO_AREA, lines)
+    elif any(len(line) and (line[0] != line[-1]).any() for line in lines):
+        source.doubt_if_measured(place, tags, NOT_CLOSED, lines)
+    # osmtogeojson joins the corners that it has, and says so in this flag.
+    if tags.get('tainted', '').lower() == 'true' and polygons:
+        known = [ring for rings in polygons for ring in rings]
+        source.doubt(place, tags, 'lacks a part of its outline', known)
 
 
 def _depth(text: str) -> int:
@@ -79,6 +94,7 @@ def _features(value: Any, source: CitySource) -> Iterator[dict[str, Any]]:
             )
     elif 'features' in value:
         _check_complete(value, source)
+        _take_box(value.get('bbox'), source)
         yield from _features(value['features'], source)
     elif 'geometry' in value:
         yield value
@@ -95,6 +111,14 @@ def _check_complete(collection: dict[str, Any], source: CitySource) -> None:
     for members in (collection, collection.get('properties')):
         if isinstance(members, dict) and members.get('exceededTransferLimit'):
             raise source.error('the server cut this export short; export a smaller area')
+
+
+def _take_box(box: Any, source: CitySource) -> None:
+    """Of six numbers, the third and the last are heights."""
+    if isinstance(box, list) and len(box) in (4, 6):
+        with suppress(OverflowError, TypeError, ValueError):
+            west, south, east, north = map(float, box[:2] + box[len(box) // 2 :][:2])
+            source.cover((west, south, east, north))
 
 
 def _tags(feature: dict[str, Any], source: CitySource) -> dict[str, str]:
@@ -127,6 +151,21 @@ def _polygons(geometry: Any, *, lines: bool) -> Iterator[list[Ring]]:
             yield [_ring(geometry['coordinates'])]
     elif kind not in ('point', 'multipoint', 'multilinestring'):
         raise ValueError(kind)
+
+
+def _lines(geometry: Any) -> Iterator[Ring]:
+    """All that is no polygon; a point is a line of one position."""
+    kind = _type(geometry) if geometry else ''
+    if kind == 'geometrycollection':
+        for member in geometry['geometries']:
+            yield from _lines(member)
+    elif kind in ('point', 'multipoint'):
+        points = [geometry['coordinates']] if kind == 'point' else geometry['coordinates']
+        yield from (_ring([point] if point else []) for point in points)
+    elif kind == 'linestring':
+        yield _ring(geometry['coordinates'])
+    elif kind == 'multilinestring':
+        yield from map(_ring, geometry['coordinates'])
 
 
 def _ring(positions: Any) -> Ring:

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from uav_relay_search.city.files.columns import height_hint, lacks_column
+from uav_relay_search.city.files.gaps import doubts, ground
 from uav_relay_search.city.files.geojson import read_geojson
 from uav_relay_search.city.files.osm_xml import read_osm
 from uav_relay_search.city.files.pbf import is_pbf, read_pbf
@@ -45,7 +46,8 @@ def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     source = _read(Path(path), mission)
     corners = source.corners()
     notes = source.notes
-    if mission.frame is None:
+    unplaced = mission.frame is None
+    if unplaced:
         latitude, longitude = _centre(corners)
         mission = mission.anchored(latitude, longitude)
         notes.append(
@@ -56,6 +58,10 @@ def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
     local = np.column_stack(mission.frame.to_enu(corners[:, 1], corners[:, 0]))
     _check_near(source, corners, local, mission, mission.frame)
     city = build_city(source, local)
+    city.placed_the_mission = unplaced
+    city.doubts = doubts(source, mission.frame)
+    city.extent = ground(source.boxes, mission.frame)
+    city.cut = ground([source.cut] if source.cut else [], mission.frame)
     city.notes += notes + _coverage(city, mission)
     return city, mission
 
@@ -158,7 +164,8 @@ def _check_near(
 
 
 def _coverage(city: City, mission: Mission) -> list[str]:
-    beyond = shapely.box(*city.bounds).distance(shapely.Point(mission.user_enu[:2]))
+    mapped = city.extent or shapely.box(*city.bounds)
+    beyond = mapped.distance(shapely.Point(mission.user_enu[:2]))
     if beyond < 1.0:
         return []
     return [f'the user is {beyond:,.0f} m outside the map, where the ground is taken to be open']

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from uav_relay_search.city.files import tags as tagging
-from uav_relay_search.city.files.source import CitySource, Ring
+from uav_relay_search.city.files.source import NO_AREA, NOT_CLOSED, CitySource, Ring
 
 Position = tuple[float, float]  # longitude, latitude
 
@@ -29,19 +29,29 @@ class OsmRelation:
 
 @dataclass
 class OsmMap:
-    """The nodes, ways and relations of a file, by id."""
+    """The nodes, ways and relations of a file, by id. `points` has the tags of nodes."""
 
     nodes: dict[str | Position, Position] = field(default_factory=dict)
+    points: dict[str, dict[str, str]] = field(default_factory=dict)
     ways: dict[str, OsmWay] = field(default_factory=dict)
     relations: dict[str, OsmRelation] = field(default_factory=dict)
 
     def line(self, way: OsmWay) -> Ring:
         """The way's positions; none at all if the file lacks one of them."""
-        try:
-            points = [self.nodes[node] if isinstance(node, str) else node for node in way.nodes]
-        except KeyError:
-            points = []
-        return np.array(points, dtype=float).reshape(-1, 2)
+        known = self.known(way)
+        return known if len(known) == len(way.nodes) else known[:0]
+
+    def known(self, way: OsmWay) -> Ring:
+        """Those of the way's positions that the file has."""
+        points = (self.nodes.get(node) if isinstance(node, str) else node for node in way.nodes)
+        return np.array([point for point in points if point], dtype=float).reshape(-1, 2)
+
+    def members(self, relation: OsmRelation) -> list[tuple[str, OsmWay]]:
+        """Each role and its way, which has no nodes if the file lacks it."""
+        return [
+            (role, inline if inline.nodes else self.ways.get(ref, inline))
+            for role, ref, inline in relation.members
+        ]
 
 
 def add_buildings(document: OsmMap, source: CitySource) -> None:
@@ -54,12 +64,59 @@ def add_buildings(document: OsmMap, source: CitySource) -> None:
     source.expect(len(ways) + len(multipolygons))
     members = {ref for relation in multipolygons.values() for _, ref, _ in relation.members}
     for ref, way in ways.items():
-        line = document.line(way)
-        # An open way is a building whose mapper missed the last wall, or a piece of a larger ring.
-        if _closed(line) or (tagging.is_marked(way.tags) and ref not in members):
-            source.add(f'way {ref}', way.tags, [[line]])
+        _add_way(document, f'way {ref}', way, source, is_member=ref in members)
     for ref, relation in multipolygons.items():
-        source.add(f'relation {ref}', relation.tags, _polygons(document, relation))
+        _add_multipolygon(document, f'relation {ref}', relation, source)
+    for ref, relation in document.relations.items():
+        if relation.tags.get('type') == 'building':
+            _check_parts(document, f'relation {ref}', relation, source)
+    for ref, tags in document.points.items():
+        if tagging.is_building(tags, by_default=False):
+            spot = [np.array([document.nodes[ref]])]
+            is_mast = not tagging.is_marked(tags)
+            source.doubt_if_measured(f'node {ref}', tags, NO_AREA, spot, enclosed=is_mast)
+
+
+def _add_way(
+    document: OsmMap, place: str, way: OsmWay, source: CitySource, *, is_member: bool
+) -> None:
+    line = document.line(way)
+    if _closed(line):
+        source.add(place, way.tags, [[line]])
+    elif not len(line):
+        source.leave_out(place, way.tags, [document.known(way)])
+    elif tagging.is_marked(way.tags) and not is_member:  # Its mapper missed the last wall.
+        source.add(place, way.tags, [[line]])
+        source.doubt_if_measured(place, way.tags, NOT_CLOSED, [line])
+    else:  # A piece of a larger ring, or the like of a cableway.
+        source.doubt_if_measured(place, way.tags, NO_AREA, [line], enclosed=True)
+
+
+def _add_multipolygon(
+    document: OsmMap, place: str, relation: OsmRelation, source: CitySource
+) -> None:
+    members = document.members(relation)
+    outer = [document.line(way) for role, way in members if role != 'inner']
+    inner = [document.line(way) for role, way in members if role == 'inner']
+    rings = _rings(outer)
+    if rings:
+        source.add(place, relation.tags, _polygons(rings, _rings(inner)))
+    # A courtyard that is missing is built over, which errs on the safe side.
+    used = {tuple(corner) for ring in rings for corner in ring.tolist()}
+    if not rings or not all(len(line) and used >= set(map(tuple, line.tolist())) for line in outer):
+        source.leave_out(place, relation.tags, [document.known(way) for _, way in members])
+
+
+def _check_parts(document: OsmMap, place: str, relation: OsmRelation, source: CitySource) -> None:
+    """A part that the file lacks has taken its height with it."""
+    members = document.members(relation)
+    known = [document.known(way) for _, way in members]
+    outlined = any(role == 'outline' and _closed(document.line(way)) for role, way in members)
+    if not all(way.nodes for _, way in members):
+        name = {key: text for key, text in relation.tags.items() if key == 'name'}
+        source.doubt(place, name, 'lacks one of its parts', known, enclosed=outlined)
+    elif members and not outlined:
+        source.doubt_if_measured(place, relation.tags, 'has no outline', known, enclosed=True)
 
 
 def _building_multipolygons(document: OsmMap) -> dict[str, OsmRelation]:
@@ -83,16 +140,12 @@ def _building_multipolygons(document: OsmMap) -> dict[str, OsmRelation]:
     return found
 
 
-def _polygons(document: OsmMap, relation: OsmRelation) -> list[list[Ring]]:
-    """The relation's outer rings, each with the inner rings that it encloses most tightly."""
-    lines: dict[bool, list[Ring]] = {True: [], False: []}
-    for role, ref, inline in relation.members:
-        way = inline if inline.nodes else document.ways.get(ref, inline)
-        lines[role == 'inner'].append(document.line(way))
-    outer = sorted(_rings(lines[False]), key=lambda ring: shapely.Polygon(ring).area)
+def _polygons(outer: list[Ring], inner: list[Ring]) -> list[list[Ring]]:
+    """The outer rings, each with the inner rings that it encloses most tightly."""
+    outer = sorted(outer, key=lambda ring: shapely.Polygon(ring).area)
     index = shapely.STRtree([shapely.Polygon(ring) for ring in outer])
     polygons = [[ring] for ring in outer]
-    for ring in _rings(lines[True]):
+    for ring in inner:
         courtyard = shapely.Polygon(ring)
         around = index.query(courtyard.representative_point(), predicate='within')
         larger = around[shapely.area(index.geometries[around]) > courtyard.area]

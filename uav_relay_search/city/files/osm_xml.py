@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from xml.parsers import expat
 
 from uav_relay_search.city.files.osm import OsmMap, OsmRelation, OsmWay, Position, add_buildings
@@ -24,6 +25,7 @@ class _Document(OsmMap):
         self._depth = 0
         self._element: OsmWay | OsmRelation | None = None
         self._way = OsmWay()
+        self._node: str | None = None
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = self._end
@@ -49,6 +51,9 @@ class _Document(OsmMap):
             self._way.nodes.append(_position(attributes) or attributes.get('ref', ''))
         elif self._element is not None and name == 'tag':
             self._element.tags |= self._source.tags({attributes['k']: attributes['v']})
+        elif self._node is not None and name == 'tag':
+            tag = self._source.tags({attributes.get('k', ''): attributes.get('v', '')})
+            self.points.setdefault(self._node, {}).update(tag)
         elif isinstance(self._element, OsmRelation) and name == 'member':
             self._way = OsmWay()
             if attributes['type'] == 'way':
@@ -56,11 +61,14 @@ class _Document(OsmMap):
                 self._element.members.append((role, attributes['ref'], self._way))
 
     def _start_element(self, name: str, attributes: dict[str, str]) -> None:
-        self._element, self._way = None, OsmWay()
+        self._element, self._way, self._node = None, OsmWay(), None
         if attributes.get('action') == 'delete' or attributes.get('visible') == 'false':
             return
         if name == 'node' and (position := _position(attributes)):
             self.nodes[attributes['id']] = position
+            self._node = attributes['id']
+        elif name in ('bounds', 'bound'):
+            self._take_box(attributes)
         elif name == 'way':
             # Overpass may list a way twice, once without its tags.
             self._element = self._way = self.ways.setdefault(attributes['id'], self._way)
@@ -70,6 +78,14 @@ class _Document(OsmMap):
             self._element.members.clear()
         elif name == 'remark':
             raise self._error('Overpass remarks that the query failed, so buildings are missing')
+
+    def _take_box(self, attributes: dict[str, str]) -> None:
+        """Osmosis once wrote all four sides into `box`."""
+        keys = ('minlat', 'minlon', 'maxlat', 'maxlon')
+        sides = [attributes[key].replace(',', '.') for key in keys if key in attributes]
+        with suppress(ValueError):
+            south, west, north, east = map(float, sides or attributes.get('box', '').split(','))
+            self._source.cover((west, south, east, north))
 
     def _end(self, name: str) -> None:
         self._depth -= 1

@@ -12,10 +12,12 @@ import shapely
 from uav_relay_search.city.clearance import search_area
 from uav_relay_search.city.files import tags as tagging
 from uav_relay_search.city.files.osm import OsmMap, OsmRelation, OsmWay, Position, add_buildings
-from uav_relay_search.city.files.source import CitySource
+from uav_relay_search.city.files.source import Box, CitySource
+from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
 
 MARGIN_M = 500.0  # around the search area, for the picture and for a user who walks on
+FENCE_REACH_M = 2000.0  # a fence is read this far beyond the search area
 _DEGREE_M = 110_500.0  # of latitude, at its shortest
 _LONGEST_BUILDING_DEG = 0.02  # over a kilometre, short of 63° of latitude
 
@@ -32,10 +34,17 @@ class _Window:
         if mission.frame is None:
             return cls()
         ends = shapely.multipoints([mission.base_enu[:2], mission.user_enu[:2]])
-        west, south, east, north = shapely.total_bounds([search_area(mission), ends])
+        area, fence = search_area(mission), Fence(mission)
+        fenced = fence.outline & area.buffer(FENCE_REACH_M) if fence.is_bounded else None
+        west, south, east, north = shapely.total_bounds([area, ends, fenced])
         latitude, longitude = mission.frame.to_geodetic((west + east) / 2, (south + north) / 2)
         reach = (max(east - west, north - south) / 2 + MARGIN_M) / _DEGREE_M
         return cls((longitude, latitude), (reach / math.cos(math.radians(latitude)), reach))
+
+    @property
+    def box(self) -> Box:
+        (longitude, latitude), (wide, high) = self.centre, self.reach
+        return (longitude - wide, latitude - high, longitude + wide, latitude + high)
 
     def meets(self, positions: Sequence[Position], margin: float = 0.0) -> bool:
         """Whether the box around these positions does."""
@@ -53,8 +62,9 @@ def is_pbf(data: bytes) -> bool:
 
 def read_pbf(data: bytes, mission: Mission, source: CitySource) -> None:
     """Add the buildings around the mission to `source`; all, if the mission has no origin."""
+    window = _Window.around(mission)
     try:
-        found = _read(data, _Window.around(mission), source)
+        found = _read(data, window, source)
     except ImportError:
         raise source.error(
             'is an .osm.pbf, which needs pyosmium 4; install this package with its "pbf" extra, '
@@ -70,6 +80,7 @@ def read_pbf(data: bytes, mission: Mission, source: CitySource) -> None:
             f'holds no building within {MARGIN_M:g} m of the search area; check the region, '
             "and that the mission's latitude and longitude are not swapped"
         )
+    source.cut = window.box
     source.notes.append(f'cut to the search area and at least {MARGIN_M:g} m around it')
 
 
@@ -85,10 +96,22 @@ def _read(data: bytes, window: _Window, source: CitySource) -> OsmMap:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map('flex_mem'))
     locations.ignore_errors()
     with osmium.io.Reader(file, osmium.osm.NODE) as nodes:
+        if (box := nodes.header().box()).valid():
+            low, high = box.bottom_left, box.top_right
+            source.cover((low.lon, low.lat, high.lon, high.lat))
         osmium.apply(nodes, locations)
+    measured = osmium.filter.KeyFilter('height', 'est_height', 'building:levels')
+    for node in osmium.FileProcessor(file, osmium.osm.NODE).with_filter(measured):
+        _add_point(node, found, window, source)
     ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(locations)
     _add_ways(ways, found, window, source)
     return found
+
+
+def _add_point(node: Any, found: OsmMap, window: _Window, source: CitySource) -> None:
+    if node.location.valid() and window.meets([(node.lon, node.lat)]):
+        found.nodes[str(node.id)] = (node.lon, node.lat)
+        found.points[str(node.id)] = source.tags(dict(node.tags))
 
 
 def _add_relations(relations: Iterable[Any], found: OsmMap, source: CitySource) -> None:
@@ -115,7 +138,8 @@ def _add_ways(ways: Iterable[Any], found: OsmMap, window: _Window, source: CityS
         if any(node.ref < 0 for node in way.nodes):
             raise source.error(f'way {ref} has nodes with negative ids; run: osmium renumber')
         known = [(node.lon, node.lat) for node in way.nodes if node.location.valid()]
-        found.ways[ref] = OsmWay([*known] if len(known) == len(way.nodes) else [], tags)
+        lacking = [str(node.ref) for node in way.nodes if not node.location.valid()]
+        found.ways[ref] = OsmWay([*known, *lacking], tags)
         if window.meets(known) or not known:
             kept.add(ref)
             source.expect(len(kept))
@@ -123,6 +147,7 @@ def _add_ways(ways: Iterable[Any], found: OsmMap, window: _Window, source: CityS
         ref: relation
         for ref, relation in found.relations.items()
         if any(member in kept for _, member, _ in relation.members)
+        or not any(member in found.ways for _, member, _ in relation.members)  # It may be anywhere.
     }
     kept.update(ref for relation in found.relations.values() for _, ref, _ in relation.members)
     found.ways = {ref: way for ref, way in found.ways.items() if ref in kept}

@@ -71,8 +71,15 @@ def _footprints(source: CitySource, corners: Array, notes: list[str]) -> tuple[A
     def places(indices: Array) -> list[str]:
         return [source.features[i].place for i in np.unique(indices)]
 
+    def doubt(indices: Array, fault: str, *, enclosed: bool) -> None:
+        for feature in (source.features[i] for i in np.unique(indices)):
+            note = source.doubt_if_measured if enclosed else source.doubt
+            outlines = [rings[0] for rings in feature.polygons]
+            note(feature.place, feature.tags, fault, outlines, enclosed=enclosed)
+
     near = (np.abs(shapely.bounds(shapes)) < FARTHEST_M).all(axis=1)
     notes += _note(f'left out, over {FARTHEST_M / 1000:g} km away', places(owners[~near]))
+    doubt(owners[~near], 'has a corner that is far astray', enclosed=False)
     shapes, owners = shapes[near], owners[near]
     invalid = ~shapely.is_valid(shapes)
     for shape, owner in zip(shapes[invalid], owners[invalid], strict=True):
@@ -84,6 +91,8 @@ def _footprints(source: CitySource, corners: Array, notes: list[str]) -> tuple[A
     shapes[invalid] = [_mended(shape) for shape in shapes[invalid]]
     flat = shapely.area(shapes) == 0.0
     source.incomplete += places(owners[flat])
+    doubt(owners[flat], 'has an outline that encloses nothing', enclosed=False)
+    doubt(owners[invalid & ~flat], 'has an outline that crosses itself', enclosed=True)
     notes += _note('mended, since their outlines cross themselves', places(owners[invalid & ~flat]))
     notes += _note('left out, for want of a whole outline', source.incomplete)
     if flat.all():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_relay_search.city.files.columns import with_column
-from uav_relay_search.city.files.tags import Tags, normalised
+from uav_relay_search.city.files.tags import Tags, height, normalised
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission.city import CityColumns
 
 Ring = NDArray[np.float64]  # rows of (longitude, latitude)
+Box = tuple[float, float, float, float]  # west, south, east, north, in degrees
 
 MAX_BYTES = 256 * 2**20
 MAX_NESTING = 64
@@ -22,6 +23,9 @@ MAX_BUILDINGS = 300_000
 MAX_CORNERS = 10_000_000
 MAX_RING_CORNERS = 20_000
 MAX_CROSSINGS = 100
+
+NO_AREA = 'is mapped as a point or a line'
+NOT_CLOSED = 'has an outline that does not close'
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,28 @@ class Feature:
     polygons: list[list[Ring]]
 
 
+@dataclass(frozen=True)
+class Fragment:
+    """What the file holds of something whose footprint it does not give."""
+
+    place: str
+    tags: Tags
+    fault: str
+    corners: Ring
+    enclosed: bool  # It lies within these corners.
+
+
 @dataclass
 class CitySource:
-    """The buildings of one file, and the places of those whose outline is incomplete."""
+    """The buildings of one file, what it lacks of them, and the boxes that it says it covers."""
 
     path: Path
     columns: CityColumns
     features: list[Feature] = field(default_factory=list)
     incomplete: list[str] = field(default_factory=list)
+    fragments: list[Fragment] = field(default_factory=list)
+    boxes: list[Box] = field(default_factory=list)
+    cut: Box | None = None
     notes: list[str] = field(default_factory=list)
     _corners: int = 0
 
@@ -50,13 +68,16 @@ class CitySource:
 
     def add(self, place: str, tags: Tags, polygons: list[list[Ring]]) -> None:
         """Keep a building, without those rings that are too short to enclose anything."""
+        if short := [rings[0] for rings in polygons if rings and len(rings[0]) < 3]:
+            self.leave_out(place, tags, short if any(map(len, short)) else _outlines(polygons))
+        elif not any(polygons):
+            self.leave_out(place, tags, [])
         polygons = [
             [ring for ring in rings if len(ring) >= 3]
             for rings in polygons
             if rings and len(rings[0]) >= 3
         ]
         if not polygons:
-            self.incomplete.append(place)
             return
         self.features.append(Feature(place, tags, polygons))
         sizes = [len(ring) for rings in polygons for ring in rings]
@@ -65,6 +86,31 @@ class CitySource:
             raise self.error(f'{place} has over {MAX_RING_CORNERS:,} corners; simplify it')
         if self._corners > MAX_CORNERS:
             raise self.error(f'over {MAX_CORNERS:,} corners; export a smaller area')
+
+    def leave_out(self, place: str, tags: Tags, known: Iterable[Ring]) -> None:
+        """Remember a building, or a wing of one, of whose outline only these lines are known."""
+        self.incomplete.append(place)
+        self.doubt(place, tags, 'lacks a part of its outline', known)
+
+    def doubt(
+        self, place: str, tags: Tags, fault: str, known: Iterable[Ring], *, enclosed: bool = False
+    ) -> None:
+        """Remember that something may stand where the city shows nothing."""
+        corners = np.concatenate([np.empty((0, 2)), *known])
+        self.fragments.append(Fragment(place, tags, fault, corners, enclosed))
+
+    def doubt_if_measured(
+        self, place: str, tags: Tags, fault: str, known: Iterable[Ring], *, enclosed: bool = False
+    ) -> None:
+        """The same, for what is no obstacle, or is counted already, unless it states a height."""
+        if height(tags).metres:
+            self.doubt(place, tags, fault, known, enclosed=enclosed)
+
+    def cover(self, box: Box) -> None:
+        """Take a box that the file says it covers, unless that is no box on the earth."""
+        west, south, east, north = box
+        if -90.0 <= south < north <= 90.0 and west != east and abs(west) + abs(east) <= 720.0:
+            self.boxes.append(box)
 
     def rings(self) -> Iterator[tuple[Feature, Ring]]:
         """Every ring, in the order of `corners`."""
@@ -102,3 +148,7 @@ class CitySource:
     def error(self, message: str) -> InputError:
         """A refusal that names the file."""
         return InputError(f'{self.path}: {message}')
+
+
+def _outlines(polygons: list[list[Ring]]) -> list[Ring]:
+    return [rings[0] for rings in polygons if rings]
