@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import shapely
 
@@ -166,12 +167,16 @@ class FenceShape:
         3.0, 'How far the keep-out reaches above the mast.', 'm', within=(0.0, 1000.0)
     )
 
+    @cached_property
+    def _zones(self) -> list[Zone]:
+        return [Zone.parse(text) for text in self.zones]
+
     @property
     def is_geodetic(self) -> bool:
-        return bool(self.latitude) or any(Zone.parse(text).geodetic for text in self.zones)
+        return bool(self.latitude) or any(zone.geodetic for zone in self._zones)
 
     def check(self, group: str) -> None:
-        if sum(len(Zone.parse(text).points) for text in self.zones) > MAX_CORNERS:
+        if sum(len(zone.points) for zone in self._zones) > MAX_CORNERS:
             raise ParameterError(f'{group}.zones', f'over {MAX_CORNERS:,} corners; simplify them')
         if self.east and self.latitude:
             raise ParameterError(f'{group}.east', 'give east and north, or latitude and longitude')
@@ -186,6 +191,7 @@ class FenceShape:
                     'give one of each per corner, for at least 3 corners',
                 )
 
+    @lru_cache(maxsize=2)  # noqa: B019  A mission is checked, then flown: build it once.
     def outline(self, frame: LocalFrame | None, base: Vec2) -> shapely.Geometry | None:
         """The fence in the mission frame, or None without one."""
         corners = list(zip(self.east, self.north, strict=True))
@@ -204,7 +210,7 @@ class FenceShape:
         if self.radius is not None:
             centre = shapely.Point(self.centre or base)
             parts.append(centre.buffer(self.radius, quad_segs=32))
-        zones = [Zone.parse(text) for text in self.zones]
+        zones = self._zones
         if not parts and not zones:
             return None
         parts += [zone.shape(frame) for zone in zones if zone.inside]

@@ -13,6 +13,8 @@ import numpy as np
 
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.parameter import MAX_LIST_LENGTH
+from uav_relay_search.mission.zones import MAX_CORNERS, Zone
 from uav_relay_search.search.outputs import Phase, Setpoint
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.flight import TIMEOUT_S, fly
@@ -101,6 +103,37 @@ def scout_costs(flights: int, seconds: float, seed: int) -> dict[str, dict[str, 
         tail = float(np.percentile(rounds_us, 99.9))
         costs[name] = {'steps': len(rounds_us), 'mean_us': fmean(rounds_us), 'p999_us': tail}
     return costs
+
+
+def fence_at_its_limit(mission: Mission) -> Mission:
+    """As many zones and corners as may be: circles of 5 m, 50 m apart, and a comb across them."""
+    middle = complex(*np.add(mission.base_enu[:2], mission.user_enu[:2]) / 2.0)
+    circles = min(MAX_LIST_LENGTH - 1, MAX_CORNERS // 2)
+    teeth, side = (MAX_CORNERS - circles) // 4, int(circles**0.5) + 1
+    row, column = np.divmod(np.arange(circles), side)
+    centres = middle + 50.0 * (column + 1j * row - (side / 2.0) * (1 + 1j))
+    tooth = np.array([0.0, 100.0j, 2.0 + 100.0j, 2.0])
+    comb = middle + (50.0 * (np.arange(teeth) - teeth // 2)[:, None] + tooth).ravel()
+    comb[[0, -1]] -= 2.0j
+    # It ends soon after the middle, so that the way round it is not longer than the flight.
+    comb -= comb[-1].real - middle.real - 200.0
+    zones = [Zone(False, ((z.real, z.imag),), 5.0, False) for z in centres.tolist()]
+    zones.append(Zone(False, tuple((z.real, z.imag) for z in comb.tolist()), None, False))
+    return mission.updated({'fence.zones': [str(zone) for zone in zones]})
+
+
+def fence_costs(seconds: float, seed: int) -> dict[str, float]:
+    """The steps of a flight of each strategy, through a fence at its limit."""
+    fenced, rounds_us = fence_at_its_limit(default_mission()), []
+    for strategy in ('paper', 'robust', 'scout'):
+        scenario = load_scenario(fenced.updated({'search.strategy': strategy}), seed=seed)
+        search = RelaySearch(scenario.mission)
+        rounds = _rounds(scenario, search, scenario.conditions.rate_hz)
+        for spent_us in islice(rounds, round(seconds / STEP_S)):
+            rounds_us.append(spent_us)
+            if search.phase is Phase.HOLD:
+                break
+    return {'steps': len(rounds_us), 'mean_us': fmean(rounds_us), 'longest_us': max(rounds_us)}
 
 
 def _scouting_rounds(scenario: Scenario) -> Iterator[float]:

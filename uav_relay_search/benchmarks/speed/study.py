@@ -50,6 +50,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         'scout': lambda: speed_search.scout_costs(
             math.ceil(flights / 3), max(1800.0 * scale, 15.0), options.seed
         ),
+        'fence': lambda: speed_search.fence_costs(max(900.0 * scale, 2.0), options.seed),
         'node': lambda: _node(default_mission(), max(30.0 * scale, 3.0), has_ros),
         'scout_node': lambda: _node(
             speed_search.tripod_mission(), max(120.0 * scale, 2.0), has_ros
@@ -112,6 +113,11 @@ def _search_rows(result: dict[str, Any]) -> list[Row]:
             '{seconds:,.0f} s in `hold`, 200 readings a second',
             'step {first_us:.0f} µs, then {last_us:.0f} µs; memory {growth_kib:+.0f} KiB',
             'flat',
+        ),
+        'fence': (
+            'a step of any strategy, with the fence at its limit',
+            'mean {mean_us:.0f} µs, longest {longest_us:,.0f} µs',
+            'longest 50,000 µs',
         ),
     }
     return [

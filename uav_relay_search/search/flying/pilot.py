@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.router import Work
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.flying.guidance import Guidance
@@ -26,6 +27,9 @@ Plan: TypeAlias = Generator[Vec2, None, _Result]
 STILL: Vec2 = (0.0, 0.0)
 _MIN_SPEED = 1.0
 _FENCE_STEP_M = 8.0
+# In the units of `Work`: what one step may spend on a way, and what it takes to place a point.
+_WORK_PER_STEP = 10_000.0
+_INSIDE_PRICE, _OUTSIDE_PRICE = 20.0, 100.0
 _ARRIVED_M = 0.5
 # Wind or a poor fix may keep the vehicle from ever coming nearer than this.
 _NEAR_ENOUGH_M = 5.0
@@ -49,6 +53,7 @@ class Pilot:
         self.samples: list[Sample] = []  # New in this step.
         self.resumed = False  # Someone else has flown since the plan was last asked.
         self.braked = False  # The plan's last wish was overruled, to stay inside the fence.
+        self.is_routing = False  # `follow` waits for its way through a large fence.
 
     @property
     def interrupted(self) -> bool:
@@ -82,8 +87,10 @@ class Pilot:
         while route is None or not route.is_done(self.position, within):
             # Once stopped, or flown by someone else, it needs a new way to the next point.
             if route is None or self.interrupted:
-                points = self._inside_fence(points[route.index :] if route else points)
-                route = Route(points, self.mission.search.acceleration, stop)
+                way = yield from self._find_way(points[route.index :] if route else points, until)
+                if way is None:
+                    return True
+                points, route = way, Route(way, self.mission.search.acceleration, stop)
             speed_now = math.hypot(*self.guidance.velocity)
             top_speed = min(speed(), self.mission.search.speed)
             yield route.velocity(self.position, speed_now, top_speed, self.dt)
@@ -156,20 +163,50 @@ class Pilot:
     def hears(self) -> bool:
         return any(sample.heard for sample in self.samples)
 
-    def _inside_fence(self, points: Sequence[Vec2]) -> list[Vec2]:
-        way = [self.position, *points]
-        if not self.fence.is_open:
-            way = way[:1]
-            for number, point in enumerate(points, 1):
-                legal = self.fence.nearest(*point)
-                # Points pressed against the fence crowd into tight bends that would be crawled.
-                crowded = legal != point and math.dist(legal, way[-1]) < _FENCE_STEP_M
-                if not crowded or number == len(points):
-                    way += self._legal_leg(way[-1], legal)
+    def _find_way(
+        self, points: Sequence[Vec2], until: Callable[[], bool] | None
+    ) -> Plan[list[Vec2] | None]:
+        """Brake for as long as that takes more than this step. None if `until` cut it short."""
+        work, self.is_routing = self._inside_fence(self.position, points), False
+        while (way := _within_a_step(work)) is None:
+            is_first, self.is_routing = not self.is_routing, True
+            yield STILL
+            if until is not None and until():
+                self.is_routing = False
+                return None
+            if is_first or self.resumed:
+                work = self._inside_fence(self.stopping_point, points)
+        self.is_routing = False
+        way = [self.position, *way]
         return [way[0]] + [b for a, b in pairwise(way) if math.dist(a, b) > 1e-6]
 
-    def _legal_leg(self, start: Vec2, goal: Vec2) -> list[Vec2]:
+    def _inside_fence(self, start: Vec2, points: Sequence[Vec2]) -> Work[list[Vec2]]:
+        if self.fence.is_open:
+            return [start, *points]
+        way = [start]
+        for number, point in enumerate(points, 1):
+            legal = self.fence.nearest(*point)
+            yield _INSIDE_PRICE if legal == point else _OUTSIDE_PRICE
+            # Points pressed against the fence crowd into tight bends that would be crawled.
+            crowded = legal != point and math.dist(legal, way[-1]) < _FENCE_STEP_M
+            if not crowded or number == len(points):
+                way += yield from self._legal_leg(way[-1], legal)
+        return way
+
+    def _legal_leg(self, start: Vec2, goal: Vec2) -> Work[list[Vec2]]:
         short = math.dist(start, goal) < self.mission.fence.margin / 2.0
         if short and self.fence.inside(*start) and self.fence.inside(*goal):
             return [goal]
-        return self.fence.route(start, goal)
+        return (yield from self.fence.routing(start, goal))
+
+
+def _within_a_step(work: Work[_Result]) -> _Result | None:
+    """Do one step's share of the work, and return its result if that was the last."""
+    spent = 0.0
+    try:
+        while spent < _WORK_PER_STEP:
+            spent += next(work)
+    except StopIteration as done:
+        result: _Result = done.value
+        return result
+    return None

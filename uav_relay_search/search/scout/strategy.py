@@ -88,12 +88,15 @@ class ScoutStrategy(SurveyingStrategy):
         due = pilot.clock + metres / self._speed() - _PIECES * _PIECE_S
         while pilot.clock < due or not self._trail.count:
             yield next(flying)
+            due += pilot.dt if pilot.is_routing else 0.0
         planning = self._planner.plan(goal, self._survey.best, self._price(), metres)
         try:
             while True:
                 for _ in range(max(round(pilot.dt / _PIECE_S), 1)):
                     next(planning)
                 yield next(flying)
+                while pilot.is_routing:  # Else a new goal would come before the way to each.
+                    yield next(flying)
         except StopIteration as planned:
             following: Vec2 | None = planned.value
             return following
