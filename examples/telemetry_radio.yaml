@@ -33,5 +33,7 @@ relay_search:
       radius: 450.0
       margin: 15.0
 
+    # A router must keep RADIO_STATUS away from the autopilot, or that slows its telemetry. See
+    # "Sharing the link with a radio" in docs/radios.md.
     autopilot:
       url: udpin:127.0.0.1:14540   # where the autopilot's and the radio's messages both arrive

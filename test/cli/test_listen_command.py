@@ -57,6 +57,10 @@ def radio(name=None, **keys):
     return {'signal': {'source': 'mavlink', 'radio': name, **keys}}
 
 
+def crowded_sik(rssi):
+    return packed(mavlink.MAVLink_radio_status_message(rssi, rssi, 30, 0, 0, 0, 0), 51, 68)
+
+
 def test_shows_two_radios_as_they_come_and_sends_nothing(listen):
     changes = {**radio('sik'), 'backhaul': {'source': 'mavlink', 'radio': 'wfb_ng'}}
     status, out = listen(
@@ -108,6 +112,8 @@ def test_says_the_one_thing_to_mend(listen, changes, each_second, words):
         (radio('mlrs'), lambda _: FIRMWARE['mlrs'].packet(-30), 15, 'top of its scale'),
         (radio(), lambda n: SIK.packet(-110 - n % 2), 15, 'below the noise'),
         (radio(), lambda n: SIK.packet(-90 - n % 2, is_lost=True), 15, 'may be noise'),
+        (radio('expresslrs'), lambda n: FIRMWARE['expresslrs'].packet(-60 - n), 15, 'two antennas'),
+        (radio(), lambda n: crowded_sik(120 + n), 15, '51/68 reports a full buffer'),
         (radio(), lambda _: SIK.packet(-60), 2, 'too short to judge'),
     ],
 )

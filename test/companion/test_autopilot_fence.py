@@ -1,17 +1,19 @@
 """The search keeps the autopilot's fence as well as the mission's."""
 
 import math
+import threading
 
 import pytest
 import shapely
 
 from support.bench import is_brake
+from uav_relay_search.companion import fencing
 from uav_relay_search.mavlink.configuration.fence_download import zones_of
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import dump_mission, parse_mission
 from uav_relay_search.mission.zones import Zone
-from uav_relay_search.radios.reports import RawReading
+from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.search.relay_search import RelaySearch
 
 NEAR = {'user': {'position': [860, 1000, 0]}}
@@ -145,6 +147,110 @@ def test_in_flight_only_a_narrower_fence_begins_a_new_search(bench):
     bench.firmware.armed = True
     bench.run(0.5)
     assert bench.node.mission.fence.zones == ('inside circle m 1000.0 1000.0, 1986.01',)
+
+
+@pytest.mark.parametrize(
+    ('name', 'datum', 'metres', 'refusal', 'warning'),
+    [
+        ('MAX', 0, 40.0, None, 'ceiling, 40 m above the sea'),
+        ('MIN', 0, 400.0, None, 'floor, 400 m above the sea'),
+        ('MAX', 1, 60.0, None, None),
+        ('MAX', 2, 60.0, 'ceiling at 60 m above its origin, and altitude is 50 m, or 70 m', None),
+        ('MIN', 2, 60.0, None, None),
+        ('MAX', 3, 60.0, None, 'above the terrain, away from home'),
+        ('MIN', 3, 60.0, 'floor at 60 m above the terrain', 'away from home'),
+        ('MAX', 9, 60.0, None, 'an unknown level'),
+    ],
+)
+def test_a_height_that_does_not_count_from_home(bench, name, datum, metres, refusal, warning):
+    """Home is 20 m above the origin. PX4 has no such setting, and must not mind the names."""
+    bench.firmware.parameters.update(
+        {
+            'FENCE_TYPE': 1 if name == 'MAX' else 8,
+            f'FENCE_ALT_{name}': metres,
+            f'FENCE_ALT_{name}_TP': datum,
+        }
+    )
+    if bench.firmware.stack is PX4:
+        refusal = warning = None
+    bench.run(3)
+    controller, heights = bench.node._controller, fencing.Fencing(bench.node.mission)
+    controller.telemetry.home_ned = (0.0, 0.0, -20.0)
+    heights.update(controller, (1000.0, 1000.0, 0.0), in_flight=False)
+    assert refusal in heights.problem if refusal else not heights.problem
+    assert bench.warning(warning) if warning else not bench.warning('could not check')
+
+
+def test_a_zone_out_of_the_way_ends_no_hold_and_is_kept_out_of_later(make_bench):
+    bench = make_bench({**ANCHORED, 'search.strategy': 'paper'}, search=RelaySearch)
+    track(bench, 5)
+    bench.node.finish()
+    track(bench, 10)
+    search = bench.node.search
+    assert search.phase == 'hold'
+    beside = shapely.Point(860, 1000)
+    bench.firmware.zones = [zone(bench, False, [c], 30.0) for c in [(8000, 1000), *beside.coords]]
+    assert bench.states_over(17) == {'active'}
+    assert (bench.node.search, search.phase) == (search, 'hold')
+    assert not bench.node._driver._supervisor.fence.allows(8000.0, 1000.0, 50.0)
+
+
+def test_a_zone_out_of_the_way_counts_once_the_user_moves_there(make_bench):
+    bench = make_bench(ANCHORED, search=RelaySearch)
+    track(bench, 3)
+    search = bench.node.search
+    bench.firmware.zones = [zone(bench, False, [(560, 1000)], 30.0)]
+    track(bench, 16)
+    assert bench.node.search is search
+    points = []
+    for east in range(860, 380, -10):
+        bench.publish(UserFix(bench.t, *bench.node.mission.frame.to_geodetic(east, 1000.0), None))
+        bench.run(1)
+        points.append(bench.vehicle.position[:2])
+    assert (bench.status.state, points[-1][0] < 520) == ('active', True)
+    assert shapely.LineString(points).distance(shapely.Point(560, 1000)) > 35
+
+
+def test_a_zone_that_the_search_does_not_know_counts_before_the_vehicle_is_there(make_bench):
+    bench = make_bench({'user.position': [1100, 1000, 0]}).cruise()
+    search = bench.node.search
+    bench.firmware.zones = [zone(bench, False, [(700, 1000)], 20.0)]
+    assert bench.states_over(16) == {'active'}
+    while bench.node.search is search:
+        assert bench.vehicle.position[0] > 755
+        bench.run(0.5)
+    assert bench.vehicle.position[0] < 800
+
+
+@pytest.mark.parametrize('in_flight', [False, True])
+def test_steps_go_on_while_a_large_fence_is_built(bench, monkeypatch, in_flight):
+    if in_flight:
+        bench.cruise()
+    begun, may_end, built = threading.Event(), threading.Event(), []
+
+    def slow_fence(mission, build=fencing.Fence):
+        if mission.fence.zones:
+            built.append(threading.current_thread())
+            begun.set()
+            may_end.wait(60)
+        return build(mission)
+
+    monkeypatch.setattr(fencing, 'Fence', slow_fence)
+    bench.firmware.zones = [zone(bench, False, [(50 * i, 900)], 5.0) for i in range(20)]
+    bench.run(14 if in_flight else 3)
+    try:
+        assert begun.wait(60)
+        assert threading.current_thread() not in built
+        bench.sent.clear()
+        assert bench.states_over(0.5) == {'active' if in_flight else 'starting'}
+        assert len(bench.setpoints()) >= 9
+        bench.node.stop()
+        assert bench.states_over(0.2) == {'stopped'}
+    finally:
+        may_end.set()
+    built[0].join(60)
+    bench.run(0.2)
+    assert len(bench.node.mission.fence.zones) == 20
 
 
 def test_a_download_survives_lost_and_foreign_messages(bench):

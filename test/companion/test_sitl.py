@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+import time
 
 import pytest
 import shapely
@@ -160,6 +161,50 @@ def test_it_is_home_before_the_battery_is_flat(launch, stack):
     assert left >= 10
     assert math.dist(flight.position[:2], CLEAR_OF_THE_MAST) < 5
     assert [command.confirmation for command in flight.take_mode_requests()] == [0]
+
+
+def test_repeated_commands(launch, stack):
+    flight = cruise(launch())
+    assert [flight.ask(STOP), flight.ask(START), flight.ask(STOP, 1)] == [ACCEPTED] * 3
+    flight.run(2)
+    assert flight.states_over(8) == {'stopped'}
+    assert flight.ask(START) == ACCEPTED
+    flight.run(2)
+    flight.sitl.select(pilot_mode := 'HOLD' if stack is PX4 else 'BRAKE')
+    for confirmation, wait in enumerate((1, 3, 3), 1):
+        flight.run(wait)
+        flight.ask(START, confirmation)
+    flight.run(3)
+    assert (flight.state, flight.sitl.mode) == ('released', pilot_mode)
+
+
+def test_signed_commands_through_an_autopilot_that_does_not_sign(launch, stack, tmp_path):
+    key = bytes(range(32))
+    (tmp_path / 'key').write_text(key.hex())
+    flight = cruise(launch(autopilot={'signing_key_file': str(tmp_path / 'key')}))
+    assert ('any stop is obeyed' in flight.report['warnings']) == (stack is PX4)
+    flight.sitl.sign(key, time.time() - 30 * 86_400)
+    assert flight.ask(START) == mavlink.MAV_RESULT_DENIED
+    flight.sitl.sign(key, time.time() + 3600)  # The simulated GNSS clock runs fast.
+    assert flight.ask(STOP) == ACCEPTED
+    flight.run(2)
+    assert flight.states_over(5) == {'stopped'}
+    assert (flight.ask(START) == ACCEPTED) == stack.passes_signatures
+
+
+def test_a_new_battery_begins_a_new_search(launch, stack):
+    battery = {'BATT_CAPACITY': 1800}
+    if stack is PX4:
+        battery = {'SIM_BAT_DRAIN': 150.0, 'SIM_BAT_MIN_PCT': 0.0}
+    flight = launch(parameters=battery, safety={'battery_finish': 65.0, 'battery_stop': 5.0})
+    flight.until(lambda: 'cut short' in flight.report['warnings'], limit=200)
+    flight.sitl.select('LAND')
+    flight.until(lambda: not flight.sitl.armed, limit=150)
+    flight.change_battery()
+    flight.until(lambda: flight.run(5) or flight.ask(START) == ACCEPTED, limit=120)
+    flight.until(lambda: flight.state == 'active', limit=120)
+    assert (flight.report['phase'], flight.sitl.battery_percent > 65) == ('axis', True)
+    assert 'cut short' not in cruise(flight).report['warnings']
 
 
 def test_the_heading_stays_through_a_stop(launch):

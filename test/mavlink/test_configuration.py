@@ -1,8 +1,11 @@
 """What the node reads of the autopilot, and which vehicles it will not command."""
 
+import re
+from pathlib import Path
+
 import pytest
 
-from uav_relay_search.mavlink.configuration import failsafes
+from uav_relay_search.mavlink.configuration import failsafes, geofence
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.wire import mavlink, status_text
 
@@ -19,6 +22,18 @@ GROUND = (950.0, 1000.0, 0.0)
         (ARDUPILOT, 'FS_THR_ENABLE', 3, 'on the spot'),
         (ARDUPILOT, 'WPNAV_SPEED', 500.0, 'search.speed'),
         (ARDUPILOT, 'WP_SPD', 5.0, 'search.speed'),
+        (ARDUPILOT, 'FENCE_ACTION', 0, 'only the node keeps a fence'),
+        (ARDUPILOT, 'FENCE_TYPE', 0, 'only the node keeps a fence'),
+        (ARDUPILOT, 'FS_OPTIONS', 20, 'losing RC'),
+        (ARDUPILOT, 'RTL_ALT_FINAL', 500, 'does not land'),
+        (ARDUPILOT, 'RTL_ALT_FINAL_M', 0.5, 'does not land'),
+        (ARDUPILOT, 'BATT_LOW_VOLT', 0.0, 'BATT_LOW_MAH'),
+        (ARDUPILOT, 'BATT_FS_CRT_ACT', 5, 'stops the motors'),
+        (PX4, 'GF_ACTION', 0, 'only the node keeps a fence'),
+        (PX4, 'GF_ACTION', 1, 'only the node keeps a fence'),
+        (PX4, 'COM_RCL_EXCEPT', 5, 'losing RC'),
+        (PX4, 'COM_RC_IN_MODE', 4, 'sticks'),
+        (PX4, 'RTL_LAND_DELAY', -1.0, 'does not land'),
         (PX4, 'COM_OBL_RC_ACT', 4, 'on the spot'),
         (PX4, 'COM_LOW_BAT_ACT', 0, 'does not bring it home'),
         (PX4, 'COM_LOW_BAT_ACT', 2, 'on the spot'),
@@ -35,6 +50,32 @@ def test_a_dangerous_value_is_reported_once_and_left_alone(bench, name, value, w
     assert words in warning
     assert bench.said().count(name) == 1
     assert bench.messages('PARAM_SET') == []
+
+
+def test_harmless_neighbours_of_dangerous_values_give_no_warning(bench):
+    bench.firmware.parameters.update(
+        FENCE_ACTION=4, FS_OPTIONS=59, RTL_ALT_FINAL=0, BATT_LOW_VOLT=0.0, BATT_LOW_MAH=900.0
+    )
+    bench.firmware.parameters.update(
+        BATT_FS_CRT_ACT=1, GF_ACTION=2, COM_RCL_EXCEPT=3, COM_RC_IN_MODE=3, RTL_LAND_DELAY=0.0
+    )
+    bench.run(5)
+    assert bench.status.warnings == ()
+    assert ' is ' not in bench.said()
+
+
+def test_the_manual_ticks_what_is_checked(stack):
+    manual = (Path(__file__).parents[2] / 'docs/first-flight.md').read_text(encoding='utf-8')
+    table = manual.split('\n| PX4 ' if stack is PX4 else '\n| ArduCopter ')[1].split('\n\n')[0]
+
+    def ticked(ticks):
+        rows = [row.split('|')[1] for row in table.splitlines() if row.endswith(f'{ticks} |')]
+        return set(re.findall(r'`(\w+)`', ' '.join(rows)))
+
+    needed = {name for names in failsafes.NEEDED[stack.name] for name in names}
+    needed |= set(geofence.NEEDED[stack.name])
+    assert ticked('✓✓') == needed
+    assert ticked('✓') == needed | set(failsafes.parameters_of(stack))
 
 
 def test_newer_firmware_with_other_names_gives_no_warning(bench, stack):

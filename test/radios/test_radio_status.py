@@ -112,6 +112,27 @@ def test_a_lost_link_a_dead_radio_and_none_at_all_are_told_apart(make_ear):
     assert ear.radios.fault == ''
 
 
+def expresslrs(level_dbm, snr_db):
+    sender = ardupilotmega.MAVLink(None, 255, 68)
+    return sender.radio_status_encode(255, -level_dbm, 100, snr_db % 256, 0, 0, 0).pack(sender)
+
+
+def test_a_level_that_stands_while_the_other_antenna_fades_is_no_reading(make_ear):
+    ear = make_ear(signal=mavlink('expresslrs'))
+    assert len(ear.run(1, expresslrs(-80, 9) * 10)) == 100
+    ear.run(0.2, expresslrs(-80, -4) * 10)
+    assert ear.run(1, expresslrs(-80, -4) * 10) == []
+    assert ear.warning.startswith('user level frozen')
+    assert ear.step(expresslrs(-108, -4)) == [(0, -108)]
+    assert ear.radios.warnings == ()
+
+
+def test_a_steady_level_with_a_jittering_ratio_stays_a_reading(make_ear):
+    ear = make_ear(signal=mavlink('expresslrs'))
+    for level, ratios in ((-80, (9, 12, 8, 0, 10)), (-105, (-3, 2, -1, 3, -8))):
+        assert ear.run(3, *(expresslrs(level, snr) for snr in ratios)) == [(0, level)] * 150
+
+
 def test_a_slow_topic_is_not_silent_until_it_misses_several_readings(make_ear):
     ear = make_ear()
     for _ in range(2):

@@ -2,10 +2,13 @@ import math
 
 import pytest
 
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT
 from uav_relay_search.mavlink.wire import mavlink
+from uav_relay_search.safety.gauge import Drain, is_too_low_for
 from uav_relay_search.search.relay_search import STEP_S
 
 RETURN = {'safety': {'battery_action': 'return'}}
+GROUND = (950.0, 1000.0, 0.0)
 
 
 def test_a_lasting_low_first_ends_the_search_and_then_the_flight(bench):
@@ -116,3 +119,110 @@ def test_no_percentage_is_a_warning_and_no_bar(bench):
     bench.firmware.battery_percent = -1
     bench.run(16)
     assert bench.warning('no battery percentage')
+
+
+def test_a_gauge_that_settles_is_no_drain(make_bench):
+    bench = make_bench(RETURN).cruise()
+    for charge in range(99, 91, -1):
+        bench.firmware.battery_percent = charge
+        bench.run(0.5)
+    assert bench.states_over(35) == {'active'}
+    assert bench.flight_commands() == []
+
+
+@pytest.mark.parametrize('per_second', [0.03, 0.2, 0.7])
+@pytest.mark.parametrize(('step_at', 'step_s'), [(0, 4), (200, 4), (200, 0.1), (200, 7)])
+def test_the_drain_is_measured_past_a_step(per_second, step_at, step_s):
+    drain, measured = Drain(), []
+    for t in range(400):
+        step = 8 * min(max(t - step_at, 0) / step_s, 1)
+        drain.add(t, math.ceil(400 - per_second * t - step))
+        measured.append(drain.per_second(t))
+    assert max(measured) < 1.3 * per_second + 0.025
+    assert min(measured[150:]) > 0.7 * per_second
+    assert measured[-1] == pytest.approx(per_second, rel=0.1)
+
+
+def test_a_sag_as_the_node_starts_does_not_count(make_bench):
+    bench = make_bench(RETURN)
+    bench.firmware.battery_percent = 20
+    bench.run(2.5)
+    bench.firmware.battery_percent = 92
+    bench.cruise()
+    assert (bench.node.search.finished, bench.status.warnings) == (False, ())
+
+
+def test_a_sag_does_not_last_because_the_next_reports_are_lost(make_bench):
+    bench = make_bench(RETURN).cruise()
+    bench.firmware.battery_percent = 20
+    bench.run(1.5)
+    bench.standin.reporter.muted = {mavlink.MAVLINK_MSG_ID_SYS_STATUS}
+    bench.firmware.battery_percent = 92
+    assert bench.states_over(7) == {'active'}
+
+
+def test_a_flat_pack_found_in_flight_is_brought_home_within_seconds(make_bench, stack):
+    bench = make_bench(RETURN)
+    bench.firmware.battery_percent = 20
+    bench.run(5.5)
+    assert bench.firmware.mode == stack.return_modes[0]
+
+
+@pytest.mark.parametrize('is_armed', [False, True])
+def test_a_flat_pack_is_never_taken_off_with(make_bench, is_armed):
+    bench = make_bench({'autopilot': {'take_off': True}}, position=GROUND)
+    bench.firmware.battery_percent, bench.firmware.armed = 20, is_armed
+    for _ in range(30):
+        bench.run(0.2)
+        assert not bench.node.start()[0]
+    assert 'battery too low' in bench.node.start()[1]
+    assert bench.flight_commands() == []
+
+
+def test_a_half_used_pack_that_reports_full_is_doubted_through_the_flight(make_bench):
+    bench = make_bench({'autopilot': {'take_off': True}}, position=GROUND)
+    bench.firmware.battery_volts = 15.2
+    bench.until('active')
+    assert '15.2 V at rest is too low for 100%' in bench.warning('battery emptier')
+    assert 'battery emptier' in bench.said()
+    bench.firmware.armed = bench.firmware.flying = False
+    bench.firmware.battery_volts = 16.7
+    bench.run(2)
+    assert bench.warning('battery') is None
+
+
+def test_a_full_pack_that_sags_under_load_is_not_doubted(make_bench):
+    bench = make_bench(position=GROUND)
+    bench.run(3)
+    bench.firmware.armed, bench.firmware.battery_volts = True, 14.6
+    bench.run(6)
+    assert bench.status.warnings == ()
+
+
+@pytest.mark.parametrize('stack', [ARDUPILOT])
+def test_the_autopilots_full_voltage_tells_six_used_cells_from_five_full_ones(make_bench):
+    bench = make_bench(position=GROUND)
+    bench.firmware.battery_volts, bench.firmware.parameters['MOT_BAT_VOLT_MAX'] = 21.6, 25.2
+    bench.run(3)
+    assert bench.warning('battery emptier')
+    assert not is_too_low_for(100, 21.6, None)
+
+
+@pytest.mark.parametrize('cells', [2, 3, 4, 5, 6, 7, 8, 10, 12, 14])
+def test_no_honest_gauge_is_doubted(cells):
+    lipo, li_ion, lihv = (4.2, 4.0, 3.83, 3.7), (4.1, 3.92, 3.62, 3.35), (4.35, 4.1, 3.87, 3.72)
+    for curve in (lipo, li_ion, lihv):
+        for percent, volts in zip((100, 80, 50, 20), curve, strict=True):
+            for error in (0.98, 1.02):
+                for full in (None, cells * 4.2, cells * curve[0]):
+                    assert not is_too_low_for(percent, cells * volts * error, full)
+
+
+@pytest.mark.parametrize('cells', [2, 3, 4, 6, 12])
+def test_a_half_used_pack_of_a_common_size_is_found_out(cells):
+    assert is_too_low_for(100, cells * 3.8, None)
+
+
+@pytest.mark.parametrize(('volts', 'full'), [(4.9, None), (16.8, 25.2), (46.2, 46.2), (65, None)])
+def test_usb_power_and_unusual_packs_are_not_doubted(volts, full):
+    assert not is_too_low_for(100, volts, full)

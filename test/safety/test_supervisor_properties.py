@@ -5,7 +5,9 @@ import random
 
 import pytest
 
+from uav_relay_search.mavlink.user_commands import START, STOP, UserCommands
 from uav_relay_search.mavlink.vehicle_state import STILL, Request, Target, VehicleState
+from uav_relay_search.mavlink.wire import command_long, mavlink
 from uav_relay_search.safety.decision import State
 from uav_relay_search.safety.supervisor import Supervisor
 
@@ -17,6 +19,62 @@ MISSION = {
 }
 PAD = (970.0, 1000.0, 0.0)
 LEAVING_THE_GROUND = (Request.ARM, Request.TAKE_OFF)
+
+
+class Station:
+    """A ground station on a link that loses, repeats and reorders its commands."""
+
+    def __init__(self, world):
+        self.world, self.rng = world, world.rng
+        self.commands, self.codec = UserCommands(self, self.hear), mavlink.MAVLink(None, 255, 190)
+        self.to_send, self.under_way = [], []  # Each by time, with the number of the key press.
+        self.presses = self.serving = self.stopped_by = 0
+        self.stale_starts = 0
+
+    def press(self, command):
+        self.presses += 1
+        period = self.rng.choice([0.5, 3.0])
+        for copy in range(self.rng.randint(1, 4)):
+            self.to_send.append((self.world.t + copy * period, self.presses, command, copy))
+
+    def deliver(self):
+        t = self.world.t
+        for _, press, command, copy in self.take_due(self.to_send):
+            message = command_long((1, 191), command)
+            message.confirmation = copy
+            message = self.codec.decode(bytearray(message.pack(self.codec)))
+            self.codec.seq = (self.codec.seq + 1) % 256
+            if self.rng.random() > 0.3:
+                self.under_way.append((t + self.rng.choice([0.0, 0.0, 1.0]), press, message))
+        for _, press, message in self.take_due(self.under_way):
+            self.serving = press
+            self.stale_starts += message.command == START and self.serving < self.stopped_by
+            self.commands.serve(t, message, '', is_stale=self.world.vehicle.fault == 'stalled')
+
+    def take_due(self, queue):
+        due = [item for item in queue if item[0] <= self.world.t]
+        queue[:] = [item for item in queue if item[0] > self.world.t]
+        return sorted(due, key=lambda item: item[0])
+
+    def hear(self, answer):
+        if answer.get_type() == 'COMMAND_ACK' and answer.command == STOP:
+            assert answer.result == mavlink.MAV_RESULT_ACCEPTED
+            assert self.world.supervisor.stopped, 'an accepted stop did not stop'
+            self.stopped_by = max(self.stopped_by, self.serving)
+
+    @property
+    def is_overruled(self):
+        return self.world.supervisor.is_overruled
+
+    def start(self):
+        undoes_a_stop = self.world.supervisor.stopped and self.serving < self.stopped_by
+        refusal = self.world.start()
+        assert refusal or not undoes_a_stop, 'a start undid a later stop'
+        return not refusal, refusal
+
+    def stop(self):
+        self.world.stop()
+        return True, ''
 
 
 class World:
@@ -37,6 +95,7 @@ class World:
         self.must_stay = self.has_returned = False
         self.charged_at = -math.inf
         self.corrupt = None
+        self.station, self.landings = Station(self), 0
 
     def plan(self, t):
         self.bearing += self.rng.gauss(0, 0.1)
@@ -52,10 +111,11 @@ class World:
         self.vehicle = self.vehicle._replace(**fields)
 
     def start(self):
-        if not self.supervisor.start():
+        if not (refusal := self.supervisor.start()):
             assert self.vehicle.mode == self.mode or not self.vehicle.failsafe
             self.may_ask, self.may_arm, self.must_stay = True, not self.vehicle.airborne, False
             self.arm_by, self.pad = self.t + 20.0, self.vehicle.position
+        return refusal
 
     def stop(self):
         self.supervisor.stop('on request')
@@ -85,6 +145,13 @@ class World:
         if self.vehicle.armed:
             self.change(armed=False, airborne=False, failsafe=False, position=PAD, velocity=STILL)
             self.may_arm = self.has_returned = False
+            self.landings += 1
+
+    def fly_again(self):
+        """The pilot fits a new battery, and takes off."""
+        if self.landings and not self.vehicle.armed:
+            self.take_over()
+            self.change(armed=True, airborne=True, position=(*PAD[:2], 48.0), battery_percent=100)
 
     def jump(self):
         up = self.rng.uniform(1, 70) * self.vehicle.airborne
@@ -103,7 +170,9 @@ class World:
         rng.choice(
             [
                 *[self.start, self.recover] * 5,
-                *[self.hand_over] * 2,
+                *[self.hand_over, self.fly_again] * 2,
+                *[lambda: self.station.press(START)] * 2,
+                lambda: [self.station.press(command) for command in rng.sample([START, STOP], 2)],
                 *(self.stop, self.take_over, self.fail_safe, self.land),
                 *(self.jump, self.stall, self.spoil_the_plan),
                 lambda: self.change(fault='link lost'),
@@ -115,6 +184,7 @@ class World:
 
     def tick(self):
         self.t += 0.05
+        self.station.deliver()
         seen = self.vehicle
         if seen.battery_percent != 10:
             self.charged_at = self.t
@@ -176,6 +246,7 @@ def assert_asked_for(request, vehicle, world):
 @pytest.mark.parametrize('seed', range(5))
 def test_no_sequence_of_faults_yields_a_forbidden_setpoint_or_request(make_mission, stack, seed):
     rng, mission, states, requests = random.Random(seed), make_mission(**MISSION), set(), set()
+    stale_starts, second_flights = 0, set()
     for launch in range(12):
         world, previous = World(rng, mission, stack, flying=launch % 2), None
         for step in range(2000):
@@ -194,5 +265,10 @@ def test_no_sequence_of_faults_yields_a_forbidden_setpoint_or_request(make_missi
             states.add(decision.state)
             requests.add(decision.request)
             previous = decision.target
+            if decision.state is State.ACTIVE and world.landings:
+                second_flights.add(launch)
+        stale_starts += world.station.stale_starts
+    assert stale_starts
+    assert second_flights
     assert states == set(State)
     assert requests >= {Request.MODE, *LEAVING_THE_GROUND}

@@ -165,6 +165,6 @@ def test_once_told_to_stop_it_neither_follows_nor_searches_again(mission):
     loop.search.finish()
     loop.search.move_user(loop.t, (100.0, 0.0))
     loop.feed = lambda *reading: None
-    assert loop.run(120.0).search.phase == 'hold'
+    assert loop.run(120.0).search.phase == 'no_signal'
     assert loop.distance_to(point) < 1.0
     assert 'link is lost' in loop.search.note

@@ -154,8 +154,8 @@ def test_told_to_stop_before_anything_was_heard_it_stays(mission):
     loop.feed = lambda *reading: None
     here = loop.run(10.0).vehicle.position
     loop.search.finish()
-    assert loop.until('hold', limit=20.0).run(30.0).distance_to(here) < 25.0
-    assert loop.search.phase == 'hold'
+    assert loop.until('no_signal', limit=20.0).run(30.0).distance_to(here) < 25.0
+    assert 'hold' not in loop.phases
 
 
 def test_a_user_at_the_foot_of_the_mast(mission):

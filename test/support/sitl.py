@@ -108,10 +108,9 @@ class Sitl:
     """`t` is the autopilot's time, and `truth` the simulator's own latitude and longitude."""
 
     def __init__(self, stack, folder, home, parameters, zones=()):
-        program, start = (
-            find_autopilot(stack),
-            _start_px4 if stack is PX4 else _start_arducopter,
-        )
+        start = _start_px4 if stack is PX4 else _start_arducopter
+        self._start = lambda place: start(find_autopilot(stack), folder, place, parameters)
+        self._station = common.MAVLink(None, 255, 190)
         self.stack, self.node_port = stack, free_port()
         self.t, self.truth, self.height, self.speed = 0.0, home, 0.0, 0.0
         self.mode, self.texts, self.from_node = '', [], b''
@@ -122,11 +121,28 @@ class Sitl:
         self._sockets = [_listen(port) for port in (STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT)]
         self._peers = {}
         self._decoders = {listener: Decoder(_HEARD) for listener in self._sockets}
-        command, environment = start(program, folder, home, parameters)
+        self._boot()
+
+    def reboot(self):
+        self._process.kill()
+        self._process.wait()
+        for listener in self._sockets:
+            list(_datagrams(listener))
+        self._boot()
+
+    def sign(self, key, unix_time):
+        """From now on, the commands of the ground station."""
+        signing = self._station.signing
+        signing.secret_key, signing.sign_outgoing = key, True
+        signing.timestamp = int((unix_time - 1_420_070_400) * 1e5)
+
+    def _boot(self):
+        self._booted_at, self.is_ready_to_arm = self.t, False
+        command, environment = self._start(self.truth)
         with self._log.open('w') as log:
             self._process = subprocess.Popen(
                 command,
-                cwd=folder,
+                cwd=self._log.parent,
                 env={**os.environ, **environment},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -157,10 +173,12 @@ class Sitl:
         arguments = self.stack.mode_arguments(mode)
         self.send(command_long((SYSTEM, 1), common.MAV_CMD_DO_SET_MODE, *arguments))
 
-    def command(self, command, *values, component=1):
+    def command(self, command, *values, component=1, confirmation=0):
         """From the ground station. The result comes into `answers`."""
         self.answers.pop(command, None)
-        self.send(self.note(command_long((SYSTEM, component), command, *values)))
+        message = command_long((SYSTEM, component), command, *values)
+        message.confirmation = confirmation
+        self.send(self.note(message), self._station)
 
     def set_parameter(self, name, value):
         self.send(common.MAVLink_param_set_message(SYSTEM, 1, name.encode(), value, 9))
@@ -195,28 +213,30 @@ class Sitl:
             if self.connected and cable in self._peers:
                 cable.sendto(data, self._peers[cable] if peer == node else node)
 
-    def send(self, message):
+    def send(self, message, codec=None):
         station = self._sockets[0]
-        station.sendto(message.pack(common.MAVLink(None, 255, 190)), self._peers[station])
+        frame = message.pack(codec or common.MAVLink(None, 255, 190))
+        station.sendto(frame, self._peers[station])
 
     def _keep_station(self):
         self.send(common.MAVLink_heartbeat_message(common.MAV_TYPE_GCS, 8, 0, 0, 0, 3))
         if self._zones and self.t > 2:
             count = sum(len(zone.points) for zone in self._zones)
             self.send(common.MAVLink_mission_count_message(SYSTEM, 1, count, FENCE))
-        if self.t < 15 and self.stack is PX4:
+        if self.t < self._booted_at + 15 and self.stack is PX4:
             # Its start-up script stretches this by the speed-up, but our node runs on its clock.
             self.set_parameter('COM_OF_LOSS_T', 1.0)
-        elif self.t < 30 and self.stack is not PX4:
+        elif self.t < self._booted_at + 30 and self.stack is not PX4:
             for stream in _ARDUCOPTER_STREAMS.items():
                 self.send(command_long((SYSTEM, 1), common.MAV_CMD_SET_MESSAGE_INTERVAL, *stream))
 
     def _hear(self, message):
         match message.get_type():
             case 'GLOBAL_POSITION_INT':
-                if message.time_boot_ms // 1000 > self.t:
+                t = self._booted_at + message.time_boot_ms / 1e3
+                if t // 1 > self.t:
                     self.note(message)
-                self.t, self.height = message.time_boot_ms / 1e3, message.relative_alt / 1e3
+                self.t, self.height = t, message.relative_alt / 1e3
                 self.heading_deg = message.hdg / 100
                 self.speed = (message.vx**2 + message.vy**2) ** 0.5 / 100
             case 'SIM_STATE' if message.lat_int:
@@ -229,6 +249,8 @@ class Sitl:
                 self._keep_station()
             case 'SYS_STATUS':
                 self.battery_percent = message.battery_remaining
+                health = message.onboard_control_sensors_health
+                self.is_ready_to_arm = bool(health & common.MAV_SYS_STATUS_PREARM_CHECK)
             case 'COMMAND_ACK' if message.target_system == 255:
                 self.answers[message.command] = message.result
             case 'STATUSTEXT':

@@ -67,14 +67,19 @@ class SitlFlight(ExitStack):
         self.node, self.report = Child('ros.node', self._args, self._flown.updated(changes)), {}
         return self.sitl.mode
 
+    def change_battery(self):
+        """Power the autopilot off and on where it stands. The node runs on."""
+        self.sitl.reboot()
+        self.until(lambda: self.sitl.is_ready_to_arm, limit=120)
+
     def states_over(self, seconds):
         states, end = set(), self.t + seconds
         self.until(lambda: states.add(self.state) or self.t >= end, math.inf)
         return states
 
-    def ask(self, command):
+    def ask(self, command, confirmation=0):
         """Send the node a user command through the autopilot, and return the result."""
-        self.sitl.command(command, component=191)
+        self.sitl.command(command, component=191, confirmation=confirmation)
         self.until(lambda: command in self.sitl.answers, limit=3)
         return self.sitl.answers[command]
 

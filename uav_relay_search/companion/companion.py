@@ -22,6 +22,7 @@ from uav_relay_search.mavlink.user_commands import UserCommands
 from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS
 from uav_relay_search.radios.reports import Gain, UserFix
 from uav_relay_search.radios.sources import Radios
 from uav_relay_search.safety.decision import State
@@ -33,10 +34,15 @@ class Driver(Protocol):
 
     is_searching: bool
 
+    @property
+    def is_overruled(self) -> bool: ...
+
     def start(self) -> str:
         """Return why not, or nothing."""
 
     def stop(self, reason: str) -> None: ...
+
+    def finish(self) -> None: ...
 
     def close(self, t: float) -> None: ...
 
@@ -49,7 +55,7 @@ class Companion:
     """Call `tick` at about 20 Hz, from the thread that makes the other calls. None of them blocks.
 
     `search` is None while a mission that needs the autopilot's origin waits for it. It is
-    replaced, with `mission`, when the autopilot's fence changes where it may fly.
+    replaced after each flight and, with `mission`, when the autopilot's fence narrows that.
     """
 
     def __init__(
@@ -69,15 +75,15 @@ class Companion:
         self._radios = Radios(mission)
         self._link: AutopilotLink | None = None
         if endpoint is not None:
-            self._link = AutopilotLink(endpoint, mission, self._radios.message_ids, key)
+            overhear = self._radios.message_ids | RADIO_MESSAGE_IDS  # Any radio can throttle us.
+            self._link = AutopilotLink(endpoint, mission, overhear, key)
             self._announcer = Announcer(self._link.send)
-            self._commands = UserCommands(self._link, self.start, self.stop, self.finish)
+            self._commands = UserCommands(self, self._link.send)
         self._controller: FlightController | None = None
         self._driver: Driver | None = None
         if self._link is None and self.search is not None:
             self._driver = UnlinkedDriver(mission, self.search)
         self._stop_reason = ''
-        self._is_finished = False
         self._launched_at = math.inf
         self._user: UserTracker | None = None
 
@@ -85,6 +91,10 @@ class Companion:
     def now(self) -> float:
         """The time of the last tick, on the clock that the search is told."""
         return self._clock.now
+
+    @property
+    def is_overruled(self) -> bool:
+        return bool(self._stop_reason) if self._driver is None else self._driver.is_overruled
 
     def start(self) -> tuple[bool, str]:
         refusal = self.status.reason if self._driver is None else self._driver.start()
@@ -97,10 +107,9 @@ class Companion:
         return True, 'stopped'
 
     def finish(self) -> tuple[bool, str]:
-        if self.search is None or self.status.state is not State.ACTIVE:
+        if self._driver is None or self.status.state is not State.ACTIVE:
             return False, f'not searching: {self.status.reason}'
-        self.search.finish()
-        self._is_finished = True
+        self._driver.finish()
         return True, 'going to the best point so far'
 
     def tick(self, t: float, inputs: Iterable[Input] = ()) -> Status:
@@ -131,7 +140,11 @@ class Companion:
         fix_problem = self._user.problem if self._user else ''
         warnings = [status.alarm, *status.warnings, *self._radios.warnings, fix_problem]
         if (controller := self._controller) is not None:
-            warnings += [controller.link.deafness(now)]
+            warnings += [
+                controller.link.deafness(now),
+                controller.telemetry.throttling(now),
+                controller.link.signing_caveat,
+            ]
             warnings += controller.configuration.warnings(self.mission.search.speed)
             status = status._replace(
                 autopilot=controller.stack.name, mode=controller.telemetry.mode
@@ -151,10 +164,12 @@ class Companion:
         if self._controller is not None:
             for message in messages:
                 self._controller.handle(now, message)
+            for message in overheard:
+                self._controller.telemetry.overhear(now, message)
             if self._driver is None:
                 self._prepare(now, self._controller)
         for command in commands:
-            self._commands.serve(now, command, is_stale=self._clock.stalled)
+            self._commands.serve(now, command, self._link.distrust(command), self._clock.stalled)
         return overheard
 
     def _prepare(self, now: float, controller: FlightController) -> None:
@@ -170,12 +185,10 @@ class Companion:
             self._driver.stop(self._stop_reason)
 
     def _new_search(self, mission: Mission) -> RelaySearch:
-        """It is told what the last one was: where the user is, and whether to search at all."""
+        """It is told where the user is."""
         self.mission, self.search = mission, self._make_search(mission)
         if self._user is not None and self._user.position != mission.user_enu[:2]:
             self.search.move_user(self._clock.now, self._user.position)
-        if self._is_finished:
-            self.search.finish()
         return self.search
 
     def _drive(self, now: float, batch: Batch, gains: list[Gain]) -> Status:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 import math
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
+from typing import NamedTuple
+
+import shapely
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2, Vec3
-from uav_relay_search.mavlink.configuration.geofence import Geofence
+from uav_relay_search.mavlink.configuration.geofence import Datum, Geofence
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.projection import Projection
 from uav_relay_search.mission import Mission
@@ -17,72 +23,152 @@ from uav_relay_search.mission.zones import Zone
 _HOME_SLACK = 2.0
 _HEIGHT_MARGIN = 2.0
 _EARTH_ERROR = 0.006  # The most by which an autopilot's sphere differs from WGS 84.
+# A fence with more corners takes too long for a step, and is built on a thread.
+_FEW_CORNERS, _CORNERS_OF_A_CIRCLE = 500, 32
+_THREAD_WAIT_S = 0.01  # In each step, so that it gets on under a simulated clock too.
+# Beyond the braking distance, and beyond the two ends: room for lag, and for a search's detours.
+_VEHICLE_SLACK, _SEARCH_SLACK = 30.0, 100.0
+
+
+class _Fit(NamedTuple):
+    mission: Mission
+    fence: Fence
+    lost: shapely.Geometry | None = None
+    """What the fence before it allowed, and it does not."""
+    problem: str = ''
 
 
 class Fencing:
     """`mission` is another object only when its fence has changed."""
 
     def __init__(self, mission: Mission) -> None:
-        self.mission = self._given = mission
-        self.warnings: tuple[str, ...] = ()
-        self._own = self._fence = Fence(mission)
+        self._given, self._own = mission, Fence(mission)
+        self._fit = _Fit(mission, self._own)
+        self._fitting: Future[_Fit] | None = None
+        self._lost: list[shapely.Geometry] = []
         self._home: Vec2 | None = None
         self._fitted_to: object = None
-        self._shape_problem = self._height_problem = ''
+        self._height_problem = ''
+        self._height_doubts: tuple[str, ...] = ()
+        self._is_unplaced = False
+
+    @property
+    def mission(self) -> Mission:
+        return self._fit.mission
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether `mission` and `problem` lag behind the autopilot's fence."""
+        return self._fitting is not None
 
     @property
     def problem(self) -> str:
-        return self._height_problem or self._shape_problem
+        return self._height_problem or self._fit.problem
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found, user = self._height_doubts, self._given.user_enu[:2]
+        if self._is_unplaced:
+            found += ("could not place the autopilot's fence: it has no origin or no home",)
+        fence = self._fit.fence
+        if fence is not self._own and self._own.inside(*user) and not fence.inside(*user):
+            found += (
+                "the autopilot's fence leaves out the user: the best point may be out of reach",
+            )
+        return found
 
     def update(self, controller: FlightController, home: Vec3 | None, in_flight: bool) -> None:
         """While `in_flight`, a fence that has only grown is not worth a new search."""
-        geofence = controller.configuration.geofence
-        self._height_problem = _height_problem(geofence, self._given.altitude, home)
+        geofence, telemetry = controller.configuration.geofence, controller.telemetry
+        home_up = None if telemetry.home_ned is None else -telemetry.home_ned[2]
+        self._height_problem = _height_problem(geofence, self._given.altitude, home, home_up)
+        self._height_doubts = _height_doubts(geofence, home_up)
         if home is not None and math.dist(home[:2], self._home or (math.inf, 0.0)) > _HOME_SLACK:
             self._home = home[:2]
-        facts = (geofence, self._home, controller.telemetry.origin, in_flight)
-        if facts == self._fitted_to:
-            return
-        self._fitted_to, self._shape_problem, self.warnings = facts, '', ()
-        try:
-            self._fit(self._zones(geofence, controller.local_frame), in_flight)
-        except ParameterError as error:
-            self._shape_problem = f"the autopilot's fence rules out the mission: {error.problem}"
+        if self._fitting is not None and wait([self._fitting], _THREAD_WAIT_S).done:
+            self._take(self._fitting.result())
+        facts = (geofence, self._home, telemetry.origin, in_flight)
+        if self._fitting is None and facts != self._fitted_to:
+            self._fitted_to = facts
+            self._begin(geofence, controller.local_frame, in_flight)
 
-    def _zones(self, geofence: Geofence, earth: Projection | None) -> list[Zone]:
-        zones, unplaced = list(geofence.zones), False
-        if zones and self._given.frame is None:
-            unplaced = earth is None
+    def bears_on(self, vehicle: Vec2, user: Vec2 | None) -> bool:
+        """Whether area lost since `mark_searched` is near the vehicle, or a search for `user`."""
+        search = self._given.search
+        discs = [(vehicle, search.speed**2 / (2.0 * search.acceleration) + _VEHICLE_SLACK)]
+        if user is not None:
+            discs.append((user, math.dist(user, self._given.base_enu[:2]) + _SEARCH_SLACK))
+        near = [shapely.Point(centre).buffer(radius) for centre, radius in discs]
+        return any(shapely.intersects(lost, near).any() for lost in self._lost)
+
+    def mark_searched(self) -> None:
+        """The search now knows `mission`."""
+        self._lost = []
+
+    def _begin(self, geofence: Geofence, earth: Projection | None, in_flight: bool) -> None:
+        self._is_unplaced = (geofence.radius is not None and self._home is None) or (
+            bool(geofence.zones) and self._given.frame is None and earth is None
+        )
+        job = partial(self._fitted, geofence, earth, self._home, in_flight)
+        corners = shapely.get_num_coordinates([self._own.area, self._fit.fence.area]).sum()
+        corners += sum(_CORNERS_OF_A_CIRCLE if z.radius else len(z.points) for z in geofence.zones)
+        if corners <= _FEW_CORNERS:
+            self._take(job())
+        else:
+            worker = ThreadPoolExecutor(1, 'fence')
+            self._fitting = worker.submit(job)
+            worker.shutdown(wait=False)
+
+    def _take(self, fit: _Fit) -> None:
+        self._fit, self._fitting = fit, None
+        if fit.lost is not None:
+            self._lost.append(fit.lost)
+
+    def _fitted(
+        self, geofence: Geofence, earth: Projection | None, home: Vec2 | None, in_flight: bool
+    ) -> _Fit:
+        """It may run beside a step, so it changes nothing, and asks no fence that is in use."""
+        given, kept = self._given, _Fit(self._fit.mission, self._fit.fence)
+        try:
+            zones = self._narrowing(self._zones(geofence, earth, home))
+            texts = (*given.fence.zones, *map(str, zones))
+            if texts == kept.mission.fence.zones:
+                return kept
+            mission = given.updated({'fence.zones': texts})
+            fence = Fence(mission)
+        except ParameterError as error:
+            problem = f"the autopilot's fence rules out the mission: {error.problem}"
+            return kept._replace(problem=problem)
+        lost = fence.lost_from(kept.fence)
+        if lost.is_empty:
+            return kept if in_flight else _Fit(mission, fence)
+        shapely.prepare(lost)
+        for _ in range(2):  # So that GEOS builds its indexes here.
+            lost.intersects(lost.envelope)
+        return _Fit(mission, fence, lost)
+
+    def _zones(self, geofence: Geofence, earth: Projection | None, home: Vec2 | None) -> list[Zone]:
+        zones = list(geofence.zones)
+        if self._given.frame is None:
             zones = [
                 zone._replace(points=tuple(earth.to_enu(*p) for p in zone.points), geodetic=False)
                 for zone in zones
                 if earth is not None
             ]
-        if geofence.radius is not None and self._home is not None:
-            zones.append(Zone(True, (self._home,), max(geofence.radius - _HOME_SLACK, 1.0), False))
-        if unplaced or (geofence.radius is not None and self._home is None):
-            self.warnings = ("could not place the autopilot's fence: it has no origin or no home",)
+        if geofence.radius is not None and home is not None:
+            zones.append(Zone(True, (home,), max(geofence.radius - _HOME_SLACK, 1.0), False))
         return [_with_tolerance(zone) for zone in zones]
 
-    def _fit(self, zones: list[Zone], in_flight: bool) -> None:
-        given = self._given
-        texts = (*given.fence.zones, *(str(zone) for zone in zones if self._narrows(zone)))
-        if texts != self.mission.fence.zones:
-            mission = given.updated({'fence.zones': texts})
-            new, old = (fence := Fence(mission)).outline, self._fence.outline
-            if not (in_flight and (new is None or (old is not None and new.covers(old)))):
-                self.mission, self._fence = mission, fence
-        east, north, _ = given.user_enu
-        if self._own.inside(east, north) and not self._fence.inside(east, north):
-            self.warnings += (
-                "the autopilot's fence leaves out the user: the best point may be out of reach",
-            )
-
-    def _narrows(self, zone: Zone) -> bool:
-        outline, shape = self._own.outline, zone.shape(self._given.frame)
-        if outline is None:
-            return True
-        return not shape.covers(outline) if zone.inside else bool(shape.intersects(outline))
+    def _narrowing(self, zones: list[Zone]) -> list[Zone]:
+        if not zones or (outline := copy.copy(self._own.outline)) is None:
+            return zones
+        shapely.prepare(outline)
+        shapes = (zone.shape(self._given.frame) for zone in zones)
+        return [
+            zone
+            for zone, shape in zip(zones, shapes, strict=True)
+            if (not shape.covers(outline) if zone.inside else outline.intersects(shape))
+        ]
 
 
 def _with_tolerance(zone: Zone) -> Zone:
@@ -92,12 +178,33 @@ def _with_tolerance(zone: Zone) -> Zone:
     return zone._replace(radius=zone.radius * (1.0 + error))
 
 
-def _height_problem(geofence: Geofence, altitude: float, home: Vec3 | None) -> str:
+def _height_problem(
+    geofence: Geofence, altitude: float, home: Vec3 | None, home_up: float | None
+) -> str:
+    """`home_up` counts from the autopilot's origin."""
     height = altitude - (0.0 if home is None else home[2])
-    if geofence.ceiling is not None and height > geofence.ceiling - _HEIGHT_MARGIN:
-        limit, cure = f'has its ceiling at {geofence.ceiling:g} m', 'raise it, or lower altitude'
-    elif geofence.floor is not None and height < geofence.floor + _HEIGHT_MARGIN:
-        limit, cure = f'has its floor at {geofence.floor:g} m', 'lower it, or raise altitude'
-    else:
-        return ''
-    return f"the autopilot's fence {limit}, and altitude is {altitude:g} m; {cure}"
+    # Only at home is the terrain's height known.
+    above = {Datum.HOME: height, Datum.TERRAIN: height}
+    if home_up is not None:
+        above[Datum.ORIGIN] = height + home_up
+    for name, limit, datum in geofence.heights:
+        sign, cure = (
+            (1.0, 'raise it, or lower') if name == 'ceiling' else (-1.0, 'lower it, or raise')
+        )
+        if datum in above and sign * (limit - above[datum]) < _HEIGHT_MARGIN:
+            counted = '' if datum is Datum.HOME else f' above {datum.value}'
+            there = '' if datum is Datum.HOME else f', or {above[datum]:.0f} m above that'
+            return (
+                f"the autopilot's fence has its {name} at {limit:g} m{counted}, "
+                f'and altitude is {altitude:g} m{there}; {cure} altitude'
+            )
+    return ''
+
+
+def _height_doubts(geofence: Geofence, home_up: float | None) -> tuple[str, ...]:
+    return tuple(
+        f"could not check the autopilot's fence {name}, {limit:g} m above {datum.value}"
+        f'{", away from home" if datum is Datum.TERRAIN else ""}: check it yourself'
+        for name, limit, datum in geofence.heights
+        if datum is not Datum.HOME and (datum is not Datum.ORIGIN or home_up is None)
+    )

@@ -52,7 +52,10 @@ class Locator:
         if self._is_astray:
             return 'the mission is over 100 km away; are latitude and longitude swapped?'
         missing = missing_telemetry(t, self._controller, self._mission.frame is not None)
-        return missing or self._monitor.fault(t, math.hypot(*telemetry.velocity_ned))
+        fault = missing or self._monitor.fault(t, math.hypot(*telemetry.velocity_ned))
+        is_stale = t - telemetry.position_at > self._mission.safety.pose_timeout
+        cause = telemetry.throttling(t) if is_stale and not missing else ''
+        return f'{fault}; {cause}' if fault and cause else fault
 
     def update(self, topic_poses: Iterable[RawPose]) -> list[tuple[float, Vec3]]:
         """Return the antenna's new positions with their times, from the topic if there is one."""

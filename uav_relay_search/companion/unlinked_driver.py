@@ -23,12 +23,19 @@ class UnlinkedDriver:
         self._position: Vec3 | None = None
         self._stopped = ''
 
+    @property
+    def is_overruled(self) -> bool:
+        return bool(self._stopped)
+
     def start(self) -> str:
         self._stopped = ''
         return ''
 
     def stop(self, reason: str) -> None:
         self._stopped = reason
+
+    def finish(self) -> None:
+        self._search.finish()
 
     def close(self, t: float) -> None:
         """There is no vehicle to leave holding."""

@@ -29,6 +29,8 @@ class FlightStack:
     needs_stream: bool
     """Whether setpoints must flow before the control mode can be entered, and to stay in it."""
     lifts_off_by_setpoint: bool
+    passes_signatures: bool
+    """Whether a signed message that it forwards is still signed."""
     projection: ProjectionAt
 
     def mode_name(self, custom_mode: int) -> str:
@@ -79,6 +81,7 @@ ARDUPILOT = FlightStack(
     land_modes=('LAND',),
     needs_stream=False,
     lifts_off_by_setpoint=False,
+    passes_signatures=True,
     projection=ArduPilotProjection,
 )
 
@@ -105,6 +108,7 @@ PX4 = FlightStack(
     land_modes=('LAND', 'PRECISION_LAND'),
     needs_stream=True,
     lifts_off_by_setpoint=True,
+    passes_signatures=False,
     projection=Px4Projection,
 )
 

@@ -10,7 +10,8 @@ from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.roll_call import RollCall
 from uav_relay_search.mavlink.signing import Signer, is_signed
 from uav_relay_search.mavlink.transport import Transport
-from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
+from uav_relay_search.mavlink.user_commands import STOP
+from uav_relay_search.mavlink.wire import Decoder, Message, command_long, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
 
@@ -26,6 +27,7 @@ _TELEMETRY = frozenset(
         mavlink.MAVLINK_MSG_ID_PARAM_VALUE,
         mavlink.MAVLINK_MSG_ID_STATUSTEXT,
         mavlink.MAVLINK_MSG_ID_SYS_STATUS,
+        mavlink.MAVLINK_MSG_ID_SYSTEM_TIME,
     }
 )
 _REPLIES = frozenset(
@@ -93,22 +95,40 @@ class AutopilotLink:
         if t - self._heartbeat_at >= 1.0:
             self._heartbeat_at = t
             if self._signer is not None:
-                self._signer.keep_time()
+                self._keep_time(self._signer)
             self.send(HEARTBEAT)
         return received
 
     def send(self, message: Message) -> None:
         self._encoder.send(message)
 
-    def trusts(self, message: Message) -> bool:
-        """With a key, only what is signed with it."""
-        return self._signer is None or self._signer.is_genuine(message)
+    def distrust(self, command: Message) -> str:
+        """Why a command must be denied, if so. A stop gets the benefit of the doubt."""
+        is_stop = command.command == STOP
+        if self._signer is None or (is_stop and self.signing_caveat):
+            return ''
+        return self._signer.distrust(command, at_any_age=is_stop)
+
+    @property
+    def signing_caveat(self) -> str:
+        if self._signer is None or self.stack is None or self.stack.passes_signatures:
+            return ''
+        return (
+            f'{self.stack.name} drops the signature of a command that it passes on: '
+            'any stop is obeyed, but start and finish must reach the node by another way'
+        )
 
     def deafness(self, t: float) -> str:
         """Words for an autopilot that is heard but does not hear."""
         if self.stack is None or t < self._answer_due:
             return ''
         return f'requests to {self.stack.name} go unanswered: {self._cure}'
+
+    def _keep_time(self, signer: Signer) -> None:
+        signer.keep_time()
+        if self.stack is not None:
+            clock = mavlink.MAVLINK_MSG_ID_SYSTEM_TIME
+            self.send(command_long(self.target, mavlink.MAV_CMD_REQUEST_MESSAGE, clock))
 
     @property
     def _address(self) -> tuple[int, int]:
@@ -129,6 +149,8 @@ class AutopilotLink:
             return False
         if kind == mavlink.MAVLINK_MSG_ID_HEARTBEAT:
             self._cure = self._cure_for_deafness(message)
+        elif kind == mavlink.MAVLINK_MSG_ID_SYSTEM_TIME and self._signer is not None:
+            self._signer.gnss_time = message.time_unix_usec / 1e6
         elif kind in _REPLIES:
             if self._addressee(message) not in (self._address, (0, 0)):
                 return False
@@ -138,6 +160,8 @@ class AutopilotLink:
     def _cure_for_deafness(self, heartbeat: Message) -> str:
         if self._signer is None and is_signed(heartbeat):
             return 'it signs its messages; set autopilot.signing_key_file'
-        if is_signed(heartbeat) and not self.trusts(heartbeat):
-            return 'it signs with another key than autopilot.signing_key_file'
+        if self._signer is not None and is_signed(heartbeat):
+            self._signer.distrust(heartbeat)  # For its time.
+            if not self._signer.bears_our_key(heartbeat):
+                return 'it signs with another key than autopilot.signing_key_file'
         return 'check the wire to its RX pin, and whether it needs a signing key'

@@ -44,29 +44,41 @@ def is_signed(message: Message) -> bool:
 
 
 class Signer:
-    """Makes `encoder` sign all that it sends."""
+    """Makes `encoder` sign all that it sends, and checks what others have signed."""
 
     def __init__(self, encoder: mavlink.MAVLink, key: bytes) -> None:
+        self.gnss_time = 0.0
+        """Unix time by the autopilot, since a Pi has no clock. Unsigned, it only dates others."""
         self._key, self._signing = key, encoder.signing
         self._signing.secret_key, self._signing.sign_outgoing = key, True
         self._newest: dict[tuple[int, int, int], int] = {}
-        self._newest_heard = 0
         self.keep_time()
 
     def keep_time(self) -> None:
-        now = int((time.time() - _EPOCH) * _TICKS_PER_S)
-        self._signing.timestamp = max(self._signing.timestamp, now, self._newest_heard)
+        self._signing.timestamp = max(self._signing.timestamp, _timestamp(time.time()))
 
-    def is_genuine(self, message: Message) -> bool:
-        """Whether it bears our key and is no replay. Its time sets ours: a Pi has no clock."""
+    def bears_our_key(self, message: Message) -> bool:
         frame = bytes(message.get_msgbuf())
         signature = hashlib.sha256(self._key + frame[:-6]).digest()[:6]
-        if not (is_signed(message) and hmac.compare_digest(signature, frame[-6:])):
-            return False
+        return is_signed(message) and hmac.compare_digest(signature, frame[-6:])
+
+    def distrust(self, message: Message, *, at_any_age: bool = False) -> str:
+        """Why it may be forged or replayed, if so. A genuine one's time advances ours."""
+        if not self.bears_our_key(message):
+            return 'it is not signed with our key'
+        frame = bytes(message.get_msgbuf())
         stream = (message.get_srcSystem(), message.get_srcComponent(), frame[-13])
         stamp = int.from_bytes(frame[-12:-6], 'little')
-        if stamp <= self._newest.get(stream, self._newest_heard - _MAX_AGE):
-            return False
-        self._newest[stream], self._newest_heard = stamp, max(self._newest_heard, stamp)
+        if stamp <= self._newest.get(stream, -1):
+            return 'its signature was used before'
         self.keep_time()
-        return True
+        age = max(self._signing.timestamp, _timestamp(self.gnss_time)) - stamp
+        if age > _MAX_AGE and not at_any_age:
+            return f'it was signed {age / _TICKS_PER_S:.0f} s ago; check both clocks'
+        self._newest[stream] = stamp
+        self._signing.timestamp = max(self._signing.timestamp, stamp)
+        return ''
+
+
+def _timestamp(unix_time: float) -> int:
+    return int((unix_time - _EPOCH) * _TICKS_PER_S)

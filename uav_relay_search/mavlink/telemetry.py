@@ -11,6 +11,12 @@ from uav_relay_search.mavlink.wire import Message, mavlink
 _AIRBORNE_HEIGHT = 2.0
 _MAX_COORDINATE = 1e6
 _BATTERY_MAX_AGE = 10.0
+_NO_VOLTAGE = (0, 0xFFFF)
+# In percent of a radio's buffer that is free: ArduPilot slows down below the first, and speeds up
+# only above the second, which can take it a minute. PX4's figures are lower.
+CROWDED_TXBUF, _ROOMY_TXBUF, _RECOVERY = 50, 90, 60.0
+THROTTLING_CURE = "keep RADIO_STATUS off the autopilot's port that the node uses"
+_SLOW_PERIOD, _LONG_GAP = 0.125, 0.5  # Positions are asked for at 20 Hz.
 # A home that stays this near, and within this height of the take-off point, was only corrected.
 _SAME_PLACE, _SAME_PLACE_E7, _MAX_CORRECTION = 0.5, 50, 20.0
 _CORRECTION_SPEED = 1.0
@@ -36,7 +42,10 @@ class Telemetry:
         self.ground_up: float | None = None
         self.home_ned: Vec3 | None = None
         self.fence_is_on = False
-        self._battery_percent, self._battery_at = 0.0, -math.inf
+        self.battery_volts: float | None = None
+        self._battery_percent, self.battery_at = 0.0, -math.inf
+        self._position_period = 0.0
+        self._crowded_radio, self._crowded_at = '', -math.inf
         self._status = mavlink.MAV_STATE_STANDBY
         self._fails_checks = False
         self._landed_state = mavlink.MAV_LANDED_STATE_UNDEFINED
@@ -66,7 +75,26 @@ class Telemetry:
         return bool(self._landed_state == mavlink.MAV_LANDED_STATE_IN_AIR)
 
     def battery_percent(self, t: float) -> float | None:
-        return self._battery_percent if t - self._battery_at < _BATTERY_MAX_AGE else None
+        return self._battery_percent if t - self.battery_at < _BATTERY_MAX_AGE else None
+
+    def throttling(self, t: float) -> str:
+        """Words for positions that come slowly while a radio on the link asks for less traffic."""
+        is_slow = self._position_period > _SLOW_PERIOD or t - self.position_at > _LONG_GAP
+        if not is_slow or self.position_ned is None or t - self._crowded_at > _RECOVERY:
+            return ''
+        return (
+            f'slow telemetry: radio {self._crowded_radio} reports a full buffer, at which '
+            f'{self._stack.name} throttles a port; {THROTTLING_CURE}'
+        )
+
+    def overhear(self, t: float, message: Message) -> None:
+        """From any sender."""
+        if message.get_type() != 'RADIO_STATUS':
+            return
+        radio = f'{message.get_srcSystem()}/{message.get_srcComponent()}'
+        was_crowded = radio == self._crowded_radio and t - self._crowded_at <= _RECOVERY
+        if message.txbuf < CROWDED_TXBUF or (was_crowded and message.txbuf <= _ROOMY_TXBUF):
+            self._crowded_radio, self._crowded_at = radio, t
 
     def update(self, t: float, message: Message) -> None:
         match message.get_type():
@@ -89,7 +117,9 @@ class Telemetry:
 
     def _on_status(self, t: float, status: Message) -> None:
         if status.battery_remaining >= 0:
-            self._battery_percent, self._battery_at = status.battery_remaining, t
+            self._battery_percent, self.battery_at = status.battery_remaining, t
+        millivolts = status.voltage_battery
+        self.battery_volts = None if millivolts in _NO_VOLTAGE else millivolts / 1000.0
         enabled = status.onboard_control_sensors_enabled
         failing = enabled & ~status.onboard_control_sensors_health
         self._fails_checks = bool(failing & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
@@ -112,6 +142,8 @@ class Telemetry:
         if self._take_off_home is not None and self.ground_up is not None:
             reach = _CORRECTION_SPEED * min(t - self.position_at, 1.0)  # Gently: no jump.
             self.ground_up += min(max(self._corrected_up - self.ground_up, -reach), reach)
+        period = min(t - self.position_at, _LONG_GAP) if self.position_ned else 0.0
+        self._position_period += 0.1 * (period - self._position_period)
         self.position_at, self.position_ned, self.velocity_ned = t, position, velocity
         self.position_boot_time = message.time_boot_ms / 1000.0
         if not self.armed and self._take_off_home is None:

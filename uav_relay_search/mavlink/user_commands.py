@@ -1,51 +1,85 @@
-"""Start, stop and finish from a ground station, as MAV_CMD_USER_1, _2 and _3."""
+"""Start, stop and finish from a ground station, over a link that loses, repeats and reorders."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
-from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.wire import Message, mavlink, status_lines
 
-Service = Callable[[], tuple[bool, str]]
-_COMMANDS = (mavlink.MAV_CMD_USER_1, mavlink.MAV_CMD_USER_2, mavlink.MAV_CMD_USER_3)
-_REPEAT_WINDOW = 5.0
+START, STOP, FINISH = mavlink.MAV_CMD_USER_1, mavlink.MAV_CMD_USER_2, mavlink.MAV_CMD_USER_3
+_NAMES = {START: 'start', STOP: 'stop', FINISH: 'finish'}
+# Ground stations repeat an unanswered command every 3 s at the slowest, and a copy may be lost.
+_REPEAT_S = 7.0
+# For this long, a sequence number this far behind another was sent before it.
+_REORDER_S, _REORDER_FRAMES = 3.0, 64
+
+
+class Services(Protocol):
+    """Each answers whether it was done, and in words."""
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether a start now would undo a stop, or take the vehicle back from someone."""
+
+    def start(self) -> tuple[bool, str]: ...
+
+    def stop(self) -> tuple[bool, str]: ...
+
+    def finish(self) -> tuple[bool, str]: ...
+
+
+class _Heard(NamedTuple):
+    t: float = -math.inf
+    sequence: int = 0
+    result: int | None = None
 
 
 class UserCommands:
-    def __init__(self, link: AutopilotLink, start: Service, stop: Service, finish: Service) -> None:
-        self._link = link
-        services: Sequence[tuple[str, Service]] = [
-            ('start', start),
-            ('stop', stop),
-            ('finish', finish),
-        ]
-        self._services = dict(zip(_COMMANDS, services, strict=True))
-        self._answers: dict[tuple[int, int, int], tuple[float, int]] = {}
+    """A stop or a finish does no harm twice, so only a start must be told from its repeats."""
 
-    def serve(self, t: float, command: Message, is_stale: bool) -> None:
-        """A command `is_stale` if it may have waited long, and so may only stop the vehicle."""
-        sender, result = (command.get_srcSystem(), command.get_srcComponent()), None
-        if command.command not in self._services:
+    def __init__(self, services: Services, send: Callable[[Message], None]) -> None:
+        self._services, self._send = services, send
+        self._last: dict[tuple[int, int, int], _Heard] = {}
+
+    def serve(self, t: float, command: Message, distrust: str, is_stale: bool) -> None:
+        """`distrust` is why its sender may not be who it claims. A stale one waited out a stall."""
+        sender = (command.get_srcSystem(), command.get_srcComponent())
+        if command.command not in _NAMES:
             result = mavlink.MAV_RESULT_UNSUPPORTED
-        elif getattr(command, 'confirmation', 0):  # Our answer was lost; do not act twice.
-            answered_at, answer = self._answers.get((*sender, command.command), (-math.inf, 0))
-            result = answer if t - answered_at < _REPEAT_WINDOW else None
-        if result is None:
-            result = self._carry_out(command, is_stale)
-            self._answers[(*sender, command.command)] = (t, result)
-        self._link.send(mavlink.MAVLink_command_ack_message(command.command, result, 0, 0, *sender))
+        elif distrust:
+            result = self._refuse(command, distrust, mavlink.MAV_RESULT_DENIED)
+        else:
+            start, stop = (self._last.get((*sender, kind), _Heard()) for kind in (START, STOP))
+            result = self._answer(t, command, start, stop, is_stale)
+            self._last[(*sender, command.command)] = _Heard(t, command.get_seq(), result)
+        self._send(mavlink.MAVLink_command_ack_message(command.command, result, 0, 0, *sender))
 
-    def _carry_out(self, command: Message, is_stale: bool) -> int:
-        name, service = self._services[command.command]
-        result, words = mavlink.MAV_RESULT_DENIED, 'it is not signed with our key'
-        if self._link.trusts(command):
-            too_late = is_stale and name != 'stop'
-            accepted, words = (False, 'the node stalled; send it again') if too_late else service()
-            if accepted:
-                return int(mavlink.MAV_RESULT_ACCEPTED)
-            result = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
-        for line in status_lines(mavlink.MAV_SEVERITY_WARNING, f'Relay {name} refused: {words}'):
-            self._link.send(line)
-        return int(result)
+    def _answer(
+        self, t: float, command: Message, start: _Heard, stop: _Heard, is_stale: bool
+    ) -> int:
+        doubt = 'the node stalled; send it again' if is_stale and command.command != STOP else ''
+        if command.command == START:
+            confirmation = getattr(command, 'confirmation', None)  # COMMAND_INT has none.
+            follows_one = t - start.t < _REPEAT_S
+            if confirmation and follows_one and start.result is not None:
+                return start.result
+            behind = (stop.sequence - command.get_seq()) % 256
+            if t - stop.t < _REORDER_S and 0 < behind < _REORDER_FRAMES:
+                doubt = 'it was sent before the stop'
+            elif self._services.is_overruled and confirmation:
+                doubt = 'it is a repeat, and may be older than the last stop; send it anew'
+            elif self._services.is_overruled and confirmation is None and follows_one:
+                doubt = f'it may be a repeat; wait {_REPEAT_S:g} s, and send it anew'
+        service = getattr(self._services, _NAMES[command.command])
+        done, words = (False, doubt) if doubt else service()
+        if done:
+            return int(mavlink.MAV_RESULT_ACCEPTED)
+        return self._refuse(command, words, mavlink.MAV_RESULT_TEMPORARILY_REJECTED)
+
+    def _refuse(self, command: Message, words: str, result: int) -> int:
+        text = f'Relay {_NAMES[command.command]} refused: {words}'
+        for line in status_lines(mavlink.MAV_SEVERITY_WARNING, text):
+            self._send(line)
+        return result

@@ -40,6 +40,11 @@ class VehicleState(NamedTuple):
     fence_problem: str = ''
     """Why the autopilot's fence rules out the whole mission."""
     way_home: WayHome = WayHome()
+    battery_age: float = 0.0
+    """Seconds since `battery_percent` was reported."""
+    battery_volts: float | None = None
+    full_battery_volts: float | None = None
+    """As the autopilot is set up, if it is."""
 
 
 class Target(NamedTuple):

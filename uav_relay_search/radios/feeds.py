@@ -8,8 +8,10 @@ from collections.abc import Sequence
 
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, plain_address
+from uav_relay_search.radios.antennas import ONE_ANTENNA, FrozenLevel
 from uav_relay_search.radios.radio_status import RadioReport, RadioStatusReader, listed
 from uav_relay_search.radios.reports import Gain, RawReading
+from uav_relay_search.radios.scales import scale_of
 from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.radios.wifi import WifiReader
 
@@ -85,6 +87,7 @@ class MavlinkFeed(Feed):
         super().__init__(mission, peer, self.reader.converter)
         self._autopilot = mission.autopilot
         self._reported_at = -math.inf
+        self._level = FrozenLevel()
 
     @property
     def origin(self) -> str:
@@ -93,7 +96,10 @@ class MavlinkFeed(Feed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*super().warnings, *self.reader.warnings)
+        found = (*super().warnings, *self.reader.warnings)
+        if self._level.is_frozen:
+            found += (f'{self.name} level frozen: it is taken for silence; {ONE_ANTENNA}',)
+        return found
 
     def poll(self, t: float, reports: Sequence[RadioReport]) -> list[Gain]:
         for report in reports:
@@ -101,7 +107,13 @@ class MavlinkFeed(Feed):
         chosen = self.reader.chosen
         if chosen is not None and any(report.sender == chosen.sender for report in reports):
             self._reported_at = t
-        return [gain for report in reports for gain in self._heard(t, self.reader.gain(report))]
+        return [gain for report in reports for gain in self._heard(t, self._fresh_gain(report))]
+
+    def _fresh_gain(self, report: RadioReport) -> float | None:
+        gain_db = self.reader.gain(report)
+        if gain_db is not None and scale_of(self.signal).first_antenna_only:
+            self._level.add(report)
+        return None if self._level.is_frozen else gain_db
 
     def _why_unheard(self) -> str:
         if self.reader.chosen is not None:

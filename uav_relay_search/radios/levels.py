@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.mission import Mission
+from uav_relay_search.radios.antennas import ONE_ANTENNA
 from uav_relay_search.radios.feeds import Feed, MavlinkFeed
 from uav_relay_search.radios.reports import Gain
 from uav_relay_search.radios.scales import scale_of
@@ -108,6 +109,11 @@ class LevelLog:
                 )
         if isinstance(self.feed, MavlinkFeed) and not self.feed.converter.hears_peer:
             found.append(f'{name}: remrssi is empty, so this may be noise; is the far radio on?')
+        if isinstance(self.feed, MavlinkFeed) and scale_of(self.feed.signal).first_antenna_only:
+            found.append(
+                f'{name}: with two antennas this radio repeats an old level while the second is '
+                f'in use, which the node cannot always tell; if yours has two, {ONE_ANTENNA}'
+            )
         if self._is_saturated():
             found.append(f'{name}: at the top of its scale; move the radios apart to see it change')
         if figures.level < self._noise - _BELOW_NOISE_DB:

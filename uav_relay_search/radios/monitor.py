@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from uav_relay_search.mavlink.link import HEARTBEAT
+from uav_relay_search.mavlink.telemetry import CROWDED_TXBUF, THROTTLING_CURE
 from uav_relay_search.mavlink.transport import Transport
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
@@ -14,7 +15,7 @@ from uav_relay_search.mission.aircraft import Endpoint
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.radios.feeds import Feed
 from uav_relay_search.radios.levels import LevelLog
-from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport
+from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport, Sender
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.radios.sources import Radios, check_sources
 from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS
@@ -50,6 +51,7 @@ class RadioMonitor:
         """Every neighbour and sender, wanted or not, with the newest that is known of it."""
         self.user_fix: UserFix | None = None
         self._published: Counter[int] = Counter()
+        self._crowded: Sender | None = None
         self._mission, endpoint = mission, mission.autopilot.endpoint
         self._link = None
         if endpoint is not None and self._radios.message_ids:
@@ -64,6 +66,9 @@ class RadioMonitor:
             self.logs[gain.peer].add(gain)
         self.user_fix = fixes[-1] if fixes else self.user_fix
         self.heard.update(map(_described, messages))
+        for message in messages:
+            if message.get_msgId() in RADIO_MESSAGE_IDS and message.txbuf < CROWDED_TXBUF:
+                self._crowded = RadioReport.of(message).sender
         for interface, wifi in self._radios.wifi.items():
             for address in wifi.stations:
                 self.heard.setdefault(f'{address} on {interface}', 'listed, but silent')
@@ -91,7 +96,13 @@ class RadioMonitor:
         return found
 
     def warnings(self, t: float) -> list[str]:
-        return [warning for log in self.logs.values() for warning in log.warnings(t)]
+        found = [warning for log in self.logs.values() for warning in log.warnings(t)]
+        if self._crowded is not None:
+            found.append(
+                f'radio {self._crowded} reports a full buffer, at which an autopilot throttles '
+                f'its telemetry; send the radio less, and {THROTTLING_CURE}'
+            )
+        return found
 
     def close(self) -> None:
         self._radios.close()

@@ -38,12 +38,13 @@ class RadioReport(NamedTuple):
     remrssi: int
     remnoise: int = 0
     is_old: bool = False
+    noise: int = 0
 
     @classmethod
     def of(cls, message: Message) -> RadioReport:
         sender = Sender(message.get_srcSystem(), message.get_srcComponent())
         is_old = message.get_msgId() == _OldRadioMessage.id
-        return cls(sender, message.rssi, message.remrssi, message.remnoise, is_old)
+        return cls(sender, message.rssi, message.remrssi, message.remnoise, is_old, message.noise)
 
     @property
     def likely_radio(self) -> str | None:

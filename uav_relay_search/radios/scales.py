@@ -20,6 +20,8 @@ class RadioScale:
     """The field that falls to 0 on a lost link, while the level stays plausible."""
     saturates_dbm: float | None = None
     period_s: float = 1.0
+    first_antenna_only: bool = False
+    """Whether the level stands still while a second antenna is in use."""
 
 
 SCALES = {
@@ -32,6 +34,7 @@ SCALES = {
         field='remrssi',
         zero_when_lost='rssi',
         period_s=0.01,
+        first_antenna_only=True,
     ),
     'mlrs': RadioScale(51, lambda raw: raw / 254 * 70.0 - 120.0, (255,), saturates_dbm=-50.0),
 }

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 
 from uav_relay_search.mavlink.vehicle_state import Request, VehicleState
 from uav_relay_search.mission.aircraft import Safety
+from uav_relay_search.safety.gauge import LASTING, Charge, Drain, is_too_low_for
 
-_LASTING = 4.0
 _GRACE = 5.0
-_DROPS = (3, 12)  # The fewest and the most falls in charge from which the drain is measured.
 # To land with: PX4 comes down on the spot at 5%.
 _RESERVE, _WIND_FACTOR = 10.0, 1.3
 # The autopilots' defaults for a return; the last metres, and disarming, take the extra time.
@@ -28,18 +26,16 @@ def seconds_home(vehicle: VehicleState) -> float:
 
 
 class BatteryWatch:
-    """`charge` is the highest of the last few seconds, so that a sag does not count."""
+    """`charge` is None while it is unknown, or while it may be a sag in flight."""
 
     def __init__(self, safety: Safety) -> None:
         self.charge: float | None = None
         self._safety, self._returns = safety, safety.battery_action == 'return'
-        self._recent: deque[tuple[float, float]] = deque()
-        self._lows: deque[tuple[float, float]] = deque(maxlen=_DROPS[1])
-        self._lowest = math.inf
+        self._gauge, self._drain = Charge(), Drain()
         self._known_at = math.inf
         self._is_armed = self._must_return = False
         self._asking_left = _ASKING
-        self._refusal = ''
+        self._refusal = self._doubt = ''
 
     @property
     def cuts_the_search(self) -> bool:
@@ -57,28 +53,24 @@ class BatteryWatch:
 
     def warning(self, t: float) -> str:
         if self.charge is not None or t - self._known_at < _GRACE:
-            return ''
+            return self._doubt
         return (
             'no battery percentage from the autopilot: the node cannot end the search '
             'or bring it home in time; set up its battery monitor'
         )
 
     def update(self, t: float, vehicle: VehicleState) -> None:
-        recent = self._recent
-        if (percent := vehicle.battery_percent) is None:
-            recent.clear()
-        else:
-            while recent and recent[-1][1] <= percent:
-                recent.pop()
-            recent.append((t, percent))
-            while t - recent[0][0] > _LASTING:
-                recent.popleft()
-        self.charge = recent[0][1] if recent else None
-        self._known_at = t if recent else min(self._known_at, t)
+        gauge, percent = self._gauge, vehicle.battery_percent
+        if percent is None or not vehicle.armed:  # Without a load, nothing sags.
+            gauge = self._gauge = Charge()
+        if percent is not None:
+            gauge.add(t - vehicle.battery_age, percent)
+            self._check_voltage(percent, vehicle)
+        self.charge = gauge.percent if gauge.has_lasted or not vehicle.airborne else None
+        self._known_at = min(self._known_at, t) if percent is None else t
         self._is_armed = vehicle.armed
         if not vehicle.armed:
-            self._lows.clear()
-            self._lowest, self._must_return = math.inf, False
+            self._drain, self._must_return = Drain(), False
             self._asking_left, self._refusal = _ASKING, ''
         elif self.charge is not None and vehicle.airborne:
             self._watch_drain(t, self.charge, vehicle)
@@ -93,14 +85,20 @@ class BatteryWatch:
         self._asking_left -= min(dt, 1.0)
         return Request.RETURN
 
+    def _check_voltage(self, percent: float, vehicle: VehicleState) -> None:
+        """Only at rest, where it tells the charge. The verdict stands through the flight."""
+        volts = vehicle.battery_volts
+        if vehicle.armed or not vehicle.mode_is_fresh:
+            return
+        self._doubt = ''
+        if volts is not None and is_too_low_for(percent, volts, vehicle.full_battery_volts):
+            self._doubt = (
+                f'battery emptier than reported: {volts:.1f} V at rest is too low for '
+                f'{percent:.0f}%, so the battery rules would act too late; fit a full one'
+            )
+
     def _watch_drain(self, t: float, charge: float, vehicle: VehicleState) -> None:
-        if charge < self._lowest < math.inf:
-            self._lows.append((t, charge))
-        self._lowest = min(self._lowest, charge)
-        drain = 0.0
-        if len(self._lows) >= _DROPS[0]:
-            (then, was), (last_at, last) = self._lows[0], self._lows[-1]
-            # The next whole percent has not gone yet, so the drain is no more than the second.
-            drain = min((was - last) / max(last_at - then, 1), (was - last + 1) / max(t - then, 1))
-        needed = _RESERVE + drain * (_WIND_FACTOR * seconds_home(vehicle) + _LASTING)
+        self._drain.add(t, charge)
+        seconds = _WIND_FACTOR * seconds_home(vehicle) + LASTING
+        needed = _RESERVE + self._drain.per_second(t) * seconds
         self._must_return |= self._returns and charge < max(needed, self._safety.battery_stop)

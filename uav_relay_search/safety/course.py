@@ -10,7 +10,8 @@ from uav_relay_search.mavlink.vehicle_state import Target, VehicleState
 from uav_relay_search.mission import Mission
 from uav_relay_search.safety.climb import Climb
 from uav_relay_search.safety.decision import Decision, State
-from uav_relay_search.safety.envelope import ALTITUDE_BAND, Envelope
+from uav_relay_search.safety.envelope import Envelope
+from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M
 
 Planner = Callable[[float], Target | None]
 
@@ -31,7 +32,7 @@ class Course:
     def fly(self, t: float, dt: float, vehicle: VehicleState, position: Vec3) -> Decision:
         """STOPPED is the answer to a search that asks for what it must not."""
         altitude = self._mission.altitude
-        if self._planned is not None and abs(position[2] - altitude) <= ALTITUDE_BAND:
+        if self._planned is not None and abs(position[2] - altitude) <= ALTITUDE_TOLERANCE_M:
             return self._search(t, dt, vehicle, position, self._planned)
         if self._climb is None:
             if problem := self.envelope.climb_problem(position) or self._unsettled(t, vehicle):

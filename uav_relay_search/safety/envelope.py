@@ -8,8 +8,8 @@ from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M
 
-ALTITUDE_BAND = 5.0
 # An autopilot chases a distant setpoint at its own top speed, not the mission's.
 _LEASH = 50.0
 _MAX_ACCELERATION = 20.0
@@ -44,7 +44,7 @@ class Envelope:
             return 'not finite'
         if not self.fence.allows(*position):
             return 'outside the fence or at the mast'
-        if abs(position[2] - self._altitude) > ALTITUDE_BAND:
+        if abs(position[2] - self._altitude) > ALTITUDE_TOLERANCE_M:
             return 'off the mission altitude'
         if math.dist(position, vehicle) > _LEASH:
             return 'too far from the vehicle'

@@ -11,6 +11,7 @@ from uav_relay_search.safety.battery import BatteryWatch
 from uav_relay_search.safety.consent import Consent
 from uav_relay_search.safety.course import Course, Planner
 from uav_relay_search.safety.decision import Decision, State
+from uav_relay_search.safety.envelope import Envelope
 from uav_relay_search.safety.handover import Handover
 from uav_relay_search.safety.progress import ProgressWatch
 
@@ -38,6 +39,12 @@ class Supervisor:
         return self._consent.stopped
 
     @property
+    def is_overruled(self) -> bool:
+        """Whether someone has stopped the node, or taken the vehicle from it."""
+        taken = self.has_flown and self._vehicle.mode != self._stack.control_mode
+        return taken or bool(self.stopped)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         found = [self._progress.warning, self.battery.warning(self._t)]
         if self._vehicle.failsafe and self._vehicle.mode == self._stack.control_mode:
@@ -54,8 +61,12 @@ class Supervisor:
         return f'battery {"too low" if charge is None else f"at {charge:.0f}%"}: land now'
 
     def keep_inside(self, mission: Mission) -> None:
-        """Take this mission's fence. A flight comes to rest, and goes on from there."""
-        self._course = Course(mission, self._planner)
+        """Hold every setpoint from now on to this mission's fence."""
+        self._mission, self._course.envelope = mission, Envelope(mission)
+
+    def come_to_rest(self) -> None:
+        """A flight goes on from there, as a new search needs it to."""
+        self._course = Course(self._mission, self._planner)
 
     def start(self) -> str:
         """Ask for the vehicle. Returns why not, or nothing."""

@@ -18,7 +18,8 @@ from uav_relay_search.search.sequencer import Sequencer
 STEP_S = 0.05  # How often the node and the simulators call `step`.
 # After a longer gap between steps, someone else has had the vehicle.
 _MAX_GAP_S = 1.25
-_LEVEL_M = ALTITUDE_TOLERANCE_M / 2.0
+_LEVEL_M = 2.0  # The search sets off this near its altitude.
+_DEAD_LINK = 'the link is lost; check both radios'
 
 
 class RelaySearch:
@@ -36,11 +37,11 @@ class RelaySearch:
         self._meter = Meter(LinkBudget(mission))
         self._t = -math.inf
         self._setpoint: Setpoint | None = None
-        self._level = False
+        self._level = self._listens = False
 
     @property
     def phase(self) -> Phase:
-        return self._pilot.phase
+        return Phase.NO_SIGNAL if self._holds_in_vain else self._pilot.phase
 
     @property
     def segment(self) -> int | None:
@@ -54,17 +55,21 @@ class RelaySearch:
 
     @property
     def best(self) -> Best | None:
-        return self._sequencer.best
+        return None if self._holds_in_vain else self._sequencer.best
 
     @property
     def measured(self) -> Measured | None:
-        """None until the search has listened at the mission's altitude."""
-        return self._meter.measured
+        """None unless the search listens at the mission's altitude."""
+        return self._meter.measured if self._listens else None
 
     @property
     def note(self) -> str:
         """What an operator should know of the search now, or nothing."""
-        return self._pilot.note
+        return _DEAD_LINK if self._holds_in_vain else self._pilot.note
+
+    @property
+    def _holds_in_vain(self) -> bool:
+        return self._pilot.phase is Phase.HOLD and self._listener.link_is_dead
 
     def add_pose(self, t: float, position: Vec3) -> None:
         self._poses.add(float(t), position)
@@ -98,10 +103,13 @@ class RelaySearch:
             self._setpoint = pilot.guidance.restart(self._poses.at(self._poses.newest_t))
             return self._setpoint
         pilot.clock, pilot.dt = pilot.clock + dt, dt
-        pilot.samples = self._listener.drain(t)
+        pilot.samples = self._listener.drain(t, dt)
         for sample in pilot.samples:
             self._meter.add(sample)
-        self._level = self._level or abs(vehicle[2] - self._mission.altitude) <= _LEVEL_M
+        off_altitude = abs(vehicle[2] - self._mission.altitude)
+        self._listens = off_altitude <= ALTITUDE_TOLERANCE_M
+        self._level = self._listens and (self._level or off_altitude <= _LEVEL_M)
+        pilot.resumed |= not self._level
         wanted = STILL
         if self._level:
             wanted, pilot.resumed = self._sequencer.steer(), False

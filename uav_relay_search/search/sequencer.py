@@ -21,6 +21,7 @@ _MOVED_S = 2.0
 # and has stopped when within this distance for this long.
 _STOPPED_M = 8.0
 _STOPPED_S = 15.0
+_TIME_LIMIT = 'the time limit ended the search'
 
 
 class Strategy(Protocol):
@@ -53,7 +54,7 @@ class Sequencer:
         self._fix = pilot.user
         self._moved_at = math.inf
         self._deadline = math.inf
-        self._finished = False
+        self._finished = self._is_overdue = False
         self._strategy = self._new_strategy()
         pilot.phase = self._strategy.FIRST_PHASE
         self._plan = self._serve()
@@ -65,13 +66,14 @@ class Sequencer:
     def steer(self) -> Vec2:
         pilot = self._pilot
         self._observe()
-        # Until something is heard, there is no best point to go to but the one above the user.
-        if pilot.clock > self._deadline and self.best is not None:
-            self._cut_short('the time limit ended the search')
-        moved = pilot.clock > self._moved_at + _MOVED_S
-        may_follow = not (self._finished or pilot.listener.lacks_backhaul)
-        if moved and may_follow and pilot.phase is not Phase.FOLLOW:
-            self._plan = self._follow_user()
+        if pilot.clock > self._deadline:
+            self._run_out_of_time()
+        if pilot.clock > self._moved_at + _MOVED_S and pilot.phase is not Phase.FOLLOW:
+            if self._finished:
+                self._begin_anew()
+                self._plan = self._serve(searched=True)
+            elif not pilot.listener.lacks_backhaul:
+                self._plan = self._follow_user()
         return next(self._plan)
 
     def move_user(self, fix: Vec2) -> None:
@@ -86,6 +88,29 @@ class Sequencer:
         if not self._finished:
             self._finished = True
             self._cut_short('told to stop searching')
+
+    def _run_out_of_time(self) -> None:
+        if self._pilot.phase is Phase.NO_SIGNAL:
+            self._deadline = math.inf
+        elif self.best is not None:
+            self._cut_short(_TIME_LIMIT)
+        elif not self._is_overdue:
+            self._is_overdue, self._plan = True, self._make_for_the_user()
+
+    def _make_for_the_user(self) -> Plan[None]:
+        """With no point to go to, the one above the user is the likeliest."""
+        pilot = self._pilot
+        pilot.note = _TIME_LIMIT
+        yield from pilot.await_signal()
+        self._deadline, was_silent = math.inf, pilot.phase is Phase.NO_SIGNAL
+        if was_silent:
+            self._strategy = self._new_strategy()
+        yield from self._serve(searched=not was_silent)
+
+    def _begin_anew(self) -> None:
+        """What was found is of no use to a user who has left."""
+        self._pilot.user, self._moved_at, self._deadline = self._fix, math.inf, math.inf
+        self._strategy = self._new_strategy()
 
     def _cut_short(self, reason: str) -> None:
         self._deadline = math.inf
@@ -108,7 +133,7 @@ class Sequencer:
             yield from self._arrive(best.position[:2])
             yield from self._strategy.hold(best)
             if self._finished:
-                pilot.note = 'the link is lost, and searching was stopped'
+                pilot.note = 'the link is poor, and searching was stopped'
                 break
             self._strategy = self._new_strategy()
             yield from self._search()
@@ -123,6 +148,7 @@ class Sequencer:
         while True:
             pilot.phase, pilot.note = self._strategy.FIRST_PHASE, ''
             self._deadline = pilot.clock + (pilot.mission.search.time_limit or math.inf)
+            self._is_overdue = False
             yield from self._strategy.search()
             self._deadline = math.inf
             if self.best is not None:
@@ -140,7 +166,7 @@ class Sequencer:
         """Shadows move with the user, so there is nothing to search for until they stop."""
         pilot = self._pilot
         pilot.phase, pilot.note = Phase.FOLLOW, 'the user is moving'
-        self._deadline = math.inf
+        self._begin_anew()
         stop, since = self._fix, pilot.clock
 
         def has_stopped() -> bool:
@@ -153,6 +179,5 @@ class Sequencer:
             yield from pilot.follow([stop], until=lambda: has_left() or has_stopped())
             if has_left():
                 stop, since = self._fix, pilot.clock
-        pilot.user, self._moved_at = self._fix, math.inf
-        self._strategy = self._new_strategy()
+        self._begin_anew()
         yield from self._serve()

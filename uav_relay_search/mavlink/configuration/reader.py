@@ -36,12 +36,11 @@ class ConfigurationReader:
             stack,
             needed=[*failsafes.NEEDED[name], *((n,) for n in geofence.NEEDED[name])],
             optional=[
-                *(_IMPOSTORS if stack is ARDUPILOT else ()),
+                *((*_IMPOSTORS, failsafes.FULL_BATTERY) if stack is ARDUPILOT else ()),
                 *geofence.OPTIONAL[name],
-                *failsafes.TOP_SPEED[name],
                 *failsafes.RETURN_SPEED[name],
                 *failsafes.RETURN_HEIGHT[name],
-                *(rule.parameter for rule in failsafes.RULES[name]),
+                *failsafes.parameters_of(stack),
             ],
         )
         self._download = FenceDownload(link)
@@ -56,6 +55,10 @@ class ConfigurationReader:
     def return_height(self) -> float | None:
         units = failsafes.RETURN_HEIGHT[self._stack.name]
         return failsafes.in_metres(units, self._parameters.values)
+
+    @property
+    def full_battery_volts(self) -> float | None:
+        return self._parameters.values.get(failsafes.FULL_BATTERY) or None
 
     def warnings(self, speed: float) -> tuple[str, ...]:
         found = failsafes.dangers(self._stack, self._parameters.values, speed)

@@ -14,8 +14,9 @@ from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
 from uav_relay_search.search.listening.sample import Level, Sample
 
-# Readings from another height say little about the shadows at the mission's.
-ALTITUDE_TOLERANCE_M = 4.0
+# Readings from another height say little about the shadows at the mission's. The supervisor keeps
+# the same band, so that there is no height at which the vehicle flies deaf.
+ALTITUDE_TOLERANCE_M = 5.0
 # Shadowing changes within the metres that a vehicle drifts, so signal to spare has a worth.
 _DIP_SIGMAS = 0.6
 _DIP_CHANCE = 0.1
@@ -56,6 +57,12 @@ class Listener:
         return not any(receiver.was_heard for receiver in self._users)
 
     @property
+    def link_is_dead(self) -> bool:
+        """Whether a hop has been silent for longer than any fade."""
+        hops = [self._users, [self._backhaul]] if self._backhaul else [self._users]
+        return any(all(receiver.is_dead for receiver in hop) for hop in hops)
+
+    @property
     def sample_period(self) -> float:
         return min(receiver.period for receiver in self._users)
 
@@ -84,15 +91,15 @@ class Listener:
         for receiver, user in zip(self._users, self._mission.users_about(centre), strict=True):
             receiver.antenna = user
 
-    def drain(self, now: float) -> list[Sample]:
-        """Return the samples completed since the last call."""
+    def drain(self, now: float, dt: float) -> list[Sample]:
+        """Return the samples completed since the last call, `dt` seconds of listening ago."""
         for receiver in self._users:
-            receiver.advance(now - self._mission.signal.latency)
+            receiver.advance(now - self._mission.signal.latency, dt)
         while (newest := self._next_round()) is not None:
             if abs(newest.position[2] - self._mission.altitude) <= ALTITUDE_TOLERANCE_M:
                 self._rounds.append((newest, list(self._latest)))
         if self._backhaul is not None:
-            self._backhaul.advance(now - self._mission.backhaul.latency)
+            self._backhaul.advance(now - self._mission.backhaul.latency, dt)
         samples = []
         while self._rounds:
             backhaul = self._backhaul.nearest(self._rounds[0][0].t) if self._backhaul else None

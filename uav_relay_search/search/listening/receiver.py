@@ -23,6 +23,8 @@ _PERIODS_S = (0.05, 2.0)
 _SLOWEST_S = 10.0
 _MISSED_FOR_SILENCE = 2.5
 _MIN_SILENCE_S = 0.5
+# No fade lasts this long and costs this many readings.
+_DEAD_S, _DEAD_READINGS = 3.0, 4
 # Fading is averaged over this many readings to each side, as far as they lie this near.
 _NEIGHBOURS = 4
 _NEIGHBOUR_M = 2.0
@@ -48,7 +50,7 @@ class Receiver:
         self.detector = SegmentDetector(mission.segments.sigma_db, mission.segments.rician_k_db)
         self.period = 0.5
         self.best_period: float | None = None  # The radio's own, with no reading lost.
-        self.was_heard = False
+        self._silent_s = math.inf  # Of listening: a pause of the search does not count.
         self.ready: deque[Reading] = deque(maxlen=1024)
         self._poses, self._learner = poses, learner
         self._waiting: deque[tuple[float, float]] = deque(maxlen=1024)
@@ -58,6 +60,14 @@ class Receiver:
         self._window: deque[Reading] = deque(maxlen=2 * _NEIGHBOURS + 1)
         self._unsmoothed = 0
         self._stretch: list[Reading] = []
+
+    @property
+    def was_heard(self) -> bool:
+        return self._silent_s < math.inf
+
+    @property
+    def is_dead(self) -> bool:
+        return self._silent_s > max(_DEAD_S, _DEAD_READINGS * self.period)
 
     def add(self, t: float, gain_db: float) -> None:
         """Drop what is no gain, has no pose, or is not newer than the last; keep the rest."""
@@ -73,11 +83,12 @@ class Receiver:
             quartile = min(max(quartile, _PERIODS_S[0]), _SLOWEST_S)
             self.best_period = min(self.best_period or quartile, quartile)
             self.period = min(quartile, max(_PERIODS_S[1], self.best_period))
-        self._heard_t, self.was_heard = t, True
+        self._heard_t, self._silent_s = t, 0.0
         self._waiting.append((t, gain_db))
         self._place_until(self._poses.newest_t)
 
-    def advance(self, now: float) -> None:
+    def advance(self, now: float, dt: float) -> None:
+        self._silent_s += dt
         self._place_until(now)
         self._notice_silence(now)
 

@@ -38,7 +38,7 @@ class Firmware(ABC):
         self.taking_off_to: Vec3 | None = None
         self.mode = self.stack.control_mode if self.flying else self._PARKED
         self.parameters = dict(self._ADVISED)
-        self.battery_percent = 100
+        self.battery_percent, self.battery_volts = 100, 16.8
         self.yaw_ned_rad = 0.0
         self.compass_works = self.has_booted = True
         self.failsafe = self.landing = False

@@ -130,7 +130,8 @@ class Reporter:
             enabled,
             compass * firmware.compass_works | checks * firmware.has_booted,
         )
-        return mavlink.MAVLink_sys_status_message(*sensors, 0, 16000, -1, charge, *[0] * 6)
+        millivolts = round(firmware.battery_volts * 1000.0)
+        return mavlink.MAVLink_sys_status_message(*sensors, 0, millivolts, -1, charge, *[0] * 6)
 
     def _home(self) -> Message:
         home_ned = self._placement.to_ned(self._firmware.home)
