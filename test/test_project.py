@@ -31,7 +31,8 @@ LAYERS = [
     {'channel'},
     {'fence'},
     {'mission'},
-    {'frames', 'textfile'},
+    {'maps'},
+    {'frames', 'textfile', 'reasons'},
     {'errors'},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
@@ -113,3 +114,14 @@ def test_links_in_the_docs_lead_somewhere():
     ]
     assert links
     assert [link for link in links if not link.exists()] == []
+
+
+def test_no_plan_assigns_a_field_of_the_navigator():
+    assigned = [
+        f'{path.name}: {ast.unparse(node)}'
+        for path in (Path(uav_relay_search.__file__).parent / 'search').rglob('*.py')
+        for node in ast.walk(ast.parse(path.read_text('utf-8')))
+        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+        if ast.unparse(node.value) in ('nav', 'self._nav')
+    ]
+    assert assigned == []

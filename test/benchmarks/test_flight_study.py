@@ -67,7 +67,7 @@ def test_pairs_are_ordered_and_far_apart(shared_data):
 def test_near_tripods_share_a_square_kilometre_with_their_user():
     for case in cases.tripod_cases('dense', 120.0, 20, 0, 'near'):
         ends = np.array([case.mission.base_enu[:2], case.mission.user_enu[:2]])
-        assert case.scenario().terrain.on_street(ends).all()
+        assert case.scenario().surroundings.on_street(ends).all()
         assert np.ptp(ends, axis=0).max() <= 1000.0
         assert case.mission.span >= cases.SHORTEST_M
 

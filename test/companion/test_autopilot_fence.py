@@ -81,8 +81,8 @@ def test_a_fence_beyond_the_missions_or_switched_off_changes_nothing(make_bench,
     limit(off, radius=20.0, ceiling=20.0)
     off.firmware.parameters['GF_ACTION' if stack is PX4 else 'FENCE_ENABLE'] = 0
     for bench in (wide, off):
-        search = bench.node.search
-        assert bench.cruise().node.search is search
+        search = bench.search
+        assert bench.cruise().search is search
 
 
 @pytest.mark.parametrize(
@@ -133,15 +133,15 @@ def test_a_fence_uploaded_just_before_the_hand_over_counts(bench):
 
 
 def test_in_flight_only_a_narrower_fence_begins_a_new_search(bench):
-    first = bench.cruise().node.search
+    first = bench.cruise().search
     bench.node.finish()
     limit(bench, radius=900.0)
     bench.run(16)
-    second = bench.node.search
+    second = bench.search
     assert (second is first, second.finished) == (False, True)
     limit(bench, radius=2000.0)
     bench.run(16)
-    assert (bench.node.search, bench.status.state) == (second, 'active')
+    assert (bench.search, bench.status.state) == (second, 'active')
     bench.firmware.armed = False
     bench.run(0.5)
     bench.firmware.armed = True
@@ -186,22 +186,22 @@ def test_a_zone_out_of_the_way_ends_no_hold_and_is_kept_out_of_later(make_bench)
     track(bench, 5)
     bench.node.finish()
     track(bench, 10)
-    search = bench.node.search
+    search = bench.search
     assert search.phase == 'hold'
     beside = shapely.Point(860, 1000)
     bench.firmware.zones = [zone(bench, False, [c], 30.0) for c in [(8000, 1000), *beside.coords]]
     assert bench.states_over(17) == {'active'}
-    assert (bench.node.search, search.phase) == (search, 'hold')
+    assert (bench.search, search.phase) == (search, 'hold')
     assert not bench.node._driver._supervisor.fence.allows(8000.0, 1000.0, 50.0)
 
 
 def test_a_zone_out_of_the_way_counts_once_the_user_moves_there(make_bench):
     bench = make_bench(ANCHORED, search=RelaySearch)
     track(bench, 3)
-    search = bench.node.search
+    search = bench.search
     bench.firmware.zones = [zone(bench, False, [(560, 1000)], 30.0)]
     track(bench, 16)
-    assert bench.node.search is search
+    assert bench.search is search
     points = []
     for east in range(860, 380, -10):
         bench.publish(UserFix(bench.t, *bench.node.mission.frame.to_geodetic(east, 1000.0), None))
@@ -213,10 +213,10 @@ def test_a_zone_out_of_the_way_counts_once_the_user_moves_there(make_bench):
 
 def test_a_zone_that_the_search_does_not_know_counts_before_the_vehicle_is_there(make_bench):
     bench = make_bench({'user.position': [1100, 1000, 0]}).cruise()
-    search = bench.node.search
+    search = bench.search
     bench.firmware.zones = [zone(bench, False, [(700, 1000)], 20.0)]
     assert bench.states_over(16) == {'active'}
-    while bench.node.search is search:
+    while bench.search is search:
         assert bench.vehicle.position[0] > 755
         bench.run(0.5)
     assert bench.vehicle.position[0] < 800

@@ -161,9 +161,9 @@ def test_a_rotated_shifted_pose_frame_and_an_antenna_offset(make_bench):
     bench.each_tick = publish
     bench.cruise().run(10)
     # The nose points along the topic's x, which is north. The antenna flies the search's line.
-    antenna_north = bench.node.search.poses[-1][1]
+    antenna_north = bench.search.poses[-1][1]
     assert antenna_north == pytest.approx(bench.vehicle.position[1] + 2, abs=0.05)
-    assert antenna_north == pytest.approx(bench.node.search.north, abs=0.1)
+    assert antenna_north == pytest.approx(bench.search.north, abs=0.1)
 
 
 def test_the_antenna_offset_follows_the_autopilots_attitude(make_bench):
@@ -171,7 +171,7 @@ def test_the_antenna_offset_follows_the_autopilots_attitude(make_bench):
     bench.firmware.yaw_ned_rad = math.pi / 2
     bench.node.stop()
     bench.run(3)
-    assert bench.node.search.poses[-1] == pytest.approx((1002, 1001, 50), abs=0.01)
+    assert bench.search.poses[-1] == pytest.approx((1002, 1001, 50), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -197,7 +197,7 @@ def test_shutdown_and_exceptions_leave_it_holding(bench, stack, crash):
     bench.firmware.parameters.update(GUID_TIMEOUT=3.0, COM_OBL_RC_ACT=0)  # As delivered.
     east = bench.cruise().vehicle.position[0]
     if crash:
-        bench.node.search.step = lambda t: 1 / 0
+        bench.search.step = lambda t: 1 / 0
         with pytest.raises(ZeroDivisionError):
             bench.run(STEP_S)
     else:
@@ -230,7 +230,7 @@ def test_a_mission_without_an_origin_takes_the_autopilots(bench, make_mission):
     mission = make_mission(user=user, autopilot={'url': bench.standin.url})
     bench.node.close()
     bench.node = Companion(mission, StraightSearch)
-    assert bench.node.search is None
+    assert bench.search is None
     bench.cruise()
     assert bench.node.mission.user_enu == pytest.approx((0, 111.2, 0), abs=0.1)
 
@@ -252,6 +252,7 @@ def test_a_bad_url_is_refused_with_the_mission(make_mission, url):
 def test_nothing_reaches_the_search_from_the_future(make_mission):
     times = []
     node = Companion(make_mission(autopilot={'url': 'none'}), RelaySearch)
-    node.search.add_pose = node.search.add_gain = lambda t, *_: times.append(t)
+    search = node._owner.search
+    search.add_pose = search.add_gain = lambda t, *_: times.append(t)
     node.tick(5.0, [RawPose(5.5, (990.0, 990.0, 50.0)), RawReading(4.5, -60.0)])
     assert times == [5.0, 4.5]

@@ -13,7 +13,7 @@ def test_a_new_flight_starts_afresh(make_bench, ended_by):
     else:
         assert bench.node.finish()[0]
     bench.run(15)
-    assert bench.node.search.finished
+    assert bench.search.finished
     bench.firmware.select('LAND')
     bench.run(45)
     assert not bench.firmware.armed
@@ -23,7 +23,7 @@ def test_a_new_flight_starts_afresh(make_bench, ended_by):
     bench.firmware.select(bench.pilot_mode)
     bench.firmware.flying, bench.vehicle.position = True, (*bench.vehicle.position[:2], 10.0)
     bench.select_anew().cruise()
-    assert not bench.node.search.finished
+    assert not bench.search.finished
     assert bench.warning('cut short') is None
 
 
@@ -36,5 +36,5 @@ def test_it_warns_when_the_user_leads_beyond_what_check_saw(make_bench, east, ra
     for _ in range(4):
         bench.publish(UserFix(bench.t, *place, None))
         bench.run(1)
-    assert bench.node.search.users
+    assert bench.search.users
     assert bool(bench.warning('beyond the area that check saw')) == warns

@@ -12,7 +12,7 @@ from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.radios.reports import RawReading, UserFix
-from uav_relay_search.safety.course import RESTART_GAP
+from uav_relay_search.safety.targets import RESTART_GAP
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
@@ -72,7 +72,7 @@ def test_setpoints_stream_before_the_mode_request_and_in_every_phase(make_bench,
         bench.run(STEP_S)
         assert len(bench.setpoints()) == 1
         assert bench.firmware.mode == bench.control_mode
-        held += STEP_S * (bench.node.search.phase == 'hold')
+        held += STEP_S * (bench.search.phase == 'hold')
 
 
 def test_no_mode_request_after_the_pilot_takes_over(bench, stack):
@@ -118,7 +118,7 @@ def test_the_supervisor_waits_long_enough_for_the_search_to_start_afresh(make_mi
 
 
 def test_a_search_that_hears_nothing_tells_the_ground_station_why(bench):
-    search = bench.cruise().node.search
+    search = bench.cruise().search
     search.phase, search.note = Phase.NO_SIGNAL, 'the user is not heard'
     bench.run(2.1)
     assert search.note in bench.said()
@@ -156,7 +156,7 @@ def test_the_newest_of_500_queued_positions_is_used(bench):
     for n in range(1, 501):
         bench.inject(mavlink.MAVLink_local_position_ned_message(n, 1000, n, -50, 0, 0, 0))
     bench.run(STEP_S, autopilot=False)
-    assert bench.status.position == bench.node.search.poses[-1] == (500, 1000, 50)
+    assert bench.status.position == bench.search.poses[-1] == (500, 1000, 50)
 
 
 class Pty:
@@ -218,18 +218,18 @@ def test_radio_status_from_a_sik_radio(make_bench, signal, powers_dbm):
     for rssi, remrssi in [(95, 76), (0, 76), (255, 76), (114, 255), (114, 0)]:
         bench.inject(mavlink.MAVLink_radio_status_message(rssi, remrssi, 100, 0, 0, 0, 0), 51, 68)
     bench.run(STEP_S)
-    assert bench.node.search.gains == pytest.approx([power - 33 for power in powers_dbm])
+    assert bench.search.gains == pytest.approx([power - 33 for power in powers_dbm])
 
 
 def test_180_dbm_is_a_message_about_units(bench):
     bench.each_tick = lambda: bench.publish(RawReading(bench.t, 180.0))
     bench.run(5)
-    assert bench.node.search.gains == []
+    assert bench.search.gains == []
     assert bench.status.state == 'paused'
     assert 'units' in bench.status.reason
     bench.each_tick = lambda: bench.publish(RawReading(bench.t, -60.0))
     bench.cruise()
-    assert set(bench.node.search.gains) == {-93.0}
+    assert set(bench.search.gains) == {-93.0}
     bench.each_tick = lambda: bench.publish(RawReading(bench.t, 7.0))  # mavros's idea of "unknown"
     bench.run(1)
     assert bench.status.state == 'active'

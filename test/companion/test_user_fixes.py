@@ -63,9 +63,9 @@ def test_only_believed_fixes_reach_the_search_and_the_rest_are_named(make_bench)
             bench.publish(UserFix(bench.t, *place, sigma_m))
             bench.run(0.1)
         assert bench.warning(words) if words else bench.status.warnings == ()
-    assert bench.node.search.users == [pytest.approx((400, 405))]
+    assert bench.search.users == [pytest.approx((400, 405))]
 
 
 def test_a_local_mission_places_fixes_by_the_autopilots_origin(bench):
     bench.each_tick = lambda: bench.publish(UserFix(bench.t, 47.401, 8.5))
-    assert bench.cruise().node.search.users[-1] == pytest.approx((0, 111.25), abs=0.1)
+    assert bench.cruise().search.users[-1] == pytest.approx((0, 111.25), abs=0.1)

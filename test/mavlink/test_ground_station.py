@@ -42,7 +42,7 @@ def test_stop_start_and_finish(bench, form):
     assert 'finish refused: not searching' in bench.said()
     assert answers(bench, form(NODE, START)) == [ACCEPTED]
     assert answers(bench.cruise(), form(NODE, FINISH)) == [ACCEPTED]
-    assert bench.node.search.finished
+    assert bench.search.finished
 
 
 def test_they_are_refused_as_the_services_are(bench, stack):

@@ -9,7 +9,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import LocalFrame
 from uav_relay_search.mission import dump_mission, load_mission, parse_mission
-from uav_relay_search.mission.plan import read_plan
+from uav_relay_search.mission.qgc_fence import read_plan
 
 FRAME = LocalFrame(55.68, 12.57)
 ORIGIN = {'origin': {'latitude': 55.68, 'longitude': 12.57}}

@@ -49,7 +49,7 @@ def fly(radio, rate_hz, seed=0, is_rough=False):
                 elif not is_lost:
                     bench.publish(RawReading(bench.t + STEP_S, last_dbm))
             bench.run(STEP_S)
-            log.add_step(bench.t, here, here, bench.node.search.phase)
+            log.add_step(bench.t, here, here, bench.search.phase)
     return log.flight().held_rate, losses
 
 

@@ -28,7 +28,7 @@ def test_the_search_follows_the_named_system_only(make_bench, make_mission, mess
         bench.inject(message(*frame.to_geodetic(320.0, 400.0)), 255, 190)
         bench.inject(message(*frame.to_geodetic(350.0, 400.0)), 2, 1)
         bench.run(0.5)
-    assert max(math.dist(user, (320.0, 400.0)) for user in bench.node.search.users) < 0.1
+    assert max(math.dist(user, (320.0, 400.0)) for user in bench.search.users) < 0.1
 
 
 def test_a_fix_is_checked_as_one_from_the_topic(make_bench):
@@ -36,7 +36,7 @@ def test_a_fix_is_checked_as_one_from_the_topic(make_bench):
     for _ in range(8):
         bench.inject(global_position(12.0, 55.0), 255, 190)
         bench.run(0.5)
-    assert bench.node.search.users == []
+    assert bench.search.users == []
     assert any("user's" in warning for warning in bench.status.warnings)
 
 

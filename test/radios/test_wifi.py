@@ -84,9 +84,9 @@ def test_the_vehicle_waits_for_an_interface_that_has_vanished(mesh, make_bench):
     bench.run(12)
     assert (bench.status.state, bench.speed < 0.5) == ('paused', True)
     assert bench.status.reason == 'signal.interface: wlan0 is gone'
-    mesh.error, heard = '', len(bench.node.search.gains)
+    mesh.error, heard = '', len(bench.search.gains)
     bench.cruise()
-    assert set(bench.node.search.gains[heard:]) == {-103}
+    assert set(bench.search.gains[heard:]) == {-103}
 
 
 def test_a_hung_driver_blocks_no_step_and_its_late_table_is_no_reading(mesh, make_ear):

@@ -71,7 +71,7 @@ def heard_at(mission, kind, frame_id, position, quaternion=(0.0, 0.0, 0.0, 1.0))
     message.header.frame_id, pose.position = frame_id, to_point(position)
     pose.orientation = Quaternion(**dict(zip('xyzw', quaternion, strict=True)))
     with closing(Rig(mission.updated({'autopilot.url': 'none'}))) as rig:
-        rig.relay.companion.search.add_pose = lambda _, antenna: told.append(antenna)
+        rig.relay.companion._owner.search.add_pose = lambda _, antenna: told.append(antenna)
         publisher = rig.driver.node.create_publisher(kind, 'pose', 10)
         diagnostics = rig.listen('/diagnostics', DiagnosticArray)
         rig.until(publisher.get_subscription_count)

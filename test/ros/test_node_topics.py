@@ -57,7 +57,7 @@ def flying(make_mission, monkeypatch):
         while rig.relay.companion.status.state != 'active':
             assert rig.autopilot.firmware.t < 30.0, rig.relay.companion.status
             rig.run(0.5)
-        rig.search = rig.relay.companion.search
+        rig.search = rig.relay.companion._owner.search
         return rig
 
     yield start

@@ -18,10 +18,10 @@ def test_a_lasting_low_first_ends_the_search_and_then_the_flight(bench):
         bench.run(1)
         bench.firmware.battery_percent = 45
         bench.run(2)
-    assert (bench.node.search.finished, bench.status.state) == (False, 'active')
+    assert (bench.search.finished, bench.status.state) == (False, 'active')
     bench.firmware.battery_percent = 39
     bench.run(5.5)
-    assert (bench.node.search.finished, bench.status.state) == (True, 'active')
+    assert (bench.search.finished, bench.status.state) == (True, 'active')
     bench.firmware.battery_percent = 24
     bench.run(6)
     bench.firmware.battery_percent = 26  # It recovers under the lighter load.
@@ -149,7 +149,7 @@ def test_a_sag_as_the_node_starts_does_not_count(make_bench):
     bench.run(2.5)
     bench.firmware.battery_percent = 92
     bench.cruise()
-    assert (bench.node.search.finished, bench.status.warnings) == (False, ())
+    assert (bench.search.finished, bench.status.warnings) == (False, ())
 
 
 def test_a_sag_does_not_last_because_the_next_reports_are_lost(make_bench):

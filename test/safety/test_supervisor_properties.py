@@ -97,7 +97,7 @@ class World:
         self.corrupt = None
         self.station, self.landings = Station(self), 0
 
-    def plan(self, t):
+    def plan(self, t, resumes):
         self.bearing += self.rng.gauss(0, 0.1)
         velocity = (10.3 * math.cos(self.bearing), 10.3 * math.sin(self.bearing), 0.0)
         east, north, _ = self.vehicle.position

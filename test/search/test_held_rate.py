@@ -25,8 +25,8 @@ def enough(mission):
     return 0.95 if mission.search.strategy == 'robust' else 0.88
 
 
-def held_share(truth, terrain, told=None, conditions='field'):
-    scenarios = [Scenario(truth, terrain, CONDITIONS[conditions], seed) for seed in range(3)]
+def held_share(truth, surroundings, told=None, conditions='field'):
+    scenarios = [Scenario(truth, surroundings, CONDITIONS[conditions], seed) for seed in range(3)]
     held = [fly(scenario, RelaySearch(told or truth)).held_rate for scenario in scenarios]
     return np.mean(held) / scenarios[0].optimum.rate
 

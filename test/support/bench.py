@@ -1,15 +1,17 @@
 """A Companion and the stand-in, joined by real MAVLink on loopback and run on one clock."""
 
+import contextlib
 import math
 import socket
-from types import SimpleNamespace
 
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.mavlink.wire import mavlink
+from uav_relay_search.search.outputs import Phase, SearchStatus, Setpoint
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.standin.autopilot import StandIn
 
 SETPOINT = 'SET_POSITION_TARGET_LOCAL_NED'
+_claims = []
 
 
 def packed(message, system=1, component=1):
@@ -23,12 +25,19 @@ def is_brake(setpoint):
 class StraightSearch:
     """Flies west at 8 m/s from wherever it is, and logs what it is told."""
 
-    phase = SimpleNamespace(value='axis')
+    phase, note = Phase.AXIS, ''
 
     def __init__(self, mission):
         self.altitude = mission.altitude
         self.poses, self.gains, self.users = [], [], []
         self.finished = False
+        self.t = -math.inf
+
+    @property
+    def status(self):
+        return SearchStatus(self.phase, is_finished=self.finished)
+
+    def resume(self):
         self.t = -math.inf
 
     def add_pose(self, t, enu):
@@ -49,11 +58,7 @@ class StraightSearch:
             (self.east, self.north, _), self.speed, dt = self.poses[-1], 0.0, 0.0
         self.speed = min(self.speed + 2.5 * dt, 8.0)
         self.east -= self.speed * dt
-        return SimpleNamespace(
-            position=(self.east, self.north, self.altitude),
-            velocity=(-self.speed, 0.0, 0.0),
-            acceleration=(0.0, 0.0, 0.0),
-        )
+        return Setpoint((self.east, self.north, self.altitude), (-self.speed, 0.0, 0.0))
 
 
 class Bench:
@@ -82,6 +87,10 @@ class Bench:
     @property
     def status(self):
         return self.node.status
+
+    @property
+    def search(self):
+        return self.node._owner and self.node._owner.search
 
     @property
     def speed(self):
@@ -167,6 +176,17 @@ class Bench:
 
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(('127.0.0.1', 0))
-        return probe.getsockname()[1]
+    """A port that stays free until it is used.
+
+    It lies below those that the kernel hands out, and a socket of its name, which lasts as long
+    as this process, claims it against other test processes.
+    """
+    for port in range(20_000, 32_000):
+        claim = socket.socket(socket.AF_UNIX)
+        with contextlib.suppress(OSError), socket.socket(socket.AF_INET, kind) as probe:
+            claim.bind(f'\0uav-relay-search-test-port-{port}')
+            probe.bind(('127.0.0.1', port))
+            _claims.append(claim)
+            return port
+        claim.close()
+    raise OSError('no port is free')

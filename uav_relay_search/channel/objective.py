@@ -19,21 +19,20 @@ def capacity(snr: Real) -> Real:
 
 
 class LinkBudget:
-    """Rates at the mission's altitude, for floats or arrays. `gain_db` is the UAV-user gain."""
+    """Rates on the flight surface, for floats or arrays. `gain_db` is the UAV-user gain."""
 
     def __init__(self, mission: Mission) -> None:
         base, link = mission.base_station, mission.link
         self.amplifies = link.objective == 'amplify_forward'
-        self._base = mission.base_enu
-        # Eq. (1) holds from 1 m out.
-        self._height_squared = max((mission.altitude - self._base[2]) ** 2, 1.0)
+        self._base, self._surface = mission.base_enu, mission.surface
         self._backhaul_at_1m = 10.0 ** (base.log10_beta + (base.power_dbm - link.noise_dbm) / 10.0)
         self._half_alpha = base.alpha / 2.0
         self._base_margin_db = base.power_dbm - link.noise_dbm
         self._user_margin_db = link.uav_power_dbm - link.noise_dbm
 
     def backhaul_snr(self, east: Real, north: Real) -> Real:
-        squared = (east - self._base[0]) ** 2 + (north - self._base[1]) ** 2 + self._height_squared
+        squared = (east - self._base[0]) ** 2 + (north - self._base[1]) ** 2
+        squared = self._surface.range_squared(self._base, squared)
         snr: Real = self._backhaul_at_1m * squared**-self._half_alpha
         return snr
 
@@ -74,4 +73,4 @@ class LinkBudget:
         spare = inverse_snr - 1.0 / self.user_snr(gain_db)
         allowed = np.where(spare >= 0.0, spare if self.amplifies else inverse_snr, 0.0)
         squared = (self._backhaul_at_1m * allowed) ** (1.0 / self._half_alpha)
-        return np.asarray(squared - self._height_squared)
+        return np.asarray(squared - self._surface.range_squared(self._base, 0.0))

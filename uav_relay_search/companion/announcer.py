@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from uav_relay_search.companion.status import Status
 from uav_relay_search.mavlink.wire import Message, mavlink, status_lines
+from uav_relay_search.reasons import Code, Reason
 from uav_relay_search.safety.decision import State
 
 _PERIOD = 1.0
@@ -17,9 +18,9 @@ _ALARMING = (State.WAITING, State.PAUSED, State.STOPPED)
 class Announcer:
     def __init__(self, send: Callable[[Message], None]) -> None:
         self._send = send
-        self._said = ''
+        self._said: tuple[State, str] | None = None
         self._said_at = self._alarmed_at = -math.inf
-        self._warned_at: dict[str, float] = {}
+        self._warned_at: dict[tuple[Code, str], float] = {}
 
     def update(self, t: float, status: Status) -> None:
         """Say one thing a second at most: the alarm, a change of state, or a new warning."""
@@ -28,19 +29,18 @@ class Announcer:
         if status.alarm and t - self._alarmed_at >= _ALARM_REPEAT:
             self._alarmed_at = t
             self._say(t, mavlink.MAV_SEVERITY_CRITICAL, status.alarm)
-        elif (text := f'{status.state}: {status.reason}') != self._said:
-            self._said, calm = text, status.state not in _ALARMING
-            self._say(
-                t, mavlink.MAV_SEVERITY_NOTICE if calm else mavlink.MAV_SEVERITY_WARNING, text
-            )
+        elif (status.state, status.reason) != self._said:
+            self._said, calm = (status.state, status.reason), status.state not in _ALARMING
+            severity = mavlink.MAV_SEVERITY_NOTICE if calm else mavlink.MAV_SEVERITY_WARNING
+            self._say(t, severity, f'{status.state}: {status.reason}')
         else:
             self._warn(t, [warning for warning in status.warnings if warning != status.alarm])
 
-    def _warn(self, t: float, warnings: list[str]) -> None:
+    def _warn(self, t: float, warnings: list[Reason]) -> None:
+        self._warned_at = {k: at for k, at in self._warned_at.items() if t - at <= _WARNING_REPEAT}
         for warning in warnings:
-            topic = warning.partition(':')[0]
-            if t - self._warned_at.get(topic, -math.inf) > _WARNING_REPEAT:
-                self._warned_at[topic] = t
+            if warning.key not in self._warned_at:
+                self._warned_at[warning.key] = t
                 self._say(t, mavlink.MAV_SEVERITY_WARNING, warning)
                 return
 

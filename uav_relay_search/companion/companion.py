@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from uav_relay_search.companion.announcer import Announcer
-from uav_relay_search.companion.autopilot_driver import AutopilotDriver
 from uav_relay_search.companion.clock import SteadyClock
 from uav_relay_search.companion.inputs import Batch, Input, RawPose
 from uav_relay_search.companion.locator import missing_telemetry
+from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
-from uav_relay_search.companion.unlinked_driver import UnlinkedDriver
+from uav_relay_search.companion.supervised import SupervisedFlight
+from uav_relay_search.companion.unsupervised import UnsupervisedFlight
 from uav_relay_search.companion.user_tracker import UserTracker
-from uav_relay_search.frames import Vec2
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.signing import read_key
@@ -23,13 +23,14 @@ from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS
-from uav_relay_search.radios.reports import Gain, UserFix
+from uav_relay_search.radios.reports import Gain
 from uav_relay_search.radios.sources import Radios
+from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
 from uav_relay_search.search.relay_search import RelaySearch, give_gain
 
 
-class Driver(Protocol):
+class FlightLoop(Protocol):
     """Steps the search, with or without an autopilot to fly it."""
 
     is_searching: bool
@@ -40,23 +41,17 @@ class Driver(Protocol):
     def start(self) -> str:
         """Return why not, or nothing."""
 
-    def stop(self, reason: str) -> None: ...
-
-    def finish(self) -> None: ...
+    def stop(self, reason: Reason) -> None: ...
 
     def close(self, t: float) -> None: ...
 
     def locate(self, topic_poses: list[RawPose]) -> None: ...
 
-    def step(self, t: float, user: Vec2, fault: str) -> Status: ...
+    def step(self, t: float, fault: str) -> Status: ...
 
 
 class Companion:
-    """Call `tick` at about 20 Hz, from the thread that makes the other calls. None of them blocks.
-
-    `search` is None while a mission that needs the autopilot's origin waits for it. It is
-    replaced after each flight and, with `mission`, when the autopilot's fence narrows that.
-    """
+    """Call `tick` at about 20 Hz, from the thread that makes the other calls. None blocks."""
 
     def __init__(
         self, mission: Mission, make_search: Callable[[Mission], RelaySearch] = RelaySearch
@@ -66,9 +61,9 @@ class Companion:
             raise ParameterError('origin', 'missing, and no autopilot can tell it; give one')
         key_file = mission.autopilot.signing_key_file
         key = read_key(key_file) if key_file and endpoint else None
-        self.mission, self._make_search = mission, make_search
-        self.search = None if mission.needs_origin else make_search(mission)
-        self.status = Status(State.WAITING, 'starting up')
+        self._given, self._make_search = mission, make_search
+        self._owner = None if mission.needs_origin else SearchOwner(mission, make_search)
+        self.status = Status(State.WAITING, Reason(Code.FAULT, 'starting up'))
         self.unused_gains: list[Gain] = []
         """Heard in the last step, but not given to the search."""
         self._clock = SteadyClock()
@@ -80,12 +75,17 @@ class Companion:
             self._announcer = Announcer(self._link.send)
             self._commands = UserCommands(self, self._link.send)
         self._controller: FlightController | None = None
-        self._driver: Driver | None = None
-        if self._link is None and self.search is not None:
-            self._driver = UnlinkedDriver(mission, self.search)
-        self._stop_reason = ''
+        self._flight: FlightLoop | None = None
+        if self._link is None and self._owner is not None:
+            self._flight = UnsupervisedFlight(self._owner)
+        self._stop_reason: Reason | None = None
         self._launched_at = math.inf
         self._user: UserTracker | None = None
+
+    @property
+    def mission(self) -> Mission:
+        """As it is flown: placed by the autopilot's origin, and narrowed by its fence."""
+        return self._owner.mission if self._owner else self._given
 
     @property
     def now(self) -> float:
@@ -94,22 +94,22 @@ class Companion:
 
     @property
     def is_overruled(self) -> bool:
-        return bool(self._stop_reason) if self._driver is None else self._driver.is_overruled
+        return bool(self._stop_reason) if self._flight is None else self._flight.is_overruled
 
     def start(self) -> tuple[bool, str]:
-        refusal = self.status.reason if self._driver is None else self._driver.start()
+        refusal = self.status.reason if self._flight is None else self._flight.start()
         return not refusal, refusal or 'starting'
 
     def stop(self) -> tuple[bool, str]:
-        self._stop_reason = 'on request'
-        if self._driver is not None:
-            self._driver.stop(self._stop_reason)
+        self._stop_reason = Reason(Code.OPERATOR, 'on request')
+        if self._flight is not None:
+            self._flight.stop(self._stop_reason)
         return True, 'stopped'
 
     def finish(self) -> tuple[bool, str]:
-        if self._driver is None or self.status.state is not State.ACTIVE:
+        if self._owner is None or self.status.state is not State.ACTIVE:
             return False, f'not searching: {self.status.reason}'
-        self._driver.finish()
+        self._owner.search.finish()
         return True, 'going to the best point so far'
 
     def tick(self, t: float, inputs: Iterable[Input] = ()) -> Status:
@@ -123,8 +123,8 @@ class Companion:
 
     def close(self) -> None:
         """Leave the vehicle holding. Safe to call twice."""
-        if self._driver is not None:
-            self._driver.close(self._clock.now)
+        if self._flight is not None:
+            self._flight.close(self._clock.now)
         if self._link is not None:
             self._link.transport.close()
         self._radios.close()
@@ -136,20 +136,24 @@ class Companion:
         if self._clock.stalled:
             gains, fixes = [], []
         self.unused_gains = gains
-        status = self._drive(now, batch._replace(fixes=batch.fixes + fixes), gains)
-        fix_problem = self._user.problem if self._user else ''
-        warnings = [status.alarm, *status.warnings, *self._radios.warnings, fix_problem]
+        status = self._fly(now, batch._replace(fixes=batch.fixes + fixes), gains)
+        warnings = [
+            *reasons(Code.BATTERY, [status.alarm]),
+            *status.warnings,
+            *self._radios.warnings,
+        ]
+        warnings += reasons(Code.USER_FIX, [self._user.problem] if self._user else [], 'ignored')
         if (controller := self._controller) is not None:
-            warnings += [
-                controller.link.deafness(now),
-                controller.telemetry.throttling(now),
-                controller.link.signing_caveat,
-            ]
-            warnings += controller.configuration.warnings(self.mission.search.speed)
-            status = status._replace(
-                autopilot=controller.stack.name, mode=controller.telemetry.mode
+            link, telemetry = controller.link, controller.telemetry
+            found: tuple[str, ...] = (
+                link.deafness(now),
+                telemetry.throttling(now),
+                link.signing_caveat,
             )
-        status = status._replace(warnings=tuple(filter(None, warnings)))
+            found += controller.configuration.warnings(self.mission.search.speed)
+            warnings += reasons(Code.AUTOPILOT, found)
+            status = status._replace(autopilot=controller.stack.name, mode=telemetry.mode)
+        status = status._replace(warnings=tuple(warnings))
         if controller is not None:
             self._announcer.update(now, status)
         return status
@@ -166,45 +170,43 @@ class Companion:
                 self._controller.handle(now, message)
             for message in overheard:
                 self._controller.telemetry.overhear(now, message)
-            if self._driver is None:
+            if self._flight is None:
                 self._prepare(now, self._controller)
         for command in commands:
             self._commands.serve(now, command, self._link.distrust(command), self._clock.stalled)
         return overheard
 
     def _prepare(self, now: float, controller: FlightController) -> None:
-        if self.search is None and controller.telemetry.origin is not None:
-            self._new_search(self.mission.anchored(*controller.telemetry.origin))
-        if self.search is None:
+        if self._owner is None and controller.telemetry.origin is not None:
+            anchored = self._given.anchored(*controller.telemetry.origin)
+            self._owner = SearchOwner(anchored, self._make_search)
+        if self._owner is None:
             controller.tick(now, None)
             return
-        self._driver = AutopilotDriver(
-            self.mission, self.search, controller, self._new_search, self._launched_at
-        )
+        self._flight = SupervisedFlight(self._owner, controller, self._launched_at)
         if self._stop_reason:
-            self._driver.stop(self._stop_reason)
+            self._flight.stop(self._stop_reason)
 
-    def _new_search(self, mission: Mission) -> RelaySearch:
-        """It is told where the user is."""
-        self.mission, self.search = mission, self._make_search(mission)
-        if self._user is not None and self._user.position != mission.user_enu[:2]:
-            self.search.move_user(self._clock.now, self._user.position)
-        return self.search
-
-    def _drive(self, now: float, batch: Batch, gains: list[Gain]) -> Status:
-        driver, search = self._driver, self.search
-        if driver is None or search is None:
-            return Status(State.WAITING, self._waiting_for(now))
-        driver.locate(batch.poses)
-        self._user = self._user or UserTracker(self.mission, now)
-        self._follow_user(now, batch.fixes, self._user, search)
+    def _fly(self, now: float, batch: Batch, gains: list[Gain]) -> Status:
+        flight, owner = self._flight, self._owner
+        if flight is None or owner is None:
+            return Status(State.WAITING, Reason(Code.FAULT, self._waiting_for(now)))
+        flight.locate(batch.poses)
+        user = self._user = self._user or UserTracker(self.mission, now)
+        frame = self.mission.frame or (self._controller.local_frame if self._controller else None)
+        for fix in batch.fixes:
+            if user.follow(fix, frame):
+                owner.move_user(now, user.position)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
-        if driver.is_searching:
+        if flight.is_searching:
             self.unused_gains = []
             for gain in gains:
-                give_gain(search, *gain)
+                give_gain(owner.search, *gain)
         stall = 'the node stalled, or its clock jumped' if self._clock.stalled else ''
-        return driver.step(now, self._user.position, stall or self._radios.fault)
+        status, search = flight.step(now, stall or self._radios.fault), owner.search.status
+        if status.state is State.ACTIVE:
+            return status._replace(reason=Reason(Code.SEARCH, search.phase.value), search=search)
+        return status._replace(search=search._replace(measured=None))
 
     def _waiting_for(self, now: float) -> str:
         if self._controller is not None:
@@ -213,13 +215,3 @@ class Companion:
         if link is not None and link.transport.problem:
             return f'no link on {url}: {link.transport.problem}'
         return (link.roll_call.unfit if link else '') or f'no autopilot heard on {url}'
-
-    def _follow_user(
-        self, now: float, fixes: list[UserFix], user: UserTracker, search: RelaySearch
-    ) -> None:
-        for fix in fixes:
-            frame = self.mission.frame or (
-                self._controller.local_frame if self._controller else None
-            )
-            if user.follow(fix, frame):
-                search.move_user(now, user.position)

@@ -13,7 +13,7 @@ _TURN_RATE = math.radians(60.0)
 _MIN_DISTANCE, _MIN_SPEED = 5.0, 1.0
 
 
-class Steering:
+class YawControl:
     """Left without a yaw, even while braking, ArduPilot turns its nose and PX4 does not."""
 
     def __init__(self, settings: Autopilot) -> None:

@@ -62,7 +62,7 @@ class Fence:
         self._mast: Vec2 = mission.base_enu[:2]
         self._mast_radius = shape.mast_radius
         self._mast_top = mission.base_enu[2] + shape.mast_clearance
-        mast_in_the_way = mission.altitude < self._mast_top and self._mast_radius > 0.0
+        mast_in_the_way = mission.surface.up(*self._mast) < self._mast_top and shape.mast_radius > 0
         key = (shape, mission.frame, self._mast, mast_in_the_way)
         self._layout = _layouts[key] = _layouts.get(key) or _Layout(mission, mast_in_the_way)
         self.outline, self.area = self._layout.outline, self._layout.area

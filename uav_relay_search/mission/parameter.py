@@ -117,8 +117,9 @@ def parameter(
 def declared_in(group: Any, prefix: str = '') -> Iterator[Parameter]:
     """Yield the parameters of a dataclass and of the groups inside it, with dotted names."""
     for field in dataclasses.fields(group):
-        if not field.metadata:
+        if callable(field.default_factory):
             yield from declared_in(field.default_factory, f'{prefix}{field.name}.')
+        if not field.metadata:
             continue
         annotation = str(field.type)
         kind = next((t for t in (bool, str, int) if t.__name__ in annotation), float)

@@ -13,13 +13,15 @@ from typing import Any
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
+from uav_relay_search.maps.interface import Maps
+from uav_relay_search.maps.surface import FlightSurface
 from uav_relay_search.mission.aircraft import Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
 from uav_relay_search.mission.city import CityColumns
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
 from uav_relay_search.mission.places import BaseStation, Cluster, FenceShape, Origin, User
-from uav_relay_search.mission.plan import with_plan_read
+from uav_relay_search.mission.qgc_fence import with_plan_read
 
 MAX_SPAN = 20_000.0
 # Parameters that every ROS node has.
@@ -72,6 +74,11 @@ class Mission:
     safety: Safety = field(default_factory=Safety)
     recording: RecordingOptions = field(default_factory=RecordingOptions)
     city: CityColumns = field(default_factory=CityColumns)
+    maps: Maps = field(default=Maps(), compare=False, repr=False)
+
+    @cached_property
+    def surface(self) -> FlightSurface:
+        return FlightSurface(self.maps.ground, self.altitude)
 
     @cached_property
     def frame(self) -> LocalFrame | None:
@@ -104,7 +111,10 @@ class Mission:
 
     def users_about(self, centre: Vec2) -> list[Vec3]:
         """Where the users are when their centre has moved there."""
-        return [(centre[0] + e, centre[1] + n, self.user_enu[2]) for e, n in self.cluster.offsets]
+        return [self.antenna_at((centre[0] + e, centre[1] + n)) for e, n in self.cluster.offsets]
+
+    def antenna_at(self, user: Vec2) -> Vec3:
+        return (*user, self.maps.ground.elevation(*user) + self.user_enu[2])
 
     @property
     def span(self) -> float:
@@ -136,7 +146,8 @@ class Mission:
         values = mission_to_dict(self)
         if self.search.strategy == _default_strategy(self.backhaul.source):
             del values['search.strategy']  # So that it follows a change of the backhaul's source.
-        return build_mission({**values, **dict(flatten(changes))})
+        mission = build_mission({**values, **dict(flatten(changes))})
+        return dataclasses.replace(mission, maps=self.maps)
 
     def anchored(self, latitude: float, longitude: float) -> Mission:
         return self.updated({'origin.latitude': latitude, 'origin.longitude': longitude})

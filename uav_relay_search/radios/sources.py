@@ -15,6 +15,7 @@ from uav_relay_search.radios.reports import Gain, RawReading, UserFix
 from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS, fix_of
 from uav_relay_search.radios.wifi import WifiReader
+from uav_relay_search.reasons import Code, Reason, reasons
 
 
 def check_sources(mission: Mission) -> None:
@@ -58,22 +59,26 @@ class Radios:
         return '; '.join(dict.fromkeys(feed.fault for feed in self.feeds.values() if feed.fault))
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Reason, ...]:
         return self.complaints(is_due=self._t - self._started_at > PATIENCE_S)
 
-    def complaints(self, *, is_due: bool) -> tuple[str, ...]:
+    def complaints(self, *, is_due: bool) -> tuple[Reason, ...]:
         """Each once. `is_due` says that every source should have been heard by now."""
-        found = [warning for feed in self.feeds.values() for warning in feed.warnings]
+        found = reasons(
+            Code.RADIO, (text for feed in self.feeds.values() for text in feed.warnings)
+        )
         silences = {peer: feed.silence(self._t, is_due) for peer, feed in self.feeds.items()}
-        found.append(silences.pop(BACKHAUL, ''))
+        found += reasons(Code.RADIO, [silences.pop(BACKHAUL, '')], 'silent backhaul')
         if users := list(filter(None, silences.values())):
-            found.append(users[0] + (f' (and {len(users) - 1} more)' if users[1:] else ''))
+            more = f' (and {len(users) - 1} more)' if users[1:] else ''
+            found.append(Reason(Code.RADIO, users[0] + more, 'silent user'))
         if is_due and self._user_system is not None and not self._has_fix:
-            found.append(
+            words = (
                 f"user's position never heard: no GLOBAL_POSITION_INT or FOLLOW_TARGET with a fix "
                 f'from system {self._user_system}; check user.system_id'
             )
-        return tuple(dict.fromkeys(filter(None, found)))
+            found.append(Reason(Code.USER_FIX, words))
+        return tuple(dict.fromkeys(found))
 
     def poll(
         self, t: float, published: Iterable[RawReading], overheard: Iterable[Message]

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from uav_relay_search.mission.inputs import BACKHAUL
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # What was heard, and where, under the node's own topic names and in the mission frame.
 POSE = '/pose'
@@ -18,7 +18,8 @@ MISSION = '/relay_search/recorded/mission'
 SETPOINT = '/relay_search/recorded/setpoint'
 PHASE = '/relay_search/recorded/phase'
 SEGMENT = '/relay_search/recorded/segment'
-STATE = '/relay_search/recorded/state'
+STATE = '/relay_search/recorded/state'  # The state, a colon, and the reason.
+CODE = '/relay_search/recorded/code'  # Since format 3: that reason's code.
 
 # The journal. Stamps round to nanoseconds, Float32 rounds the gain, and topics have no order
 # among themselves, so an exact replay needs every call once more, in order and in float64.
@@ -38,6 +39,7 @@ class Call(IntEnum):
     UNUSED_GAIN = 5  # as GAIN, but heard while the search did not steer
     STATE = 6  # the index of the last STATE message
     NEW_SEARCH = 7  # one takes over, with the next MISSION message
+    RESUME = 8  # Since format 3; before, a gap between steps said so.
 
 
 READINGS = (Call.GAIN, Call.UNUSED_GAIN)

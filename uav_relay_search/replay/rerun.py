@@ -126,8 +126,8 @@ class _Driver:
         elif call == Call.MOVE_USER:
             for labeller in (self._main, *self._onlookers):
                 labeller.search.move_user(t, (first, second))
-        elif call == Call.FINISH:
-            self._main.search.finish()
+        elif call in (Call.FINISH, Call.RESUME):
+            (RelaySearch.finish if call == Call.FINISH else RelaySearch.resume)(self._main.search)
         elif call == Call.NEW_SEARCH:
             self._main = _Labeller(next(self._missions), self.segments)
 

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
-from uav_relay_search.companion.companion import Companion
+from uav_relay_search.companion.status import Status
 from uav_relay_search.mission import Mission
 from uav_relay_search.safety.decision import State
-from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.search.outputs import Phase, SearchStatus
 
 _LEVELS = {
     State.WAITING: DiagnosticStatus.WARN,
@@ -20,20 +17,20 @@ _LEVELS = {
 }
 
 
-def diagnose(name: str, companion: Companion, warnings: Sequence[str]) -> DiagnosticStatus:
-    status, search = companion.status, companion.search
+def diagnose(name: str, status: Status, mission: Mission) -> DiagnosticStatus:
+    search, warnings = status.search, status.warnings
     values = {
         'state': status.state.value,
-        'reason': status.reason,
+        'reason': str(status.reason),
+        'reason_code': status.reason.code.value,
         'autopilot': status.autopilot,
         'mode': status.mode,
         'warnings': '; '.join(warnings),
+        'warning_codes': ' '.join(warning.code.value for warning in warnings),
     }
     if search is not None:
-        values['phase'] = search.phase.value
-        values['note'] = search.note
-        values.update(_link_values(search, companion.mission, status.state is State.ACTIVE))
-    unheard = values.get('phase') == Phase.NO_SIGNAL
+        values.update(_search_values(search, mission))
+    unheard = search is not None and search.phase is Phase.NO_SIGNAL
     calm = DiagnosticStatus.WARN if warnings or unheard else DiagnosticStatus.OK
     words = [f'{status.state}: {status.reason}', values.get('note'), *warnings]
     return DiagnosticStatus(
@@ -45,9 +42,11 @@ def diagnose(name: str, companion: Companion, warnings: Sequence[str]) -> Diagno
     )
 
 
-def _link_values(search: RelaySearch, mission: Mission, is_listening: bool) -> dict[str, str]:
-    measured = search.measured if is_listening else None
+def _search_values(search: SearchStatus, mission: Mission) -> dict[str, str]:
+    measured = search.measured
     values = {
+        'phase': search.phase.value,
+        'note': search.note.value,
         'segment': str(search.segment or 0),
         'backhaul': 'measured' if mission.measures_backhaul else 'modelled',
         'backhaul_segment': str(search.backhaul_segment or 0),

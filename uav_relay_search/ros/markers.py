@@ -96,7 +96,7 @@ def _mission_markers(mission: Mission) -> list[Marker]:
     fence = Fence(mission)
     rings = [fence.area.exterior] if fence.is_bounded else []
     for number, ring in enumerate([*rings, *fence.area.interiors]):
-        corners = [(*corner, mission.altitude) for corner in ring.coords]
+        corners = [mission.surface.over(corner) for corner in ring.coords]
         markers.append(_marker('search_area', Marker.LINE_STRIP, 1.5, _RED, corners))
         markers[-1].id = number
     return markers

@@ -14,6 +14,7 @@ from std_msgs.msg import Float32, Header, Int32, String
 from visualization_msgs.msg import MarkerArray
 
 from uav_relay_search.companion.companion import Companion
+from uav_relay_search.reasons import Reason
 from uav_relay_search.ros.diagnostics import diagnose
 from uav_relay_search.ros.markers import FlightMarkers
 from uav_relay_search.ros.messages import LATCHED, to_point, to_stamp
@@ -29,7 +30,6 @@ from uav_relay_search.ros.topics import (
     STATE,
     STEPPED,
 )
-from uav_relay_search.safety.decision import State
 
 _REPORT_PERIOD_S = 1.0
 
@@ -52,12 +52,12 @@ class Outputs:
         self._reported_at = -math.inf
 
     def after_step(self, t: float) -> None:
-        status, search = self._companion.status, self._companion.search
+        status = self._companion.status
         if status.setpoint is not None and self._setpoint.get_subscription_count():
             message = PoseStamped(header=self._header(t))
             message.pose.position = to_point(status.setpoint.position)
             self._setpoint.publish(message)
-        if search is None:
+        if (search := status.search) is None:
             return
         if self._changed(PHASE, search.phase):
             self._phase.publish(String(data=search.phase.value))
@@ -75,9 +75,9 @@ class Outputs:
                 self._drawing = FlightMarkers(mission)
             self._drawing.add(status.position, search.segment)
 
-    def report(self, now: float, warnings: Sequence[str]) -> None:
+    def report(self, now: float, warnings: Sequence[Reason]) -> None:
         """Rate, diagnostics and markers: once a second, and at once when the state changes."""
-        status, search = self._companion.status, self._companion.search
+        status, search = self._companion.status, self._companion.status.search
         if self._changed(STATE, status.state):
             self._state.publish(String(data=status.state.value))
         if news := self._changed('reason', (status.state, status.reason)):
@@ -85,16 +85,17 @@ class Outputs:
         if not news and 0.0 <= now - self._reported_at < _REPORT_PERIOD_S:
             return
         self._reported_at = now
-        if status.state is State.ACTIVE and search and (measured := search.measured):
+        if search and (measured := search.measured):
             self._rate.publish(Float32(data=float(measured.rate)))
-        note = search.note if search else ''
+        note = search.note.value if search else ''
         if self._changed('note', note) and note:
             self._node.get_logger().info(note)
         warnings = (*status.warnings, *warnings)
         for warning in set(warnings).difference(self._latest.get('warnings', ())):
-            self._node.get_logger().warning(warning)
+            self._node.get_logger().warning(str(warning))
         self._latest['warnings'] = warnings
-        entry = diagnose(self._node.get_fully_qualified_name(), self._companion, warnings)
+        name, mission = self._node.get_fully_qualified_name(), self._companion.mission
+        entry = diagnose(name, status._replace(warnings=warnings), mission)
         self._diagnostics.publish(DiagnosticArray(header=self._header(now), status=[entry]))
         if self._drawing is not None and self._markers.get_subscription_count():
             self._markers.publish(self._drawing.draw(self._latest.get(BEST)))

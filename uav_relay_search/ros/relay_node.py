@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.file import NODE_NAME
+from uav_relay_search.reasons import Code, reasons
 from uav_relay_search.ros.inputs import Inputs
 from uav_relay_search.ros.message_types import signal_class
 from uav_relay_search.ros.messages import to_seconds
@@ -78,7 +79,8 @@ class RelayNode(Node):
             if self._recording is not None:
                 self._recording.add_tick(self.companion.now, status, self.companion.unused_gains)
             self._outputs.after_step(t)
-        self._outputs.report(now, [*self._inputs.warnings, *filter(None, [self.recording_problem])])
+        storage = reasons(Code.STORAGE, [self.recording_problem or ''])
+        self._outputs.report(now, reasons(Code.FAULT, self._inputs.warnings) + storage)
         if self._simulated:
             self._outputs.confirm_step(now_ns)
 

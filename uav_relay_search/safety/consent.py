@@ -6,6 +6,7 @@ import math
 
 from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.vehicle_state import VehicleState
+from uav_relay_search.reasons import Code, Reason
 
 # This soon after a fault or a stop, a change of mode may be the result of it, or our own request.
 _AFTERMATH = 3.0
@@ -17,7 +18,7 @@ class Consent:
     """PX4 keeps OFFBOARD in mind through a failsafe, and enters it again when setpoints flow."""
 
     def __init__(self, stack: FlightStack) -> None:
-        self.stopped = ''
+        self.stopped: Reason | None = None
         """Why the node may not fly, if so."""
         self.brake_only = False
         """Whether a position setpoint may bring back the failsafe that velocities have ended."""
@@ -27,9 +28,9 @@ class Consent:
         self._interrupted = self._thrown_out = False
 
     def give(self) -> None:
-        self.stopped, self.brake_only = '', False
+        self.stopped, self.brake_only = None, False
 
-    def withdraw(self, t: float, reason: str) -> None:
+    def withdraw(self, t: float, reason: Reason) -> None:
         self.stopped, self._stopped_at = reason, t
 
     def update(self, t: float, before: VehicleState, now: VehicleState, asked: bool) -> None:
@@ -38,7 +39,8 @@ class Consent:
         if now.fault or not before.mode:
             self._faulty_at = t
         if self.stopped and before.armed and not now.armed:
-            self.stopped = f'in the last flight; start, or select {control_mode} anew'
+            words = f'in the last flight; start, or select {control_mode} anew'
+            self.stopped = Reason(Code.OPERATOR, words)
         if now.position is not None:
             self._streaming_since = min(self._streaming_since, t)
         if now.mode == before.mode or not before.mode:
@@ -52,8 +54,9 @@ class Consent:
         elif self._came_back_by_itself(t, before):
             self.brake_only |= self._thrown_out
             if not (self._interrupted or self.stopped):
-                reason = f'{self._stack.name} went back to {control_mode} by itself'
-                self.withdraw(t, f'{reason}, which is no hand-over; start, or select it anew')
+                words = f'{self._stack.name} went back to {control_mode} by itself'
+                words += ', which is no hand-over; start, or select it anew'
+                self.withdraw(t, Reason(Code.AUTOPILOT, words))
         elif t - max(self._faulty_at, self._stopped_at) > _AFTERMATH:
             self.give()
 

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from uav_relay_search.mavlink.vehicle_state import Request, Target
+from uav_relay_search.reasons import Reason
 
 
 class State(str, Enum):
@@ -24,6 +25,6 @@ class State(str, Enum):
 
 class Decision(NamedTuple):
     state: State
-    reason: str
+    reason: Reason
     target: Target | None = None
     request: Request | None = None

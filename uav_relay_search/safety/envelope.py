@@ -8,7 +8,6 @@ from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M
 
 # An autopilot chases a distant setpoint at its own top speed, not the mission's.
 _LEASH = 50.0
@@ -18,13 +17,12 @@ _MAX_ACCELERATION = 20.0
 class Envelope:
     def __init__(self, mission: Mission) -> None:
         self.fence = Fence(mission)
-        self._altitude = mission.altitude
-        self._speed = mission.search.speed
+        self._surface, self._speed = mission.surface, mission.search.speed
 
     def climb_problem(self, position: Vec3) -> str:
         """Why the vehicle may not go straight up or down from here to the mission's altitude."""
         east, north, up = position
-        if self.fence.allows(east, north, min(up, self._altitude)):
+        if self.fence.allows(east, north, min(up, self._surface.up(east, north))):
             cut_off = not self.fence.connects(east, north)
             return 'the fence cuts this place off from the search; move away' if cut_off else ''
         if self.fence.allows(east, north, 1e9):
@@ -44,7 +42,7 @@ class Envelope:
             return 'not finite'
         if not self.fence.allows(*position):
             return 'outside the fence or at the mast'
-        if abs(position[2] - self._altitude) > ALTITUDE_TOLERANCE_M:
+        if not self._surface.is_near(position):
             return 'off the mission altitude'
         if math.dist(position, vehicle) > _LEASH:
             return 'too far from the vehicle'

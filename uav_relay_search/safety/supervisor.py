@@ -7,13 +7,14 @@ from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.vehicle_state import Request, Target, VehicleState
 from uav_relay_search.mission import Mission
+from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.battery import BatteryWatch
 from uav_relay_search.safety.consent import Consent
-from uav_relay_search.safety.course import Course, Planner
 from uav_relay_search.safety.decision import Decision, State
 from uav_relay_search.safety.envelope import Envelope
 from uav_relay_search.safety.handover import Handover
 from uav_relay_search.safety.progress import ProgressWatch
+from uav_relay_search.safety.targets import Planner, TargetSelector
 
 
 class Supervisor:
@@ -26,16 +27,16 @@ class Supervisor:
         """Whether the node has had the vehicle since it was armed."""
         self._mission, self._stack, self._planner = mission, stack, planner
         self._consent, self._progress = Consent(stack), ProgressWatch()
-        self._course = Course(mission, planner)
+        self._targets = TargetSelector(mission, planner)
         self._vehicle, self._t = VehicleState(), t
         self._handover = Handover(t, stack, unasked=True) if mission.autopilot.take_off else None
 
     @property
     def fence(self) -> Fence:
-        return self._course.envelope.fence
+        return self._targets.envelope.fence
 
     @property
-    def stopped(self) -> str:
+    def stopped(self) -> Reason | None:
         return self._consent.stopped
 
     @property
@@ -45,11 +46,13 @@ class Supervisor:
         return taken or bool(self.stopped)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        found = [self._progress.warning, self.battery.warning(self._t)]
+    def warnings(self) -> list[Reason]:
+        found = reasons(Code.SETPOINT, [self._progress.warning], 'no progress')
+        found += reasons(Code.BATTERY, [self.battery.warning(self._t)], 'gauge')
         if self._vehicle.failsafe and self._vehicle.mode == self._stack.control_mode:
-            found.append(f'{self._stack.name} reports a failsafe, but has not taken over')
-        return tuple(filter(None, found))
+            words = f'{self._stack.name} reports a failsafe, but has not taken over'
+            found.append(Reason(Code.AUTOPILOT, words))
+        return found
 
     @property
     def alarm(self) -> str:
@@ -62,11 +65,11 @@ class Supervisor:
 
     def keep_inside(self, mission: Mission) -> None:
         """Hold every setpoint from now on to this mission's fence."""
-        self._mission, self._course.envelope = mission, Envelope(mission)
+        self._mission, self._targets.envelope = mission, Envelope(mission)
 
     def come_to_rest(self) -> None:
         """A flight goes on from there, as a new search needs it to."""
-        self._course = Course(self._mission, self._planner)
+        self._targets = TargetSelector(self._mission, self._planner)
 
     def start(self) -> str:
         """Ask for the vehicle. Returns why not, or nothing."""
@@ -82,7 +85,7 @@ class Supervisor:
         self._handover.begin(self._t, vehicle)
         return ''
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: Reason) -> None:
         """Hover until `start`, or until the pilot selects the mode anew."""
         self._consent.withdraw(self._t, reason)
         self._handover = None
@@ -97,7 +100,7 @@ class Supervisor:
         is_ours = in_mode and vehicle.airborne and vehicle.position is not None
         request = self._hand_over() or self.battery.ask_for_return(dt, vehicle, is_ours)
         decision = self._decide(dt, vehicle, request)._replace(request=request)
-        self._course.keep_only(decision)
+        self._targets.keep_only(decision)
         self._progress.update(t, vehicle, decision.target)
         return decision
 
@@ -107,7 +110,7 @@ class Supervisor:
             return None
         request = handover.step(self._t, self._vehicle, self._objection())
         if handover.failure:
-            self.stop(f'could not start: {handover.failure}')
+            self.stop(Reason(Code.HAND_OVER, f'could not start: {handover.failure}'))
         elif handover.over:
             self._handover = None
         return request
@@ -115,20 +118,20 @@ class Supervisor:
     def _decide(self, dt: float, vehicle: VehicleState, request: Request | None) -> Decision:
         position = vehicle.position
         if position is None:
-            return Decision(State.WAITING, vehicle.fault)
+            return Decision(State.WAITING, Reason(Code.FAULT, vehicle.fault))
         lifting = request is Request.TAKE_OFF and self._stack.lifts_off_by_setpoint
         if vehicle.mode != self._stack.control_mode or not (vehicle.airborne or lifting):
             return Decision(*self._why_idle(), self._keep_alive(position))
         self.has_flown = True
-        if problem := self.battery.problem or vehicle.fence_problem:
+        if problem := self._ban():
             self.stop(problem)
+        brake = Target(position, brake=True)
         if vehicle.fault:
-            return Decision(State.PAUSED, vehicle.fault, Target(position, brake=True))
+            return Decision(State.PAUSED, Reason(Code.FAULT, vehicle.fault), brake)
         if self.stopped:
-            brake = Target(position, brake=True) if self._consent.brake_only else None
-            target = brake or self._course.hover(vehicle, position)
+            target = brake if self._consent.brake_only else self._targets.hover(vehicle, position)
             return Decision(State.STOPPED, self.stopped, target)
-        decision = self._course.fly(self._t, dt, vehicle, position)
+        decision = self._targets.fly(self._t, dt, vehicle, position)
         if decision.state is State.STOPPED:
             self.stop(decision.reason)
         return decision
@@ -138,42 +141,44 @@ class Supervisor:
         withheld = self._vehicle.failsafe and self._is_coming_down()
         return Target(position, brake=True) if self._stack.needs_stream and not withheld else None
 
-    def _why_idle(self) -> tuple[State, str]:
+    def _why_idle(self) -> tuple[State, Reason]:
         vehicle, mode = self._vehicle, self._stack.control_mode
         if vehicle.fault:
-            return State.WAITING, vehicle.fault
+            return State.WAITING, Reason(Code.FAULT, vehicle.fault)
         if self._handover is not None:
-            return State.STARTING, vehicle.refusal or self._handover.doing
+            return State.STARTING, Reason(Code.HAND_OVER, vehicle.refusal or self._handover.doing)
         if self.has_flown and (vehicle.airborne or vehicle.landing):
-            advice = self.battery.problem or vehicle.fence_problem or f'select {mode} to resume'
-            return State.RELEASED, self._autopilots_doing() or f'in {vehicle.mode}; {advice}'
+            why = self._ban() or Reason(Code.OPERATOR, f'select {mode} to resume')
+            return State.RELEASED, self._takeover() or Reason(why.code, f'in {vehicle.mode}; {why}')
         if self.stopped:
             return State.STOPPED, self.stopped
         advice = f'select {mode} to start' if vehicle.airborne else 'waiting for take-off'
-        return State.STANDBY, self._objection() or advice
+        return State.STANDBY, self._objection() or Reason(Code.OPERATOR, advice)
 
-    def _objection(self) -> str:
+    def _ban(self) -> Reason:
+        """Why nobody may start the search, if so."""
+        battery = Reason(Code.BATTERY, self.battery.problem)
+        return battery or Reason(Code.FENCE, self._vehicle.fence_problem)
+
+    def _objection(self) -> Reason:
         """Why the node would not take the vehicle as it is."""
-        vehicle = self._vehicle
-        return (
-            self._autopilots_doing()
-            or self.battery.problem
-            or vehicle.fence_problem
-            or (self._course.envelope.climb_problem(vehicle.position) if vehicle.position else '')
-        )
+        position = self._vehicle.position
+        place = self._targets.envelope.climb_problem(position) if position else ''
+        return self._takeover() or self._ban() or Reason(Code.FENCE, place)
 
-    def _autopilots_doing(self) -> str:
+    def _takeover(self) -> Reason | None:
         """ArduCopter's return from its fence shows as no failsafe, so any return counts."""
         vehicle, stack = self._vehicle, self._stack
-        if vehicle.mode == stack.control_mode:
-            return ''
-        doing = ''
+        if vehicle.mode == stack.control_mode or not (vehicle.failsafe or self._is_coming_down()):
+            return None
+        doing = f'in {vehicle.mode}'
         if self._is_coming_down():
-            doing = 'returning home ' if vehicle.mode in stack.return_modes else 'landing '
+            doing = (
+                'returning home ' if vehicle.mode in stack.return_modes else 'landing '
+            ) + doing
         if vehicle.failsafe:
-            return f'a failsafe of {stack.name} has the vehicle, {doing}in {vehicle.mode}'
-        cause = ' on a low battery' if self.battery.problem else ''
-        return f'{doing}in {vehicle.mode}{cause}' if doing else ''
+            return Reason(Code.AUTOPILOT, f'a failsafe of {stack.name} has the vehicle, {doing}')
+        return Reason(Code.AUTOPILOT, doing + (' on a low battery' if self.battery.problem else ''))
 
     def _is_coming_down(self) -> bool:
         vehicle, stack = self._vehicle, self._stack

@@ -23,11 +23,11 @@ class Landscape:
         self.model = model
         self.polar = Polar(user, mission.base_enu)
         self.budget = LinkBudget(mission)
-        self._height_squared = (mission.altitude - mission.user_enu[2]) ** 2
+        self._surface, self._antenna = mission.surface, mission.antenna_at(user)
 
     def distance(self, rho: Real) -> Real:
         """From the user's antenna, eq. (21)."""
-        distance: Real = (rho * rho + self._height_squared) ** 0.5
+        distance: Real = self._surface.range_squared(self._antenna, rho * rho) ** 0.5
         return distance
 
     def gain_db(self, k: int, rho: Real) -> Real:

@@ -23,6 +23,25 @@ class Phase(str, Enum):
         return self.value
 
 
+class Note(str, Enum):
+    """What an operator should know of the search."""
+
+    NONE = ''
+    TIME_LIMIT = 'the time limit ended the search'
+    FINISHED = 'told to stop searching'
+    USER_MOVES = 'the user is moving'
+    POOR_LINK = 'the link stays poor; looking nearby'
+    POOR_AND_FINISHED = 'the link is poor, and searching was stopped'
+    DEAD_LINK = 'the link is lost; check both radios'
+    NOTHING_HEARD = "nothing is heard even above the user; check the user's radio and position"
+    ONLY_THE_USER = 'the user is heard, but the backhaul is not; no point was found with both'
+    TO_THE_BASE = 'the backhaul is not heard here; going to the base station'
+    NO_BACKHAUL = (
+        'the backhaul is not heard even beside the base station, so the search does not '
+        "set off; check the base station's radio and backhaul.source"
+    )
+
+
 class Setpoint(NamedTuple):
     """ENU triples in the mission frame."""
 
@@ -43,3 +62,15 @@ class Measured(NamedTuple):
 
     rate: float
     limiting_hop: str  # 'user' or 'backhaul'
+
+
+class SearchStatus(NamedTuple):
+    """One moment of the search. `RelaySearch` says what each field is."""
+
+    phase: Phase
+    note: Note = Note.NONE
+    segment: int | None = None
+    backhaul_segment: int | None = None
+    best: Best | None = None
+    measured: Measured | None = None
+    is_finished: bool = False

@@ -8,18 +8,17 @@ from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.search.flying.pilot import STILL, Pilot
-from uav_relay_search.search.listening.listener import ALTITUDE_TOLERANCE_M, Listener
+from uav_relay_search.search.flying.navigator import Navigator
+from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.meter import Meter
 from uav_relay_search.search.listening.poses import PoseHistory
-from uav_relay_search.search.outputs import Best, Measured, Phase, Setpoint
+from uav_relay_search.search.outputs import Best, Measured, Note, Phase, SearchStatus, Setpoint
 from uav_relay_search.search.sequencer import Sequencer
 
 STEP_S = 0.05  # How often the node and the simulators call `step`.
 # After a longer gap between steps, someone else has had the vehicle.
 _MAX_GAP_S = 1.25
-_LEVEL_M = 2.0  # The search sets off this near its altitude.
-_DEAD_LINK = 'the link is lost; check both radios'
 
 
 class RelaySearch:
@@ -32,16 +31,26 @@ class RelaySearch:
         self._mission = mission
         self._poses = PoseHistory()
         self._listener = Listener(mission, self._poses)
-        self._pilot = Pilot(mission, self._listener)
-        self._sequencer = Sequencer(self._pilot)
+        self._trail = Trail()
+        self._nav = Navigator(mission, self._listener)
+        self._sequencer = Sequencer(self._nav, self._trail)
         self._meter = Meter(LinkBudget(mission))
         self._t = -math.inf
         self._setpoint: Setpoint | None = None
-        self._level = self._listens = False
+        self._listens = False
+
+    @property
+    def status(self) -> SearchStatus:
+        """All of the properties below at once."""
+        phase, note, best = self._nav.phase, self._nav.note, self._sequencer.best
+        if phase is Phase.HOLD and self._listener.link_is_dead:
+            phase, note, best = Phase.NO_SIGNAL, Note.DEAD_LINK, None
+        segments, is_finished = (self.segment, self.backhaul_segment), self._sequencer.is_finished
+        return SearchStatus(phase, note, *segments, best, self.measured, is_finished)
 
     @property
     def phase(self) -> Phase:
-        return Phase.NO_SIGNAL if self._holds_in_vain else self._pilot.phase
+        return self.status.phase if self._nav.phase is Phase.HOLD else self._nav.phase
 
     @property
     def segment(self) -> int | None:
@@ -55,7 +64,7 @@ class RelaySearch:
 
     @property
     def best(self) -> Best | None:
-        return None if self._holds_in_vain else self._sequencer.best
+        return self.status.best
 
     @property
     def measured(self) -> Measured | None:
@@ -65,11 +74,7 @@ class RelaySearch:
     @property
     def note(self) -> str:
         """What an operator should know of the search now, or nothing."""
-        return _DEAD_LINK if self._holds_in_vain else self._pilot.note
-
-    @property
-    def _holds_in_vain(self) -> bool:
-        return self._pilot.phase is Phase.HOLD and self._listener.link_is_dead
+        return self.status.note.value
 
     def add_pose(self, t: float, position: Vec3) -> None:
         self._poses.add(float(t), position)
@@ -90,31 +95,24 @@ class RelaySearch:
         """Stop searching for good, and go to the best point so far."""
         self._sequencer.finish()
 
+    def resume(self) -> None:
+        """Someone else has had the vehicle: the next step goes on from where it is."""
+        self._t = -math.inf
+
     def step(self, t: float) -> Setpoint | None:
         """Advance to time `t`; call it at 2 Hz or more. Returns None before the first pose."""
         t = float(t)
         if not self._poses or not math.isfinite(t) or t == self._t:
             return self._setpoint
         dt, self._t = t - self._t, t
-        pilot, vehicle = self._pilot, self._poses.at(t)
-        pilot.vehicle = vehicle[:2]
         if not 0.0 < dt <= _MAX_GAP_S:
-            pilot.resumed, self._level = True, False
-            self._setpoint = pilot.guidance.restart(self._poses.at(self._poses.newest_t))
+            self._setpoint = self._nav.restart(self._poses.at(self._poses.newest_t))
             return self._setpoint
-        pilot.clock, pilot.dt = pilot.clock + dt, dt
-        pilot.samples = self._listener.drain(t, dt)
-        for sample in pilot.samples:
+        vehicle, samples = self._poses.at(t), self._listener.drain(t, dt)
+        for sample in samples:
             self._meter.add(sample)
-        off_altitude = abs(vehicle[2] - self._mission.altitude)
-        self._listens = off_altitude <= ALTITUDE_TOLERANCE_M
-        self._level = self._listens and (self._level or off_altitude <= _LEVEL_M)
-        pilot.resumed |= not self._level
-        wanted = STILL
-        if self._level:
-            wanted, pilot.resumed = self._sequencer.steer(), False
-        pilot.braked = pilot.guidance.is_leaving_the_area()
-        self._setpoint = pilot.guidance.advance(dt, STILL if pilot.braked else wanted, vehicle)
+        self._listens = self._mission.surface.is_near(vehicle)
+        self._setpoint = self._nav.step(dt, vehicle, samples, self._sequencer.steer)
         return self._setpoint
 
 

@@ -52,7 +52,7 @@ def ceiling(mission: Mission, users: Sequence[Hop], backhaul: Hop) -> Optimum:
     merit, east, north = max(
         found for spot in spots for found in truth.spots(spot[1:], _SPOT_M, _FINE_STEP_M)
     )
-    return Optimum((east, north, mission.altitude), truth.held_rate((east, north)), merit)
+    return Optimum(mission.surface.over((east, north)), truth.held_rate((east, north)), merit)
 
 
 class _Truth:

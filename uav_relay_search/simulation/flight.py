@@ -121,7 +121,7 @@ def fly(
 def hovering_rate(scenario: Scenario, point: Vec2 | None = None) -> float:
     """The rate held without a search above a point, by default the user, or as near as allowed."""
     mission = scenario.mission
-    above = (*Fence(mission).nearest(*(point or mission.user_enu[:2])), mission.altitude)
+    above = mission.surface.over(Fence(mission).nearest(*(point or mission.user_enu[:2])))
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
     seconds = range(round(HOLD_S) + 1)
     return fmean(scenario.truth.true_score(drift.true_position(above, 1.0))[0] for _ in seconds)

@@ -16,6 +16,7 @@ from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.city.model import City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array, Real, Vec3
+from uav_relay_search.maps.surface import slant_range
 from uav_relay_search.mission import Mission
 from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.shadowing import ShadowField
@@ -90,7 +91,7 @@ class CityHop:
         return self.skyline.segment(position[0], position[1])
 
     def gain_db(self, position: Vec3, segment: int) -> float:
-        distance = max(math.dist(position, self._antenna), 1.0)
+        distance = slant_range(self._antenna, position)
         if not self._shadows:
             return self._model.gain_db(segment, distance)
         luck = self._shadows[segment - 1].at(position[0], position[1])

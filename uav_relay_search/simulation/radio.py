@@ -31,7 +31,7 @@ class Radio:
     def __init__(
         self,
         mission: Mission,
-        terrain: City | RadioMap,
+        surroundings: City | RadioMap,
         conditions: Conditions,
         seed: int,
         backhaul_map: RadioMap | None = None,
@@ -41,13 +41,13 @@ class Radio:
         rng = np.random.default_rng(seed)
         backhaul_rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0,)))
         model = SegmentModel.of(mission)
-        self.users = [self._hop(terrain, antenna, model, rng) for antenna in mission.users_enu]
+        self.users = [self._hop(surroundings, antenna, model, rng) for antenna in mission.users_enu]
         self.backhaul: Hop = OpenHop(mission)
         if backhaul_map is not None:
             self.backhaul = MapHop(mission, backhaul_map)
-        elif isinstance(terrain, City) and terrain.rises_above(mission.base_enu[2]):
+        elif isinstance(surroundings, City) and surroundings.rises_above(mission.base_enu[2]):
             model = SegmentModel.of_low_base(mission)
-            self.backhaul = self._hop(terrain, mission.base_enu, model, backhaul_rng)
+            self.backhaul = self._hop(surroundings, mission.base_enu, model, backhaul_rng)
         self._hops = {**dict(enumerate(self.users)), BACKHAUL: self.backhaul}
         self._heard = [peer for peer in self._hops if peer != BACKHAUL or mission.measures_backhaul]
         k_factors = fading.k_factors(mission.segments.rician_k_db, mission.segment_count)
@@ -99,14 +99,22 @@ class Radio:
         return arrived
 
     def _hop(
-        self, terrain: City | RadioMap, antenna: Vec3, model: SegmentModel, rng: np.random.Generator
+        self,
+        surroundings: City | RadioMap,
+        antenna: Vec3,
+        model: SegmentModel,
+        rng: np.random.Generator,
     ) -> Hop:
         # Drawn even if unused, so that a seed's fading is the same under all conditions.
         shadows = [ShadowField(rng) for _ in range(self._mission.segment_count)]
-        if isinstance(terrain, RadioMap):
-            return MapHop(self._mission, terrain)
+        if isinstance(surroundings, RadioMap):
+            return MapHop(self._mission, surroundings)
         return CityHop(
-            self._mission, terrain, antenna, model, shadows if self._conditions.shadowing else ()
+            self._mission,
+            surroundings,
+            antenna,
+            model,
+            shadows if self._conditions.shadowing else (),
         )
 
     def _measure(self, position: Vec3, peer: int) -> float | None:

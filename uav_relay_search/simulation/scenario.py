@@ -41,18 +41,18 @@ class Scenario:
     """`mission` is the truth here; a search may be given another, to try a wrong model."""
 
     mission: Mission
-    terrain: City | RadioMap
+    surroundings: City | RadioMap
     conditions: Conditions = CONDITIONS['field']
     seed: int = 0
     backhaul_map: RadioMap | None = None  # Beside a radio map; its `user` is the base station.
 
     @property
     def city(self) -> City | None:
-        return self.terrain if isinstance(self.terrain, City) else None
+        return self.surroundings if isinstance(self.surroundings, City) else None
 
     @property
     def radio_map(self) -> RadioMap | None:
-        return self.terrain if isinstance(self.terrain, RadioMap) else None
+        return self.surroundings if isinstance(self.surroundings, RadioMap) else None
 
     @property
     def has_low_base(self) -> bool:
@@ -67,7 +67,7 @@ class Scenario:
             bearing = random.Random(f'start {self.seed}').uniform(0.0, math.tau)
             east += START_BESIDE_M * math.cos(bearing)
             north += START_BESIDE_M * math.sin(bearing)
-        return (*Fence(self.mission).nearest(east, north), self.mission.altitude)
+        return self.mission.surface.over(Fence(self.mission).nearest(east, north))
 
     @cached_property
     def truth(self) -> Radio:
@@ -91,8 +91,8 @@ class Scenario:
     @cached_property
     def optimum(self) -> Optimum:
         """The best point for the mission's objective, without random shadowing."""
-        if isinstance(self.terrain, RadioMap):
-            return self.terrain.optimum(self.mission, self.backhaul_map)
+        if isinstance(self.surroundings, RadioMap):
+            return self.surroundings.optimum(self.mission, self.backhaul_map)
         assert self.skyline is not None
         return exact_optimum(self.mission, self.skyline, self.backhaul_skyline)
 
@@ -112,7 +112,7 @@ class Scenario:
         return self._decoding.ceiling.rate
 
     def radio(self) -> Radio:
-        return Radio(self.mission, self.terrain, self.conditions, self.seed, self.backhaul_map)
+        return Radio(self.mission, self.surroundings, self.conditions, self.seed, self.backhaul_map)
 
     @property
     def _decoding(self) -> Scenario:

@@ -13,6 +13,7 @@ from support.released import FORMAT_1
 from uav_relay_search.companion.status import Status
 from uav_relay_search.errors import InputError
 from uav_relay_search.radios.reports import Gain
+from uav_relay_search.reasons import Code, Reason
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.recording.layout import Call
@@ -90,7 +91,9 @@ def test_what_the_search_was_not_given_is_kept_and_changes_nothing(make_mission,
     with closing(RecordingSearch(mission, tmp_path)) as first:
         for t in np.arange(0.0, 5.0, 0.05).tolist():
             first.add_pose(t, (990.0, 990.0, 10.0 * t))
-            first.add_tick(t, Status(State.WAITING, f'at {t // 2}'), [Gain(t, -95.0, 0)])
+            first.add_tick(
+                t, Status(State.WAITING, Reason(Code.FAULT, f'at {t // 2}')), [Gain(t, -95.0, 0)]
+            )
         drive(first, start=5.0)
         drive(first.successor(8.0, narrowed), start=8.0)
     recording = load_recording(tmp_path)
@@ -191,8 +194,8 @@ def test_format_2_opens_for_ever():
 
 def test_a_later_format_asks_for_an_upgrade(make_mission, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(layout, 'FORMAT_VERSION', 3)
+        patch.setattr(layout, 'FORMAT_VERSION', layout.FORMAT_VERSION + 1)
         with closing(RecordingSearch(make_mission(), tmp_path)) as search:
             drive(search)
-    with pytest.raises(InputError, match=r'format 3.*upgrade'):
+    with pytest.raises(InputError, match=rf'format {layout.FORMAT_VERSION + 1}.*upgrade'):
         load_recording(tmp_path)

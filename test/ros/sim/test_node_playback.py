@@ -78,7 +78,7 @@ def play_freely(mission, messages, per_clock):
                 rig.run(0.05)
         rig.run(0.15)
         rig.until(lambda: len(setpoints) == STEPS)
-        assert rig.relay.companion.search.best is not None  # The readings did count.
+        assert rig.relay.companion._owner.search.best is not None  # The readings did count.
         return track_of(setpoints)
 
 

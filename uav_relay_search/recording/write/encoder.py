@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     text: str = ''
     segment: int | None = None
     mission: Mission | None = None
+    code: str = ''
 
 
 class Encoder:
@@ -73,6 +74,7 @@ class Encoder:
         elif entry.call is Call.STATE:
             self._state_index += 1
             self._write(layout.STATE, 'std_msgs/msg/String', entry.text)
+            self._write(layout.CODE, 'std_msgs/msg/String', entry.code)
         elif entry.call is Call.STEP:
             self._decision(entry)
         elif entry.call is Call.MOVE_USER and self._mission.frame:

@@ -64,6 +64,10 @@ class RecordingSearch(RelaySearch):
         self._recorder.add(Entry(Call.FINISH, self._last_step_t))
         super().finish()
 
+    def resume(self) -> None:
+        self._recorder.add(Entry(Call.RESUME, self._last_step_t))
+        super().resume()
+
     def step(self, t: float) -> Setpoint | None:
         setpoint = super().step(t)
         values = (*setpoint.position, *setpoint.velocity) if setpoint else ()
@@ -82,7 +86,7 @@ class RecordingSearch(RelaySearch):
             self._recorder.add(Entry(Call.UNUSED_GAIN, gain.t, (gain.gain_db, gain.peer)))
         if (state := f'{status.state.value}: {status.reason}') != self._state:
             self._state = state
-            self._recorder.add(Entry(Call.STATE, t, text=state))
+            self._recorder.add(Entry(Call.STATE, t, text=state, code=status.reason.code.value))
 
     def close(self) -> None:
         """Finish the bag. Without this it lacks only its index and its last second."""

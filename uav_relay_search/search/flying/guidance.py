@@ -27,7 +27,7 @@ class Guidance:
     """Limits speed and acceleration, and waits for a lagging vehicle."""
 
     def __init__(self, mission: Mission, fence: Fence) -> None:
-        self._limits, self._altitude, self._fence = mission.search, mission.altitude, fence
+        self._limits, self._surface, self._fence = mission.search, mission.surface, fence
         self.position: Vec3 = (0.0, 0.0, 0.0)
         self.velocity: Vec3 = (0.0, 0.0, 0.0)
 
@@ -38,7 +38,7 @@ class Guidance:
     def advance(self, dt: float, wanted: Vec2, vehicle: Vec3) -> Setpoint:
         (east, north, up), (v_east, v_north, v_up) = self.position, self.velocity
         limit = self._limits.acceleration
-        rise = self._altitude - up
+        rise = self._surface.up(east, north) - up
         climb = math.copysign(min(approach_speed(abs(rise), limit), _CLIMB_SPEED), rise)
         slack = (_LEASH_M[1] - math.dist(self.position, vehicle)) / (_LEASH_M[1] - _LEASH_M[0])
         top_speed = self._limits.speed * min(max(slack, 0.0), 1.0)

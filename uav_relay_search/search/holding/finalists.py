@@ -7,7 +7,7 @@ from functools import partial
 
 from uav_relay_search.frames import Polar, Vec2
 from uav_relay_search.search.area import WIDENING_M
-from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.outputs import Phase
 
@@ -21,7 +21,7 @@ _BEHIND_M = 6.0
 _BEYOND_M = 40.0
 _CROSSINGS_M = 160.0  # Both, at their longest.
 # An error in height moves a shadow's edge along the bearing, so more room is kept that way.
-_RADIAL_WORTH = 0.8
+_RADIAL_WEIGHT = 0.8
 
 
 def _travel_m(span: float) -> float:
@@ -34,29 +34,31 @@ def longest_choice_m(span: float) -> float:
 
 
 class Finalists:
-    def __init__(self, pilot: Pilot, survey: Survey, price: float) -> None:
+    def __init__(self, nav: Navigator, survey: Survey, price: float) -> None:
         """`price` is the share of the rate that flying one more L must win."""
         self._price = price
-        self._pilot, self._survey = pilot, survey
-        self._polar = Polar(pilot.user, pilot.mission.base_enu)
+        self._nav, self._survey = nav, survey
+        self._polar = Polar(survey.user, nav.mission.base_enu)
         self.chosen: Spot | None = None
 
     def choose(self) -> Plan[None]:
         """Leave `chosen` as None only if nothing can be heard any more."""
         left_m = _travel_m(self._polar.span)
         for _ in range(_MAX_FINALISTS):
-            rival = max(self._survey.spots, key=self._worth, default=None)
-            if rival is None or self._worth(rival) < self._worth(self.chosen) * (1.0 + _DOUBT):
+            rival = max(self._survey.spots, key=self._net_merit, default=None)
+            if rival is None or self._net_merit(rival) < self._net_merit(self.chosen) * (
+                1.0 + _DOUBT
+            ):
                 break
-            left_m -= math.dist(self._pilot.position, rival.point)
+            left_m -= math.dist(self._nav.position, rival.point)
             if self.chosen and left_m < math.dist(rival.point, self.chosen.point):
                 break
-            self._pilot.phase = Phase.APPROACH
+            self._nav.show(Phase.APPROACH)
             spot = yield from self.measure(rival.point)
             for point in (rival.point, spot.point if spot else rival.point):
                 self._survey.forget(point, 2.0 * _BEHIND_M)
-            self.chosen = max(self.chosen, spot, key=self._worth)
-        self._survey.forget(self._pilot.user, math.inf)
+            self.chosen = max(self.chosen, spot, key=self._net_merit)
+        self._survey.forget(self._survey.user, math.inf)
 
     def measure(self, point: Vec2) -> Plan[Spot | None]:
         """Cross outward, then toward the axis: the ways in which the backhaul improves."""
@@ -66,16 +68,16 @@ class Finalists:
         across = outward - math.copysign(math.pi / 2.0, theta)
         return (yield from self._cross(first.point if first else point, across))
 
-    def _worth(self, spot: Spot | None) -> float:
+    def _net_merit(self, spot: Spot | None) -> float:
         if spot is None:
             return 0.0
-        detour = math.dist(spot.point, self._pilot.position) / max(self._polar.span, 100.0)
-        return spot.held / (1.0 + self._price * detour)
+        detour = math.dist(spot.point, self._nav.position) / max(self._polar.span, 100.0)
+        return spot.merit / (1.0 + self._price * detour)
 
     def _cross(self, point: Vec2, heading: float) -> Plan[Spot | None]:
         """Fly through the point, and on for as long as the rate still rises."""
-        pilot = self._pilot
-        survey = Survey(pilot, _RADIAL_WORTH, self._survey.area)
+        nav = self._nav
+        survey = Survey(nav, self._survey.user, _RADIAL_WEIGHT, self._survey.area)
         bounds = survey.area.narrowed(-survey.reach)
         east, north = math.cos(heading), math.sin(heading)
 
@@ -83,16 +85,16 @@ class Finalists:
             return bounds.nearest((point[0] + metres * east, point[1] + metres * north))
 
         def is_past_the_best() -> bool:
-            for sample in pilot.samples:
+            for sample in nav.samples:
                 survey.add(sample)
-            flown = (pilot.vehicle[0] - point[0]) * east + (pilot.vehicle[1] - point[1]) * north
+            flown = (nav.vehicle[0] - point[0]) * east + (nav.vehicle[1] - point[1]) * north
             best = survey.best.point if survey.best else point
-            past = math.dist(pilot.vehicle, best) > survey.reach + _BEHIND_M / 2.0
+            past = math.dist(nav.vehicle, best) > survey.reach + _BEHIND_M / 2.0
             return past and flown > survey.reach + _BEHIND_M / 2.0
 
-        yield from pilot.follow([along(-survey.reach - _BEHIND_M)])
-        pilot.phase = Phase.REFINE
+        yield from nav.follow([along(-survey.reach - _BEHIND_M)])
+        nav.show(Phase.REFINE)
         end = along(survey.reach + _BEYOND_M)
         spacing = max(_SPACING_M, survey.reach / _READINGS_PER_REACH)
-        yield from pilot.follow([end], partial(pilot.speed_for, spacing), until=is_past_the_best)
+        yield from nav.follow([end], partial(nav.speed_for, spacing), until=is_past_the_best)
         return survey.conclude()

@@ -4,41 +4,40 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
-from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.finalists import Finalists
-from uav_relay_search.search.holding.keeper import Keeper
+from uav_relay_search.search.holding.link_watch import LinkWatch
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.listening.sample import Sample
-from uav_relay_search.search.outputs import Best, Phase
-
-# By then the survey is closed, or describes a user who has left.
-_JUDGED = (Phase.APPROACH, Phase.REFINE, Phase.HOLD, Phase.FOLLOW)
+from uav_relay_search.search.outputs import Best
 
 
 class SurveyingStrategy(ABC):
-    def __init__(self, pilot: Pilot, survey: Survey, price: float) -> None:
-        self._pilot, self._survey = pilot, survey
-        self._finalists = Finalists(pilot, survey, price)
-        self._keeper: Keeper | None = None
+    def __init__(self, nav: Navigator, survey: Survey, price: float) -> None:
+        self._nav, self._survey = nav, survey
+        self._finalists = Finalists(nav, survey, price)
+        self._watch: LinkWatch | None = None
+        self._is_exploring = True
 
     @property
     def best(self) -> Best | None:
-        spot = self._keeper.spot if self._keeper else self._finalists.chosen or self._survey.best
-        return Best((*spot.point, self._pilot.mission.altitude), spot.held) if spot else None
+        spot = self._watch.spot if self._watch else self._finalists.chosen or self._survey.best
+        return Best(self._nav.mission.surface.over(spot.point), spot.merit) if spot else None
 
     def observe(self, sample: Sample) -> None:
-        if self._pilot.phase not in _JUDGED:
+        if self._is_exploring:
             self._learn(sample)
             self._survey.add(sample)
 
     def search(self) -> Plan[None]:
         yield from self._explore()
+        self._is_exploring = False
         if self._survey.conclude() is not None:
             yield from self._finalists.choose()
 
     def hold(self, best: Best) -> Plan[None]:
-        self._keeper = Keeper(self._pilot, self._finalists, Spot(best.position[:2], best.rate))
-        yield from self._keeper.keep()
+        self._watch = LinkWatch(self._nav, self._finalists, Spot(best.position[:2], best.rate))
+        yield from self._watch.keep()
 
     @abstractmethod
     def _learn(self, sample: Sample) -> None: ...

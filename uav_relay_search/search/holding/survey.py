@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.area import EVERYWHERE, Disc
-from uav_relay_search.search.flying.pilot import Pilot
+from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.listening.sample import Sample
 
 _CELL_M = 6.0
@@ -24,20 +24,22 @@ _MAX_GAP_M = 50.0
 
 class Spot(NamedTuple):
     point: Vec2
-    held: float
+    merit: float
 
 
 class Survey:
     """Smooths the measured merit along the track, over the distance that the vehicle drifts."""
 
-    def __init__(self, pilot: Pilot, radial_worth: float, area: Disc = EVERYWHERE) -> None:
-        """A metre along a bearing from the user counts as `radial_worth` metres across."""
-        self.area = area
-        self._sigma = max(_SIGMA_PER_DRIFT * pilot.mission.search.drift, _MIN_SIGMA_M)
-        self._radial_discount = 1.0 - radial_worth**2
-        self.reach = 3.0 * self._sigma / radial_worth  # Of track needed on each side of a spot.
+    def __init__(
+        self, nav: Navigator, user: Vec2, radial_weight: float, area: Disc = EVERYWHERE
+    ) -> None:
+        """A metre along a bearing from the user counts as `radial_weight` metres across."""
+        self.user, self.area = user, area
+        self._sigma = max(_SIGMA_PER_DRIFT * nav.mission.search.drift, _MIN_SIGMA_M)
+        self._radial_discount = 1.0 - radial_weight**2
+        self.reach = 3.0 * self._sigma / radial_weight  # Of track needed on each side of a spot.
         self.best: Spot | None = None
-        self._user, self._fence = pilot.user, pilot.fence
+        self._fence = nav.fence
         self._spots: dict[tuple[int, int], Spot] = {}
         self._merits = deque([0.0] * len(_KERNEL), maxlen=len(_KERNEL))
         self._points: deque[Vec2] = deque(maxlen=len(_KERNEL) // 2 + 1)
@@ -47,7 +49,7 @@ class Survey:
 
     @property
     def record(self) -> float:
-        return self.best.held if self.best else 0.0
+        return self.best.merit if self.best else 0.0
 
     @property
     def spots(self) -> list[Spot]:
@@ -59,9 +61,9 @@ class Survey:
             return
         (east, north), (to_east, to_north) = last.point, sample.point
         length = math.dist(last.point, sample.point)
-        radial = math.dist(sample.point, self._user) - math.dist(last.point, self._user)
-        worth = math.sqrt(max(length**2 - self._radial_discount * radial**2, 0.0))
-        bins = left = worth * _BINS_PER_SIGMA / self._sigma
+        radial = math.dist(sample.point, self.user) - math.dist(last.point, self.user)
+        metres = math.sqrt(max(length**2 - self._radial_discount * radial**2, 0.0))
+        bins = left = metres * _BINS_PER_SIGMA / self._sigma
         while left > 0.0:
             part = min(left, 1.0 - self._filled)
             self._sum += part * (last.merit if left - part / 2.0 > bins / 2.0 else sample.merit)
@@ -87,14 +89,14 @@ class Survey:
             for cell, spot in self._spots.items()
             if math.dist(spot.point, centre) > radius
         }
-        self.best = max(self._spots.values(), key=attrgetter('held'), default=None)
+        self.best = max(self._spots.values(), key=attrgetter('merit'), default=None)
 
     def _put(self, spot: Spot) -> None:
         cell = (int(spot.point[0] // _CELL_M), int(spot.point[1] // _CELL_M))
         known = self._spots.get(cell)
-        if (known is None or spot.held > known.held) and self._allows(spot.point):
+        if (known is None or spot.merit > known.merit) and self._allows(spot.point):
             self._spots[cell] = spot
-            if spot.held > self.record:
+            if spot.merit > self.record:
                 self.best = spot
 
     def _allows(self, point: Vec2) -> bool:
@@ -104,6 +106,6 @@ class Survey:
         self._merits.append(self._sum)
         self._points.append(point)
         self._filled = self._sum = 0.0
-        held = sum(map(mul, self._merits, _KERNEL))
-        if held > max(0.5 * self.record, 1e-6):
-            self._put(Spot(self._points[0], held))
+        merit = sum(map(mul, self._merits, _KERNEL))
+        if merit > max(0.5 * self.record, 1e-6):
+            self._put(Spot(self._points[0], merit))

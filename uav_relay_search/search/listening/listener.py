@@ -14,9 +14,6 @@ from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
 from uav_relay_search.search.listening.sample import Level, Sample
 
-# Readings from another height say little about the shadows at the mission's. The supervisor keeps
-# the same band, so that there is no height at which the vehicle flies deaf.
-ALTITUDE_TOLERANCE_M = 5.0
 # Shadowing changes within the metres that a vehicle drifts, so signal to spare has a worth.
 _DIP_SIGMAS = 0.6
 _DIP_CHANCE = 0.1
@@ -27,7 +24,7 @@ class Listener:
         rician_k_db = mission.segments.rician_k_db
         self.learner = ModelLearner(SegmentModel.of(mission), rician_k_db)
         self.backhaul_learner = ModelLearner(SegmentModel.of_backhaul(mission), rician_k_db)
-        self._mission = mission
+        self._mission, self._user_at = mission, mission.user_enu[:2]
         self._budget = LinkBudget(mission)
         self._users = [Receiver(mission, u, poses, self.learner) for u in mission.users_enu]
         self._backhaul = None
@@ -88,6 +85,7 @@ class Listener:
             self._backhaul.add(t - self._mission.backhaul.latency, gain_db)
 
     def move(self, centre: Vec2) -> None:
+        self._user_at = centre
         for receiver, user in zip(self._users, self._mission.users_about(centre), strict=True):
             receiver.antenna = user
 
@@ -96,7 +94,7 @@ class Listener:
         for receiver in self._users:
             receiver.advance(now - self._mission.signal.latency, dt)
         while (newest := self._next_round()) is not None:
-            if abs(newest.position[2] - self._mission.altitude) <= ALTITUDE_TOLERANCE_M:
+            if self._mission.surface.is_near(newest.position):
                 self._rounds.append((newest, list(self._latest)))
         if self._backhaul is not None:
             self._backhaul.advance(now - self._mission.backhaul.latency, dt)
@@ -139,7 +137,7 @@ class Listener:
                 merit -= _DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
         segments, gains_db = zip(*users, strict=True)
         user = Level(median_low(segments), sorted(gains_db)[len(users) // 2])
-        return Sample(at.t, (east, north), user, level, snr, merit / len(users))
+        return Sample(at.t, (east, north), self._user_at, user, level, snr, merit / len(users))
 
     def _dipped_db(self, level: Level, learner: ModelLearner) -> float:
         sigma_db = self._mission.segments.sigma_db[level.segment - 1]

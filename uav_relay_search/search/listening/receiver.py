@@ -9,6 +9,7 @@ from typing import NamedTuple
 from uav_relay_search.channel.detector import SegmentDetector
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.frames import Vec3
+from uav_relay_search.maps.surface import slant_range
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.poses import PoseHistory
 
@@ -127,7 +128,7 @@ class Receiver:
             reading = Reading(t, position, self.detector.update_silent(), _SILENT_POWER)
         else:
             moved = math.dist(position, self._window[-1].position) if self._window else 0.0
-            distance = max(math.dist(position, self.antenna), 1.0)
+            distance = slant_range(self.antenna, position)
             segment = self.detector.update(
                 self._learner.model, gain_db, distance, moved, abs(t - self._placed_t)
             )
@@ -160,7 +161,7 @@ class Receiver:
             # Where readings are lost below the noise, those that remain flatter the channel.
             if min(powers) > _SILENT_POWER:
                 middle = stretch[len(stretch) // 2].position
-                distance = max(math.dist(middle, self.antenna), 1.0)
+                distance = slant_range(self.antenna, middle)
                 self._learner.add(distance, middle[2] - self.antenna[2], powers)
             stretch.clear()
         elif len(stretch) > 1024:  # Hovering teaches nothing new.

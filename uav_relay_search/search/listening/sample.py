@@ -22,6 +22,7 @@ class Level(NamedTuple):
 class Sample(NamedTuple):
     t: float
     point: Vec2
+    user_at: Vec2  # Where the user, or the centre of a cluster, was taken to be.
     user: Level  # Of a cluster, the majority's segment and the median gain.
     backhaul: Level | None  # None unless it is measured.
     backhaul_snr: float  # Measured, or else by eq. (1).

@@ -84,7 +84,7 @@ class Algorithm1:
         """Keep the record. Every segment competes, which covers the final comparison, step 6."""
         merit = self._landscape.merit_at(segment, point, backhaul_snr)
         if (self.best is None or merit > self.best.rate) and self._fence.inside(*point):
-            self.best = Best((*point, self._mission.altitude), merit)
+            self.best = Best(self._mission.surface.over(point), merit)
 
     def _axis(self) -> Generator[Leg, list[Sighting], list[float]]:
         """Step 1: the critical points of eq. (14). None lies beyond the farthest peak."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.flying.pilot import STILL, Pilot, Plan
+from uav_relay_search.search.flying.navigator import STILL, Navigator, Plan
+from uav_relay_search.search.knowing.trail import Trail
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
 from uav_relay_search.search.paper.algorithm1 import Algorithm1, Leg, Sighting
@@ -17,9 +18,9 @@ _OVERSHOOT_STEPS = 1.5
 class PaperStrategy:
     FIRST_PHASE = Phase.AXIS
 
-    def __init__(self, pilot: Pilot) -> None:
-        self._pilot = pilot
-        self._algorithm = Algorithm1(pilot.mission, pilot.user, pilot.fence)
+    def __init__(self, nav: Navigator, user: Vec2, trail: Trail) -> None:
+        self._nav = nav
+        self._algorithm = Algorithm1(nav.mission, user, nav.fence)
         self._heard = False
 
     @property
@@ -33,7 +34,7 @@ class PaperStrategy:
         legs = self._algorithm.legs()
         leg: Leg | None = next(legs)
         while leg is not None:
-            self._pilot.phase = leg.phase
+            self._nav.show(leg.phase)
             seen = yield from self._fly(leg)
             try:
                 leg = legs.send(seen) if self._heard else None
@@ -42,23 +43,23 @@ class PaperStrategy:
 
     def hold(self, best: Best) -> Plan[None]:
         """The paper ends here; it never looks at the link again."""
-        yield from self._pilot.hover(best.position[:2], until=lambda: False)
+        yield from self._nav.hover(best.position[:2], until=lambda: False)
 
     def _fly(self, leg: Leg) -> Plan[list[Sighting]]:
-        pilot, search = self._pilot, self._pilot.mission.search
-        yield from pilot.follow([leg.start], within=0.1)
+        nav, search = self._nav, self._nav.mission.search
+        yield from nav.follow([leg.start], within=0.1)
         log = _LegLog(leg, self._algorithm)
         braking = math.sqrt(2.0 * search.acceleration * _OVERSHOOT_STEPS * search.step)
 
         def speed() -> float:
-            return math.inf if leg.phase is Phase.AXIS else min(braking, pilot.speed_for(log.gap))
+            return math.inf if leg.phase is Phase.AXIS else min(braking, nav.speed_for(log.gap))
 
-        if not (yield from pilot.follow(leg.points, speed, until=lambda: log.add(pilot.samples))):
-            yield from pilot.arrive(leg.points[-1])
-            while not pilot.samples:
+        if not (yield from nav.follow(leg.points, speed, until=lambda: log.add(nav.samples))):
+            yield from nav.arrive(leg.points[-1])
+            while not nav.samples:
                 yield STILL
-            if not log.add(pilot.samples):
-                log.close(pilot.samples[-1])
+            if not log.add(nav.samples):
+                log.close(nav.samples[-1])
         return log.seen
 
 

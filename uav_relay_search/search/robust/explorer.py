@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.listening.sample import Sample
-from uav_relay_search.search.robust.prospects import LUCK_DB, MARGIN, Prospects
+from uav_relay_search.search.robust.prospects import EXCESS_DB, MARGIN, Prospects
 from uav_relay_search.search.robust.wedge import Wedge
 
 # The axis is flown in a slight weave: a sliver along it must not pass for a wide wedge.
@@ -28,9 +28,9 @@ _MAX_FUTILE_CHASES = 2
 
 
 class Explorer:
-    def __init__(self, pilot: Pilot, survey: Survey) -> None:
-        self._pilot, self._survey = pilot, survey
-        self._prospects = Prospects(pilot, survey)
+    def __init__(self, nav: Navigator, survey: Survey) -> None:
+        self._nav, self._survey = nav, survey
+        self._prospects = Prospects(nav, survey)
         self._polar = self._prospects.polar
         self._run: list[Sample] = []
         self._axis_is_lit = False
@@ -38,33 +38,33 @@ class Explorer:
 
     def axis(self) -> Plan[None]:
         """From as far out as line of sight could pay, until the rest cannot win."""
-        pilot, prospects = self._pilot, self._prospects
-        outer = prospects.landscape.peak(1, 0.0, 1.5 * LUCK_DB)
+        nav, prospects = self._nav, self._prospects
+        outer = prospects.landscape.peak(1, 0.0, 1.5 * EXCESS_DB)
         along = np.linspace(outer, 0.0, int(outer / 4.0) + 2)
         aside = _WEAVE_M * np.sin(math.tau * (outer - along) / _WEAVE_LENGTH_M)
         aside *= np.minimum(2.0 * along / _WEAVE_LENGTH_M, 1.0)
         points = self._polar.path(np.hypot(along, aside), np.arctan2(aside, along))
 
         def cannot_win() -> bool:
-            if math.dist(pilot.position, self._polar.user) > outer:
+            if math.dist(nav.position, self._polar.user) > outer:
                 return False
-            return prospects.ceiling(pilot.stopping_point) < self._survey.record
+            return prospects.ceiling(nav.stopping_point) < self._survey.record
 
-        yield from pilot.follow(points, until=cannot_win)
-        self._axis_is_lit = pilot.listener.segment == 1
+        yield from nav.follow(points, until=cannot_win)
+        self._axis_is_lit = nav.listener.segment == 1
 
     def branch(self, side: float) -> Plan[None]:
         """`side` is 1 for counter-clockwise, the paper's right, and -1 for its left."""
-        pilot, survey = self._pilot, self._survey
+        nav, survey = self._nav, self._survey
         theta, last_lit = 0.0, 0.0 if self._axis_is_lit else -math.inf
         while arc := self._prospects.arc(side, theta, last_lit):
             record = survey.record
             if not (yield from self._sweep(arc)):
                 return
-            rho, reached = self._polar.of(*pilot.position)
+            rho, reached = self._polar.of(*nav.position)
             theta = max(side * reached, theta + _SWEEP_SPACING_M / max(rho, _JOIN_M))
             if self._run:
-                wedge = Wedge(pilot, self._prospects, self._run, side)
+                wedge = Wedge(nav, self._prospects, self._run, side)
                 yield from wedge.follow()
                 rho, tip = self._polar.of(*wedge.tip)
                 if survey.record > record * (1.0 + _ADVANCE):
@@ -76,13 +76,13 @@ class Explorer:
 
     def _sweep(self, arc: list[Vec2]) -> Plan[bool]:
         """Return true on entering a wedge, then in `_run`, or if the record outgrows the arc."""
-        pilot, survey = self._pilot, self._survey
+        nav, survey = self._nav, self._survey
         level = survey.record * (1.0 + MARGIN)
         self._run = []
 
         def found() -> bool:
-            for sample in pilot.samples:
-                if sample.user.segment == pilot.mission.segment_count:
+            for sample in nav.samples:
+                if sample.user.segment == nav.mission.segment_count:
                     self._futile_chases = 0
                 # A wide lit area may offer nothing outward at any bearing.
                 if self._futile_chases >= _MAX_FUTILE_CHASES:
@@ -92,13 +92,13 @@ class Explorer:
                     return True
             return not self._run and survey.record > level
 
-        if math.dist(pilot.position, arc[0]) > _JOIN_M:
-            yield from pilot.follow(arc[:1], within=_JOIN_M)
-        speed = partial(pilot.speed_for, _SWEEP_SPACING_M)
-        return (yield from pilot.follow(arc, speed, until=found, within=_JOIN_M / 3.0))
+        if math.dist(nav.position, arc[0]) > _JOIN_M:
+            yield from nav.follow(arc[:1], within=_JOIN_M)
+        speed = partial(nav.speed_for, _SWEEP_SPACING_M)
+        return (yield from nav.follow(arc, speed, until=found, within=_JOIN_M / 3.0))
 
     def _is_wide(self) -> bool:
-        spacing = self._pilot.listener.period * math.hypot(*self._pilot.guidance.velocity)
+        spacing = self._nav.listener.period * math.hypot(*self._nav.velocity)
         width = math.dist(self._run[0].point, self._run[-1].point) + spacing
         rho, theta = self._polar.of(*self._run[0].point)
         far = max(rho, self._polar.span * math.cos(theta) / 2.0)

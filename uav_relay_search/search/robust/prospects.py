@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
-from uav_relay_search.search.flying.pilot import Pilot
+from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.landscape import Landscape
 from uav_relay_search.search.listening.sample import Sample
@@ -23,7 +23,7 @@ _WEDGE_REACH_M = 250.0
 _NEIGHBOURS_PER_RADIAN = 1.5
 _NEIGHBOURHOOD = 0.4
 # Shadowing makes some spots this much better than their segment's mean.
-LUCK_DB = 2.0
+EXCESS_DB = 2.0
 # A sample is lit if it comes this near the record.
 _NEAR_RECORD = 0.96
 # A wedge is worth following if the signal has this much to spare, whatever its segment,
@@ -36,9 +36,9 @@ _ALONG_RAY = np.linspace(0.0, 1.0, 16)[:, None]
 
 
 class Prospects:
-    def __init__(self, pilot: Pilot, survey: Survey) -> None:
-        self._pilot, self._survey, self._learner = pilot, survey, pilot.listener.learner
-        self._landscape = Landscape(pilot.mission, self._learner.model, pilot.user)
+    def __init__(self, nav: Navigator, survey: Survey) -> None:
+        self._nav, self._survey, self._learner = nav, survey, nav.listener.learner
+        self._landscape = Landscape(nav.mission, self._learner.model, survey.user)
         self.polar = self._landscape.polar
 
     @property
@@ -68,18 +68,18 @@ class Prospects:
 
     def arc(self, side: float, theta_from: float, last_lit: float) -> list[Vec2]:
         """The contour above the record, for as far as the likely gain pays for the flight."""
-        best, polar, here = self._survey.best, self.polar, self._pilot.position
+        best, polar, here = self._survey.best, self.polar, self._nav.position
         if best is None:
             return []
         self._learner.refit(least_new=1)
         # The contour of a very poor record would pass behind the user.
         floor = self.landscape.merit_at(1, polar.point(min(_NEAREST_M, polar.span / 4.0), 0.0))
-        rho, theta = self._contour(max(best.held * (1.0 + MARGIN), floor), theta_from)
-        rho, theta = self._landscape.pushed_inside(self._pilot.fence, rho, theta, side)
+        rho, theta = self._contour(max(best.merit * (1.0 + MARGIN), floor), theta_from)
+        rho, theta = self._landscape.pushed_inside(self._nav.fence, rho, theta, side)
         if len(rho) < 2:
             return []
         east, north = polar.points(rho, side * theta)
-        gain = np.maximum(self._potential(rho, side * theta) / best.held - 1.0, 0.0)
+        gain = np.maximum(self._potential(rho, side * theta) / best.merit - 1.0, 0.0)
         chance = _WEDGES_PER_RADIAN * np.minimum(_WEDGE_REACH_M / np.maximum(rho, 1.0), 1.0)
         chance += _NEIGHBOURS_PER_RADIAN * np.exp(-np.abs(theta - last_lit) / _NEIGHBOURHOOD)
         value = np.cumsum(gain * chance * np.gradient(theta))
@@ -104,11 +104,11 @@ class Prospects:
     def _potential(self, rho: Array, theta: Array) -> Array:
         """The best merit beyond each point on its bearing, were that lit all the way."""
         rays = rho + _ALONG_RAY * np.maximum(self.polar.span * np.cos(theta) - rho, 0.0)
-        allowed = self._pilot.fence.inside_each(*self.polar.points(rays, theta))
-        return np.asarray((self.landscape.merits(1, rays, theta, LUCK_DB) * allowed).max(axis=0))
+        allowed = self._nav.fence.inside_each(*self.polar.points(rays, theta))
+        return np.asarray((self.landscape.merits(1, rays, theta, EXCESS_DB) * allowed).max(axis=0))
 
     def _lit_mean_db(self, sample: Sample) -> float:
-        if sample.user.segment == self._pilot.mission.segment_count:
+        if sample.user.segment == self._nav.mission.segment_count:
             return -math.inf
         distance = self._landscape.distance(math.dist(sample.point, self.polar.user))
         return self._learner.model.gain_db(sample.user.segment, distance)

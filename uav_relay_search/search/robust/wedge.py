@@ -12,9 +12,9 @@ import math
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.guidance import approach_speed
-from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.listening.sample import Sample
-from uav_relay_search.search.robust.prospects import LUCK_DB, Prospects
+from uav_relay_search.search.robust.prospects import EXCESS_DB, Prospects
 
 _AMPLITUDE_M = 7.0
 _SIDEWAYS_SHARE = 0.35
@@ -31,10 +31,10 @@ class Wedge:
     """Points are complex numbers, east + j north, so that turning is multiplying."""
 
     def __init__(
-        self, pilot: Pilot, prospects: Prospects, entry: list[Sample], side: float
+        self, nav: Navigator, prospects: Prospects, entry: list[Sample], side: float
     ) -> None:
         """`entry` holds the first lit samples, met while circling the user to `side`."""
-        self._pilot, self._prospects, self._side = pilot, prospects, side
+        self._nav, self._prospects, self._side = nav, prospects, side
         self._user = complex(*prospects.polar.user)
         self._lit = [complex(*sample.point) for sample in entry]
         self._ahead = _unit(self._lit[0] - self._user)
@@ -47,19 +47,19 @@ class Wedge:
 
     def follow(self) -> Plan[None]:
         """Return where the light ends, or where flying on would not pay even in it."""
-        pilot, prospects = self._pilot, self._prospects
+        nav, prospects = self._nav, self._prospects
         while True:
             bearing = prospects.polar.of(self._centre.real, self._centre.imag)[1]
-            peak = prospects.landscape.peak(1, bearing, LUCK_DB)
+            peak = prospects.landscape.peak(1, bearing, EXCESS_DB)
             farthest = prospects.polar.span * math.cos(bearing)  # Proposition 2.
-            deadline = pilot.clock + _MAX_PASS_S
-            while self._side * self._aside(complex(*pilot.position)) < _AMPLITUDE_M - 1.0:
+            deadline = nav.clock + _MAX_PASS_S
+            while self._side * self._aside(complex(*nav.position)) < _AMPLITUDE_M - 1.0:
                 yield self._velocity()
                 self._observe()
-                rho = math.dist(pilot.position, prospects.polar.user)
+                rho = math.dist(nav.position, prospects.polar.user)
                 # Past the model's peak, only a signal that still sets records leads on.
                 beyond = rho > farthest or (rho > peak and not self._gaining)
-                blocked = pilot.interrupted or pilot.clock > deadline
+                blocked = nav.interrupted or nav.clock > deadline
                 if beyond or blocked or self._dark_m > _DARK_M:
                     return
             if not self._recentre():
@@ -70,9 +70,9 @@ class Wedge:
         return ((point - self._centre) / self._ahead).imag
 
     def _velocity(self) -> Vec2:
-        pilot, limits = self._pilot, self._pilot.mission.search
-        speed = min(limits.speed, pilot.speed_for(_SPACING_M))
-        aside = self._aside(complex(*pilot.position))
+        nav, limits = self._nav, self._nav.mission.search
+        speed = min(limits.speed, nav.speed_for(_SPACING_M))
+        aside = self._aside(complex(*nav.position))
         # Outside the weave, getting back into the wedge comes before getting on.
         astray = min(max(abs(aside) / _AMPLITUDE_M - 1.0, 0.0), 1.0)
         sideways = min(
@@ -84,7 +84,7 @@ class Wedge:
         return (velocity.real, velocity.imag)
 
     def _observe(self) -> None:
-        for sample in self._pilot.samples:
+        for sample in self._nav.samples:
             point = complex(*sample.point)
             self._gaining = self._prospects.is_record(sample)
             if self._prospects.is_lit(sample):

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.channel.objective import capacity
-from uav_relay_search.frames import Array
+from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.mission import Mission
 from uav_relay_search.search.area import Disc
-from uav_relay_search.search.flying.pilot import Pilot
+from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.scout.hop import HopBelief, Odds
-from uav_relay_search.search.scout.trail import Trail
+from uav_relay_search.search.scout.passes import Passes
 
 # Odds are worked out for this many rates to beat, from the best so far upward.
 AIMS = 7
@@ -22,14 +23,14 @@ DRAW_M = 25.0
 # A hovering vehicle wanders off a peak, and so holds this much less.
 _HOLD_LOSS_DB = 0.2
 # The aims lie from this far below to this far above the best that sight of both ends gives.
-_LOWEST_DB, _LUCK_DB = 36.0, 5.0
+_LOWEST_DB, _EXCESS_DB = 36.0, 5.0
 # Beating a rate of nearly nothing is no great win. It counts as this, or this share of the top.
 _LEAST_RATE, _LEAST_SHARE = 1.0, 0.2
 # Within about this distance of the trail, the survey has seen what there is.
 _SEEN_M = 4.0
 
 
-class Winnings(NamedTuple):
+class Improvement(NamedTuple):
     """By aim and point: the share by which the rate there is expected to beat the aim."""
 
     total: Array
@@ -40,47 +41,30 @@ class Winnings(NamedTuple):
 class Forecast:
     """Points are columns, counted from the centre of the area."""
 
-    def __init__(self, pilot: Pilot, trail: Trail, area: Disc) -> None:
-        mission, listener, link = pilot.mission, pilot.listener, pilot.mission.link
-        self._trail, self._listener = trail, listener
-        self._amplifies = link.objective == 'amplify_forward'
-        (east, north), base = area.centre, mission.base_enu
-        user = (pilot.user[0] - east, pilot.user[1] - north, mission.user_enu[2])
-        base_margin_db = mission.base_station.power_dbm - link.noise_dbm
-        self._user = HopBelief(
-            mission,
-            user,
-            link.uav_power_dbm - link.noise_dbm,
-            link.noise_dbm - mission.user_power_dbm,
-            listener.learner,
-            0,
-        )
-        self._backhaul = HopBelief(
-            mission,
-            (base[0] - east, base[1] - north, base[2]),
-            base_margin_db,
-            -base_margin_db,
-            listener.backhaul_learner,
-            1,
-        )
+    def __init__(
+        self, mission: Mission, listener: Listener, user: Vec2, passes: Passes, area: Disc
+    ) -> None:
+        self._passes, self._listener = passes, listener
+        self._amplifies = mission.link.objective == 'amplify_forward'
+        self._user = HopBelief(mission, 0, mission.antenna_at(user), area.centre, listener.learner)
+        base, learner = mission.base_enu, listener.backhaul_learner
+        self._backhaul = HopBelief(mission, 1, base, area.centre, learner)
         self.hops = [self._user, self._backhaul] if mission.measures_backhaul else [self._user]
-        self._along = np.linspace(
-            0.0, math.dist(user[:2], (base[0] - east, base[1] - north)), 33, dtype=np.float32
-        )
+        self._along = np.linspace(0.0, math.dist(user, base[:2]), 33, dtype=np.float32)
         self._aims_db = self._above = np.zeros((AIMS, 1), np.float32)
 
     def learn(self, best_rate: float, turn: int) -> Iterator[None]:
         """Take in the trail, and set the aims from that rate upward. It pauses between parts."""
         (self._listener.learner, self._listener.backhaul_learner)[turn].refit(least_new=12)
         yield
-        self.hops[turn].learn_sight(self._trail)
+        self.hops[turn].learn_sight(self._passes)
         yield
         for hop in self.hops:
-            hop.learn_levels(self._trail)
+            hop.learn_levels(self._passes)
         clear_db = np.minimum(
             self._user.sight_snr_db(self._along), self._backhaul.sight_snr_db(self._along[::-1])
         )
-        top_db = float(clear_db.max()) + _LUCK_DB
+        top_db = float(clear_db.max()) + _EXCESS_DB
         best_db = max(10.0 * math.log10(2.0**best_rate - 1.0 + 1e-9), top_db - _LOWEST_DB)
         aims_db = best_db + max(top_db - best_db, 2.0) * np.linspace(0.0, 1.0, AIMS) ** 1.3
         rates = capacity(10.0 ** (aims_db / 10.0))
@@ -94,8 +78,8 @@ class Forecast:
         self._aims_db = aims_db.astype(np.float32)[:, None] + _HOLD_LOSS_DB
         yield
 
-    def winnings(self, points: Array) -> Generator[None, None, Winnings]:
-        marks, distance, passes = self._trail.nearest(points)
+    def improvement(self, points: Array) -> Generator[None, None, Improvement]:
+        marks, distance, covered = self._passes.nearest(points)
         odds = [hop.odds(points, marks, distance) for hop in self.hops]
         if len(odds) == 1:
             odds.append(self._modelled_backhaul(points))
@@ -104,12 +88,12 @@ class Forecast:
         (user_sight, user), (base_sight, base) = (
             each.above(need) for each, need in zip(odds, needs, strict=True)
         )
-        new = (1.0 - np.exp(-np.square(distance / _SEEN_M))) * np.exp(-np.square(passes))
+        new = (1.0 - np.exp(-np.square(distance / _SEEN_M))) * np.exp(-np.square(covered))
         parts = [user_sight * base, base_sight * user][: len(self.hops)]
         total, *in_sight = (
             self._above @ np.maximum(chance, 1e-12) * new for chance in (user * base, *parts)
         )
-        return Winnings(total, in_sight, [each.sight for each in odds[: len(self.hops)]])
+        return Improvement(total, in_sight, [each.sight for each in odds[: len(self.hops)]])
 
     def _modelled_backhaul(self, points: Array) -> Odds:
         snr_db = self._backhaul.sight_snr_db(np.hypot(*(points - self._backhaul.end)))

@@ -11,12 +11,12 @@ import numpy as np
 from uav_relay_search.channel.chain import CORRELATION_M
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.receiver import HEARD_DB
+from uav_relay_search.search.scout.passes import Passes
 from uav_relay_search.search.scout.shadow import Shadow, blended
-from uav_relay_search.search.scout.sight import Sight, bearing_index
-from uav_relay_search.search.scout.trail import Trail
+from uav_relay_search.search.scout.sight import ANGLES, Sight, bearing_index
 
 # The best spot in a shadow is still this far below line of sight.
 _SHADOW_CAP_DB = 3.0
@@ -29,7 +29,7 @@ _LEAST_SPREAD_DB = 0.1
 _SIGHT_MARKS = 2
 # A lucky patch is climbed to its top, which lies this many spreads above where it was met.
 _CLIMB = 0.25
-# This share of a mark's luck is the place's own; the rest is fading and the vehicle's drift.
+# This share of a mark's excess over the model is the place's own; the rest is fading and drift.
 _ALIKE = 0.9
 
 
@@ -62,56 +62,59 @@ class Odds(NamedTuple):
 
 
 class HopBelief:
-    """The link to one end, whose `antenna` counts from the centre of the trail's area."""
+    """The link to one end: the user's for `row` 0, the base station's for 1.
+
+    Points are (2, n) metres from `centre`, and every other array is by point or by mark.
+    """
 
     def __init__(
-        self,
-        mission: Mission,
-        antenna: Vec3,
-        margin_db: float,
-        floor_db: float,
-        learner: ModelLearner,
-        row: int,
+        self, mission: Mission, row: int, antenna: Vec3, centre: Vec2, learner: ModelLearner
     ) -> None:
-        """A gain plus `margin_db` is an SNR; below a gain of `floor_db` a radio may be silent."""
-        self.end = np.array(antenna[:2], np.float32)[:, None]
-        self._height_squared = max((mission.altitude - antenna[2]) ** 2, 1.0)
-        self._margin_db, self._floor_db = margin_db, floor_db
+        self.end = np.subtract(antenna[:2], centre).astype(np.float32)[:, None]
+        self._surface, self._antenna = mission.surface, antenna
+        noise_dbm, base_dbm = mission.link.noise_dbm, mission.base_station.power_dbm
+        # A gain plus the margin is an SNR; below the floor a radio may be silent.
+        self._margin_db = (mission.link.uav_power_dbm, base_dbm)[row] - noise_dbm
+        self._floor_db = noise_dbm - (mission.user_power_dbm, base_dbm)[row]
         self._learner, self._row = learner, row
         self.sight = Sight(mission.altitude, antenna[2])
+        if (buildings := mission.maps.buildings) is not None:
+            self.sight.guess(
+                buildings.sight_radii(antenna, mission.surface.over(antenna)[2], ANGLES)
+            )
         self._shadow = Shadow(mission.altitude, max(mission.segments.sigma_db[1:]))
         self._sight_sigma_db = self._sight_spread = mission.segments.sigma_db[0]
         self._model: SegmentModel = learner.hopeful
         self._sight_shift = 0.0
-        self._in_sight = self._luck = np.zeros(1, np.float32)  # For each mark.
+        self._in_sight = self._excess_db = np.zeros(1, np.float32)  # For each mark.
 
-    def learn_sight(self, trail: Trail) -> None:
-        bearing, rho, in_sight, gain_db = self._marks(trail)
+    def learn_sight(self, passes: Passes) -> None:
+        bearing, rho, in_sight, gain_db = self._marks(passes)
         self._model = self._learner.hopeful
         # Where even line of sight would not be heard, silence says nothing.
         telling = (gain_db > HEARD_DB) | (self._means(rho)[0] > self._floor_db + _UNHEARD_DB)
         self.sight.update(bearing[telling], rho[telling], in_sight[telling])
 
-    def learn_levels(self, trail: Trail) -> None:
-        bearing, rho, in_sight, gain_db = self._marks(trail)
+    def learn_levels(self, passes: Passes) -> None:
+        bearing, rho, in_sight, gain_db = self._marks(passes)
         sight_db, shadow_db = self._means(rho)
         heard = gain_db > HEARD_DB
         gain_db = np.where(heard, gain_db, np.minimum(shadow_db, self._floor_db - _UNHEARD_DB))
-        luck = gain_db - sight_db
-        self._sight_shift = blended(0.0, luck[in_sight], _SIGHT_MARKS)
-        luck -= self._sight_shift
-        scatter = np.minimum(np.abs(luck[in_sight]), 8.0) * math.sqrt(math.pi / 2.0)
+        excess_db = gain_db - sight_db
+        self._sight_shift = blended(0.0, excess_db[in_sight], _SIGHT_MARKS)
+        excess_db -= self._sight_shift
+        scatter = np.minimum(np.abs(excess_db[in_sight]), 8.0) * math.sqrt(math.pi / 2.0)
         self._sight_spread = blended(self._sight_sigma_db, scatter, _SIGHT_MARKS)
         dark = ~in_sight
-        luck[dark] = self._shadow.update(
+        excess_db[dark] = self._shadow.update(
             np.flatnonzero(dark),
             bearing[dark],
             rho[dark],
             (gain_db - shadow_db)[dark],
             heard[dark],
-            trail.first[: trail.count][dark],
+            passes.first[: passes.count][dark],
         )
-        self._in_sight, self._luck = in_sight.astype(np.float32), luck
+        self._in_sight, self._excess_db = in_sight.astype(np.float32), excess_db
 
     def sight_snr_db(self, rho: Array) -> Array:
         return self._means(rho)[0] + (self._sight_shift + self._margin_db)
@@ -121,29 +124,27 @@ class HopBelief:
         bearing, rho = self._polar(points)
         sight_db, shadow_db = self._means(rho)
         sight_db += self._sight_shift + self._margin_db
-        seen, luck = self._in_sight.take(marks, mode='clip'), self._luck.take(marks, mode='clip')
+        seen, excess_db = (
+            self._in_sight.take(marks, mode='clip'),
+            self._excess_db.take(marks, mode='clip'),
+        )
         sight = self.sight.chance(bearing, rho)
         sight += (seen - sight) * np.exp(-distance / _EDGE_M)
         alike = _ALIKE * np.exp(-distance / CORRELATION_M)
         as_sight, as_shadow = alike * seen, alike * (1.0 - seen)
         shift, spread = self._shadow.at(bearing, rho)
-        shadow_db += shift + as_shadow * luck + _CLIMB * spread * (1.0 - alike)
+        shadow_db += shift + as_shadow * excess_db + _CLIMB * spread * (1.0 - alike)
         return Odds(
             sight,
-            sight_db + as_sight * luck,
+            sight_db + as_sight * excess_db,
             self._sight_spread * np.sqrt(1.0 - as_sight**2) + _LEAST_SPREAD_DB,
             shadow_db + self._margin_db,
             spread * np.sqrt(1.0 - as_shadow**2) + _LEAST_SPREAD_DB,
             sight_db - _SHADOW_CAP_DB,
         )
 
-    def _marks(self, trail: Trail) -> tuple[Array, Array, Array, Array]:
-        row, count = self._row, trail.count
-        return (
-            *self._polar(trail.points[:, :count]),
-            trail.in_sight[row, :count],
-            trail.gain_db[row, :count],
-        )
+    def _marks(self, passes: Passes) -> tuple[Array, Array, Array, Array]:
+        return (*self._polar(passes.points[:, : passes.count]), *passes.levels(self._row))
 
     def _polar(self, points: Array) -> tuple[Array, Array]:
         east, north = points - self.end
@@ -151,7 +152,10 @@ class HopBelief:
 
     def _means(self, rho: Array) -> tuple[Array, Array]:
         """The gain in line of sight, and in the mean of all other segments."""
-        model, decades = self._model, 5.0 * np.log10(rho * rho + self._height_squared)
+        model, decades = (
+            self._model,
+            5.0 * np.log10(self._surface.range_squared(self._antenna, rho * rho)),
+        )
         alpha, beta = model.alpha, model.log10_beta
         sight_db = 10.0 * beta[0] - alpha[0] * decades
         return sight_db, 10.0 * fmean(beta[1:]) - fmean(alpha[1:]) * decades

@@ -43,7 +43,7 @@ class Legs:
 
     def values(self, forecast: Forecast, ends: Sequence[Rays]) -> Generator[None, None, Array]:
         """By aim and point: what is won on the way there, and along the bearings after."""
-        won = yield from forecast.winnings(self.points)
+        won = yield from forecast.improvement(self.points)
         yield None
         on_the_way = won.total * self._draws
         after = np.zeros_like(on_the_way)

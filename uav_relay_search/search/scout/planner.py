@@ -8,12 +8,12 @@ import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search.area import Disc
-from uav_relay_search.search.flying.pilot import Pilot
+from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
 from uav_relay_search.search.scout.forecast import AIMS, DRAW_M, Forecast
 from uav_relay_search.search.scout.legs import Legs
+from uav_relay_search.search.scout.passes import Passes
 from uav_relay_search.search.scout.rays import Rays
-from uav_relay_search.search.scout.trail import Trail
 
 # Legs are ranked this share of the way from the best rate so far to the highest that still pays.
 _AMBITION = 0.8
@@ -28,9 +28,9 @@ _HOME_M = 12.0
 
 
 class Planner:
-    def __init__(self, pilot: Pilot, trail: Trail, area: Disc) -> None:
-        self._pilot, self._area = pilot, area
-        self._forecast = Forecast(pilot, trail, area)
+    def __init__(self, nav: Navigator, user: Vec2, passes: Passes, area: Disc) -> None:
+        self._nav, self._area = nav, area
+        self._forecast = Forecast(nav.mission, nav.listener, user, passes, area)
         self._ends: list[Rays] = []
         self._plans = 0
 
@@ -46,8 +46,8 @@ class Planner:
 
         `price` is the share of the rate that a metre of flight must be expected to win.
         """
-        yield from self._learn(best.held if best else 0.0, price)
-        here = self._from_centre(self._pilot.stopping_point)
+        yield from self._learn(best.merit if best else 0.0, price)
+        here = self._from_centre(self._nav.stopping_point)
         home = self._from_centre(best.point if best else goal)
         outward = np.hstack([here - rays.end for rays in self._ends])
         ways = np.hstack([self._from_centre(goal) - here, home - here, outward, -outward])
@@ -79,15 +79,15 @@ class Planner:
             yield None
         for turn in [self._plans % len(ends)] if self._plans else range(len(ends)):
             yield from forecast.learn(best_rate, turn)
-            won = yield from forecast.winnings(ends[turn].points)
+            won = yield from forecast.improvement(ends[turn].points)
             ends[turn].value(won.in_sight[turn] / DRAW_M, won.sight[turn], price)
             yield None
         self._plans += 1
 
     def _turning_m(self, directions: Array) -> Array:
-        velocity = np.array(self._pilot.guidance.velocity[:2], np.float32)
+        velocity = np.array(self._nav.velocity, np.float32)
         lost = np.hypot(*velocity) - velocity @ directions
-        return np.asarray(_TURN_M * lost / self._pilot.mission.search.speed)
+        return np.asarray(_TURN_M * lost / self._nav.mission.search.speed)
 
     def _from_centre(self, point: Vec2) -> Array:
         return np.subtract(point, self._area.centre).astype(np.float32)[:, None]
@@ -95,18 +95,18 @@ class Planner:
     def _allowed(self, points: Array) -> Array:
         allowed = points[0] ** 2 + points[1] ** 2 <= self._area.radius**2
         east, north = points[:, allowed] + np.array(self._area.centre)[:, None]
-        allowed[allowed] = self._pilot.fence.inside_each(east, north)
+        allowed[allowed] = self._nav.fence.inside_each(east, north)
         return np.asarray(allowed)
 
 
-def _choice(worth_m: Array, metres: Array, farther: Array) -> int:
-    """`worth_m` is by aim and leg, in the metres that it would pay for.
+def _choice(payoff_m: Array, metres: Array, farther: Array) -> int:
+    """`payoff_m` is by aim and leg, in the metres that it would pay for.
 
     As in Weitzman's rule for opening boxes, a small chance of much comes before a sure little.
     """
-    pays = (worth_m / metres).max(axis=1)
+    pays = (payoff_m / metres).max(axis=1)
     highest = float(np.interp(0.0, -np.log(pays + 1e-9), np.arange(AIMS)))
     low, part = divmod(min(_AMBITION * highest, AIMS - 2.0), 1.0)
-    worth = worth_m[int(low)] ** (1.0 - part) * worth_m[int(low) + 1] ** part
+    payoff = payoff_m[int(low)] ** (1.0 - part) * payoff_m[int(low) + 1] ** part
     # The less there is left to win, the more the way home counts.
-    return int(np.argmax(worth / (metres + farther / (2.0 * max(float(pays[0]), 1.0)))))
+    return int(np.argmax(payoff / (metres + farther / (2.0 * max(float(pays[0]), 1.0)))))

@@ -32,16 +32,16 @@ class Rays:
         self._metres = np.broadcast_to(np.diff(edges).astype(np.float32), self._allowed.shape)[
             self._allowed
         ]
-        self._worth = np.zeros((AIMS, _BEARINGS * (_RADII + 1)), np.float32)
+        self._payoff = np.zeros((AIMS, _BEARINGS * (_RADII + 1)), np.float32)
 
     def value(self, won: Array, sight: Array, price: float) -> None:
         """`won` is per metre, by aim and point. A metre is only paid for if sight lasts so far."""
         net = np.zeros((AIMS, _BEARINGS, _RADII), np.float32)
         net[:, self._allowed] = (won - _OUT_AND_BACK * price * sight) * self._metres
-        worth = np.zeros((AIMS, _BEARINGS, _RADII + 1), np.float32)
+        payoff = np.zeros((AIMS, _BEARINGS, _RADII + 1), np.float32)
         for ring in reversed(range(_RADII)):
-            np.maximum(net[..., ring] + worth[..., ring + 1], 0.0, out=worth[..., ring])
-        self._worth = worth.reshape(AIMS, -1)
+            np.maximum(net[..., ring] + payoff[..., ring + 1], 0.0, out=payoff[..., ring])
+        self._payoff = payoff.reshape(AIMS, -1)
 
     def at(self, points: Array) -> Array:
         east, north = points - self.end
@@ -50,5 +50,5 @@ class Rays:
         ring = np.minimum(_RADII * np.sqrt(np.hypot(east, north) / self._longest), _RADII - 0.01)
         whole = np.floor(ring)
         cell = bearing.astype(np.intp) * (_RADII + 1) + whole.astype(np.intp)
-        inner, outer = self._worth.take(cell, axis=1), self._worth.take(cell + 1, axis=1)
+        inner, outer = self._payoff.take(cell, axis=1), self._payoff.take(cell + 1, axis=1)
         return np.asarray(np.maximum(inner + (ring - whole) * (outer - inner), 0.0))

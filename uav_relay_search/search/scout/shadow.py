@@ -41,27 +41,27 @@ class Shadow:
         self._shift = self._spread = np.zeros(_SECTORS * _RINGS, np.float32)
 
     def update(
-        self, marks: Array, bearing: Array, rho: Array, luck_db: Array, heard: Array, first: Array
+        self, marks: Array, bearing: Array, rho: Array, excess_db: Array, heard: Array, first: Array
     ) -> Array:
         """Take the marks in the shadow, less the model. Return what `at` leaves of that."""
-        luck_db = np.maximum(luck_db, _DEEPEST_DB)
+        excess_db = np.maximum(excess_db, _DEEPEST_DB)
         # The scout lingers where it is lucky, so only first passes are a fair sample.
-        shift, fair = blended(0.0, luck_db[first]), heard & first
-        luck_db = luck_db - shift
-        variance = blended(self._sigma_db**2, luck_db[fair] ** 2) + 0.01
+        shift, fair = blended(0.0, excess_db[first]), heard & first
+        excess_db = excess_db - shift
+        variance = blended(self._sigma_db**2, excess_db[fair] ** 2) + 0.01
         pairs = (marks[_LAG:] - marks[:-_LAG] == _LAG) & fair[_LAG:] & fair[:-_LAG]
-        products = (luck_db[_LAG:] * luck_db[:-_LAG])[pairs] / (variance * _KEPT)
+        products = (excess_db[_LAG:] * excess_db[:-_LAG])[pairs] / (variance * _KEPT)
         streaks = min(max(blended(_USUAL_STREAKS, products), 0.05), 0.85)
         cell = self._cell(bearing, rho)
         counts = np.bincount(cell, minlength=_SECTORS * _RINGS)
-        means = np.bincount(cell, luck_db, _SECTORS * _RINGS) / np.maximum(counts, 1)
+        means = np.bincount(cell, excess_db, _SECTORS * _RINGS) / np.maximum(counts, 1)
         grids = np.stack([counts > 0, means]).astype(np.float32).reshape(2, _SECTORS, _RINGS)
         weight, total = (self._around @ grids @ self._outward).reshape(2, -1)
         # As in kriging: patches are noise to a streak, and so is distance from the marks.
         doubt = weight + (0.5 + 2.0 * (1.0 - streaks) / streaks)
         self._shift = shift + total / doubt
         self._spread = np.sqrt(variance * (1.0 - streaks * weight / doubt))
-        return np.asarray(luck_db + shift - self._shift.take(cell))
+        return np.asarray(excess_db + shift - self._shift.take(cell))
 
     def at(self, bearing: Array, rho: Array) -> tuple[Array, Array]:
         """The mean less the model, and the spread about that, in dB."""

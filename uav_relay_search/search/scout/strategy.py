@@ -8,14 +8,15 @@ from collections.abc import Generator
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.area import WIDENING_M, Disc
-from uav_relay_search.search.flying.pilot import Pilot, Plan
+from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.finalists import longest_choice_m
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Survey
+from uav_relay_search.search.knowing.trail import Trail
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Phase
+from uav_relay_search.search.scout.passes import Passes
 from uav_relay_search.search.scout.planner import Planner
-from uav_relay_search.search.scout.trail import Trail
 
 # The share of the rate that flying one more L must be expected to win, if one end is hidden.
 _PRICE = 0.125
@@ -24,7 +25,7 @@ _PATIENCE = 2.2
 # and after this many the search ends. A shorter span counts as this one, the size of a few blocks.
 _LONGEST, _SHORTEST_SPAN_M = 4.5, 200.0
 # An error in height moves a shadow's edge along the bearing, so more room is kept that way.
-_RADIAL_WORTH = 0.85
+_RADIAL_WEIGHT = 0.85
 # Turns and crossings overshoot by this much, and must stay inside the search area too.
 _ROOM_M = 10.0
 # A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
@@ -52,62 +53,62 @@ def scouting_speed(mission: Mission, period: float) -> float:
 class ScoutStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.SCOUT
 
-    def __init__(self, pilot: Pilot) -> None:
-        base = pilot.mission.base_enu[:2]
-        self._span = max(math.dist(pilot.user, base), _SHORTEST_SPAN_M)
-        area = Disc.between(pilot.user, base).narrowed(_ROOM_M)
-        super().__init__(pilot, Survey(pilot, _RADIAL_WORTH, area), _PRICE / 2.5)
-        self._trail = Trail(area)
-        self._planner = Planner(pilot, self._trail, area)
+    def __init__(self, nav: Navigator, user: Vec2, trail: Trail) -> None:
+        base = nav.mission.base_enu[:2]
+        self._span = max(math.dist(user, base), _SHORTEST_SPAN_M)
+        area = Disc.between(user, base).narrowed(_ROOM_M)
+        super().__init__(nav, Survey(nav, user, _RADIAL_WEIGHT, area), _PRICE / 2.5)
+        self._passes = Passes(trail, area)
+        self._planner = Planner(nav, user, self._passes, area)
         self._flown_m = 0.0
 
     def _learn(self, sample: Sample) -> None:
-        self._trail.add(sample)
+        self._passes.catch_up()
 
     def _explore(self) -> Plan[None]:
-        pilot = self._pilot
-        goal: Vec2 | None = pilot.stopping_point
+        nav = self._nav
+        goal: Vec2 | None = nav.stopping_point
         while goal is not None and self._flown_m < _LONGEST * self._span:
-            entry = pilot.fence.nearest(*self._survey.area.nearest(pilot.position))
-            if math.dist(entry, pilot.position) > WIDENING_M:  # The pilot has left it far away.
-                yield from pilot.follow([goal := entry])
+            entry = nav.fence.nearest(*self._survey.area.nearest(nav.position))
+            if math.dist(entry, nav.position) > WIDENING_M:  # The pilot has left it far away.
+                yield from nav.follow([goal := entry])
             # A user who is silent even from above is not in a shadow.
-            if pilot.listener.lacks_user and self._flown_m > self._span:
-                yield from pilot.follow(
-                    [goal := pilot.user], until=lambda: not pilot.listener.lacks_user
+            if nav.listener.lacks_user and self._flown_m > self._span:
+                yield from nav.follow(
+                    [goal := self._survey.user], until=lambda: not nav.listener.lacks_user
                 )
-                if pilot.listener.lacks_user:
+                if nav.listener.lacks_user:
                     return
             goal = yield from self._leg(goal)
 
     def _leg(self, goal: Vec2) -> Plan[Vec2 | None]:
         """Fly toward the goal until the next one is known."""
-        pilot, flying = self._pilot, self._toward(goal)
-        reading_m = self._speed() * pilot.listener.best_period
+        nav, flying = self._nav, self._toward(goal)
+        reading_m = self._speed() * nav.listener.best_period
         metres = max(_PLAN_M, _PLAN_SPANS * self._span, reading_m)
-        due = pilot.clock + metres / self._speed() - _PIECES * _PIECE_S
-        while pilot.clock < due or not self._trail.count:
+        due = nav.clock + metres / self._speed() - _PIECES * _PIECE_S
+        while nav.clock < due or not self._passes.count:
             yield next(flying)
-            due += pilot.dt if pilot.is_routing else 0.0
+            due += nav.dt if nav.is_routing else 0.0
         planning = self._planner.plan(goal, self._survey.best, self._price(), metres)
         try:
             while True:
-                for _ in range(max(round(pilot.dt / _PIECE_S), 1)):
+                for _ in range(max(round(nav.dt / _PIECE_S), 1)):
                     next(planning)
                 yield next(flying)
-                while pilot.is_routing:  # Else a new goal would come before the way to each.
+                while nav.is_routing:  # Else a new goal would come before the way to each.
                     yield next(flying)
         except StopIteration as planned:
             following: Vec2 | None = planned.value
             return following
 
     def _toward(self, goal: Vec2) -> Generator[Vec2, None, None]:
-        pilot = self._pilot
+        nav = self._nav
         while True:
-            for velocity in pilot.follow([goal], self._speed):
+            for velocity in nav.follow([goal], self._speed):
                 # Standing still counts too, so that the search always ends.
-                speed = max(math.hypot(*pilot.guidance.velocity), self._speed() / 3.0)
-                self._flown_m += speed * pilot.dt
+                speed = max(math.hypot(*nav.velocity), self._speed() / 3.0)
+                self._flown_m += speed * nav.dt
                 yield velocity
 
     def _price(self) -> float:
@@ -116,4 +117,4 @@ class ScoutStrategy(SurveyingStrategy):
         return _PRICE * weariness / (max(self._planner.hidden_ends, 1.0) ** 1.5 * self._span)
 
     def _speed(self) -> float:
-        return scouting_speed(self._pilot.mission, self._pilot.listener.best_period)
+        return scouting_speed(self._nav.mission, self._nav.listener.best_period)

@@ -45,7 +45,7 @@ class StandIn:
         transport: Transport | None = None,
         home_above_origin: float = 0.0,
     ) -> None:
-        start = position or (*mission.base_enu[:2], mission.altitude)
+        start = position or mission.surface.over(mission.base_enu)
         frame = mission.frame
         origin = _ANYWHERE if frame is None else frame.to_geodetic(start[0], start[1])
         origin = (round(origin[0], 7), round(origin[1], 7))

@@ -4,38 +4,38 @@ from __future__ import annotations
 
 from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.companion.pose import PoseConverter, added
+from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
-from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.vehicle_state import Target
-from uav_relay_search.mission import Mission
+from uav_relay_search.reasons import Code, Reason
 from uav_relay_search.safety.decision import State
-from uav_relay_search.search.relay_search import RelaySearch
+
+_NO_POSE = Reason(Code.FAULT, 'no pose yet, and no autopilot to ask for one')
 
 
-class UnlinkedDriver:
+class UnsupervisedFlight:
     """Poses are taken to be in the mission frame. Nothing flies, so nothing is supervised."""
 
     is_searching = True
 
-    def __init__(self, mission: Mission, search: RelaySearch) -> None:
-        self._search = search
-        self._converter = PoseConverter(mission.pose)
+    def __init__(self, owner: SearchOwner) -> None:
+        self._owner, self._converter = owner, PoseConverter(owner.mission.pose)
         self._position: Vec3 | None = None
-        self._stopped = ''
+        self._stopped: Reason | None = None
 
     @property
     def is_overruled(self) -> bool:
         return bool(self._stopped)
 
     def start(self) -> str:
-        self._stopped = ''
+        if self._stopped:
+            self._owner.search.resume()
+        self._stopped = None
         return ''
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: Reason) -> None:
         self._stopped = reason
-
-    def finish(self) -> None:
-        self._search.finish()
 
     def close(self, t: float) -> None:
         """There is no vehicle to leave holding."""
@@ -43,15 +43,12 @@ class UnlinkedDriver:
     def locate(self, topic_poses: list[RawPose]) -> None:
         for t, raw, quaternion in topic_poses:
             self._position = self._converter.position(raw)
-            self._search.add_pose(t, added(self._position, self._converter.antenna_arm(quaternion)))
+            self._owner.add_pose(t, added(self._position, self._converter.antenna_arm(quaternion)))
 
-    def step(self, t: float, user: Vec2, fault: str) -> Status:
+    def step(self, t: float, fault: str) -> Status:
         if self._stopped:
             return Status(State.STOPPED, self._stopped, position=self._position)
-        setpoint = self._search.step(t)
+        setpoint = self._owner.search.step(t)
         if setpoint is None:
-            return Status(State.WAITING, 'no pose yet, and no autopilot to ask for one')
-        target = Target(setpoint.position, setpoint.velocity, setpoint.acceleration)
-        return Status(
-            State.ACTIVE, self._search.phase.value, setpoint=target, position=self._position
-        )
+            return Status(State.WAITING, _NO_POSE)
+        return Status(State.ACTIVE, Reason(Code.SEARCH, ''), (), Target(*setpoint), self._position)

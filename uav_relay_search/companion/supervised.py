@@ -2,49 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from uav_relay_search.companion.fencing import Fencing
-from uav_relay_search.companion.heading import Steering
+from uav_relay_search.companion.heading import YawControl
 from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.companion.locator import Locator
+from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
-from uav_relay_search.frames import Vec2, Vec3, ned_to_enu
+from uav_relay_search.frames import ned_to_enu
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.roll_call import not_a_multicopter
 from uav_relay_search.mavlink.vehicle_state import Target, VehicleState, WayHome
 from uav_relay_search.mission import Mission
+from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
 from uav_relay_search.safety.stop_memory import StopMemory
 from uav_relay_search.safety.supervisor import Supervisor
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.relay_search import RelaySearch
 
 _FIX_ERROR_M = 20.0
 
 
-class AutopilotDriver:
-    def __init__(
-        self,
-        mission: Mission,
-        search: RelaySearch,
-        controller: FlightController,
-        new_search: Callable[[Mission], RelaySearch],
-        launched_at: float,
-    ) -> None:
-        """`new_search` is called after a flight, and when the fence has changed the mission."""
+class SupervisedFlight:
+    def __init__(self, owner: SearchOwner, controller: FlightController, launched_at: float):
+        mission = owner.mission
         self.locator = Locator(mission, controller)
         self.is_searching = False
-        self._mission, self._search, self._controller = mission, search, controller
-        self._new_search, self._t = new_search, launched_at
+        self._owner, self._controller, self._t = owner, controller, launched_at
         self._supervisor = Supervisor(mission, controller.stack, self._plan, launched_at)
         self._fencing = Fencing(mission)
-        self._steering = Steering(mission.autopilot)
+        self._yaw = YawControl(mission.autopilot)
         self._memory = StopMemory(mission.autopilot.url, controller.link.target[0])
-        self._pose: tuple[float, Vec3] | None = None
         self._is_identified = self._has_recalled = False
-        self._has_searched = self._is_finished = self._cut_short = False  # In this flight.
+        self._has_searched = self._cut_short = False  # In this flight.
 
     @property
     def is_overruled(self) -> bool:
@@ -54,13 +44,9 @@ class AutopilotDriver:
         self._controller.configuration.read_again(self._t)
         return self._supervisor.start()
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: Reason) -> None:
         self._supervisor.stop(reason)
         self._remember()
-
-    def finish(self) -> None:
-        self._is_finished = True
-        self._search.finish()
 
     def close(self, t: float) -> None:
         if self._is_identified:
@@ -68,45 +54,47 @@ class AutopilotDriver:
 
     def locate(self, topic_poses: list[RawPose]) -> None:
         for pose in self.locator.update(topic_poses):
-            self._search.add_pose(*pose)
-            self._pose = pose
+            self._owner.add_pose(*pose)
 
-    def step(self, t: float, user: Vec2, fault: str) -> Status:
+    def step(self, t: float, fault: str) -> Status:
         """`fault` is any reason to pause that the telemetry does not show."""
         supervisor, self._t = self._supervisor, t
         doubt = self._identify(t)
         self._remember()
-        self._follow_fence(user)
+        self._follow_fence()
         if self._has_searched and not self._controller.telemetry.armed:
-            self._has_searched = self._is_finished = False
-            self._begin_search(self._mission)
+            self._has_searched = False
+            self._begin_search(self._owner.mission, same_flight=False)
         vehicle = self._vehicle(t, self.locator.fault(t) or fault)
         if doubt:  # Without a position, the supervisor sends nothing.
             vehicle = vehicle._replace(position=None, fault=doubt)
         state, reason, target, request = supervisor.step(t, vehicle)
-        self._send(t, target, user)
+        self._send(t, target)
         self._controller.tick(t, request)
         self.is_searching = state is State.ACTIVE
         if self.is_searching:
             self._has_searched = True
             if supervisor.battery.cuts_the_search and not self._cut_short:
                 self._cut_short = True
-                self._search.finish()
-            reason = self._search.phase.value
+                self._owner.search.finish()
         steering = None if target is None or target.brake else target
-        position = self.locator.position
-        warnings = self._warnings(user)
+        position, warnings = self.locator.position, self._warnings()
         return Status(state, reason, warnings, steering, position, alarm=supervisor.alarm)
 
-    def _warnings(self, user: Vec2) -> tuple[str, ...]:
-        cut_short = 'battery low: the search is cut short' if self._cut_short else ''
-        unheard = self._search.note if self._search.phase is Phase.NO_SIGNAL else ''
-        own = filter(None, [cut_short, unheard, self._unchecked(user), self._memory.problem])
-        return (*own, *self._supervisor.warnings, *self._fencing.warnings)
+    def _warnings(self) -> tuple[Reason, ...]:
+        search = self._owner.search
+        return (
+            *reasons(Code.BATTERY, ['battery low: the search is cut short'] * self._cut_short),
+            *reasons(Code.SEARCH, [search.note] if search.phase is Phase.NO_SIGNAL else []),
+            *reasons(Code.FENCE, [self._unchecked(), *self._fencing.warnings]),
+            *reasons(Code.STORAGE, [self._memory.problem]),
+            *self._supervisor.warnings,
+        )
 
-    def _unchecked(self, user: Vec2) -> str:
-        base = self._mission.base_enu[:2]
-        checked, needed = (Disc.between(base, end) for end in (self._mission.user_enu[:2], user))
+    def _unchecked(self) -> str:
+        mission, user = self._owner.mission, self._owner.user
+        base = mission.base_enu[:2]
+        checked, needed = (Disc.between(base, end) for end in (mission.user_enu[:2], user))
         beyond = checked.outside_m(*needed.centre) + needed.radius
         if beyond <= _FIX_ERROR_M or self._supervisor.fence.is_bounded:
             return ''
@@ -123,7 +111,7 @@ class AutopilotDriver:
         else:
             doubt = '' if self._supervisor.has_flown else link.roll_call.doubt(t, system)
         if doubt:
-            self._supervisor.stop(f'could not start: {doubt}')
+            self._supervisor.stop(Reason(Code.HAND_OVER, f'could not start: {doubt}'))
         elif configuration.is_first_reading or link.roll_call.is_listening(t):
             doubt = f'checking system {system}, its fence and its failsafes'
         self._is_identified = not doubt
@@ -137,11 +125,11 @@ class AutopilotDriver:
             self._has_recalled = True
             reason = self._memory.recall(telemetry.position_boot_time)
             if reason and telemetry.armed:
-                supervisor.stop(reason)
-        reason = supervisor.stopped if telemetry.armed else ''
+                supervisor.stop(Reason(Code.OPERATOR, reason))
+        reason = (supervisor.stopped or '') if telemetry.armed else ''
         self._memory.keep(reason, telemetry.position_boot_time)
 
-    def _follow_fence(self, user: Vec2) -> None:
+    def _follow_fence(self) -> None:
         controller, fencing, before = self._controller, self._fencing, self._fencing.mission
         if self.locator.placement is None or controller.configuration.is_awaited:
             return
@@ -149,29 +137,24 @@ class AutopilotDriver:
         if fencing.mission is not before:
             self._supervisor.keep_inside(fencing.mission)
         # On the ground the fence may change many times, and each search is a new recording.
-        if fencing.mission.fence == self._mission.fence:
+        if fencing.mission.fence == self._owner.mission.fence:
             fencing.mark_searched()
-        elif controller.telemetry.armed and self._is_fence_in_the_way(user):
+        elif controller.telemetry.armed and self._is_fence_in_the_way():
             fencing.mark_searched()
             self._supervisor.come_to_rest()
-            self._begin_search(fencing.mission)
+            self._begin_search(fencing.mission, same_flight=True)
 
-    def _is_fence_in_the_way(self, user: Vec2) -> bool:
+    def _is_fence_in_the_way(self) -> bool:
         """A search under way goes on until then; the supervisor has the new fence already."""
         position = self.locator.position
         if not self._has_searched or position is None:
             return True
-        return self._fencing.bears_on(
-            position[:2], None if self._search.phase is Phase.HOLD else user
-        )
+        is_holding = self._owner.search.phase is Phase.HOLD
+        return self._fencing.bears_on(position[:2], None if is_holding else self._owner.user)
 
-    def _begin_search(self, mission: Mission) -> None:
-        self._mission, self._cut_short = mission, False
-        self._search = self._new_search(mission)
-        if self._is_finished:
-            self._search.finish()
-        if self._pose is not None:
-            self._search.add_pose(*self._pose)
+    def _begin_search(self, mission: Mission, *, same_flight: bool) -> None:
+        self._cut_short = False
+        self._owner.renew(self._t, mission, same_flight=same_flight)
 
     def _vehicle(self, t: float, fault: str) -> VehicleState:
         controller, home = self._controller, self.locator.home
@@ -200,9 +183,11 @@ class AutopilotDriver:
             ),
         )
 
-    def _plan(self, t: float) -> Target | None:
+    def _plan(self, t: float, resumes: bool) -> Target | None:
         """The search steers the antenna; the autopilot steers its own position."""
-        setpoint = self._search.step(t)
+        if resumes:
+            self._owner.search.resume()
+        setpoint = self._owner.search.step(t)
         if setpoint is None:
             return None
         (east, north, up), offset = setpoint.position, self.locator.antenna_offset
@@ -211,13 +196,13 @@ class AutopilotDriver:
             position = setpoint.position
         return Target(position, setpoint.velocity, setpoint.acceleration)
 
-    def _send(self, t: float, target: Target | None, user: Vec2) -> None:
+    def _send(self, t: float, target: Target | None) -> None:
         telemetry, placement, yaw = self._controller.telemetry, self.locator.placement, None
         is_ours = telemetry.airborne and telemetry.mode == self._controller.stack.control_mode
         if target is None or not is_ours:
-            self._steering.release()
+            self._yaw.release()
         else:
             attitude = telemetry.attitude_ned_rad
-            yaw = self._steering.yaw(t, target, user, attitude[2] if attitude else None)
+            yaw = self._yaw.yaw(t, target, self._owner.user, attitude[2] if attitude else None)
         if target is not None and placement is not None:
             self._controller.send_target(target, placement.to_ned(target.position), yaw)

@@ -1,4 +1,4 @@
-"""All that the scout knows: what each hop measured, every few metres of the flight."""
+"""The marks of the trail that one search has flown, and which places they have covered."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_relay_search.frames import Array
 from uav_relay_search.search.area import Disc
-from uav_relay_search.search.listening.sample import Sample
+from uav_relay_search.search.knowing.trail import Trail
 
 _CAPACITY = 4096
 # Well within the distance over which shadowing changes. A wide area is marked more sparsely.
@@ -20,17 +20,15 @@ _NEAR_CELLS = 10
 _SWATH_M = 13.0
 
 
-class Trail:
-    """Row 0 of `gain_db` and `in_sight` is the user's hop, and row 1 a measured backhaul."""
+class Passes:
+    """Points count from the area's centre, so that single precision does."""
 
-    def __init__(self, area: Disc) -> None:
+    def __init__(self, trail: Trail, area: Disc) -> None:
         self.spacing = max(_SPACING_M, 2.0 * area.radius / _MARKS_ACROSS)
-        self.count = 0
-        self.points = np.zeros((2, _CAPACITY), np.float32)
-        self.gain_db = np.zeros((2, _CAPACITY), np.float32)
-        self.in_sight = np.zeros((2, _CAPACITY), bool)
+        trail.begin(self.spacing)
+        self.count, self._trail, self._start = 0, trail, trail.count
+        self.points = np.zeros((2, _CAPACITY), np.float32)  # East and north by mark, m.
         self.first = np.zeros(_CAPACITY, bool)  # Whether no earlier pass came by the mark.
-        self._last = (math.inf, math.inf)
         self._centre, self._half = area.centre, math.ceil(area.radius / self.spacing) + _NEAR_CELLS
         # For each cell of a grid, the nearest mark and its distance in cells.
         self._nearest = np.zeros((2 * self._half + 1,) * 2, np.int16)
@@ -41,19 +39,21 @@ class Trail:
         swath = np.exp(-0.5 * np.square(self._stamp * self.spacing / _SWATH_M))
         self._swath = swath / swath[_NEAR_CELLS].sum()
 
-    def add(self, sample: Sample) -> None:
-        """Points are kept from the area's centre, so that single precision does."""
-        if math.dist(sample.point, self._last) < self.spacing or self.count == _CAPACITY:
-            return
-        self._last, mark = sample.point, self.count
-        self.count += 1
-        point = (sample.point[0] - self._centre[0], sample.point[1] - self._centre[1])
+    def levels(self, hop: int) -> tuple[Array, Array]:
+        """By mark: whether that hop's end was in sight, and its gain in dB."""
+        columns, trail = self._trail.columns(self._start, self.count), self._trail
+        return trail.in_sight[hop, columns], trail.gain_db[hop, columns]
+
+    def catch_up(self) -> None:
+        while self.count < min(self._trail.count - self._start, _CAPACITY):
+            self._add(self.count)
+            self.count += 1
+
+    def _add(self, mark: int) -> None:
+        point = self._trail.points[:, self._trail.columns(self._start + mark, 1)[0]] - self._centre
         self.points[:, mark] = point
         earlier = self.points[:, : max(mark - 4, 0)] - self.points[:, mark, None]
         self.first[mark] = (earlier * earlier).sum(axis=0).min(initial=np.inf) > _SWATH_M**2
-        for hop, level in enumerate((sample.user, sample.backhaul or sample.user)):
-            self.gain_db[hop, mark] = level.gain_db
-            self.in_sight[hop, mark] = level.segment == 1 and level.heard
         row, column = (round(metres / self.spacing) + self._half for metres in point)
         if _NEAR_CELLS <= min(row, column) <= max(row, column) <= 2 * self._half - _NEAR_CELLS:
             cells = np.s_[

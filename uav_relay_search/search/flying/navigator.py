@@ -1,6 +1,6 @@
 """The manoeuvres that flight plans are written in.
 
-A plan is a generator. It is resumed once per step, reads the pilot's fields, and yields
+A plan is a generator. It is resumed once per step, reads the navigator's fields, and yields
 the horizontal velocity that it wants.
 """
 
@@ -13,19 +13,20 @@ from typing import TypeAlias, TypeVar
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.router import Work
-from uav_relay_search.frames import Vec2
+from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.flying.guidance import Guidance
 from uav_relay_search.search.flying.route import Route
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.sample import Sample
-from uav_relay_search.search.outputs import Phase
+from uav_relay_search.search.outputs import Note, Phase, Setpoint
 
 _Result = TypeVar('_Result')
 Plan: TypeAlias = Generator[Vec2, None, _Result]
 
 STILL: Vec2 = (0.0, 0.0)
 _MIN_SPEED = 1.0
+_LEVEL_M = 2.0  # A plan sets off this near the flight surface.
 _FENCE_STEP_M = 8.0
 # In the units of `Work`: what one step may spend on a way, and what it takes to place a point.
 _WORK_PER_STEP = 10_000.0
@@ -34,40 +35,68 @@ _ARRIVED_M = 0.5
 # Wind or a poor fix may keep the vehicle from ever coming nearer than this.
 _NEAR_ENOUGH_M = 5.0
 _SETTLE_S = 3.0
-_FIRST_READING_S = 6.0
-# From this near the base station, even a shadowed backhaul is well above the noise.
-_BESIDE_M = 60.0
 
 
-class Pilot:
+class Navigator:
+    """Only it assigns its fields. `phase` and `note` are for show: no plan reads them."""
+
     def __init__(self, mission: Mission, listener: Listener) -> None:
         self.mission, self.listener = mission, listener
         self.fence = Fence(mission)
-        self.guidance = Guidance(mission, self.fence)
-        self.phase = Phase.AXIS
-        self.note = ''
-        self.user: Vec2 = mission.user_enu[:2]
+        self._guidance = Guidance(mission, self.fence)
+        self._phase, self.note = Phase.AXIS, Note.NONE
         self.vehicle: Vec2 = STILL
         self.clock = 0.0  # Seconds of guided flight; unlike the caller's time, it never jumps.
         self.dt = 0.0  # Of this step.
         self.samples: list[Sample] = []  # New in this step.
-        self.resumed = False  # Someone else has flown since the plan was last asked.
-        self.braked = False  # The plan's last wish was overruled, to stay inside the fence.
         self.is_routing = False  # `follow` waits for its way through a large fence.
+        self._resumed = False  # Someone else has flown since the plan was last asked.
+        self._braked = False  # The plan's last wish was overruled, to stay inside the fence.
+        self._is_level = self._is_returning = False
+
+    def restart(self, position: Vec3) -> Setpoint:
+        self._resumed, self._is_level = True, False
+        return self._guidance.restart(position)
+
+    def step(
+        self, dt: float, vehicle: Vec3, samples: list[Sample], steer: Callable[[], Vec2]
+    ) -> Setpoint:
+        """`steer` resumes the plan. It is called only while the vehicle is on the surface."""
+        self.clock, self.dt, self.vehicle, self.samples = self.clock + dt, dt, vehicle[:2], samples
+        surface, wanted = self.mission.surface, STILL
+        has_arrived = self._is_level or abs(surface.offset(vehicle)) <= _LEVEL_M
+        self._is_level = has_arrived and surface.is_near(vehicle)
+        if self._is_level:
+            wanted = steer()
+        self._resumed, self._braked = not self._is_level, self._guidance.is_leaving_the_area()
+        return self._guidance.advance(dt, STILL if self._braked else wanted, vehicle)
+
+    def show(self, phase: Phase | None = None, note: Note | None = None) -> None:
+        self._phase, self.note = phase or self._phase, self.note if note is None else note
+        self._is_returning &= phase is None
+
+    @property
+    def phase(self) -> Phase:
+        return Phase.APPROACH if self._is_returning and self._phase is Phase.HOLD else self._phase
 
     @property
     def interrupted(self) -> bool:
         """Whether the vehicle is not where the plan's last step would have taken it."""
-        return self.resumed or self.braked
+        return self._resumed or self._braked
+
+    @property
+    def velocity(self) -> Vec2:
+        """The setpoint's."""
+        return self._guidance.velocity[:2]
 
     @property
     def position(self) -> Vec2:
         """The setpoint's."""
-        return self.guidance.position[:2]
+        return self._guidance.position[:2]
 
     @property
     def stopping_point(self) -> Vec2:
-        return self.guidance.stopping_point()
+        return self._guidance.stopping_point()
 
     def speed_for(self, spacing: float) -> float:
         """The speed at which readings come `spacing` metres apart."""
@@ -91,7 +120,7 @@ class Pilot:
                 if way is None:
                     return True
                 points, route = way, Route(way, self.mission.search.acceleration, stop)
-            speed_now = math.hypot(*self.guidance.velocity)
+            speed_now = math.hypot(*self._guidance.velocity)
             top_speed = min(speed(), self.mission.search.speed)
             yield route.velocity(self.position, speed_now, top_speed, self.dt)
             if until is not None and until():
@@ -113,55 +142,14 @@ class Pilot:
 
     def hover(self, point: Vec2, until: Callable[[], bool]) -> Plan[None]:
         """Stay at the point. If the vehicle was taken away meanwhile, bring it back first."""
-        point, phase = self.fence.nearest(*point), self.phase
+        point = self.fence.nearest(*point)
         while not until():
             if math.dist(self.position, point) > _NEAR_ENOUGH_M:
-                self.phase = Phase.APPROACH if phase is Phase.HOLD else phase
+                self._is_returning = True
                 yield from self.arrive(point)
-                self.phase = phase
+                self._is_returning = False
             east, north = self.position
             yield (point[0] - east, point[1] - north)
-
-    def await_signal(self) -> Plan[None]:
-        """Go above the user, and wait there for as long as nothing is heard."""
-        yield from self.arrive(self.user)
-        deadline = self.clock + 2.0 * _SETTLE_S
-        yield from self.hover(self.user, lambda: self.hears() or self.clock > deadline)
-        if not self.hears():
-            self.phase = Phase.NO_SIGNAL
-            yield from self.hover(self.user, self._hears_or_says_why)
-
-    def await_backhaul(self) -> Plan[None]:
-        """A backhaul that is not heard beside the base station is broken, and not shadowed."""
-        listener, base = self.listener, self.mission.base_enu[:2]
-
-        def is_heard() -> bool:
-            return not listener.lacks_backhaul
-
-        if is_heard():
-            return
-        point, deadline = self.stopping_point, self.clock + _FIRST_READING_S
-        yield from self.hover(point, lambda: is_heard() or self.clock > deadline)
-        if not is_heard() and math.dist(point, base) > _BESIDE_M:
-            self.note = 'the backhaul is not heard here; going to the base station'
-            yield from self.follow([point := base], until=is_heard)
-        if not is_heard():
-            self.phase = Phase.NO_SIGNAL
-            self.note = (
-                'the backhaul is not heard even beside the base station, so the search does not '
-                "set off; check the base station's radio and backhaul.source"
-            )
-            yield from self.hover(point, is_heard)
-
-    def _hears_or_says_why(self) -> bool:
-        if self.samples and self.samples[-1].user.heard:
-            self.note = 'the user is heard, but the backhaul is not; no point was found with both'
-        elif self.samples or not self.note:
-            self.note = "nothing is heard even above the user; check the user's radio and position"
-        return self.hears()
-
-    def hears(self) -> bool:
-        return any(sample.heard for sample in self.samples)
 
     def _find_way(
         self, points: Sequence[Vec2], until: Callable[[], bool] | None
@@ -174,7 +162,7 @@ class Pilot:
             if until is not None and until():
                 self.is_routing = False
                 return None
-            if is_first or self.resumed:
+            if is_first or self._resumed:
                 work = self._inside_fence(self.stopping_point, points)
         self.is_routing = False
         way = [self.position, *way]

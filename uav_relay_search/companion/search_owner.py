@@ -1,0 +1,36 @@
+"""The one owner of the search, which it replaces after a flight or when the fence narrows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.relay_search import RelaySearch
+
+
+class SearchOwner:
+    def __init__(self, mission: Mission, make_search: Callable[[Mission], RelaySearch]) -> None:
+        self.mission, self.search = mission, make_search(mission)
+        self.user: Vec2 = mission.user_enu[:2]
+        self._make_search = make_search
+        self._pose: tuple[float, Vec3] | None = None
+
+    def add_pose(self, t: float, position: Vec3) -> None:
+        self._pose = (t, position)
+        self.search.add_pose(t, position)
+
+    def move_user(self, t: float, position: Vec2) -> None:
+        self.user = position
+        self.search.move_user(t, position)
+
+    def renew(self, t: float, mission: Mission, *, same_flight: bool) -> None:
+        """The new search knows where both are and, within a flight, that it was told to finish."""
+        is_finished = same_flight and self.search.status.is_finished
+        self.mission, self.search = mission, self._make_search(mission)
+        if self.user != mission.user_enu[:2]:
+            self.search.move_user(t, self.user)
+        if is_finished:
+            self.search.finish()
+        if self._pose is not None:
+            self.search.add_pose(*self._pose)

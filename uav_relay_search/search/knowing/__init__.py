@@ -1,0 +1,1 @@
+"""What has been heard of each end. It outlives any one search."""
