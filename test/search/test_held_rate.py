@@ -59,10 +59,11 @@ def test_three_segments_where_the_second_wins(mission):
     )
     trees = Building(shapely.box(15, -10, 25, 10), 25.0, 2)
     city = City([*street_city().buildings, trees])
-    scenario = Scenario(mission, city)
-    assert scenario.truth.segment(scenario.optimum.position) == 2
-    share = held_share(mission, city)
-    assert share > enough(mission) > hovering_rate(scenario) / scenario.optimum.rate
+    for seed in range(2):
+        loop = Loop(mission, city, seed=seed).until('hold')
+        least = enough(mission) * loop.scenario.optimum.rate
+        assert loop.held_rate() > least > hovering_rate(loop.scenario)
+        assert loop.radio.segment(loop.true) == 2
 
 
 def test_follows_a_reflection_that_does_not_point_at_the_user(mission):
@@ -122,6 +123,8 @@ def test_a_radio_that_dies_is_waited_for_above_the_user(mission, holding):
     loop = loop.until('hold') if holding else loop.run(70.0)
     assert (loop.search.phase == 'hold') == holding
     loop.feed = lambda *reading: None
+    if holding:  # It says no_signal at once, and searches before it waits.
+        loop.until('no_signal').until(RelaySearch(mission).phase)
     assert loop.until('no_signal').run(20.0).distance_to((0.0, 0.0)) < 0.5
     loop.feed = loop.search.add_gain
     assert loop.until('hold').held_rate(60) > 0.93 * loop.scenario.optimum.rate
