@@ -21,7 +21,8 @@ def test_both_objectives_by_hand(make_mission):
         math.log2(1 + min(backhaul, user))
     )
     amplifying = LinkBudget(make_mission(link={'objective': 'amplify_forward'}))
-    assert amplifying.outage_cost(500.0, 1000.0, -100.0) == pytest.approx(1 / backhaul + 1 / user)
+    outage_cost = 1 / (2 ** amplifying.merit(500.0, 1000.0, -100.0) - 1)
+    assert outage_cost == pytest.approx(1 / backhaul + 1 / user)
 
 
 @pytest.mark.parametrize('objective', ['decode_forward', 'amplify_forward'])

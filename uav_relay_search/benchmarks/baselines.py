@@ -88,12 +88,12 @@ class Placer:
         east, north = self._axis(np.mean(users, axis=0).tolist())
         offsets = np.subtract([east, north], np.asarray(users)[:, :, None])
         ground = np.hypot(offsets[:, 0], offsets[:, 1])
-        height = self.mission.altitude - self.mission.user_enu[2]
+        surface, antenna = self.mission.surface, self.mission.user_enu
+        height = -surface.offset(antenna)
+        distance = np.sqrt(surface.range_squared(antenna, ground**2))
         elevation = np.degrees(np.arctan2(height, ground))
         sight = np.interp(elevation, curve.elevation_deg, curve.probability)
-        lit, shaded = (
-            10.0 ** (self.model.gain_db(k, np.hypot(ground, height)) / 10) for k in (1, 2)
-        )
+        lit, shaded = (10.0 ** (self.model.gain_db(k, distance) / 10) for k in (1, 2))
         expected_db = 10.0 * np.log10(sight * lit + (1.0 - sight) * shaded)
         return _best(east, north, self.budget.merit(east, north, expected_db).mean(axis=0))
 

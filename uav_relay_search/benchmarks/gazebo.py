@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import tempfile
 import time
 import xml.etree.ElementTree as ET
@@ -36,8 +35,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
     models = {autopilot: find_models(autopilot) / name for autopilot, name in MODELS.items()}
     rows = [row for autopilot, model in models.items() for row in _compare(autopilot, model)]
     result = {'buildings': BUILDINGS, 'rounds': ROUNDS, 'steps': STEPS, 'rows': rows}
-    if options.out is not None:
-        (options.out / FILES[0]).write_text(json.dumps(result, indent=2) + '\n')
+    options.save(FILES[0], result)
     line = (
         '{autopilot}, {clock}: {empty_ms:.2f} ms a step empty, {city_ms:.2f} in the city; '
         '{slowdown:+.0%} (rounds {least:+.0%} to {most:+.0%})'

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import multiprocessing
 import os
 import signal
@@ -18,11 +19,20 @@ Result = TypeVar('Result')
 
 @dataclass(frozen=True)
 class StudyOptions:
+    """Without settings, all that fit the terrain; without strategies, each setting's own."""
+
     users: int | None = None
     city: Path | None = None
-    radio_maps: tuple[Path, ...] = ()
+    radio_maps: Sequence[Path] = ()
     seed: int = 0
     out: Path | None = None
+    backhaul_maps: Sequence[Path] = ()
+    settings: Sequence[str] = ()
+    strategies: Sequence[str] = ()
+
+    def save(self, name: str, result: object) -> None:
+        if self.out is not None:
+            (self.out / name).write_text(json.dumps(result, indent=2) + '\n')
 
 
 def parallel_map(work: Callable[[Case], Result], cases: Sequence[Case], unit: str) -> list[Result]:

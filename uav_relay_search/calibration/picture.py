@@ -14,9 +14,8 @@ from uav_relay_search.calibration.calibrate import Calibration, HopFit
 from uav_relay_search.calibration.fitting import SegmentFit
 from uav_relay_search.frames import Array
 from uav_relay_search.reports import map_layers as layers
-from uav_relay_search.reports.picture import figure
+from uav_relay_search.reports.picture import figure, thinned
 
-_MOST_POINTS = 20_000
 _STANDARD_ERRORS = 1.96
 
 
@@ -30,7 +29,7 @@ def draw_fit(calibration: Calibration, path: Path) -> None:
 
 def _draw_hop(axes: Axes, hop: HopFit) -> None:
     fit, count = hop.fit, hop.prior.count
-    some = slice(None, None, 1 + len(fit.labels) // _MOST_POINTS)
+    some = thinned(len(fit.labels))
     distance, gain_db = hop.samples.distance[some], hop.samples.gain_db[some]
     near, far = distance.min(initial=hop.prior.height), distance.max(initial=100.0)
     span = np.geomspace(near / 1.2, far * 1.2, 100)

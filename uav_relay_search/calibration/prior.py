@@ -12,6 +12,7 @@ from uav_relay_search.calibration.mixture import Lines, distance_db, place_weigh
 from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array
+from uav_relay_search.maps.surface import slant_range
 from uav_relay_search.mission import Mission
 
 SLOPE_ERRORS = (0.3, 0.7)  # how wrong the mission's slope may be: in line of sight, and not
@@ -33,12 +34,12 @@ class HopPrior:
 
     @classmethod
     def of(cls, mission: Mission, backhaul: bool = False) -> HopPrior:
-        up = (mission.base_enu if backhaul else mission.user_enu)[2]
+        antenna = mission.base_enu if backhaul else mission.user_enu
         return cls(
             'base station' if backhaul else 'user',
             SegmentModel.of_backhaul(mission) if backhaul else SegmentModel.of(mission),
             tuple(fading.k_factors(mission.segments.rician_k_db, mission.segment_count)),
-            max(abs(mission.altitude - up), 1.0),
+            slant_range(antenna, mission.surface.over(antenna)),
             mission.span,
         )
 

@@ -60,10 +60,6 @@ class LinkBudget:
         """With the backhaul of eq. (1), as are the methods below."""
         return self.rate_of(self.backhaul_snr(east, north), self.user_snr(gain_db))
 
-    def outage_cost(self, east: Real, north: Real, gain_db: Real) -> Real:
-        """The amplify-and-forward cost, eq. (6)."""
-        return 1.0 / self.backhaul_snr(east, north) + 1.0 / self.user_snr(gain_db)
-
     def merit(self, east: Real, north: Real, gain_db: Real) -> Real:
         return self.merit_of(self.backhaul_snr(east, north), self.user_snr(gain_db))
 

@@ -70,7 +70,7 @@ def exact_optimum(mission: Mission, skyline: Skyline, backhaul: Skyline | None =
             start, end, _ = edges_of(shapely.get_parts([region.boundary, region & axis]))
             candidates.append(_peak(start, end, partial(snrs, j, k), budget))
     merit, rate, east, north = max(candidates)
-    return Optimum((east, north, mission.altitude), rate, merit)
+    return Optimum(mission.surface.over((east, north)), rate, merit)
 
 
 def _peak(

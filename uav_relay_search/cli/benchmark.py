@@ -5,13 +5,15 @@ from __future__ import annotations
 import argparse
 import importlib
 from pathlib import Path
+from typing import Any
 
 from uav_relay_search.benchmarks.flight.settings import SETTINGS, STRATEGIES
-from uav_relay_search.benchmarks.flight.study import FlightOptions
+from uav_relay_search.benchmarks.study import StudyOptions
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
 from uav_relay_search.errors import InputError
 
 MAX_USERS = 1_000_000
+_SEVERAL: dict[str, Any] = {'nargs': '+', 'action': 'extend', 'default': []}
 STUDIES = {
     'paper': 'paper.study',
     'flight': 'flight.study',
@@ -35,39 +37,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     terrain = parser.add_mutually_exclusive_group()
     terrain.add_argument('--city', type=Path, metavar='FILE', help='instead of generated cities')
+    maps: dict[str, Any] = {**_SEVERAL, 'type': Path, 'metavar': 'FILE'}
     terrain.add_argument(
         '--radio-map',
-        type=Path,
-        nargs='+',
-        action='extend',
-        metavar='FILE',
         help='for flight: grids of gains; each is flown with the base station at (450, 450, 45), '
         'and with each other map as the backhaul',
+        **maps,
     )
     parser.add_argument(
-        '--backhaul-map',
-        type=Path,
-        nargs='+',
-        action='extend',
-        metavar='FILE',
-        help='for flight: fly each --radio-map with these backhauls only',
+        '--backhaul-map', help='for flight: fly each --radio-map with these backhauls only', **maps
     )
-    parser.add_argument(
-        '--setting',
-        choices=SETTINGS,
-        nargs='+',
-        action='extend',
-        metavar='NAME',
-        help=f'for flight: of {", ".join(SETTINGS)} (default: all that fit the terrain)',
-    )
-    parser.add_argument(
-        '--strategy',
-        choices=STRATEGIES,
-        nargs='+',
-        action='extend',
-        metavar='NAME',
-        help=f'for flight: of {", ".join(STRATEGIES)} (default: all, but paper only with eq. (1))',
-    )
+    for flag, choices, default in (
+        ('--setting', SETTINGS, 'all that fit the terrain'),
+        ('--strategy', STRATEGIES, 'all, but paper only with eq. (1)'),
+    ):
+        words = f'for flight: of {", ".join(choices)} (default: {default})'
+        parser.add_argument(flag, choices=choices, metavar='NAME', help=words, **_SEVERAL)
     parser.add_argument('--seed', type=whole_number, default=0, metavar='N')
     add_output_options(parser)
 
@@ -82,15 +67,7 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f'--{flag}: only "benchmark flight" takes it; leave it out')
     study = importlib.import_module(f'uav_relay_search.benchmarks.{STUDIES[args.study]}')
     out = output_dir(args, study.FILES)
-    options = FlightOptions(
-        args.users,
-        args.city,
-        tuple(args.radio_map or ()),
-        args.seed,
-        out,
-        backhaul_maps=tuple(args.backhaul_map or ()),
-        settings=tuple(args.setting or ()),
-        strategies=tuple(args.strategy or ()),
-    )
+    flights = (args.backhaul_map, args.setting, args.strategy)
+    options = StudyOptions(args.users, args.city, args.radio_map, args.seed, out, *flights)
     emit(args, *study.run(options))
     return 0

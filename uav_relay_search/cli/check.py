@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from uav_relay_search.city.files.load import load_city
-from uav_relay_search.cli.common import add_namespace_option, emit
+from uav_relay_search.cli.common import add_city_option, add_namespace_option, emit
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission.file import load_with_notes
 from uav_relay_search.mission.parameter import ParameterError
@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = 'example: uav-relay-search check mission.yaml --city city.geojson'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
-    parser.add_argument('--city', type=Path, metavar='FILE', help='GeoJSON, OSM XML or .osm.pbf')
+    add_city_option(parser)
     parser.add_argument(
         '--fence', type=Path, metavar='FILE', help='add the fence of a QGroundControl .plan'
     )

@@ -28,6 +28,12 @@ def add_namespace_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_city_option(parser: argparse._ActionsContainer, words: str = '{}') -> None:
+    """`words` is its help, with a place for the formats."""
+    formats = 'GeoJSON, OSM XML or .osm.pbf'
+    parser.add_argument('--city', type=Path, metavar='FILE', help=words.format(formats))
+
+
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--json', action='store_true', help='print one JSON object instead')
     parser.add_argument('--out', type=Path, metavar='DIR', help='write the files here')

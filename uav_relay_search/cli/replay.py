@@ -7,7 +7,13 @@ from pathlib import Path
 
 from uav_relay_search.city.files.load import load_city
 from uav_relay_search.city.model import City
-from uav_relay_search.cli.common import add_output_options, emit, output_dir, progress
+from uav_relay_search.cli.common import (
+    add_city_option,
+    add_output_options,
+    emit,
+    output_dir,
+    progress,
+)
 from uav_relay_search.cli.recording_options import (
     add_recording_options,
     given_mission,
@@ -34,12 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         'recording', type=Path, metavar='RECORDING', help='ROS 2 bag, .tlog, .bin, .ulg or CSV log'
     )
     add_recording_options(parser)
-    parser.add_argument(
-        '--city',
-        type=Path,
-        metavar='FILE',
-        help='score the detector and the rate against this city: GeoJSON, OSM XML or .osm.pbf',
-    )
+    add_city_option(parser, 'score the detector and the rate against this city: {}')
     add_output_options(parser)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from uav_relay_search.cli.common import add_namespace_option, whole_number
+from uav_relay_search.cli.common import add_city_option, add_namespace_option, whole_number
 from uav_relay_search.mission import load_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
@@ -17,12 +17,7 @@ def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = Tru
     )
     add_namespace_option(parser)
     terrain = parser.add_mutually_exclusive_group()
-    terrain.add_argument(
-        '--city',
-        type=Path,
-        metavar='FILE',
-        help='GeoJSON, OSM XML or .osm.pbf (default: a generated city)',
-    )
+    add_city_option(terrain, '{} (default: a generated city)')
     parser.set_defaults(radio_map=None, backhaul_map=None)
     if radio_maps:
         terrain.add_argument(

@@ -16,10 +16,9 @@ from uav_relay_search.cli.scenario_options import add_scenario_options, scenario
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.reports.flight_report import file_names, report, summary
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.simulation.flight import Flight, fly
+from uav_relay_search.simulation.flight import Flight, Progress, fly
 from uav_relay_search.simulation.scenario import Scenario
 
-Progress = Callable[[float, str], None]
 Flown = tuple[Flight, str | None]  # and what went wrong with its recording
 Flyer = Callable[[Scenario, Path | None, Progress], Flown]
 

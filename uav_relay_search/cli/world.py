@@ -7,6 +7,7 @@ from pathlib import Path
 
 from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.cli.common import (
+    add_city_option,
     add_namespace_option,
     add_output_options,
     emit,
@@ -30,12 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = 'example: uav-relay-search world mission.yaml --city city.osm --out my_world'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
-    parser.add_argument(
-        '--city',
-        type=Path,
-        metavar='FILE',
-        help='GeoJSON, OSM XML or .osm.pbf (default: a generated city)',
-    )
+    add_city_option(parser, '{} (default: a generated city)')
     parser.add_argument(
         '--autopilot',
         choices=AIRFRAMES,

@@ -11,7 +11,6 @@ from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from std_msgs.msg import Int32, String
 
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.programs import gazebo, shared_environment
@@ -20,28 +19,18 @@ from uav_relay_search.gazebo.settings import gain_topics, peer_topics
 from uav_relay_search.gazebo.world.airframes import STAND_IN
 from uav_relay_search.gazebo.world.folder import World
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.ros.messages import LATCHED
 from uav_relay_search.ros.process import ros_context, stop_on_signal
 from uav_relay_search.ros.sim.child import Child, Process, private_ros_args
-from uav_relay_search.ros.sim.demo_flight import Progress
 from uav_relay_search.ros.sim.simulated_mission import free_port
+from uav_relay_search.ros.sim.simulation import NodeOutputs
 from uav_relay_search.ros.sim.supervision import Watchdog, recording_into
-from uav_relay_search.ros.topics import (
-    BACKHAUL_SEGMENT,
-    PHASE,
-    SEGMENT,
-    SIMULATOR,
-    STATE,
-    output_topic,
-)
+from uav_relay_search.ros.topics import PHASE, SIMULATOR, STATE
 from uav_relay_search.safety.decision import State
-from uav_relay_search.simulation.flight import Flight, FlightLog
+from uav_relay_search.simulation.flight import Flight, FlightLog, Progress
 from uav_relay_search.simulation.scenario import Scenario
 
 _TAKE_OFF_S = 120.0  # And a second for each metre of the climb.
 _SILENT = 'check that loopback is up and not firewalled, and that `gz sim -s` starts'
-_OUTPUTS = {STATE: String, PHASE: String, SEGMENT: Int32, BACKHAUL_SEGMENT: Int32}
 
 
 def fly_in_gazebo(
@@ -90,9 +79,7 @@ class _Observer:
         self._node, self._progress = node, progress
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
-        self._said: dict[str, Any] = {}
-        for name, kind in _OUTPUTS.items():
-            node.create_subscription(kind, output_topic(name), partial(self._note, name), LATCHED)
+        self._said = NodeOutputs(node, STATE)
         self._queue: deque[tuple[int | None, Any]] = deque()  # By peer; None for a pose.
         odometry = f'/model/{STAND_IN}/odometry'
         server.subscribe(odometry, 'odometry_pb2.Odometry', partial(self._enqueue, None))
@@ -132,11 +119,7 @@ class _Observer:
             position = (point.x, point.y, point.z)
             log.add_step(t, position, position, self._said[PHASE])
         else:
-            segment = self._said.get(BACKHAUL_SEGMENT if peer == BACKHAUL else SEGMENT)
-            log.add_reading(t, peer, message.data, segment)
-
-    def _note(self, name: str, message: Any) -> None:
-        self._said[name] = message.data
+            log.add_reading(t, peer, message.data, self._said.segment(peer))
 
     def _enqueue(self, peer: int | None, message: Any) -> None:
         self._queue.append((peer, message))

@@ -32,14 +32,14 @@ def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City |
     """With line of sight everywhere, the best point is on the axis, or near it at the fence."""
     axis = np.linspace(mission.user_enu[:2], mission.base_enu[:2], 501)
     east, north = np.array([fence.nearest(*point) for point in axis]).T
-    user_east, user_north, user_up = mission.user_enu
-    distance = np.hypot(np.hypot(east - user_east, north - user_north), mission.altitude - user_up)
+    user, surface = mission.user_enu, mission.surface
+    distance = np.sqrt(surface.range_squared(user, (east - user[0]) ** 2 + (north - user[1]) ** 2))
     budget, gain_db = LinkBudget(mission), SegmentModel.of(mission).gain_db(1, distance)
     rates = budget.rate(east, north, gain_db)
     above_user = rates[0]
     if city is not None:  # The user is in sight from above, but the base station need not be.
         truth = Scenario(mission, city, CONDITIONS['ideal']).truth
-        backhaul_db = truth.true_gain_db((east[0], north[0], mission.altitude), BACKHAUL)
+        backhaul_db = truth.true_gain_db(surface.over((east[0], north[0])), BACKHAUL)
         backhaul = budget.measured_backhaul_snr(backhaul_db)
         above_user = budget.rate_of(backhaul, budget.user_snr(gain_db[0]))
     found.figures['rate_above_user'] = float(above_user)

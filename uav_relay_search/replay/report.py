@@ -59,8 +59,7 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
         'notes': [*recording.notes, *(city.notes if city else [])],
     }
     if best is not None:
-        place = located(samples.position[best], recording.mission.frame)
-        result |= {f'best_{key}': value for key, value in place.items()}
+        result |= located(samples.position[best], mission.frame, 'best_')
     if city is not None:
         result |= _against(city, replay, result)
     if out is not None:
@@ -121,11 +120,10 @@ def _against(city: City, replay: Replay, result: dict[str, Any]) -> dict[str, An
             'buildings may shadow the backhaul, which was not measured: the rates may be too high'
         )
     achieved = result['best_rate'] if result['held_rate'] is None else result['held_rate']
-    place = located(scenario.optimum.position, scenario.mission.frame)
     return {
         'detector_accuracy': figures.detector_accuracy(replay, city),
         'optimum_rate': scenario.optimum_rate,
-        **{f'optimum_{key}': value for key, value in place.items()},
+        **located(scenario.optimum.position, scenario.mission.frame, 'optimum_'),
         'optimum_gap': None if achieved is None else scenario.optimum_rate - achieved,
     }
 

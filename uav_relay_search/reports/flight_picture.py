@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,24 +10,11 @@ import numpy as np
 from uav_relay_search.frames import Array
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.reports import map_layers
-from uav_relay_search.reports.picture import (
-    DrawnTrack,
-    Picture,
-    Readings,
-    draw_map,
-    draw_picture,
-    figure,
-)
+from uav_relay_search.reports.picture import DrawnTrack, Picture, Readings, draw_map, figure
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight
 from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.scenario import Scenario
-
-
-def draw_flight(
-    scenario: Scenario, flight: Flight, title: str, rates: Mapping[str, float], path: Path
-) -> None:
-    draw_picture(dataclasses.replace(_picture(scenario, flight), title=title, rates=rates), path)
 
 
 def draw_strategies(scenario: Scenario, flights: Mapping[str, Flight], path: Path) -> None:
@@ -40,21 +26,24 @@ def draw_strategies(scenario: Scenario, flights: Mapping[str, Flight], path: Pat
     with figure(path, 6.5 * len(flights), 7.5) as canvas:
         panels = canvas.subplots(1, len(flights), squeeze=False)[0]
         for axes, (strategy, flight) in zip(panels, flights.items(), strict=True):
-            draw_map(axes, _picture(scenario, flight), view)
+            draw_map(axes, picture_of(scenario, flight, '', {}), view)
             axes.set_title(
                 f'{strategy}: holds {flight.held_rate / scenario.ceiling_rate:.0%} of the ceiling '
                 f'after {flight.flown_m:,.0f} m and {flight.seconds:.0f} s'
             )
 
 
-def _picture(scenario: Scenario, flight: Flight) -> Picture:
+def picture_of(
+    scenario: Scenario, flight: Flight, title: str, rates: Mapping[str, float]
+) -> Picture:
     mission, of_backhaul = scenario.mission, flight.readings[:, 1] == BACKHAUL
     return Picture(
         mission,
-        '',
+        title,
         DrawnTrack(flight.times, flight.track[:, 0], flight.track[:, 1], np.array(flight.phases)),
         _readings(flight.readings[~of_backhaul]),
         chosen=flight.position if flight.phase == Phase.HOLD else None,
+        rates=rates,
         ceiling=scenario.ceiling.position,
         city=scenario.city,
         skyline=scenario.skyline,

@@ -44,8 +44,8 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         'ceiling_objective': scenario.ceiling.merit,
         'optimum_objective': scenario.optimum.merit,
         'hover_rate': hovering_rate(scenario),
-        **{f'ceiling_{k}': v for k, v in located(scenario.ceiling.position, frame).items()},
-        **{f'optimum_{k}': v for k, v in located(scenario.optimum.position, frame).items()},
+        **located(scenario.ceiling.position, frame, 'ceiling_'),
+        **located(scenario.optimum.position, frame, 'optimum_'),
         'flown_m': flight.flown_m,
         'seconds': flight.seconds,
         'span_m': mission.span,
@@ -79,12 +79,12 @@ def summary(result: dict[str, Any], link: Link) -> str:
     return '\n'.join(lines)
 
 
-def located(position: Vec3, frame: LocalFrame | None) -> dict[str, Any]:
+def located(position: Vec3, frame: LocalFrame | None, prefix: str = '') -> dict[str, Any]:
     """A result's `position`, with `latitude` and `longitude` where they are known."""
     found: dict[str, Any] = {'position': [float(value) for value in position]}
     if frame is not None:
         found['latitude'], found['longitude'] = frame.to_geodetic(position[0], position[1])
-    return found
+    return {prefix + key: value for key, value in found.items()}
 
 
 def _notes(scenario: Scenario, flight: Flight) -> list[str]:
@@ -178,9 +178,10 @@ def _track(scenario: Scenario, flight: Flight, frame: LocalFrame) -> dict[str, A
 
 def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path) -> None:
     # Importing matplotlib takes about as long as the flight.
-    from uav_relay_search.reports.flight_picture import draw_flight
+    from uav_relay_search.reports.flight_picture import picture_of
+    from uav_relay_search.reports.picture import draw_picture
 
     title = _outcome(result)
     if flight.phase == Phase.HOLD:
         title += f', at {_share(flight.held_rate, scenario.ceiling_rate):.0%} of the ceiling'
-    draw_flight(scenario, flight, title, _rates(result), path)
+    draw_picture(picture_of(scenario, flight, title, _rates(result)), path)

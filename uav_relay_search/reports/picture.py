@@ -108,7 +108,7 @@ def draw_picture(picture: Picture, path: Path) -> None:
 
 def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     mission, track = picture.mission, picture.track
-    some = _thinned(len(track.time))
+    some = thinned(len(track.time))
     east, north, phase = track.east[some], track.north[some], track.phase[some]
     marked = [mission.base_enu, mission.user_enu, picture.chosen, picture.optimum, picture.ceiling]
     points = np.vstack([np.column_stack([east, north]), *(p[:2] for p in marked if p is not None)])
@@ -146,14 +146,14 @@ def _draw_hops(rows: list[Axes], picture: Picture) -> None:
         model = SegmentModel.of_backhaul(mission)
         hops.append(('base station', picture.backhaul, mission.base_enu, model))
         rows[1].sharex(rows[0])
-    flown, count, detected = _thinned(len(track.time)), mission.segment_count, set()
-    for axes, (end, readings, (east, north, up), model) in zip(rows, hops, strict=True):
-        some = _thinned(len(readings.time))
+    flown, count, detected = thinned(len(track.time)), mission.segment_count, set()
+    for axes, (end, readings, antenna, model) in zip(rows, hops, strict=True):
+        some = thinned(len(readings.time))
         time, segment = readings.time[some] - start, readings.segment[some]
         panels.draw_readings(axes, time, readings.gain_db[some], segment, count)
         detected.update(segment.tolist())
-        ground = np.hypot(track.east[flown] - east, track.north[flown] - north)
-        distance = np.maximum(np.hypot(ground, mission.altitude - up), 1.0)
+        squared = (track.east[flown] - antenna[0]) ** 2 + (track.north[flown] - antenna[1]) ** 2
+        distance = np.sqrt(mission.surface.range_squared(antenna, squared))
         panels.draw_model(axes, track.time[flown] - start, distance, model)
         axes.set(title=f'Readings from the {end}, by detected segment', ylabel='gain (dB)')
     _draw_phases(rows[0], track)
@@ -163,7 +163,7 @@ def _draw_hops(rows: list[Axes], picture: Picture) -> None:
 
 def _draw_phases(axes: Axes, track: DrawnTrack) -> None:
     """A strip along the top of the readings, in the colours of the track."""
-    some = _thinned(len(track.time))
+    some = thinned(len(track.time))
     time, phase = track.time[some] - _start(track), track.phase[some]
     for name, colour in _phase_colours(track.phase).items():
         own = _during(phase, name)
@@ -174,7 +174,7 @@ def _draw_phases(axes: Axes, track: DrawnTrack) -> None:
 
 def _phase_colours(phases: Array) -> dict[str, str]:
     """A colour for each phase, in the order flown."""
-    names = list(dict.fromkeys(map(str, phases[_thinned(len(phases))])))
+    names = list(dict.fromkeys(map(str, phases[thinned(len(phases))])))
     others = [name for name in names if name not in _PHASE_COLOURS]
     spare = {name: _OTHER_COLOURS[i % len(_OTHER_COLOURS)] for i, name in enumerate(others)}
     return {name: (_PHASE_COLOURS | spare)[name] for name in names}
@@ -190,5 +190,5 @@ def _start(track: DrawnTrack) -> float:
     return float(track.time[0]) if len(track.time) else 0.0
 
 
-def _thinned(count: int) -> slice:
+def thinned(count: int) -> slice:
     return slice(None, None, 1 + count // _MOST_POINTS)

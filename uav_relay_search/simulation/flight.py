@@ -20,6 +20,7 @@ from uav_relay_search.simulation.vehicle import Drift, Vehicle
 
 HOLD_S = 60.0
 TIMEOUT_S = 30 * 60.0
+Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,7 @@ class FlightLog:
 
 
 def fly(
-    scenario: Scenario,
-    search: RelaySearch | None = None,
-    progress: Callable[[float, str], None] | None = None,
+    scenario: Scenario, search: RelaySearch | None = None, progress: Progress | None = None
 ) -> Flight:
     """`progress` is given the time and the phase once per simulated second."""
     search = search or RelaySearch(scenario.mission)

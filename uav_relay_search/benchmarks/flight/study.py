@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,15 +27,6 @@ SEEDS_PER_MAP = 5
 
 
 @dataclass(frozen=True)
-class FlightOptions(StudyOptions):
-    """Without settings, all that fit the terrain; without strategies, each setting's own."""
-
-    backhaul_maps: tuple[Path, ...] = ()
-    settings: tuple[str, ...] = ()
-    strategies: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
 class Trial:
     setting: Setting
     terrain: str
@@ -44,20 +34,20 @@ class Trial:
     strategies: tuple[str, ...]
 
 
-def run(options: FlightOptions) -> tuple[dict[str, Any], str]:
+def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
     trials = [trial for setting in _settings(options) for trial in _trials(setting, options)]
     groups: dict[Setting, dict[str, list[dict[str, Outcome]]]] = {}
     for trial, found in zip(trials, parallel_map(_fly, trials, 'case'), strict=True):
         groups.setdefault(trial.setting, {}).setdefault(trial.terrain, []).append(found)
     rows = [row for setting, terrains in groups.items() for row in _rows(setting, terrains)]
     result = {'seed': options.seed, 'rows': rows}
+    options.save(FILES[0], result)
     if options.out is not None:
-        (options.out / FILES[0]).write_text(json.dumps(result, indent=2) + '\n')
         _draw_example(options, options.out / FILES[1])
     return result, table(rows)
 
 
-def _settings(options: FlightOptions) -> list[Setting]:
+def _settings(options: StudyOptions) -> list[Setting]:
     if options.backhaul_maps and not options.radio_maps:
         raise InputError("--backhaul-map: needs the users' maps too; add --radio-map")
     fitting = [name for name, s in SETTINGS.items() if s.needs_maps == bool(options.radio_maps)]
@@ -73,7 +63,7 @@ def _settings(options: FlightOptions) -> list[Setting]:
     return [SETTINGS[name] for name in dict.fromkeys(options.settings or fitting)]
 
 
-def _trials(setting: Setting, options: FlightOptions) -> Iterator[Trial]:
+def _trials(setting: Setting, options: StudyOptions) -> Iterator[Trial]:
     strategies = tuple(dict.fromkeys(options.strategies)) or setting.strategies
     if setting.needs_maps:
         for case in _map_cases(setting, options):
@@ -88,7 +78,7 @@ def _trials(setting: Setting, options: FlightOptions) -> Iterator[Trial]:
         yield from (Trial(setting, Path(terrain).stem, case, strategies) for case in drawn)
 
 
-def _map_cases(setting: Setting, options: FlightOptions) -> list[cases.Case]:
+def _map_cases(setting: Setting, options: StudyOptions) -> list[cases.Case]:
     maps, count = options.radio_maps, options.users or SEEDS_PER_MAP
     if setting.layout == 'map':
         return cases.map_cases(maps, count, options.seed)
@@ -115,7 +105,7 @@ def _rows(setting: Setting, terrains: dict[str, list[dict[str, Outcome]]]) -> It
             yield {'setting': setting.name, **names, **summarise([case[scheme] for case in found])}
 
 
-def _draw_example(options: FlightOptions, path: Path) -> None:
+def _draw_example(options: StudyOptions, path: Path) -> None:
     """The strategies on the default mission."""
     # Importing matplotlib takes as long as a few flights.
     from uav_relay_search.reports.flight_picture import draw_strategies

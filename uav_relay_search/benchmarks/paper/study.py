@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import time
 from functools import partial
@@ -63,13 +62,10 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         'clusters': _clusters(site, curve, math.ceil(len(users) / _USERS_PER_CLUSTER_DRAWN), rng),
         'search_length': [_length_row(k, values) for k, values in lengths.items()],
     }
+    options.save(FILES[0], result)
     if options.out is not None:
-        from uav_relay_search.benchmarks.paper import (
-            charts,
-            maps,  # matplotlib is slow
-        )
+        from uav_relay_search.benchmarks.paper import charts, maps  # matplotlib is slow
 
-        (options.out / 'paper.json').write_text(json.dumps(result, indent=2) + '\n')
         maps.draw_maps(site, options.out)
         charts.draw_charts(result, rates, outage, lengths, options.out)
     return result, _text(result)

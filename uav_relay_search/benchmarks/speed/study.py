@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
 import platform
@@ -63,8 +62,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
     }
     for name in tqdm(measures, unit='row', disable=None, leave=False):
         result[name] = measures[name]()
-    if options.out is not None:
-        (options.out / FILES[0]).write_text(json.dumps(result, indent=2) + '\n')
+    options.save(FILES[0], result)
     rows = [
         *_search_rows(result),
         _node_row(result['node']),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -14,14 +13,12 @@ from uav_relay_search.ros.sim.simulated_mission import simulated_mission
 from uav_relay_search.ros.sim.simulation import Simulation
 from uav_relay_search.ros.sim.supervision import Watchdog, recording_into
 from uav_relay_search.ros.topics import SIMULATOR
-from uav_relay_search.simulation.flight import Flight, FlightLog
+from uav_relay_search.simulation.flight import Flight, FlightLog, Progress
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
 
 SPEED = 8.0  # Times real time: about a minute for a user 1 km away.
 _SILENT = 'check that loopback is up and not firewalled, or use simulate'
-
-Progress = Callable[[float, str], None]
 
 
 def fly_node(scenario: Scenario, bag: Path | None, progress: Progress) -> tuple[Flight, str | None]:
@@ -46,7 +43,7 @@ def _fly(simulation: Simulation, log: FlightLog, watchdog: Watchdog, progress: P
     shown = 0
     while not log.is_complete:
         for peer, gain_db in simulation.step():
-            log.add_reading(simulation.t, peer, gain_db, simulation.segment(peer))
+            log.add_reading(simulation.t, peer, gain_db, simulation.said.segment(peer))
         watchdog.feed()
         if simulation.phase:
             log.add_step(simulation.t, simulation.reported, simulation.true, simulation.phase)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
@@ -49,6 +51,22 @@ class SimulatedRadio:
         return readings
 
 
+class NodeOutputs(dict[str, Any]):
+    """The node's last phase and segments, and the text of any `others` of its topics."""
+
+    def __init__(self, node: Node, *others: str) -> None:
+        kinds = {**dict.fromkeys((*others, PHASE), String), SEGMENT: Int32, BACKHAUL_SEGMENT: Int32}
+        for name, kind in kinds.items():
+            node.create_subscription(kind, output_topic(name), partial(self._note, name), LATCHED)
+
+    def segment(self, peer: int) -> int:
+        """The one that the node last detected, or 0."""
+        return int(self.get(BACKHAUL_SEGMENT if peer == BACKHAUL else SEGMENT, 0))
+
+    def _note(self, name: str, message: Any) -> None:
+        self[name] = message.data
+
+
 class Simulation:
     """Flies in lock step with the node whose parameters are `mission`."""
 
@@ -63,15 +81,10 @@ class Simulation:
     ) -> None:
         self.radio = SimulatedRadio(node, scenario, mission)
         self.reported = self.true = autopilot.vehicle.position
-        self.phase = ''
-        self._segment = self._backhaul_segment = 0
+        self.said = NodeOutputs(node)
         self._autopilot = autopilot
         self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
         self._now_ns = 0
-        node.create_subscription(String, output_topic(PHASE), self._on_phase, LATCHED)
-        node.create_subscription(Int32, output_topic(SEGMENT), self._on_segment, LATCHED)
-        topic = output_topic(BACKHAUL_SEGMENT)
-        node.create_subscription(Int32, topic, self._on_backhaul_segment, LATCHED)
         if scenario.city is not None:
             show_city(node, scenario.city, mission.mission_frame)
         self._clock = SteppedClock(node, speed, stopped)
@@ -80,9 +93,9 @@ class Simulation:
     def t(self) -> float:
         return self._now_ns * 1e-9
 
-    def segment(self, peer: int) -> int:
-        """The one that the node last detected, or 0."""
-        return self._backhaul_segment if peer == BACKHAUL else self._segment
+    @property
+    def phase(self) -> str:
+        return str(self.said.get(PHASE, ''))
 
     def step(self) -> list[tuple[int, float]]:
         """Advance by one of the node's periods. Returns the readings: peer and gain."""
@@ -95,12 +108,3 @@ class Simulation:
         readings = self.radio.publish(self.t, self.true)
         self._clock.advance(self._now_ns)
         return readings
-
-    def _on_phase(self, message: String) -> None:
-        self.phase = message.data
-
-    def _on_segment(self, message: Int32) -> None:
-        self._segment = message.data
-
-    def _on_backhaul_segment(self, message: Int32) -> None:
-        self._backhaul_segment = message.data
