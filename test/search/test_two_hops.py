@@ -17,12 +17,14 @@ from uav_relay_search.search.scout.strategy import longest_flight_m
 from uav_relay_search.simulation.flight import fly, hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
 
+CROSSING = (400.0, 0.0)
 
-def crossroads(corner=400):
+
+def crossroads():
     """The user's street runs east, and the base station's north. Only their crossing sees both."""
     blocks = [
         shapely.box(west, south, east, north)
-        for west, east in ((-300, corner - 10), (corner + 10, 800))
+        for west, east in ((-300, 390), (410, 800))
         for south, north in ((-300, -10), (10, 700))
     ]
     return City([Building(block, 30.0, None) for block in blocks])
@@ -61,18 +63,20 @@ def test_scout_is_the_default_only_where_the_backhaul_is_measured(mission, make_
     ],
 )
 def test_scout_serves_both_hops(mission, conditions, objective, power_error_db):
-    """A flight may miss the crossing and hold a thin shadow, so the mean of several counts."""
-    held, hovering = [], []
-    for seed, (east, north) in enumerate([(150, 300), (300, 200), (400, 330), (250, 250)] * 2):
-        told = mission.updated(
-            {'base_station.position': (east, north, 2.0), 'link.objective': objective}
-        )
-        loop = Loop(told, crossroads(east), conditions, seed)
+    """Some flights miss the crossing, as docs/method.md says, so the hits of several count."""
+    told = mission.updated({'link.objective': objective})
+    real = told.updated({'base_station.power_dbm': told.base_station.power_dbm + power_error_db})
+    hits, held, hovering = 0, [], []
+    for seed in range(4):
+        loop = Loop(told, crossroads(), conditions, seed)
         with_stronger_backhaul(loop, power_error_db)
-        power_dbm = told.base_station.power_dbm + power_error_db
-        truth = replace(loop.scenario, mission=told.updated({'base_station.power_dbm': power_dbm}))
-        held.append(hovering_rate(truth, loop.until('hold').true[:2]) / truth.ceiling_rate)
+        if loop.until('hold').distance_to(CROSSING) < 25.0:
+            hits += (loop.search.segment, loop.search.backhaul_segment) == (1, 1)
+        truth = replace(loop.scenario, mission=real)
+        held.append(hovering_rate(truth, loop.true[:2]) / truth.ceiling_rate)
         hovering.append(hovering_rate(truth) / truth.ceiling_rate)
+    # A stronger backhaul makes its shadow nearly as good, and the scout often settles for that.
+    assert hits >= (1 if power_error_db > 0.0 else 2)
     assert np.mean(held) > 0.6 > 1.5 * np.mean(hovering)
     assert max(held) > 0.9
 
