@@ -12,7 +12,6 @@ from uav_relay_search.companion.inputs import RawPose
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.radios.reports import RawReading, UserFix
-from uav_relay_search.safety.targets import RESTART_GAP
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
@@ -110,11 +109,25 @@ def test_no_setpoint_without_a_local_position(bench):
     assert any('no local position' in text.text for text in bench.messages('STATUSTEXT'))
 
 
-def test_the_supervisor_waits_long_enough_for_the_search_to_start_afresh(make_mission):
+@pytest.mark.parametrize(('gap', 'is_told'), [(1.5, False), (0.5, True)])
+def test_the_search_starts_afresh_after_a_gap_or_when_told(make_mission, gap, is_told):
     search = RelaySearch(make_mission())
-    for t, position in ((0.0, (1000.0, 1000.0, 50.0)), (RESTART_GAP, (990.0, 1008.0, 50.0))):
+    for t, position in ((0.0, (1000.0, 1000.0, 50.0)), (gap, (990.0, 1008.0, 50.0))):
         search.add_pose(t, position)
+        search.resume() if is_told else None
         assert search.step(t).position == pytest.approx(position)
+
+
+def test_after_a_short_stop_the_search_goes_on_from_where_the_vehicle_is(bench):
+    bench.until('active')
+    bench.run(0.3)
+    bench.node.stop()
+    bench.run(0.2)
+    bench.search.east -= 30.0
+    bench.node.start()
+    bench.run(0.1)
+    bench.until('active')
+    assert bench.search.east == pytest.approx(bench.vehicle.position[0], abs=1.0)
 
 
 def test_a_search_that_hears_nothing_tells_the_ground_station_why(bench):

@@ -9,7 +9,7 @@ from typing import Protocol
 from uav_relay_search.companion.announcer import Announcer
 from uav_relay_search.companion.clock import SteadyClock
 from uav_relay_search.companion.inputs import Batch, Input, RawPose
-from uav_relay_search.companion.locator import missing_telemetry
+from uav_relay_search.companion.locating.locator import missing_telemetry
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
 from uav_relay_search.companion.supervised import SupervisedFlight

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from uav_relay_search.companion.clock import SteadyClock
-from uav_relay_search.companion.pose import Quaternion
+from uav_relay_search.companion.locating.pose import Quaternion
 from uav_relay_search.frames import Vec3
 from uav_relay_search.radios.reports import RawReading, UserFix
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from uav_relay_search.companion.fencing import Fencing
 from uav_relay_search.companion.heading import YawControl
 from uav_relay_search.companion.inputs import RawPose
-from uav_relay_search.companion.locator import Locator
+from uav_relay_search.companion.locating.locator import Locator
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
 from uav_relay_search.frames import ned_to_enu

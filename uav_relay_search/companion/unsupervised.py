@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from uav_relay_search.companion.inputs import RawPose
-from uav_relay_search.companion.pose import PoseConverter, added
+from uav_relay_search.companion.locating.pose import PoseConverter, added
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
 from uav_relay_search.frames import Vec3

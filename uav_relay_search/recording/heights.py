@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.companion.ned import UNDERGROUND_M
+from uav_relay_search.companion.locating.ned import UNDERGROUND_M
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission

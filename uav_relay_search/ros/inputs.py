@@ -14,8 +14,8 @@ from std_msgs.msg import Float32
 
 from uav_relay_search.companion.companion import Companion
 from uav_relay_search.companion.inputs import RawPose
-from uav_relay_search.companion.ned import UNDERGROUND_M, PoseReader
-from uav_relay_search.companion.pose import PoseConverter
+from uav_relay_search.companion.locating.ned import UNDERGROUND_M, PoseReader
+from uav_relay_search.companion.locating.pose import PoseConverter
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, Pose, field_reader

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.companion.ned import PoseReader
-from uav_relay_search.companion.pose import PoseConverter, added
+from uav_relay_search.companion.locating.ned import PoseReader
+from uav_relay_search.companion.locating.pose import PoseConverter, added
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import Pose, field_reader

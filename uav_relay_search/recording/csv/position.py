@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from uav_relay_search.companion.ned import named_frame
+from uav_relay_search.companion.locating.ned import named_frame
 from uav_relay_search.recording.csv.header import METRES, Column, Header, core
 from uav_relay_search.recording.log import Heights, Selection, choose
 from uav_relay_search.recording.names import NOT_THE_VEHICLE, words

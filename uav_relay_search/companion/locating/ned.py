@@ -9,7 +9,7 @@ from typing import Any
 
 from transforms3d.quaternions import qmult
 
-from uav_relay_search.companion.pose import Quaternion
+from uav_relay_search.companion.locating.pose import Quaternion
 from uav_relay_search.frames import Vec3, ned_to_enu
 from uav_relay_search.mission.inputs import Pose
 

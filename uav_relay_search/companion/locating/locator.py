@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterable
 
 from uav_relay_search.companion.inputs import RawPose
-from uav_relay_search.companion.pose import PoseConverter, added
-from uav_relay_search.companion.pose_monitor import PoseMonitor
+from uav_relay_search.companion.locating.pose import PoseConverter, added
+from uav_relay_search.companion.locating.pose_monitor import PoseMonitor
 from uav_relay_search.frames import Vec2, Vec3, enu_to_ned
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.projection import Placement
