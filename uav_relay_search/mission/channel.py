@@ -22,6 +22,12 @@ class Link:
     )
     uav_power_dbm: float = parameter(33.0, "The relay's transmit power.", 'dBm', within=POWERS)
     noise_dbm: float = parameter(-80.0, 'Noise power at both receivers.', 'dBm', within=(-180, 0))
+    sensitivity_dbm: float | None = parameter(
+        None,
+        'A hop is up at or above this level. By default it is `noise_dbm`.',
+        'dBm',
+        within=(-180, 0),
+    )
     frequency_mhz: float | None = parameter(
         None,
         'Moves each `log10_beta` that is not given from 2,000 MHz to this frequency.',
@@ -34,6 +40,11 @@ class Link:
         'MHz',
         within=(0.001, 10_000.0),
     )
+
+    @property
+    def least_snr_db(self) -> float:
+        """The link is up where both hops have this much. A hop's margin is its SNR less this."""
+        return 0.0 if self.sensitivity_dbm is None else self.sensitivity_dbm - self.noise_dbm
 
     def upper_bound_mbit_s(self, rate: float | None) -> float | None:
         """Shannon's limit for a rate in bit/s/Hz, which no real modem reaches."""
