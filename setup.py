@@ -38,6 +38,7 @@ setup(
         'python-dateutil>=2.8',
         'pyulog>=1.0',
         'pyyaml>=5.4',
+        'rasterio>=1.3',
         'rosbags>=0.10.11',
         'scipy>=1.8',
         'shapely>=2.0',

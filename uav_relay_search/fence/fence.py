@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely.ops import nearest_points
 
+from uav_relay_search.fence.by_map import narrowed
 from uav_relay_search.fence.router import Router, Work, completed
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
@@ -27,7 +28,13 @@ class _Layout:
         shape, mast = mission.fence, shapely.Point(mission.base_enu[:2])
         self.outline = shape.outline(mission.frame, mission.base_enu[:2])
         outer = self.outline or mast.buffer(UNFENCED_RADIUS)
+        if (mapped := narrowed(outer, mission)) is not outer:
+            self.outline = outer = mapped
         area = outer.buffer(-shape.margin, join_style='mitre')
+        if area.is_empty:
+            raise ParameterError(
+                'map', 'leaves no place to fly; raise altitude, the return height or the ceiling'
+            )
         if mast_in_the_way:
             area = area.difference(mast.buffer(shape.mast_radius + shape.margin, quad_segs=4))
             if area.is_empty:
@@ -48,6 +55,14 @@ class _Layout:
             shapely.shortest_line(self.area, shapely.Point(4.0 * UNFENCED_RADIUS, 0.0))
 
 
+def limits_of(mission: Mission) -> object:
+    """Equal for two states of one mission if they have the same fence."""
+    if (maps := mission.maps[:2]) == (None, None):
+        return mission.fence
+    safety = mission.safety
+    return mission.fence, maps, mission.altitude, mission.home, safety.return_height, safety.ceiling
+
+
 _layouts: WeakValueDictionary[object, _Layout] = WeakValueDictionary()
 
 
@@ -63,7 +78,7 @@ class Fence:
         self._mast_radius = shape.mast_radius
         self._mast_top = mission.base_enu[2] + shape.mast_clearance
         mast_in_the_way = mission.surface.up(*self._mast) < self._mast_top and shape.mast_radius > 0
-        key = (shape, mission.frame, self._mast, mast_in_the_way)
+        key = (limits_of(mission), mission.frame, self._mast, mast_in_the_way)
         self._layout = _layouts[key] = _layouts.get(key) or _Layout(mission, mast_in_the_way)
         self.outline, self.area = self._layout.outline, self._layout.area
         self.is_open = self.outline is None and not mast_in_the_way

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from uav_relay_search.frames import Vec2
 from uav_relay_search.mission.parameter import ParameterError, parameter
+from uav_relay_search.mission.places import METRES
 
 NO_LINK = 'none'
 NETWORK_SCHEMES = ('udp', 'udpin', 'udpout', 'tcp', 'tcpin')
@@ -90,7 +92,30 @@ class Safety:
     pose_disagreement: float = parameter(
         10.0, "How far the pose topic may be from the autopilot's.", 'm', within=(0.5, 100.0)
     )
-    climb_speed: float = parameter(2.5, 'To the mission altitude.', 'm/s', within=(0.2, 10.0))
+    climb_speed: float = parameter(
+        2.5, 'To the altitude, and up a slope.', 'm/s', within=(0.2, 10.0)
+    )
+    descent_speed: float = parameter(1.5, 'Down a slope.', 'm/s', within=(0.2, 10.0))
+    return_height: float | None = parameter(
+        None,
+        "Of the autopilot's return, above home. With a `map`, the search keeps to places from "
+        "which that return is clear. The node takes the autopilot's.",
+        'm',
+        within=(0.0, 10_000.0),
+    )
+    ceiling: float | None = parameter(
+        None,
+        "Above home, with `map.terrain`. The node takes the autopilot's if that is lower.",
+        'm',
+        within=(2.0, 10_000.0),
+    )
+    home: Vec2 | None = parameter(
+        None,
+        "[east, north] to return to. Default: the base station. The node takes the autopilot's.",
+        'm',
+        within=METRES,
+        length=2,
+    )
     battery_finish: float = parameter(
         40.0, 'Below this charge, go to the best point so far.', '%', within=_PERCENT
     )

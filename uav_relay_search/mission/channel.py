@@ -46,6 +46,10 @@ class Link:
         """The link is up where both hops have this much. A hop's margin is its SNR less this."""
         return 0.0 if self.sensitivity_dbm is None else self.sensitivity_dbm - self.noise_dbm
 
+    @property
+    def wavelength_m(self) -> float:
+        return 299.792458 / (self.frequency_mhz or DEFAULT_FREQUENCY_MHZ)
+
     def upper_bound_mbit_s(self, rate: float | None) -> float | None:
         """Shannon's limit for a rate in bit/s/Hz, which no real modem reaches."""
         return None if rate is None or self.bandwidth_mhz is None else rate * self.bandwidth_mhz

@@ -42,7 +42,7 @@ from uav_relay_search.textfile import read_text
 __all__ = ['NODE_NAME', 'dump_mission', 'load_mission', 'parse_mission']
 
 Given = dict[str, tuple[Any, int]]  # unchecked values and their lines, by dotted key
-_PATHS = ('fence.plan', 'autopilot.signing_key_file')
+_PATHS = ('fence.plan', 'autopilot.signing_key_file', 'map.terrain', 'map.buildings')
 _MISSPELT = 0.85  # difflib's ratio: one or two letters of a dotted key
 
 
@@ -57,7 +57,8 @@ def load_mission(path: str | Path, namespace: str | None = None) -> Mission:
 
 
 def load_with_notes(path: str | Path, namespace: str | None) -> tuple[Mission, list[str]]:
-    return _mission(load_sections(path), str(path), namespace)
+    mission, notes = _mission(load_sections(path), str(path), namespace)
+    return mission, [*notes, *mission.maps.notes]
 
 
 def parse_mission(text: str, source: str) -> Mission:

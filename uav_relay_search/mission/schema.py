@@ -9,18 +9,19 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
+from importlib import import_module
 from typing import Any
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
-from uav_relay_search.maps.interface import Maps
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.maps.surface import FlightSurface
 from uav_relay_search.mission.aircraft import Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
-from uav_relay_search.mission.city import CityColumns
+from uav_relay_search.mission.city import CityColumns, MapFiles
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
-from uav_relay_search.mission.places import BaseStation, Cluster, FenceShape, Origin, User
+from uav_relay_search.mission.places import METRES, BaseStation, Cluster, FenceShape, Origin, User
 from uav_relay_search.mission.qgc_fence import with_plan_read
 
 MAX_SPAN = 20_000.0
@@ -46,6 +47,19 @@ class Search:
     time_limit: float | None = parameter(
         None, 'Search this long at most, then go to the best point so far.', 's', within=(1, 86_400)
     )
+    first_guess: Vec2 | None = parameter(
+        None,
+        '[east, north] of a spot to try first. The search runs only if the link is poor there.',
+        'm',
+        within=METRES,
+        length=2,
+    )
+    first_guess_rate: float | None = parameter(
+        None,
+        'What that spot should give. By default any link with 3 dB to spare will do.',
+        'bit/s/Hz',
+        within=(0.0, 100.0),
+    )
 
 
 @dataclass(frozen=True)
@@ -57,7 +71,12 @@ class RecordingOptions:
 class Mission:
     """A checked mission. Positions resolve to the mission frame: ENU, up from the ground."""
 
-    altitude: float = parameter(50.0, 'Above the ground at take-off.', 'm', within=(2.0, 2000.0))
+    altitude: float = parameter(
+        50.0,
+        'Above the ground at take-off, or with `map.terrain` the ground beneath.',
+        'm',
+        within=(2.0, 2000.0),
+    )
     mission_frame: str = parameter('mission', 'The `frame_id` of all that the node publishes.')
     origin: Origin = field(default_factory=Origin)
     base_station: BaseStation = field(default_factory=BaseStation)
@@ -74,11 +93,21 @@ class Mission:
     safety: Safety = field(default_factory=Safety)
     recording: RecordingOptions = field(default_factory=RecordingOptions)
     city: CityColumns = field(default_factory=CityColumns)
-    maps: Maps = field(default=Maps(), compare=False, repr=False)
+    map: MapFiles = field(default_factory=MapFiles)
+    given_maps: Maps | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def maps(self) -> Maps:
+        """What `map` holds. Its files are read at the first use, so none is ever passed over."""
+        if self.given_maps is not None or not (self.map.terrain or self.map.buildings):
+            return self.given_maps or Maps()
+        # By name, since the readers stand above the mission, and are large.
+        maps: Maps = import_module('uav_relay_search.mapping.load').read_maps(self)
+        return maps
 
     @cached_property
     def surface(self) -> FlightSurface:
-        return FlightSurface(self.maps.ground, self.altitude)
+        return FlightSurface(self.maps, self.altitude)
 
     @cached_property
     def frame(self) -> LocalFrame | None:
@@ -103,7 +132,7 @@ class Mission:
 
     @cached_property
     def user_enu(self) -> Vec3:
-        return self.user.enu(self.frame)
+        return self.antenna_at(self._user_place[:2])
 
     @property
     def users_enu(self) -> list[Vec3]:
@@ -114,12 +143,22 @@ class Mission:
         return [self.antenna_at((centre[0] + e, centre[1] + n)) for e, n in self.cluster.offsets]
 
     def antenna_at(self, user: Vec2) -> Vec3:
-        return (*user, self.maps.ground.elevation(*user) + self.user_enu[2])
+        return (*user, self.maps.elevation(*user) + self._user_place[2])
+
+    @cached_property
+    def _user_place(self) -> Vec3:
+        return self.user.enu(self.frame)
+
+    @property
+    def home(self) -> Vec3:
+        """On the ground, where the autopilot returns to."""
+        east, north = self.safety.home or self.base_enu[:2]
+        return (east, north, self.maps.elevation(east, north))
 
     @property
     def span(self) -> float:
         """L, the ground distance from the base station to the user."""
-        return math.dist(self.base_enu[:2], self.user_enu[:2])
+        return math.dist(self.base_enu[:2], self._user_place[:2])
 
     @property
     def segment_count(self) -> int:
@@ -147,7 +186,14 @@ class Mission:
         if self.search.strategy == _default_strategy(self.backhaul.source):
             del values['search.strategy']  # So that it follows a change of the backhaul's source.
         mission = build_mission({**values, **dict(flatten(changes))})
-        return dataclasses.replace(mission, maps=self.maps)
+        keys = ('map', 'city', 'frame', 'base_station')
+        if all(getattr(mission, key) == getattr(self, key) for key in keys):
+            return mission.with_maps(vars(self).get('maps', self.given_maps))
+        return mission if mission.map != MapFiles() else mission.with_maps(self.given_maps)
+
+    def with_maps(self, maps: Maps | None) -> Mission:
+        """These stand for what `map` names, as those of a recording do."""
+        return dataclasses.replace(self, given_maps=maps)
 
     def anchored(self, latitude: float, longitude: float) -> Mission:
         return self.updated({'origin.latitude': latitude, 'origin.longitude': longitude})
@@ -205,6 +251,10 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
                 parts[group.name].check(group.name)
     mission = Mission(**parts)
     _check_frame_name(mission.mission_frame)
+    if (mission.map.terrain or mission.map.buildings) and mission.frame is None:
+        raise ParameterError(
+            'map', 'needs a place on the earth; give origin.latitude and origin.longitude'
+        )
     if not mission.needs_origin:
         _check_geometry(mission)
     return mission
@@ -255,11 +305,12 @@ def _check_geometry(mission: Mission) -> None:
             f'{MAX_SPAN / 1000:g} km; '
             + ('are latitude and longitude swapped?' if geodetic else 'give both in local metres'),
         )
-    height = mission.altitude - mission.user_enu[2]
+    antenna_m = mission.user.enu(mission.frame)[2]
+    height = mission.altitude - antenna_m
     if height < 1.0:
         raise ParameterError(
             'altitude',
-            f'{mission.altitude:g} m is not above the user, who is {mission.user_enu[2]:g} m up; '
+            f'{mission.altitude:g} m is not above the user, who is {antenna_m:g} m up; '
             'heights count from the ground, not from sea level',
         )
     mission.fence.outline(mission.frame, mission.base_enu[:2])

@@ -6,8 +6,11 @@ import math
 from typing import NamedTuple
 
 from uav_relay_search.frames import Real, Vec2
+from uav_relay_search.mission import Mission
 
 WIDENING_M = 40.0
+# Among hills, the ground that sees both ends often lies beyond one of them.
+HILLS_WIDENING_M = 300.0
 
 
 class Disc(NamedTuple):
@@ -17,6 +20,12 @@ class Disc(NamedTuple):
     @classmethod
     def between(cls, a: Vec2, b: Vec2) -> Disc:
         return cls(((a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0), math.dist(a, b) / 2.0 + WIDENING_M)
+
+    @classmethod
+    def searched(cls, mission: Mission, user: Vec2) -> Disc:
+        """The most that any strategy makes use of, for a user there."""
+        more_m = 0.0 if mission.maps.terrain is None else HILLS_WIDENING_M - WIDENING_M
+        return cls.between(user, mission.base_enu[:2]).narrowed(-more_m)
 
     def narrowed(self, metres: float) -> Disc:
         return Disc(self.centre, self.radius - metres)

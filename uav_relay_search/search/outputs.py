@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Vec2, Vec3
 
 
 class Phase(str, Enum):
@@ -16,7 +16,7 @@ class Phase(str, Enum):
     APPROACH = 'approach'  # On the way to the chosen point.
     REFINE = 'refine'  # Crossing a point slowly, to measure it.
     HOLD = 'hold'  # Arrived at the chosen point.
-    FOLLOW = 'follow'  # Above a user on the move.
+    FOLLOW = 'follow'  # Keeping both hops for a user on the move.
     NO_SIGNAL = 'no_signal'  # Beside an end that is not heard.
 
     def __str__(self) -> str:
@@ -29,6 +29,8 @@ class Note(str, Enum):
     NONE = ''
     TIME_LIMIT = 'the time limit ended the search'
     FINISHED = 'told to stop searching'
+    FIRST_GUESS = 'trying the first guess'
+    WRONG_MAP = 'the readings contradict map.buildings, so it is no guide to sight any more'
     USER_MOVES = 'the user is moving'
     POOR_LINK = 'the link stays poor; looking nearby'
     POOR_AND_FINISHED = 'the link is poor, and searching was stopped'
@@ -64,6 +66,13 @@ class Measured(NamedTuple):
     limiting_hop: str  # 'user' or 'backhaul'
 
 
+class Margins(NamedTuple):
+    """dB above the sensitivity, over about the last second; minus infinity in silence."""
+
+    user: float
+    backhaul: float
+
+
 class SearchStatus(NamedTuple):
     """One moment of the search. `RelaySearch` says what each field is."""
 
@@ -74,3 +83,7 @@ class SearchStatus(NamedTuple):
     best: Best | None = None
     measured: Measured | None = None
     is_finished: bool = False
+    margins_db: Margins | None = None
+    user: Vec2 | None = None
+    explores: bool = True
+    trusts_the_map: bool = True

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 
-from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.flying.navigator import Navigator
-from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.meter import Meter
 from uav_relay_search.search.listening.poses import PoseHistory
@@ -31,10 +30,10 @@ class RelaySearch:
         self._mission = mission
         self._poses = PoseHistory()
         self._listener = Listener(mission, self._poses)
-        self._trail = Trail()
+        self._knowledge = Knowledge(mission, self._listener)
         self._nav = Navigator(mission, self._listener)
-        self._sequencer = Sequencer(self._nav, self._trail)
-        self._meter = Meter(LinkBudget(mission))
+        self._sequencer = Sequencer(self._nav, self._knowledge)
+        self._meter = Meter(mission)
         self._t = -math.inf
         self._setpoint: Setpoint | None = None
         self._listens = False
@@ -45,8 +44,20 @@ class RelaySearch:
         phase, note, best = self._nav.phase, self._nav.note, self._sequencer.best
         if phase is Phase.HOLD and self._listener.link_is_dead:
             phase, note, best = Phase.NO_SIGNAL, Note.DEAD_LINK, None
-        segments, is_finished = (self.segment, self.backhaul_segment), self._sequencer.is_finished
-        return SearchStatus(phase, note, *segments, best, self.measured, is_finished)
+        known = self._knowledge
+        return SearchStatus(
+            phase,
+            Note.WRONG_MAP if note is Note.NONE and known.map.is_dropped else note,
+            self.segment,
+            self.backhaul_segment,
+            best,
+            self.measured,
+            self._sequencer.is_finished,
+            self._meter.margins_db if self._listens else None,
+            known.track.position(),
+            self._sequencer.explores,
+            not known.map.is_dropped,
+        )
 
     @property
     def phase(self) -> Phase:
@@ -94,6 +105,10 @@ class RelaySearch:
     def finish(self) -> None:
         """Stop searching for good, and go to the best point so far."""
         self._sequencer.finish()
+
+    def save_battery(self) -> None:
+        """Go to the best point so far, as `finish` does; but go on following a user who moves."""
+        self._sequencer.save_battery()
 
     def resume(self) -> None:
         """Someone else has had the vehicle: the next step goes on from where it is."""

@@ -10,7 +10,9 @@ from typing import Protocol
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.search.flying.navigator import Navigator, Plan
-from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.following.follower import Follower
+from uav_relay_search.search.holding.first_guess import FirstGuess
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Note, Phase
 from uav_relay_search.search.paper.strategy import PaperStrategy
@@ -18,12 +20,8 @@ from uav_relay_search.search.robust.strategy import RobustStrategy
 from uav_relay_search.search.scout.strategy import ScoutStrategy
 from uav_relay_search.search.waiting import await_backhaul, await_signal, listen_above
 
-# A user has moved when this far from where the search began, for longer than a bad fix lasts,
-_MOVED_M = 20.0
-_MOVED_S = 2.0
-# and has stopped when within this distance for this long.
-_STOPPED_M = 8.0
-_STOPPED_S = 15.0
+# A user has moved when this far from where the search began, for longer than a bad fix lasts.
+_MOVED_M, _MOVED_S = 20.0, 2.0
 
 
 class Strategy(Protocol):
@@ -43,7 +41,7 @@ class Strategy(Protocol):
         """Stay at the point; return if a new search is needed."""
 
 
-_STRATEGIES: dict[str, Callable[[Navigator, Vec2, Trail], Strategy]] = {
+_STRATEGIES: dict[str, Callable[[Navigator, Vec2, Knowledge], Strategy]] = {
     'paper': PaperStrategy,
     'robust': RobustStrategy,
     'scout': ScoutStrategy,
@@ -51,16 +49,20 @@ _STRATEGIES: dict[str, Callable[[Navigator, Vec2, Trail], Strategy]] = {
 
 
 class _Job(Enum):
-    SEARCH, APPROACH, HOLD, FOLLOW = range(4)
+    SEARCH, APPROACH, HOLD = range(3)
 
 
 class Sequencer:
-    def __init__(self, nav: Navigator, trail: Trail) -> None:
+    def __init__(self, nav: Navigator, knowledge: Knowledge) -> None:
         self.is_finished = self._is_overdue = False
-        self._nav, self._trail, self._job = nav, trail, _Job.SEARCH
-        self._fix = nav.mission.user_enu[:2]
-        self._moved_at = self._deadline = math.inf
+        self.explores = True
+        self._nav, self._knowledge, self._job = nav, knowledge, _Job.SEARCH
+        mission = nav.mission
+        # Among hills the map says where to look, and a follower is what reads it.
+        self._follows = mission.search.strategy == 'scout' and mission.maps.terrain is not None
         self._begin_anew()
+        if (guess := mission.search.first_guess) is not None:
+            self._strategy: Strategy = FirstGuess(nav, self._user, guess)
         nav.show(self._strategy.FIRST_PHASE)
         self._plan = self._serve()
 
@@ -69,30 +71,38 @@ class Sequencer:
         return self._strategy.best
 
     def steer(self) -> Vec2:
-        nav = self._nav
+        nav, track = self._nav, self._knowledge.track
+        track.advance(nav.dt)
+        nav.listener.move(track.position())
         self._observe()
+        if isinstance(self._strategy, Follower) and not (track.is_standing or self.is_finished):
+            self._user, self._moved_at, self._deadline = track.position(), math.inf, math.inf
         if nav.clock > self._deadline:
             self._run_out_of_time()
-        if nav.clock > self._moved_at + _MOVED_S and self._job is not _Job.FOLLOW:
-            if self.is_finished:
-                self._begin_anew()
-                self._plan = self._serve(searched=True)
-            elif not nav.listener.lacks_backhaul:
-                self._plan = self._follow_user()
+        if nav.clock > self._moved_at + _MOVED_S and not nav.listener.lacks_backhaul:
+            self._follows = True
+            self._begin_anew()
+            self._plan = self._serve(searched=self.is_finished)
         return next(self._plan)
 
     def move_user(self, fix: Vec2) -> None:
-        nav = self._nav
+        nav, track = self._nav, self._knowledge.track
         if math.dist(fix, nav.mission.base_enu[:2]) <= MAX_SPAN:  # Also false for NaN.
-            self._fix = fix
-            nav.listener.move(fix)
-            moved = math.dist(fix, self._user) > _MOVED_M
+            track.add(fix)
+            nav.listener.move(track.position())
+            moved = math.dist(track.position(), self._user) > _MOVED_M + track.scatter_m
             self._moved_at = min(self._moved_at, nav.clock) if moved else math.inf
 
     def finish(self) -> None:
         if not self.is_finished:
-            self.is_finished = True
+            self.is_finished, self.explores = True, False
             self._cut_short(Note.FINISHED)
+
+    def save_battery(self) -> None:
+        if self.explores:
+            self.explores = False
+            if not isinstance(self._strategy, Follower):  # It settles by itself.
+                self._cut_short(Note.FINISHED)
 
     def _run_out_of_time(self) -> None:
         if self.best is not None:
@@ -112,7 +122,8 @@ class Sequencer:
 
     def _begin_anew(self) -> None:
         """What was found is of no use to a user who has left."""
-        self._user, self._moved_at, self._deadline = self._fix, math.inf, math.inf
+        self._user = self._knowledge.track.position()
+        self._moved_at = self._deadline = math.inf
         self._strategy = self._new_strategy()
 
     def _cut_short(self, note: Note) -> None:
@@ -123,12 +134,15 @@ class Sequencer:
 
     def _observe(self) -> None:
         for sample in self._nav.samples:
-            self._trail.add(sample)
-            if self._job is _Job.SEARCH:
+            self._knowledge.add(sample, self._nav.clock)
+            if self._job is _Job.SEARCH or isinstance(self._strategy, Follower):
                 self._strategy.observe(sample)
 
     def _new_strategy(self) -> Strategy:
-        return _STRATEGIES[self._nav.mission.search.strategy](self._nav, self._user, self._trail)
+        nav, knowledge = self._nav, self._knowledge
+        if self._follows:
+            return Follower(nav, knowledge, lambda: self.explores)
+        return _STRATEGIES[nav.mission.search.strategy](nav, self._user, knowledge)
 
     def _serve(self, searched: bool = False) -> Plan[None]:
         nav = self._nav
@@ -137,7 +151,7 @@ class Sequencer:
         while best := self.best:
             yield from self._arrive(best.position[:2])
             yield from self._strategy.hold(best)
-            if self.is_finished:
+            if self.is_finished or not (self.explores or self._follows):
                 nav.show(note=Note.POOR_AND_FINISHED)
                 break
             self._strategy = self._new_strategy()
@@ -158,7 +172,8 @@ class Sequencer:
             self._deadline = math.inf
             if self.best is not None:
                 return
-            if not (yield from listen_above(nav, self._user)):
+            is_guess = isinstance(self._strategy, FirstGuess)
+            if not is_guess and not (yield from listen_above(nav, self._user)):
                 yield from await_signal(nav, self._user)
             self._strategy = self._new_strategy()
             self._observe()
@@ -169,23 +184,3 @@ class Sequencer:
         yield from self._nav.arrive(point)
         self._job = _Job.HOLD
         self._nav.show(Phase.HOLD)
-
-    def _follow_user(self) -> Plan[None]:
-        """Shadows move with the user, so there is nothing to search for until they stop."""
-        nav, self._job = self._nav, _Job.FOLLOW
-        nav.show(Phase.FOLLOW, Note.USER_MOVES)
-        self._begin_anew()
-        stop, since = self._fix, nav.clock
-
-        def has_stopped() -> bool:
-            return nav.clock > since + _STOPPED_S
-
-        def has_left() -> bool:
-            return math.dist(self._fix, stop) > _STOPPED_M
-
-        while not has_stopped():
-            yield from nav.follow([stop], until=lambda: has_left() or has_stopped())
-            if has_left():
-                stop, since = self._fix, nav.clock
-        self._begin_anew()
-        yield from self._serve()

@@ -7,6 +7,7 @@ import math
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.flying.slopes import Slopes
 from uav_relay_search.search.outputs import Setpoint
 
 # Plans use this share of the acceleration; the rest corrects their errors.
@@ -28,6 +29,7 @@ class Guidance:
 
     def __init__(self, mission: Mission, fence: Fence) -> None:
         self._limits, self._surface, self._fence = mission.search, mission.surface, fence
+        self.slopes = None if mission.maps.terrain is None else Slopes(mission)
         self.position: Vec3 = (0.0, 0.0, 0.0)
         self.velocity: Vec3 = (0.0, 0.0, 0.0)
 
@@ -40,6 +42,8 @@ class Guidance:
         limit = self._limits.acceleration
         rise = self._surface.up(east, north) - up
         climb = math.copysign(min(approach_speed(abs(rise), limit), _CLIMB_SPEED), rise)
+        if self.slopes is not None:
+            wanted, climb = self.slopes.paced(self.position, self.velocity, wanted, climb, vehicle)
         slack = (_LEASH_M[1] - math.dist(self.position, vehicle)) / (_LEASH_M[1] - _LEASH_M[0])
         top_speed = self._limits.speed * min(max(slack, 0.0), 1.0)
         scale = min(1.0, top_speed / max(math.hypot(*wanted, climb), 1e-9))
@@ -51,6 +55,8 @@ class Guidance:
         v_up += acceleration[2] * dt
         self.velocity = (v_east, v_north, v_up)
         self.position = (east + v_east * dt, north + v_north * dt, up + v_up * dt)
+        if self.slopes is not None and self.slopes.leaves(self.position, -rise):
+            self.position, self.velocity = (east, north, up + climb * dt), (0.0, 0.0, climb)
         return Setpoint(self.position, self.velocity, acceleration)
 
     def stopping_point(self) -> Vec2:

@@ -11,9 +11,11 @@ from collections.abc import Callable, Generator, Sequence
 from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
+import numpy as np
+
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.router import Work
-from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.flying.guidance import Guidance
 from uav_relay_search.search.flying.route import Route
@@ -25,6 +27,7 @@ _Result = TypeVar('_Result')
 Plan: TypeAlias = Generator[Vec2, None, _Result]
 
 STILL: Vec2 = (0.0, 0.0)
+PIECE_S = 0.05
 _MIN_SPEED = 1.0
 _LEVEL_M = 2.0  # A plan sets off this near the flight surface.
 _FENCE_STEP_M = 8.0
@@ -64,7 +67,7 @@ class Navigator:
         """`steer` resumes the plan. It is called only while the vehicle is on the surface."""
         self.clock, self.dt, self.vehicle, self.samples = self.clock + dt, dt, vehicle[:2], samples
         surface, wanted = self.mission.surface, STILL
-        has_arrived = self._is_level or abs(surface.offset(vehicle)) <= _LEVEL_M
+        has_arrived = self._is_level or abs(vehicle[2] - surface.up(*self.position)) <= _LEVEL_M
         self._is_level = has_arrived and surface.is_near(vehicle)
         if self._is_level:
             wanted = steer()
@@ -101,6 +104,34 @@ class Navigator:
     def speed_for(self, spacing: float) -> float:
         """The speed at which readings come `spacing` metres apart."""
         return max(spacing / self.listener.period, _MIN_SPEED)
+
+    def seconds_to(self, points: Array) -> Array:
+        """About how long it takes to come to rest at each of (2, n) points, in a straight line."""
+        start, limits, slopes = self.stopping_point, self.mission.search, self._guidance.slopes
+        metres = np.hypot(points[0] - start[0], points[1] - start[1])
+        braking_s = np.sqrt(
+            np.minimum(metres, limits.speed**2 / limits.acceleration) / limits.acceleration
+        )
+        climbing_s = 0.0 if slopes is None else slopes.seconds(start, points)
+        return np.asarray(metres / limits.speed + braking_s + climbing_s, np.float32)
+
+    def toward(self, goal: Vec2) -> Plan[None]:
+        """Fly there and stay, for as long as it is asked."""
+        yield from self.follow([goal], within=0.3)
+        yield from self.hover(goal, until=lambda: False)
+
+    def meanwhile(self, work: Generator[None, None, _Result], flying: Plan[None]) -> Plan[_Result]:
+        """Go on with `flying`, and do a piece of `work` for each twentieth of a second."""
+        try:
+            while True:
+                for _ in range(max(round(self.dt / PIECE_S), 1)):
+                    next(work)
+                yield next(flying)
+                while self.is_routing:  # Else a new goal would come before the way to each.
+                    yield next(flying)
+        except StopIteration as done:
+            result: _Result = done.value
+            return result
 
     def follow(
         self,

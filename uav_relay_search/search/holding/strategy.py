@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.finalists import Finalists
 from uav_relay_search.search.holding.link_watch import LinkWatch
@@ -12,7 +10,7 @@ from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best
 
 
-class SurveyingStrategy(ABC):
+class SurveyingStrategy:
     def __init__(self, nav: Navigator, survey: Survey, price: float) -> None:
         self._nav, self._survey = nav, survey
         self._finalists = Finalists(nav, survey, price)
@@ -39,8 +37,8 @@ class SurveyingStrategy(ABC):
         self._watch = LinkWatch(self._nav, self._finalists, Spot(best.position[:2], best.rate))
         yield from self._watch.keep()
 
-    @abstractmethod
-    def _learn(self, sample: Sample) -> None: ...
+    def _learn(self, sample: Sample) -> None:
+        """Each sample while it explores."""
 
-    @abstractmethod
-    def _explore(self) -> Plan[None]: ...
+    def _explore(self) -> Plan[None]:
+        yield from ()

@@ -10,6 +10,7 @@ from uav_relay_search.frames import Array
 from uav_relay_search.search.listening.sample import Sample
 
 _CAPACITY = 8192
+_SPACING_M = 4.0
 
 
 class Trail:
@@ -24,19 +25,19 @@ class Trail:
         self.user_at = np.zeros((2, _CAPACITY))  # and of the user.
         self.gain_db = np.zeros((2, _CAPACITY), np.float32)
         self.in_sight = np.zeros((2, _CAPACITY), bool)
-        self.begin(math.inf)
+        self.begin(_SPACING_M)
 
     def begin(self, spacing: float) -> None:
-        """Mark the next sample, and then one every `spacing` metres."""
-        self._spacing, self._last = spacing, (math.inf, math.inf)
+        """Mark the next sample, and then one whenever either has moved `spacing` metres."""
+        self._spacing, self._last = spacing, (math.inf,) * 4
 
     def columns(self, first: int, count: int) -> Array:
         return np.arange(first, first + count) % _CAPACITY
 
     def add(self, sample: Sample) -> None:
-        if math.dist(sample.point, self._last) < self._spacing:
+        if math.dist(places := (*sample.point, *sample.user_at), self._last) < self._spacing:
             return
-        self._last, column = sample.point, self.count % _CAPACITY
+        self._last, column = places, self.count % _CAPACITY
         self.count += 1
         self.points[:, column], self.user_at[:, column] = sample.point, sample.user_at
         for hop, level in enumerate((sample.user, sample.backhaul or sample.user)):

@@ -60,6 +60,12 @@ class Listener:
         return any(all(receiver.is_dead for receiver in hop) for hop in hops)
 
     @property
+    def silent_s(self) -> tuple[float, float]:
+        """For how long no user has been heard, and the base station."""
+        backhaul = self._backhaul.silent_s if self._backhaul else 0.0
+        return min(receiver.silent_s for receiver in self._users), backhaul
+
+    @property
     def sample_period(self) -> float:
         return min(receiver.period for receiver in self._users)
 

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
+
 from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.sample import Sample
-from uav_relay_search.search.outputs import Measured
+from uav_relay_search.search.outputs import Margins, Measured
 
 _MEAN_S = 1.0
+_SILENT_SNR = 1e-4
 
 
 class Meter:
-    def __init__(self, budget: LinkBudget) -> None:
-        self._budget = budget
+    def __init__(self, mission: Mission) -> None:
+        self._budget, self._least_db = LinkBudget(mission), mission.link.least_snr_db
+        self._snrs = (0.0, 0.0)
         self._t: float | None = None
         self._rate = self._user_limits = 0.0
 
@@ -21,9 +26,21 @@ class Meter:
             return None
         return Measured(self._rate, 'user' if self._user_limits >= 0.5 else 'backhaul')
 
+    @property
+    def margins_db(self) -> Margins | None:
+        if self._t is None:
+            return None
+        snrs_db = (10.0 * math.log10(s) if s > _SILENT_SNR else -math.inf for s in self._snrs)
+        return Margins(*(snr_db - self._least_db for snr_db in snrs_db))
+
     def add(self, sample: Sample) -> None:
         weight = 1.0 if self._t is None else min(abs(sample.t - self._t) / _MEAN_S, 1.0)
-        user_limits = self._budget.user_snr(sample.user.gain_db) <= sample.backhaul_snr
+        (user, backhaul), snr = self._snrs, self._budget.user_snr(sample.user.gain_db)
+        user_limits = snr <= sample.backhaul_snr
+        self._snrs = (
+            user + weight * (snr - user),
+            backhaul + weight * (sample.backhaul_snr - backhaul),
+        )
         self._t = sample.t
         self._rate += weight * (sample.merit - self._rate)
         self._user_limits += weight * (user_limits - self._user_limits)

@@ -51,7 +51,7 @@ class Receiver:
         self.detector = SegmentDetector(mission.segments.sigma_db, mission.segments.rician_k_db)
         self.period = 0.5
         self.best_period: float | None = None  # The radio's own, with no reading lost.
-        self._silent_s = math.inf  # Of listening: a pause of the search does not count.
+        self.silent_s = math.inf  # Of listening: a pause of the search does not count.
         self.ready: deque[Reading] = deque(maxlen=1024)
         self._poses, self._learner = poses, learner
         self._waiting: deque[tuple[float, float]] = deque(maxlen=1024)
@@ -64,11 +64,11 @@ class Receiver:
 
     @property
     def was_heard(self) -> bool:
-        return self._silent_s < math.inf
+        return self.silent_s < math.inf
 
     @property
     def is_dead(self) -> bool:
-        return self._silent_s > max(_DEAD_S, _DEAD_READINGS * self.period)
+        return self.silent_s > max(_DEAD_S, _DEAD_READINGS * self.period)
 
     def add(self, t: float, gain_db: float) -> None:
         """Drop what is no gain, has no pose, or is not newer than the last; keep the rest."""
@@ -84,12 +84,12 @@ class Receiver:
             quartile = min(max(quartile, _PERIODS_S[0]), _SLOWEST_S)
             self.best_period = min(self.best_period or quartile, quartile)
             self.period = min(quartile, max(_PERIODS_S[1], self.best_period))
-        self._heard_t, self._silent_s = t, 0.0
+        self._heard_t, self.silent_s = t, 0.0
         self._waiting.append((t, gain_db))
         self._place_until(self._poses.newest_t)
 
     def advance(self, now: float, dt: float) -> None:
-        self._silent_s += dt
+        self.silent_s += dt
         self._place_until(now)
         self._notice_silence(now)
 

@@ -6,7 +6,7 @@ import math
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.navigator import STILL, Navigator, Plan
-from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
 from uav_relay_search.search.paper.algorithm1 import Algorithm1, Leg, Sighting
@@ -18,7 +18,7 @@ _OVERSHOOT_STEPS = 1.5
 class PaperStrategy:
     FIRST_PHASE = Phase.AXIS
 
-    def __init__(self, nav: Navigator, user: Vec2, trail: Trail) -> None:
+    def __init__(self, nav: Navigator, user: Vec2, knowledge: Knowledge) -> None:
         self._nav = nav
         self._algorithm = Algorithm1(nav.mission, user, nav.fence)
         self._heard = False

@@ -6,7 +6,7 @@ from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Survey
-from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.robust.explorer import Explorer
@@ -19,7 +19,7 @@ _RADIAL_WEIGHT = 0.45
 class RobustStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.AXIS
 
-    def __init__(self, nav: Navigator, user: Vec2, trail: Trail) -> None:
+    def __init__(self, nav: Navigator, user: Vec2, knowledge: Knowledge) -> None:
         super().__init__(nav, Survey(nav, user, _RADIAL_WEIGHT), PRICE)
 
     def _learn(self, sample: Sample) -> None:

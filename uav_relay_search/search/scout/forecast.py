@@ -12,8 +12,9 @@ from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.area import Disc
-from uav_relay_search.search.listening.listener import Listener
-from uav_relay_search.search.scout.hop import HopBelief, Odds
+from uav_relay_search.search.knowing.knowledge import Knowledge
+from uav_relay_search.search.knowing.odds import Odds, needs_db
+from uav_relay_search.search.scout.hop import HopBelief
 from uav_relay_search.search.scout.passes import Passes
 
 # Odds are worked out for this many rates to beat, from the best so far upward.
@@ -42,23 +43,22 @@ class Forecast:
     """Points are columns, counted from the centre of the area."""
 
     def __init__(
-        self, mission: Mission, listener: Listener, user: Vec2, passes: Passes, area: Disc
+        self, mission: Mission, knowledge: Knowledge, user: Vec2, passes: Passes, area: Disc
     ) -> None:
-        self._passes, self._listener = passes, listener
-        self._amplifies = mission.link.objective == 'amplify_forward'
-        self._user = HopBelief(mission, 0, mission.antenna_at(user), area.centre, listener.learner)
-        base, learner = mission.base_enu, listener.backhaul_learner
-        self._backhaul = HopBelief(mission, 1, base, area.centre, learner)
+        self._passes, self._knowledge, self._user_at = passes, knowledge, user
+        self._amplifies, base = mission.link.objective == 'amplify_forward', mission.base_enu
+        self._user = HopBelief(mission, knowledge.user, mission.antenna_at(user), area.centre)
+        self._backhaul = HopBelief(mission, knowledge.base, base, area.centre)
         self.hops = [self._user, self._backhaul] if mission.measures_backhaul else [self._user]
         self._along = np.linspace(0.0, math.dist(user, base[:2]), 33, dtype=np.float32)
         self._aims_db = self._above = np.zeros((AIMS, 1), np.float32)
 
     def learn(self, best_rate: float, turn: int) -> Iterator[None]:
         """Take in the trail, and set the aims from that rate upward. It pauses between parts."""
-        (self._listener.learner, self._listener.backhaul_learner)[turn].refit(least_new=12)
+        known = self.hops[turn].known
+        known.learner.refit(least_new=12)
         yield
-        self.hops[turn].learn_sight(self._passes)
-        yield
+        yield from self._knowledge.look(known, self._user_at)
         for hop in self.hops:
             hop.learn_levels(self._passes)
         clear_db = np.minimum(
@@ -84,7 +84,7 @@ class Forecast:
         if len(odds) == 1:
             odds.append(self._modelled_backhaul(points))
         yield
-        needs = self._needs_db(*odds)
+        needs = needs_db(self._aims_db, odds[0], odds[1], self._amplifies)
         (user_sight, user), (base_sight, base) = (
             each.above(need) for each, need in zip(odds, needs, strict=True)
         )
@@ -99,13 +99,3 @@ class Forecast:
         snr_db = self._backhaul.sight_snr_db(np.hypot(*(points - self._backhaul.end)))
         sure = np.ones_like(snr_db)
         return Odds(sure, snr_db, 0.3 * sure, snr_db, sure, snr_db)
-
-    def _needs_db(self, user: Odds, backhaul: Odds) -> tuple[Array, Array]:
-        """The SNR that each hop must have, for each aim."""
-        if not self._amplifies:
-            return self._aims_db, self._aims_db
-        # In eq. (6) the hops' noises add; the weaker hop gets the larger allowance.
-        share = np.clip(
-            1.0 / (1.0 + 10.0 ** ((user.mean_db - backhaul.mean_db) / 20.0)), 0.25, 0.75
-        )
-        return self._aims_db - 10.0 * np.log10(share), self._aims_db - 10.0 * np.log10(1.0 - share)

@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import math
 from statistics import fmean
-from typing import NamedTuple
 
 import numpy as np
 
 from uav_relay_search.channel.chain import CORRELATION_M
-from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.knowing.hop_knowledge import HopKnowledge
+from uav_relay_search.search.knowing.odds import SHADOW_CAP_DB, Odds
+from uav_relay_search.search.knowing.sight import bearing_index
 from uav_relay_search.search.listening.receiver import HEARD_DB
 from uav_relay_search.search.scout.passes import Passes
 from uav_relay_search.search.scout.shadow import Shadow, blended
-from uav_relay_search.search.scout.sight import ANGLES, Sight, bearing_index
 
-# The best spot in a shadow is still this far below line of sight.
-_SHADOW_CAP_DB = 3.0
 # A mark's own segment holds about this far to its sides.
 _EDGE_M = 5.0
 # Silence says that the gain is about this far below the noise, or less.
@@ -33,69 +31,25 @@ _CLIMB = 0.25
 _ALIKE = 0.9
 
 
-def exceeds(mean: Array, spread: Array | float, level: Array) -> Array:
-    """The tail of a normal distribution, to three digits and at a fifth of the cost."""
-    x = np.clip((level - mean) / spread, -6.0, 6.0)
-    return np.asarray(1.0 / (1.0 + np.exp(x * (1.5976 + 0.070566 * x * x))))
-
-
-class Odds(NamedTuple):
-    """The SNR in dB at some points: normal in sight, and normal but capped in the shadow."""
-
-    sight: Array
-    sight_db: Array
-    sight_spread: Array
-    shadow_db: Array
-    shadow_spread: Array
-    cap_db: Array
-
-    @property
-    def mean_db(self) -> Array:
-        return np.asarray(self.shadow_db + self.sight * (self.sight_db - self.shadow_db))
-
-    def above(self, snr_db: Array) -> tuple[Array, Array]:
-        """The chance of more than that: in sight, and in all."""
-        in_sight = self.sight * exceeds(self.sight_db, self.sight_spread, snr_db)
-        possible = np.clip(0.5 + 0.5 * (self.cap_db - snr_db), 0.0, 1.0)
-        lucky = exceeds(self.shadow_db, self.shadow_spread, snr_db) * possible
-        return in_sight, in_sight + (1.0 - self.sight) * lucky
-
-
 class HopBelief:
-    """The link to one end: the user's for `row` 0, the base station's for 1.
+    """The link to one end, as closely as one search has measured it.
 
     Points are (2, n) metres from `centre`, and every other array is by point or by mark.
     """
 
-    def __init__(
-        self, mission: Mission, row: int, antenna: Vec3, centre: Vec2, learner: ModelLearner
-    ) -> None:
+    def __init__(self, mission: Mission, known: HopKnowledge, antenna: Vec3, centre: Vec2) -> None:
         self.end = np.subtract(antenna[:2], centre).astype(np.float32)[:, None]
+        self.known, self.sight = known, known.sight
         self._surface, self._antenna = mission.surface, antenna
-        noise_dbm, base_dbm = mission.link.noise_dbm, mission.base_station.power_dbm
-        # A gain plus the margin is an SNR; below the floor a radio may be silent.
-        self._margin_db = (mission.link.uav_power_dbm, base_dbm)[row] - noise_dbm
-        self._floor_db = noise_dbm - (mission.user_power_dbm, base_dbm)[row]
-        self._learner, self._row = learner, row
-        self.sight = Sight(mission.altitude, antenna[2])
-        if (buildings := mission.maps.buildings) is not None:
-            self.sight.guess(
-                buildings.sight_radii(antenna, mission.surface.over(antenna)[2], ANGLES)
-            )
+        self._margin_db, self._floor_db = known.margin_db, known.floor_db
         self._shadow = Shadow(mission.altitude, max(mission.segments.sigma_db[1:]))
         self._sight_sigma_db = self._sight_spread = mission.segments.sigma_db[0]
-        self._model: SegmentModel = learner.hopeful
+        self._model: SegmentModel = known.learner.hopeful
         self._sight_shift = 0.0
         self._in_sight = self._excess_db = np.zeros(1, np.float32)  # For each mark.
 
-    def learn_sight(self, passes: Passes) -> None:
-        bearing, rho, in_sight, gain_db = self._marks(passes)
-        self._model = self._learner.hopeful
-        # Where even line of sight would not be heard, silence says nothing.
-        telling = (gain_db > HEARD_DB) | (self._means(rho)[0] > self._floor_db + _UNHEARD_DB)
-        self.sight.update(bearing[telling], rho[telling], in_sight[telling])
-
     def learn_levels(self, passes: Passes) -> None:
+        self._model = self.known.learner.hopeful
         bearing, rho, in_sight, gain_db = self._marks(passes)
         sight_db, shadow_db = self._means(rho)
         heard = gain_db > HEARD_DB
@@ -140,11 +94,11 @@ class HopBelief:
             self._sight_spread * np.sqrt(1.0 - as_sight**2) + _LEAST_SPREAD_DB,
             shadow_db + self._margin_db,
             spread * np.sqrt(1.0 - as_shadow**2) + _LEAST_SPREAD_DB,
-            sight_db - _SHADOW_CAP_DB,
+            sight_db - SHADOW_CAP_DB,
         )
 
     def _marks(self, passes: Passes) -> tuple[Array, Array, Array, Array]:
-        return (*self._polar(passes.points[:, : passes.count]), *passes.levels(self._row))
+        return (*self._polar(passes.points[:, : passes.count]), *passes.levels(self.known.row))
 
     def _polar(self, points: Array) -> tuple[Array, Array]:
         east, north = points - self.end

@@ -10,6 +10,7 @@ from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.scout.forecast import AIMS, DRAW_M, Forecast
 from uav_relay_search.search.scout.legs import Legs
 from uav_relay_search.search.scout.passes import Passes
@@ -28,9 +29,11 @@ _HOME_M = 12.0
 
 
 class Planner:
-    def __init__(self, nav: Navigator, user: Vec2, passes: Passes, area: Disc) -> None:
+    def __init__(
+        self, nav: Navigator, knowledge: Knowledge, user: Vec2, passes: Passes, area: Disc
+    ) -> None:
         self._nav, self._area = nav, area
-        self._forecast = Forecast(nav.mission, nav.listener, user, passes, area)
+        self._forecast = Forecast(nav.mission, knowledge, user, passes, area)
         self._ends: list[Rays] = []
         self._plans = 0
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from uav_relay_search.frames import Array
-from uav_relay_search.search.scout.sight import BEARINGS
+from uav_relay_search.search.knowing.sight import BEARINGS
 
 # What is assumed counts as much as this many marks.
 _PRIOR_MARKS = 40

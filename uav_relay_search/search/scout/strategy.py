@@ -8,11 +8,11 @@ from collections.abc import Generator
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.area import WIDENING_M, Disc
-from uav_relay_search.search.flying.navigator import Navigator, Plan
+from uav_relay_search.search.flying.navigator import PIECE_S, Navigator, Plan
 from uav_relay_search.search.holding.finalists import longest_choice_m
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Survey
-from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.scout.passes import Passes
@@ -34,9 +34,9 @@ _READING_M, _SPEEDS = 2.5, (3.0, 10.0)
 # Nor may a long span: it is flown fast enough for the longest search to take this long.
 _LONGEST_S = 1200.0
 # A plan is made after this much flight, this share of a long span, or one reading. It is in about
-# a dozen pieces, of which one is due in each of these intervals.
+# this many pieces.
 _PLAN_M, _PLAN_SPANS = 12.0, 1.0 / 70.0
-_PIECES, _PIECE_S = 12, 0.05
+_PIECES = 12
 
 
 def longest_flight_m(span: float) -> float:
@@ -53,13 +53,13 @@ def scouting_speed(mission: Mission, period: float) -> float:
 class ScoutStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.SCOUT
 
-    def __init__(self, nav: Navigator, user: Vec2, trail: Trail) -> None:
+    def __init__(self, nav: Navigator, user: Vec2, knowledge: Knowledge) -> None:
         base = nav.mission.base_enu[:2]
         self._span = max(math.dist(user, base), _SHORTEST_SPAN_M)
         area = Disc.between(user, base).narrowed(_ROOM_M)
         super().__init__(nav, Survey(nav, user, _RADIAL_WEIGHT, area), _PRICE / 2.5)
-        self._passes = Passes(trail, area)
-        self._planner = Planner(nav, user, self._passes, area)
+        self._passes = Passes(knowledge.trail, area)
+        self._planner = Planner(nav, knowledge, user, self._passes, area)
         self._flown_m = 0.0
 
     def _learn(self, sample: Sample) -> None:
@@ -86,21 +86,12 @@ class ScoutStrategy(SurveyingStrategy):
         nav, flying = self._nav, self._toward(goal)
         reading_m = self._speed() * nav.listener.best_period
         metres = max(_PLAN_M, _PLAN_SPANS * self._span, reading_m)
-        due = nav.clock + metres / self._speed() - _PIECES * _PIECE_S
+        due = nav.clock + metres / self._speed() - _PIECES * PIECE_S
         while nav.clock < due or not self._passes.count:
             yield next(flying)
             due += nav.dt if nav.is_routing else 0.0
         planning = self._planner.plan(goal, self._survey.best, self._price(), metres)
-        try:
-            while True:
-                for _ in range(max(round(nav.dt / _PIECE_S), 1)):
-                    next(planning)
-                yield next(flying)
-                while nav.is_routing:  # Else a new goal would come before the way to each.
-                    yield next(flying)
-        except StopIteration as planned:
-            following: Vec2 | None = planned.value
-            return following
+        return (yield from nav.meanwhile(planning, flying))
 
     def _toward(self, goal: Vec2) -> Generator[Vec2, None, None]:
         nav = self._nav

@@ -13,7 +13,6 @@ import numpy as np
 from uav_relay_search.frames import Array
 
 BEARINGS = 240
-ANGLES = (np.arange(BEARINGS) + 0.5) * math.tau / BEARINGS
 # Radii in units of the altitude, since shadows scale with it. The last level has no end.
 _LEVELS = 28
 _SHORTEST, _LONGEST = 0.3, 40.0
@@ -34,8 +33,8 @@ _MISLEADING = 0.15
 _PRIOR_BEARINGS = 120.0
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
-# A map's odds count to this power, and rule out no radius: two marks outweigh it.
-_MAP_WEIGHT, _MAP_FLOOR = 0.3, 0.002
+# A map's odds count to this power, and rule out no radius: a few marks outweigh it.
+_MAP_WEIGHT, _MAP_FLOOR = 0.6, 0.01
 
 
 def bearing_index(east: Array, north: Array) -> Array:
@@ -57,23 +56,35 @@ class Sight:
         reach = _SHORTEST * np.exp(_LOG_STEP * np.maximum(levels[:, None], levels))
         self._creeps = _CREEP * (apart == 1)
         self._jumps = _JUMP * reach**2 * np.exp(-apart / _JUMP_LEVELS) * (apart > 0)
-        self._from_sides = np.ones((2, BEARINGS, _LEVELS), np.float32)
+        self._from_sides = np.tile(self._prior, (2, BEARINGS, 1))
         self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
-        self._guess = np.ones((BEARINGS, _LEVELS), np.float32)
+        self._guess: Array | None = None
+        self.agreement = 0.0
+        """The log of how much better the map foretold the last marks than no map did."""
 
-    def guess(self, radii: Array) -> None:
-        """Take a map's radii: (guesses, BEARINGS) metres."""
-        odds = (self._level(radii).astype(np.intp)[..., None] == np.arange(_LEVELS)).mean(axis=0)
-        self._guess = ((odds + _MAP_FLOOR) ** _MAP_WEIGHT).astype(np.float32)
+    def guess(self, radii: Array | None) -> None:
+        """Take a map's radii, (guesses, BEARINGS) metres; or drop the map."""
+        self._guess = None
+        if radii is not None:
+            cells = np.arange(BEARINGS) * _LEVELS + self._level(radii).astype(np.intp)
+            counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
+            self._guess = ((counts / len(radii) + _MAP_FLOOR) ** _MAP_WEIGHT).astype(np.float32)
 
-    def update(self, bearing: Array, rho: Array, in_sight: Array) -> None:
+    def update(
+        self, bearing: Array, rho: Array, in_sight: Array, weight: Array | float = 1.0
+    ) -> None:
         """Take all the marks that say anything of sight: `bearing_index`, metres, and verdicts."""
         cell = bearing * _LEVELS + self._level(rho).astype(np.intp)
-        sums = np.bincount(cell, np.where(in_sight, 1.0, -1.0), BEARINGS * _LEVELS)
+        sums = np.bincount(cell, np.where(in_sight, weight, -weight), BEARINGS * _LEVELS)
         # Marks in one cell share their errors.
         votes = np.clip(sums, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
         score = (votes.cumsum(axis=1) - 0.5 * votes) * math.log(1.0 / _MISLEADING - 1.0)
-        evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0)) * self._guess
+        evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0))
+        if self._guess is not None:
+            guess = self._guess / (self._guess @ self._prior)[:, None]
+            foretold = (evidence * guess) @ self._prior / (evidence @ self._prior)
+            self.agreement = float(np.log(foretold).sum())
+            evidence *= guess
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
         for _ in range(_PASSES):
             told = sides * evidence

@@ -1,0 +1,122 @@
+"""Where a mission's map lets the vehicle fly: over known ground, with a clear way home.
+
+Both autopilots return in a straight line and level, at their present height or the return
+height, whichever is higher. A failsafe does so without asking the node.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from uav_relay_search.frames import Array
+from uav_relay_search.maps.surface import BAND_M
+from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.mission import Mission
+
+RETURN_CLEARANCE_M = 30.0
+ROOF_CLEARANCE_M = 5.0
+_BESIDE_M = 15.0  # Ground this near, sideways, counts as beneath: a cliff is flown into too.
+_UNDER_CEILING_M = BAND_M + 2.0
+_MAX_SIDE = 400
+_FAR_M = 50_000.0
+
+
+def clearance_m(mission: Mission) -> float:
+    """The least height of a setpoint above the map's ground, beneath it or just beside."""
+    return min(RETURN_CLEARANCE_M, mission.altitude / 2.0)
+
+
+def narrowed(outline: shapely.Geometry, mission: Mission) -> shapely.Geometry:
+    if (terrain := mission.maps.terrain) is not None:
+        needs = Needs.of(terrain, mission)
+        outline = outline & needs.shape(needs.are_met(mission))
+    towers = _towers(mission)
+    return outline.difference(shapely.union_all(towers)) if len(towers) else outline
+
+
+class Needs(NamedTuple):
+    """What each node of a grid, [north, east], asks of the autopilot. Heights are above home."""
+
+    east: Array
+    north: Array
+    ceiling: Array  # Infinite where there is no ground to fly over, or a cliff is too near.
+    return_height: Array  # Zero if its own height will do, and infinite if nothing will.
+
+    @classmethod
+    def of(cls, terrain: Terrain, mission: Mission) -> Needs:
+        from scipy.ndimage import maximum_filter, minimum_filter
+
+        stride = math.ceil(max(terrain.up.shape) / _MAX_SIDE)
+        east, north = (axis[::stride] for axis in terrain.axes)
+        home, step = mission.home, stride * terrain.cell_m
+        ground = np.where(np.isnan(terrain.up), np.inf, terrain.up - home[2])
+
+        def highest(reach_m: float) -> Array:
+            size = 2 * math.ceil(reach_m / terrain.cell_m) + 1
+            return np.asarray(maximum_filter(ground, size, mode='nearest')[::stride, ::stride])
+
+        lowest = minimum_filter(ground, 2 * (stride // 2) + 1)[::stride, ::stride]
+        level = lowest + mission.altitude - BAND_M
+        is_clear = highest(max(_BESIDE_M, step / 2.0)) + clearance_m(mission) < level
+        ceiling = np.where(is_clear, highest(step / 2.0) + mission.altitude, np.inf)
+        x, y = np.meshgrid(east - home[0], north - home[1])
+        needed = _highest_on_the_way(highest(step), x, y, step) + RETURN_CLEARANCE_M
+        # Near home, both climb less: PX4 by default no higher than it is far.
+        needed = np.where(needed <= level, 0.0, np.where(needed > np.hypot(x, y), np.inf, needed))
+        return cls(east, north, ceiling + _UNDER_CEILING_M, needed)
+
+    def are_met(self, mission: Mission) -> Array:
+        safety = mission.safety
+        ceiling = safety.ceiling or _FAR_M
+        if safety.return_height is None:
+            return np.asarray(self.ceiling <= ceiling)
+        # No return climbs through the ceiling.
+        returns_at = max(min(safety.return_height, ceiling - _UNDER_CEILING_M), 0.0)
+        return np.asarray((self.ceiling <= ceiling) & (self.return_height <= returns_at))
+
+    def shape(self, allowed: Array) -> shapely.Geometry:
+        """A polygon of few corners, within the cells whose four nodes are all allowed."""
+        cells = allowed[1:, 1:] & allowed[1:, :-1] & allowed[:-1, 1:] & allowed[:-1, :-1]
+        edges = np.diff(cells.astype(np.int8), axis=1, prepend=0, append=0)
+        (row, first), (_, last) = np.nonzero(edges > 0), np.nonzero(edges < 0)
+        runs = shapely.box(self.east[first], self.north[row], self.east[last], self.north[row + 1])
+        step = float(self.east[1] - self.east[0])
+        return (
+            shapely.union_all(runs).simplify(0.0).buffer(-step, join_style='mitre').simplify(step)
+        )
+
+
+def _highest_on_the_way(ground: Array, x: Array, y: Array, step: float) -> Array:
+    """For each node at `x`, `y` from home: the highest `ground` on the straight line there."""
+    rho = np.hypot(x, y) / step
+    rings = np.arange(math.ceil(rho.max()) + 2, dtype=np.float32)
+    count = math.ceil(math.tau * len(rings))
+    angles = np.arange(count, dtype=np.float32)[:, None] * math.tau / count
+    rows, columns = (
+        np.rint(along(angles) * rings - offset[0, 0] / step).astype(np.int32).clip(0, size - 1)
+        for along, offset, size in zip((np.sin, np.cos), (y, x), ground.shape, strict=True)
+    )
+    highest = np.maximum.accumulate(ground[rows, columns], axis=1)
+    ray = np.rint(np.arctan2(y, x) * count / math.tau).astype(np.intp) % count
+    return np.asarray(highest[ray, np.rint(rho).astype(np.intp)])
+
+
+def _towers(mission: Mission) -> list[shapely.Geometry]:
+    """Buildings that reach the altitude, and what lies behind those that a return would hit."""
+    if (buildings := mission.maps.buildings) is None:
+        return []
+    outlines, roofs = buildings.taller_than(mission.altitude - ROOF_CLEARANCE_M)
+    if (height := mission.safety.return_height) is None:
+        return list(outlines)
+    home, towers = np.array(mission.home[:2]), []
+    for outline, roof in zip(outlines, roofs - mission.home[2], strict=True):
+        corners = shapely.get_coordinates(outline) - home
+        distances = np.maximum(np.hypot(*corners.T), 1.0)[:, None]
+        if roof + ROOF_CLEARANCE_M > min(height, distances.min()):
+            corners = np.vstack([corners, corners / distances * _FAR_M])
+        towers.append(shapely.multipoints(corners + home).convex_hull)
+    return towers

@@ -1,0 +1,84 @@
+"""A map's buildings, as a first guess of how far an end is seen. No such map is exact."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+import shapely
+
+from uav_relay_search.frames import Array, Vec3
+
+# How public maps err: in the place of an end among the walls, and in each height.
+_ASIDE_M, _HEIGHT_SHARE, _MISSING = 2.5, 0.3, 0.08
+_DRAWS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Buildings:
+    """Walls, each with its building on the left. All arrays are by wall."""
+
+    start: Array  # (n, 2), east and north.
+    end: Array
+    building: Array  # Its number; a building's walls follow each other.
+    height: Array  # Above the ground,
+    foot: Array  # which lies this far above the base station's.
+
+    def sight_radii(
+        self, antenna: Vec3, up: float, bearings: int, guesses: range, reach_m: float
+    ) -> Array:
+        """(guesses, bearings), m: how far the antenna is seen from `up`, by walls within reach.
+
+        Each guess shakes the map in its own way. Bearing `n` is (n + 0.5) turns / `bearings`
+        counter-clockwise from east. An antenna indoors sees out: the map is likelier wrong.
+        """
+        east, north = antenna[:2]
+        box = shapely.box(east - reach_m, north - reach_m, east + reach_m, north + reach_m)
+        near, numbers = np.sort(self._index.query(box)), np.array(guesses)
+        ends = np.array([east, north]) + _ASIDE_M * _normal()[:2, numbers].T
+        start, end = (
+            (corner[near] - ends[:, None]).astype(np.float32) for corner in (self.start, self.end)
+        )
+        cross = end[..., 0] * start[..., 1] - end[..., 1] * start[..., 0]
+        draw = (self.building[near] + 997 * numbers[:, None]) % _DRAWS
+        headroom = self.height[near] * _scales()[draw] + (self.foot[near] - antenna[2])
+        guess, wall = faces = np.nonzero((cross > 1e-3) & (headroom > 0.0))
+        start, end, step = start[faces], end[faces], math.tau / bearings
+        first, last = (np.ceil(np.arctan2(p[:, 1], p[:, 0]) / step - 0.5) for p in (end, start))
+        counts = (last - first).astype(np.intp) % bearings
+        face = np.repeat(np.arange(len(wall)), counts)
+        ray = np.arange(len(face)) + (first.astype(np.intp) - np.cumsum(counts) + counts)[face]
+        ray %= bearings
+        # A wall's shadow begins at a copy of it, scaled from the antenna up to the flight.
+        scale = np.maximum((up - antenna[2]) / headroom[faces], 1.0) * cross[faces]
+        a, b = (start - end).T / scale
+        angles = (np.arange(bearings) + 0.5) * step
+        nearness = np.zeros(len(numbers) * bearings)
+        met = b[face] * np.cos(angles)[ray] - a[face] * np.sin(angles)[ray]
+        np.maximum.at(nearness, guess[face] * bearings + ray, met)
+        return np.asarray(1.0 / np.maximum(nearness, 1e-9).reshape(-1, bearings))
+
+    def taller_than(self, height: float) -> tuple[Array, Array]:
+        """The convex outline of each such building, and how high its roof is in the frame."""
+        tall = self.height > height
+        _, first, number = np.unique(self.building[tall], return_index=True, return_inverse=True)
+        corners = shapely.multipoints(self.start[tall], indices=number) if tall.any() else []
+        return np.asarray(shapely.convex_hull(corners)), (self.foot + self.height)[tall][first]
+
+    @cached_property
+    def _index(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
+
+
+@cache
+def _normal() -> Array:
+    # The legacy generator, since its numbers are promised never to change: bags replay by them.
+    return np.random.RandomState(0).normal(size=(4, _DRAWS))
+
+
+@cache
+def _scales() -> Array:
+    stands = _normal()[3] > np.quantile(_normal()[3], _MISSING)
+    return np.asarray(np.exp(_HEIGHT_SHARE * _normal()[2]) * stands)

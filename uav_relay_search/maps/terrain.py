@@ -1,0 +1,92 @@
+"""The ground as a grid of heights in the mission frame. It answers every question about it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.frames import Array, Real, Vec2, Vec3
+from uav_relay_search.maps.diffraction import bulge_m, bullington_db
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """`up[row, column]` is at `corner + cell_m * (column, row)`, and bilinear in between.
+
+    Heights count from the ground at the base station. They are NaN where the map has none.
+    """
+
+    up: Array
+    corner: Vec2
+    cell_m: float
+    ends_m: Vec2 = (0.0, 0.0)  # The file's own elevations at the base station and the user.
+
+    @property
+    def axes(self) -> tuple[Array, Array]:
+        """East of each column, and north of each row."""
+        rows, columns = (self.cell_m * np.arange(count) for count in self.up.shape)
+        return self.corner[0] + columns, self.corner[1] + rows
+
+    def elevation(self, east: Real, north: Real) -> Real:
+        """Where the map has no ground, that of the nearest place that has. `covers` tells."""
+        found: Real = self._between(self._filled, east, north)
+        return found
+
+    def covers(self, east: float, north: float) -> bool:
+        (west, *_, right), (south, *_, top) = (axis[[0, -1]] for axis in self.axes)
+        inside = west <= east <= right and south <= north <= top
+        return bool(inside) and math.isfinite(self._between(self.up, east, north))
+
+    def above_line(self, antenna: Vec3, points: Array, shares: Array) -> tuple[Array, Array]:
+        """(n, samples): the ground's height over the line to each of (3, n) points; and lengths."""
+        east, north, up = (points - np.array(antenna)[:, None]).astype(np.float32)[..., None]
+        length = np.maximum(np.hypot(east, north), 1.0)
+        ground = self.elevation(antenna[0] + east * shares, antenna[1] + north * shares)
+        return ground + bulge_m(length * shares, length) - antenna[2] - up * shares, length[:, 0]
+
+    def loss_db(self, antenna: Vec3, points: Array, wavelength_m: float, samples: int) -> Array:
+        shares = (np.arange(1, samples + 1, dtype=np.float32) / (samples + 1)) ** 1.5
+        above, length = self.above_line(antenna, points, shares)
+        return bullington_db(above, shares, length, wavelength_m)
+
+    def guesses_db(self, antenna: Vec3, points: Array, wavelength_m: float) -> Array:
+        """(3, n): the loss by the map, were its ground lower, as it is, and higher."""
+        above, length = self.above_line(antenna, points, _SHARES)
+        # An error moves the ground under the antenna too, so it grows with the distance from it.
+        error = _ERROR_M * np.minimum(length[:, None] * _SHARES / _ERROR_REACH_M, 1.0)
+        return bullington_db(above + _SIGNS * error, _SHARES, length, wavelength_m)
+
+    @cached_property
+    def _filled(self) -> Array:
+        if not (voids := np.isnan(self.up)).any():
+            return self.up
+        from scipy.ndimage import distance_transform_edt
+
+        nearest = distance_transform_edt(voids, return_distances=False, return_indices=True)
+        return np.asarray(self.up[tuple(nearest)])
+
+    def _between(self, grid: Array, east: Any, north: Any) -> Any:
+        rows, columns = grid.shape
+        x, y = (east - self.corner[0]) / self.cell_m, (north - self.corner[1]) / self.cell_m
+        if isinstance(x, float) and isinstance(y, float):  # Ten times faster than numpy.
+            if math.isnan(x + y):
+                return math.nan
+            x, y = min(max(x, 0.0), columns - 1.001), min(max(y, 0.0), rows - 1.001)
+            cell, x, y, at = int(y) * columns + int(x), x % 1.0, y % 1.0, grid.item
+        else:
+            x, y = np.clip(x, 0.0, columns - 1.001), np.clip(y, 0.0, rows - 1.001)
+            left, low, at = np.floor(x), np.floor(y), grid.take
+            cell, x, y = low.astype(np.intp) * columns + left.astype(np.intp), x - left, y - low
+        south = at(cell) * (1.0 - x) + at(cell + 1) * x
+        return south + y * (at(cell + columns) * (1.0 - x) + at(cell + columns + 1) * x - south)
+
+
+# Dense near the end on the ground, where the line is low.
+_SHARES = (np.arange(1, 25, dtype=np.float32) / 25.0) ** 2
+_SIGNS = np.array([-1.0, 0.0, 1.0], np.float32)[:, None, None]
+# SRTM's error between places this far apart, with the trees that it half holds.
+_ERROR_M, _ERROR_REACH_M = 8.0, 200.0

@@ -1,0 +1,68 @@
+"""Keep the height over rising and falling ground. Neither autopilot slows down for it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.maps.surface import BAND_M
+from uav_relay_search.mission import Mission
+
+# A slope may take this share of the climb and the descent; the rest corrects errors.
+_SHARE = 0.95
+_BRAKING_SHARE = 0.6
+# Going forward slows at the first error in height, and stops at the second.
+_SETPOINT_OFF_M, _VEHICLE_OFF_M = (2.0, 4.0), (2.0, 4.0)
+_LEAD_S = 0.5  # The climb begins this early, since it takes time to build up.
+_STOPS, _WAY_STOPS = 24, 8
+
+
+class Slopes:
+    def __init__(self, mission: Mission) -> None:
+        self._surface, self._speed = mission.surface, mission.search.speed
+        self._up, self._down = mission.safety.climb_speed, mission.safety.descent_speed
+        self._braking = 2.0 * _BRAKING_SHARE * mission.search.acceleration
+        self._ahead = np.linspace(0.0, self._speed**2 / self._braking + 2.0, _STOPS)
+
+    def paced(
+        self, position: Vec3, velocity: Vec3, wanted: Vec2, correction: float, vehicle: Vec3
+    ) -> tuple[Vec2, float]:
+        """The wanted velocity, as slow as the ground ahead needs; and the climb."""
+        east, north, up = position
+        speed = min(self._top_speed(position, way) for way in (wanted, velocity[:2]))
+        speed *= _ramp(abs(self._surface.offset(position)), _SETPOINT_OFF_M)
+        speed *= _ramp(abs(vehicle[2] - up), _VEHICLE_OFF_M)
+        scale = min(speed / max(math.hypot(*wanted), 1e-9), 1.0)
+        soon = self._surface.up(east + _LEAD_S * velocity[0], north + _LEAD_S * velocity[1])
+        climb = (soon - self._surface.up(east, north)) / _LEAD_S + correction
+        return (scale * wanted[0], scale * wanted[1]), min(max(climb, -self._down), self._up)
+
+    def leaves(self, position: Vec3, offset_before: float) -> bool:
+        """Whether a step goes out of the band about the surface, for all that `paced` did."""
+        return abs(self._surface.offset(position)) > max(BAND_M - 0.2, abs(offset_before))
+
+    def seconds(self, start: Vec2, goals: Array) -> Array:
+        """What the slopes add to a straight flight to each of (2, n) points."""
+        ways = (goals - np.array(start)[:, None])[..., None]
+        shares = np.linspace(0.0, 1.0, _WAY_STOPS + 1)
+        rises = np.diff(self._surface.up(start[0] + ways[0] * shares, start[1] + ways[1] * shares))
+        level_s = np.hypot(*ways) / (_WAY_STOPS * self._speed)
+        return np.asarray(np.maximum(self._rising_s(rises) - level_s, 0.0).sum(axis=1))
+
+    def _rising_s(self, rises: Array) -> Array:
+        return np.asarray(np.maximum(rises / self._up, -rises / self._down) / _SHARE)
+
+    def _top_speed(self, position: Vec3, way: Vec2) -> float:
+        if (length := math.hypot(*way)) < 1e-3:
+            return self._speed
+        ahead = self._ahead / length
+        ups = self._surface.up(position[0] + way[0] * ahead, position[1] + way[1] * ahead)
+        speeds = self._ahead[1] / np.maximum(self._rising_s(np.diff(ups)), 1e-6)
+        squared = float((speeds**2 + self._braking * self._ahead[:-1]).min())
+        return min(math.sqrt(squared), self._speed)
+
+
+def _ramp(value: float, limits: tuple[float, float]) -> float:
+    return min(max((limits[1] - value) / (limits[1] - limits[0]), 0.0), 1.0)
