@@ -12,8 +12,8 @@ import shapely
 from uav_relay_search.frames import Array, Vec3
 
 # How public maps err: in the place of an end among the walls, and in each height.
-_ASIDE_M, _HEIGHT_SHARE, _MISSING = 2.5, 0.3, 0.08
-_DRAWS = 4096
+_ASIDE_M, _HEIGHT_SHARE, _MISSING = 2.5, 0.3, 0.02
+_DRAWS, _TRIES, _BESIDE_M = 4096, 4, 15.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Buildings:
 
     start: Array  # (n, 2), east and north.
     end: Array
-    building: Array  # Its number; a building's walls follow each other.
+    building: Array  # Its number, rising.
     height: Array  # Above the ground,
     foot: Array  # which lies this far above the base station's.
 
@@ -37,7 +37,7 @@ class Buildings:
         east, north = antenna[:2]
         box = shapely.box(east - reach_m, north - reach_m, east + reach_m, north + reach_m)
         near, numbers = np.sort(self._index.query(box)), np.array(guesses)
-        ends = np.array([east, north]) + _ASIDE_M * _normal()[:2, numbers].T
+        ends = self._shaken(antenna, numbers)
         start, end = (
             (corner[near] - ends[:, None]).astype(np.float32) for corner in (self.start, self.end)
         )
@@ -66,6 +66,25 @@ class Buildings:
         _, first, number = np.unique(self.building[tall], return_index=True, return_inverse=True)
         corners = shapely.multipoints(self.start[tall], indices=number) if tall.any() else []
         return np.asarray(shapely.convex_hull(corners)), (self.foot + self.height)[tall][first]
+
+    def _shaken(self, antenna: Vec3, guesses: Array) -> Array:
+        """(guesses, 2): places about the antenna, and outdoors wherever a few tries find one."""
+        east, north, up = antenna
+        draws = (guesses[:, None] * _TRIES + np.arange(_TRIES)) % _DRAWS
+        tries = np.array([east, north]) + _ASIDE_M * np.moveaxis(_normal()[:2, draws], 0, -1)
+        box = shapely.box(east - _BESIDE_M, north - _BESIDE_M, east + _BESIDE_M, north + _BESIDE_M)
+        near = self._index.query(box)
+        near = near[self.foot[near] + self.height[near] > up]
+        numbers = np.unique(self.building[near])
+        spans = np.searchsorted(self.building, [numbers, numbers + 1]).T
+        walls = np.concatenate([near[:0], *(np.arange(first, last) for first, last in spans)])
+        (x0, y0), (x1, y1) = (
+            np.moveaxis(corner[walls] - tries[..., None, :], -1, 0)
+            for corner in (self.start, self.end)
+        )
+        # The walls wind once about a point indoors.
+        turns = np.arctan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1).sum(axis=-1)
+        return np.asarray(tries[np.arange(len(guesses)), np.argmax(turns < math.pi, axis=1)])
 
     @cached_property
     def _index(self) -> shapely.STRtree:

@@ -12,6 +12,13 @@ import numpy as np
 from uav_relay_search.frames import Array, Real, Vec2, Vec3
 from uav_relay_search.maps.diffraction import bulge_m, bullington_db
 
+# How far a public map errs between places this far apart, and how likely each error is. It
+# smooths valleys away, and so errs more often on the hopeful side.
+ERRORS_M, _ERROR_REACH_M = np.array([-14, -8, -4, 0, 4, 8, 14, 24], np.float32), 80.0
+ERROR_ODDS = np.array([0.04, 0.11, 0.19, 0.24, 0.19, 0.12, 0.07, 0.04], np.float32)
+# Where a path is sampled: densely near the end on the ground, where the line is low.
+_SHARES = (np.arange(1, 21, dtype=np.float32) / 21.0) ** 2
+
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
@@ -54,11 +61,12 @@ class Terrain:
         return bullington_db(above, shares, length, wavelength_m)
 
     def guesses_db(self, antenna: Vec3, points: Array, wavelength_m: float) -> Array:
-        """(3, n): the loss by the map, were its ground lower, as it is, and higher."""
+        """(guesses, n): the loss, were the ground higher than the map's by each of `ERRORS_M`."""
         above, length = self.above_line(antenna, points, _SHARES)
-        # An error moves the ground under the antenna too, so it grows with the distance from it.
-        error = _ERROR_M * np.minimum(length[:, None] * _SHARES / _ERROR_REACH_M, 1.0)
-        return bullington_db(above + _SIGNS * error, _SHARES, length, wavelength_m)
+        # The antenna stands on the true ground, so the error grows with the distance from it.
+        reached = np.minimum(length[:, None] * _SHARES / _ERROR_REACH_M, 1.0)
+        guesses = np.asfortranarray(above + ERRORS_M[:, None, None] * reached, np.float32)
+        return bullington_db(guesses, _SHARES, length, wavelength_m)
 
     @cached_property
     def _filled(self) -> Array:
@@ -84,9 +92,3 @@ class Terrain:
         south = at(cell) * (1.0 - x) + at(cell + 1) * x
         return south + y * (at(cell + columns) * (1.0 - x) + at(cell + columns + 1) * x - south)
 
-
-# Dense near the end on the ground, where the line is low.
-_SHARES = (np.arange(1, 25, dtype=np.float32) / 25.0) ** 2
-_SIGNS = np.array([-1.0, 0.0, 1.0], np.float32)[:, None, None]
-# SRTM's error between places this far apart, with the trees that it half holds.
-_ERROR_M, _ERROR_REACH_M = 8.0, 200.0

@@ -16,7 +16,7 @@ class Grain(NamedTuple):
 
 
 TOWN = Grain(4.0, CORRELATION_M, CORRELATION_M, 60.0)
-OPEN_COUNTRY = Grain(20.0, 120.0, 80.0, 500.0)
+OPEN_COUNTRY = Grain(16.0, 60.0, 60.0, 500.0)
 
 
 def grain_of(mission: Mission) -> Grain:

@@ -12,6 +12,8 @@ from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.knowing.grain import OPEN_COUNTRY, grain_of
+from uav_relay_search.search.knowing.relief import Relief
+from uav_relay_search.maps.terrain import ERROR_ODDS
 from uav_relay_search.search.knowing.odds import SHADOW_CAP_DB, Odds
 from uav_relay_search.search.knowing.patches import Patches
 from uav_relay_search.search.knowing.sight import Sight, bearing_index
@@ -27,8 +29,7 @@ _FLOOR_BIAS_DB, _FLOOR_RANGE_DB = 2.0, 6.0
 # Silence says that the gain is about this far below the noise, or less.
 _UNHEARD_DB = 3.0
 _LEAST_SPREAD_DB = 1.0
-# What trees, and knolls that no map has, do to a path that it shows as clear.
-_OPEN_LOSS_DB, _OPEN_SPREAD_DB = 3.0, 4.0
+_OPEN_SPREAD_DB = 2.5  # Of the shadowing in open country.
 _NEWEST_MARKS = 3000
 _FORGOTTEN = 0.03
 
@@ -43,16 +44,12 @@ class HopKnowledge:
         self.floor_db = noise_dbm - (mission.user_power_dbm, base_dbm)[row]
         self.row, self.learner = row, learner
         self._mission, self._grain = mission, grain_of(mission)
-        self._is_open = self._grain is OPEN_COUNTRY
+        # In open country it takes the place of `sight`.
+        self._relief = Relief(self._grain.stride_m) if self._grain is OPEN_COUNTRY else None
         self._is_measured = row == 0 or mission.measures_backhaul
         model = self._model = (SegmentModel.of, SegmentModel.of_backhaul)[row](mission)
-        # What `patches` count from: the mission's mean shadow, or in open country nearly sight.
-        self._usual = SegmentModel((fmean(model.alpha[1:]),), (fmean(model.log10_beta[1:]),), (0,))
-        spread_db = max(model.sigma_db[1:])
-        if self._is_open:
-            self._usual = SegmentModel(model.alpha, (model.log10_beta[0] - _OPEN_LOSS_DB / 10,), ())
-            spread_db = _OPEN_SPREAD_DB
-        self.patches = Patches(spread_db, self._grain)
+        self._shadow = SegmentModel((fmean(model.alpha[1:]),), (fmean(model.log10_beta[1:]),), ())
+        self.patches = Patches(max(model.sigma_db[1:]), self._grain)
         end = (mission.user, mission.base_station)[row]
         self.sight = Sight(mission.altitude, end.enu(mission.frame)[2])
 
@@ -69,15 +66,25 @@ class HopKnowledge:
                 min(self.floor_db - gain_db, 0.0) / _FLOOR_RANGE_DB
             )
             gain_db += 0.0 if in_sight else _FADING_BIAS_DB / len(levels)
-            kind = 'sight' if in_sight and not self._is_open else 'shadow'
-        distance, loss_db, _ = self._path(np.array(at)[:, None], antenna)
-        excess_db = gain_db - float((self._usual.gain_db(1, distance) - loss_db)[0])
+            kind = 'sight' if in_sight else 'shadow'
         noise_db = _FADING_DB[not in_sight] / math.sqrt(len(levels))
-        self.patches.add(at, t, moved_m, excess_db, noise_db, kind)
+        distance, guesses_db = self._path(np.array(at)[:, None], antenna)
+        if self._relief is None:
+            usual_db = self._shadow.gain_db(1, distance) - _mean_db(guesses_db)
+            self.patches.add(at, t, moved_m, gain_db - float(usual_db[0]), noise_db, kind)
+            return
+        loss_db = float(self._model.gain_db(1, distance)[0]) - gain_db
+        bearing = math.atan2(at[1] - antenna[1], at[0] - antenna[0])
+        self._relief.move(moved_m)
+        clear, mean_db, variance = self._relief.losses(np.array([bearing]), guesses_db)
+        self.patches.shift_db = -float((mean_db[1] + clear * (mean_db[0] - mean_db[1]))[0])
+        self.patches.spread_db = math.sqrt(_OPEN_SPREAD_DB**2 + float(variance.max()))
+        fresh = self.patches.add(at, t, moved_m, -loss_db, noise_db, kind)
+        self._relief.add(bearing, guesses_db, loss_db, bool(heard), fresh)
 
     def look(self, trail: Trail, antenna: Vec3) -> None:
         """Bring the belief of sight up to date."""
-        if self._is_open or not self._is_measured:
+        if self._relief or not self._is_measured:
             return
         count = min(trail.count, _NEWEST_MARKS)
         marks, end = trail.columns(trail.count - count, count), np.array(antenna[:2])[:, None]
@@ -98,36 +105,42 @@ class HopKnowledge:
     def odds(self, cells: Array, antenna: Vec3, t: float, moved_m: Array | float) -> Odds:
         """By column of (2, n) whole cells, for the end at `antenna` after it has come so far."""
         points = cells * self._grain.cell_m
-        distance, loss_db, doubt_db = self._path(points, antenna)
-        model = self._model if self._is_open else self.learner.hopeful
-        sight_db = model.gain_db(1, distance) + (self.margin_db - loss_db)
+        east, north = (points - np.array(antenna[:2])[:, None]).astype(np.float32)
+        distance, guesses_db = self._path(points, antenna)
+        if self._relief is not None:
+            clear, loss_db, variance = self._relief.losses(np.arctan2(north, east), guesses_db)
+            measured_db, known = self.patches.measured(cells, t, moved_m)
+            free_db = self._model.gain_db(1, distance) + self.margin_db
+            mean_db = free_db + measured_db - (1.0 - known) * loss_db
+            spread = np.sqrt((1.0 - known**2) * (variance + _OPEN_SPREAD_DB**2) + _LEAST_SPREAD_DB**2)
+            return Odds(clear, mean_db[0], spread[0], mean_db[1], spread[1], free_db + _FADING_DB[1])
+        model, lift_db = self.learner.hopeful, self.margin_db - _mean_db(guesses_db)
+        sight_db = model.gain_db(1, distance) + lift_db
         sure = np.ones_like(sight_db)
         if not self._is_measured:
-            return Odds(
-                sure, sight_db, _LEAST_SPREAD_DB + doubt_db * sure, sight_db, sure, sight_db
-            )
+            return Odds(sure, sight_db, _LEAST_SPREAD_DB * sure, sight_db, sure, sight_db)
         excess_db, left = self.patches.at(cells, t, moved_m)
-        shadow_db = self._usual.gain_db(1, distance) + excess_db + (self.margin_db - loss_db)
-        spread_db = np.sqrt(left * (self.patches.spread_db**2 + doubt_db**2) + _LEAST_SPREAD_DB**2)
-        if self._is_open:
-            return Odds(0.0 * sure, sight_db, sure, shadow_db, spread_db, shadow_db + 2 * spread_db)
-        east, north = (points - np.array(antenna[:2])[:, None]).astype(np.float32)
+        shadow_db = self._shadow.gain_db(1, distance) + excess_db + lift_db
         return Odds(
             self.sight.chance(bearing_index(east, north), np.hypot(east, north)) * left,
             sight_db,
             (model.sigma_db[0] * self.learner.roughness + _LEAST_SPREAD_DB / 2) * sure,
             shadow_db,
-            spread_db,
+            np.sqrt(left * self.patches.spread_db**2 + _LEAST_SPREAD_DB**2),
             np.maximum(sight_db - SHADOW_CAP_DB, shadow_db + 2.0 * _LEAST_SPREAD_DB),
         )
 
-    def _path(self, points: Array, antenna: Vec3) -> tuple[Array, Array | float, Array | float]:
-        """To each of (2, n) points: the slant range, the map's loss in dB, and the doubt of it."""
+    def _path(self, points: Array, antenna: Vec3) -> tuple[Array, Array]:
+        """To each of (2, n) points: the slant range, and the terrain's guesses of the loss."""
         mission, terrain = self._mission, self._mission.maps.terrain
         east, north = (points - np.array(antenna[:2])[:, None]).astype(np.float32)
         up = None if terrain is None else np.asarray(mission.surface.up(*points), np.float32)
         distance = np.sqrt(mission.surface.range_squared(antenna, east * east + north * north, up))
         if terrain is None or up is None:
-            return distance, 0.0, 0.0
-        losses_db = terrain.guesses_db(antenna, np.vstack([points, up]), mission.link.wavelength_m)
-        return distance, losses_db.mean(axis=0), losses_db.std(axis=0)
+            return distance, np.zeros((len(ERROR_ODDS), 1), np.float32)
+        wavelength_m = mission.link.wavelength_m
+        return distance, terrain.guesses_db(antenna, np.vstack([points, up]), wavelength_m)
+
+
+def _mean_db(guesses_db: Array) -> Array:
+    return np.asarray(ERROR_ODDS @ guesses_db)

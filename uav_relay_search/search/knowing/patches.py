@@ -42,6 +42,11 @@ class Patches:
 
     def at(self, cells: Array, t: float, moved_m: Array | float) -> tuple[Array, Array]:
         """For (2, n) whole cells: the mean in dB, and the share of the variance that is left."""
+        measured_db, known = self.measured(cells, t, moved_m)
+        return measured_db + (1.0 - known) * self.shift_db, 1.0 - known * known
+
+    def measured(self, cells: Array, t: float, moved_m: Array | float) -> tuple[Array, Array]:
+        """The part of the mean that comes from measurements, and their weight, from 0 to 1."""
         index, names = _address(cells)
         mean, known, then, moved_then = self._cells[index].T
         drifted = _LASTING + (1.0 - _LASTING) * np.exp((then - t) / _DRIFT_S)
@@ -50,13 +55,15 @@ class Patches:
         kept *= np.exp((moved_then - moved_m) / self._grain.stride_m) * (
             self._names[index] == names
         )
-        known = known * kept
-        return mean * kept + (1.0 - known) * self.shift_db, 1.0 - known * known
+        return mean * kept, known * kept
 
     def add(
         self, point: Vec2, t: float, moved_m: float, excess_db: float, noise_db: float, kind: str
-    ) -> None:
-        """`kind` is `sight`, `shadow`, or `silence`: the excess is then only known to be lower."""
+    ) -> float:
+        """Return how fresh the place was, from 0 to 1.
+
+        `kind` is `sight`, `shadow`, or `silence`: the excess is then only known to be lower.
+        """
         cells = self._around + np.array([[round(metres / self._grain.cell_m)] for metres in point])
         mean, left = self.at(cells, t, moved_m)
         here, variance = len(mean) // 2, self.spread_db**2
@@ -76,6 +83,7 @@ class Patches:
         self._cells[index, 2:] = t, moved_m
         if kind != 'sight':
             self._learn(fresh, surprise * math.sqrt(doubt * variance), squared, fresh / doubt)
+        return fresh
 
     def _learn(self, fresh: float, miss_db: float, squared: float, share: float) -> None:
         self._weight = min(self._weight + fresh, _LAST_MANY)
