@@ -25,7 +25,7 @@ LAYERS = [
     {'recording'},
     {'simulation'},
     {'companion'},
-    {'safety', 'radios'},
+    {'safety', 'radios', 'mapping'},
     {'mavlink', 'city', '__init__'},
     {'search'},
     {'channel'},

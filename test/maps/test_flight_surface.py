@@ -1,11 +1,9 @@
 """The flight surface, over ground that slopes."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from uav_relay_search.maps.interface import Maps
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.maps.surface import FlightSurface, slant_range
 
 
@@ -14,7 +12,7 @@ class Slope:
         return 0.1 * east - 0.05 * north
 
 
-SURFACE = FlightSurface(Slope(), 50.0)
+SURFACE = FlightSurface(Maps(Slope()), 50.0)
 
 
 def test_the_surface_follows_the_ground():
@@ -25,7 +23,7 @@ def test_the_surface_follows_the_ground():
 def test_a_mission_flies_over_the_ground_of_its_map(make_mission):
     flat = make_mission()
     assert flat.surface.up(200.0, 100.0) == 50.0
-    assert replace(flat, maps=Maps(ground=Slope())).surface.up(200.0, 100.0) == 65.0
+    assert flat.with_maps(Maps(Slope())).surface.up(200.0, 100.0) == 65.0
 
 
 @pytest.mark.parametrize(

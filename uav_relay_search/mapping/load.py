@@ -59,13 +59,13 @@ def read_terrain(path: Path, mission: Mission) -> Maps:
     west, south, east, north = area_of(mission)
     base, user = mission.base_enu[:2], mission.user_enu[:2]
     files = ElevationFiles(path, mission.map.terrain_unit, frame, (west, south, east, north))
-    ends_m = files.at(*np.array([base, user]).T, cell_m=0.0).tolist()
+    ends_m = files.at(np.array([base[0], user[0]]), np.array([base[1], user[1]]), 0.0).tolist()
     for name, end, elevation in zip(('base station', 'user'), (base, user), ends_m, strict=True):
         if math.isnan(elevation):
+            latitude, longitude = frame.to_geodetic(*end)
             raise InputError(
-                '{}: has no ground at the {}, {:.6f}, {:.6f}; {}'.format(
-                    path, name, *frame.to_geodetic(*end), files.cure(end)
-                )
+                f'{path}: has no ground at the {name}, {latitude:.6f}, {longitude:.6f}; '
+                f'{files.cure(end)}'
             )
     cell_m = min(max(files.cell_m / 3.0, _CELLS_M[0]), _CELLS_M[1])
     cell_m = math.ceil(max(cell_m, max(east - west, north - south) / _MAX_SIDE))

@@ -79,6 +79,7 @@ class Terrain:
 
     def _between(self, grid: Array, east: Any, north: Any) -> Any:
         rows, columns = grid.shape
+        at: Any
         x, y = (east - self.corner[0]) / self.cell_m, (north - self.corner[1]) / self.cell_m
         if isinstance(x, float) and isinstance(y, float):  # Ten times faster than numpy.
             if math.isnan(x + y):
@@ -91,4 +92,3 @@ class Terrain:
             cell, x, y = low.astype(np.intp) * columns + left.astype(np.intp), x - left, y - low
         south = at(cell) * (1.0 - x) + at(cell + 1) * x
         return south + y * (at(cell + columns) * (1.0 - x) + at(cell + columns + 1) * x - south)
-

@@ -1,14 +1,13 @@
 """A trail that is written down, not flown: the user at the origin, a low base station due east."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from uav_relay_search.maps.interface import Maps
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator
-from uav_relay_search.search.knowing.trail import Trail
+from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.sample import Level, Sample
@@ -53,10 +52,11 @@ def finished(work):
 
 class Case:
     def __init__(self, mission=MISSION, buildings=None):
-        self.mission = replace(mission, maps=Maps(buildings=buildings))
+        self.mission = mission.with_maps(Maps(buildings=buildings))
         self.listener = Listener(self.mission, PoseHistory())
         self.nav = Navigator(self.mission, self.listener)
-        self.trail, self.area = Trail(), Disc.between(USER, BASE)
+        self.knowledge = Knowledge(self.mission, self.listener)
+        self.trail, self.area = self.knowledge.trail, Disc.between(USER, BASE)
         self.passes = Passes(self.trail, self.area)
 
     def model_db(self, hop, segment, point):

@@ -9,7 +9,7 @@ MIDDLE = (200.0, 0.0)
 
 
 def won(case, *points, best_rate=1.0):
-    forecast = Forecast(case.mission, case.listener, USER, case.passes, case.area)
+    forecast = Forecast(case.mission, case.knowledge, USER, case.passes, case.area)
     for turn in range(2):
         finished(forecast.learn(best_rate, turn))
     return finished(forecast.improvement(case.centred(*points)))

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scout_cases import SHADOW, SIGHT, Case, arc
+from scout_cases import SHADOW, SIGHT, USER, Case, arc, finished
 
-from uav_relay_search.search.scout.hop import HopBelief, exceeds
+from uav_relay_search.search.knowing.odds import exceeds
+from uav_relay_search.search.scout.hop import HopBelief
 
 MARGIN_DB = 33.0 + 80.0  # The mission's power over its noise.
 NORTH_EAST, SOUTH_EAST = (80.0, 80.0), (80.0, -80.0)
@@ -13,16 +14,22 @@ NORTH_EAST, SOUTH_EAST = (80.0, 80.0), (80.0, -80.0)
 class Walls:
     """A map on which sight reaches 300 m north of the antenna, and 20 m south of it."""
 
-    def sight_radii(self, antenna, up, bearings):
-        self.asked = antenna, up
-        return np.where(np.sin(bearings) > 0.0, 300.0, 20.0)[None]
+    def __init__(self):
+        self.asked = []
+
+    def sight_radii(self, antenna, up, bearings, guesses, reach_m):
+        self.asked.append((antenna, up))
+        return np.where(np.arange(bearings) < bearings / 2, 300.0, 20.0)[None]
+
+    def taller_than(self, height):
+        return [], np.zeros(0)
 
 
 def odds(case, point, hop=0):
     antenna = (case.mission.user_enu, case.mission.base_enu)[hop]
-    learner = (case.listener.learner, case.listener.backhaul_learner)[hop]
-    belief = HopBelief(case.mission, hop, antenna, case.area.centre, learner)
-    belief.learn_sight(case.passes)
+    known = (case.knowledge.user, case.knowledge.base)[hop]
+    belief = HopBelief(case.mission, known, antenna, case.area.centre)
+    finished(case.knowledge.look(known, USER))
     belief.learn_levels(case.passes)
     points = case.centred(point)
     return belief.odds(points, *case.passes.nearest(points)[:2])
@@ -66,7 +73,7 @@ def test_a_map_shifts_the_first_belief():
     mapped, plain = started(buildings=(walls := Walls())), started()
     assert 1.0 - odds(mapped, NORTH_EAST).sight < (1.0 - odds(plain, NORTH_EAST).sight) / 4.0
     assert odds(mapped, SOUTH_EAST).sight < odds(plain, SOUTH_EAST).sight / 4.0
-    assert walls.asked == ((0.0, 0.0, 0.0), 50.0)
+    assert walls.asked == [((0.0, 0.0, 0.0), 50.0), ((400.0, 0.0, 2.0), 50.0)]
 
 
 def test_readings_outweigh_a_wrong_map():

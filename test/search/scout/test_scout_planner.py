@@ -16,7 +16,7 @@ MAST = MISSION.updated({'base_station.position': (*BASE, 45.0)})
 
 def goal(case, here, best, price=PRICE):
     case.nav.restart((*here, 50.0))
-    planner = Planner(case.nav, USER, case.passes, case.area)
+    planner = Planner(case.nav, case.knowledge, USER, case.passes, case.area)
     return finished(planner.plan(here, best, price, 12.0))
 
 
@@ -47,7 +47,7 @@ def first_request(mission, monkeypatch):
     """The best spot and the price that the planner is given, after a line with one good part."""
     case, asked = Case(mission), []
     case.nav.restart((200.0, 100.0, 50.0))
-    strategy = ScoutStrategy(case.nav, USER, case.trail)
+    strategy = ScoutStrategy(case.nav, USER, case.knowledge)
     for point in line((200.0, -100.0), (200.0, 100.0)):
         sample = case.sample(point, merit=5.0 if abs(point[1] - 40.0) < 15.0 else 1.0)
         case.trail.add(sample)

@@ -10,12 +10,12 @@ import numpy as np
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.maps.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.knowing.grain import OPEN_COUNTRY, grain_of
-from uav_relay_search.search.knowing.relief import Relief
-from uav_relay_search.maps.terrain import ERROR_ODDS
 from uav_relay_search.search.knowing.odds import SHADOW_CAP_DB, Odds
 from uav_relay_search.search.knowing.patches import Patches
+from uav_relay_search.search.knowing.relief import Relief
 from uav_relay_search.search.knowing.sight import Sight, bearing_index
 from uav_relay_search.search.knowing.trail import Trail
 from uav_relay_search.search.listening.receiver import HEARD_DB
@@ -112,8 +112,12 @@ class HopKnowledge:
             measured_db, known = self.patches.measured(cells, t, moved_m)
             free_db = self._model.gain_db(1, distance) + self.margin_db
             mean_db = free_db + measured_db - (1.0 - known) * loss_db
-            spread = np.sqrt((1.0 - known**2) * (variance + _OPEN_SPREAD_DB**2) + _LEAST_SPREAD_DB**2)
-            return Odds(clear, mean_db[0], spread[0], mean_db[1], spread[1], free_db + _FADING_DB[1])
+            spread = np.sqrt(
+                (1.0 - known**2) * (variance + _OPEN_SPREAD_DB**2) + _LEAST_SPREAD_DB**2
+            )
+            return Odds(
+                clear, mean_db[0], spread[0], mean_db[1], spread[1], free_db + _FADING_DB[1]
+            )
         model, lift_db = self.learner.hopeful, self.margin_db - _mean_db(guesses_db)
         sight_db = model.gain_db(1, distance) + lift_db
         sure = np.ones_like(sight_db)

@@ -53,7 +53,9 @@ class Relief:
         misses = (guesses_db + _CLUTTER_DB - loss_db) / _MISS_DB
         odds = np.exp(-0.5 * misses**2) if is_heard else exceeds(misses, 1.0, np.zeros(1))
         share = (fresh * np.roll(self._alike, _index(np.array(bearing))))[:, None, None]
-        self._evidence += share * (_WEIGHT * np.log(odds + _OUTLIERS) - _FORGETTING * self._evidence)
+        self._evidence += share * (
+            _WEIGHT * np.log(odds + _OUTLIERS) - _FORGETTING * self._evidence
+        )
 
     def move(self, moved_m: float) -> None:
         """The end has come this far in all."""

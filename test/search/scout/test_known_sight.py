@@ -3,13 +3,10 @@
 import numpy as np
 import pytest
 
-from uav_relay_search.search.scout.sight import BEARINGS, Sight, bearing_index
+from uav_relay_search.search.knowing.sight import BEARINGS, Sight, bearing_index
 
 SECTOR = np.arange(20, 40)
 SETTLED = 100  # Updates, after which the chain has forgotten how it began.
-starts_flat = pytest.mark.xfail(
-    strict=True, reason='the chain starts from even odds, not from the prior'
-)
 
 
 def told(*rings, bearings=SECTOR, sight=None, updates=SETTLED):
@@ -30,12 +27,11 @@ def test_bearings_count_counter_clockwise_from_east():
     assert bearing_index(east, north).tolist() == [0, 60, 120, 239]
 
 
-@pytest.mark.parametrize('updates', [pytest.param(1, marks=starts_flat), SETTLED])
+@pytest.mark.parametrize('updates', [1, SETTLED])
 def test_from_a_street_sight_reaches_one_altitude_on_half_of_the_bearings(updates):
     assert chance(told(updates=updates), 30, 50.0) == pytest.approx(0.5, abs=0.03)
 
 
-@starts_flat
 def test_a_mast_sees_over_the_roofs():
     assert chance(told(sight=Sight(50.0, 45.0)), 30, 1000.0) > 0.95
 
