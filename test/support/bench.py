@@ -49,6 +49,9 @@ class StraightSearch:
     def move_user(self, t, position):
         self.users.append(position)
 
+    def save_battery(self):
+        self.finished = True
+
     def finish(self):
         self.finished = True
 

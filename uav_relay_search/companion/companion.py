@@ -164,7 +164,8 @@ class Companion:
             return []
         messages, overheard, commands = self._link.receive(now)
         if self._controller is None and self._link.stack is not None:
-            self._controller = FlightController(self._link, self._link.stack)
+            is_hilly = self._owner.mission.maps.terrain is not None
+            self._controller = FlightController(self._link, self._link.stack, gnss=is_hilly)
         if self._controller is not None:
             for message in messages:
                 self._controller.handle(now, message)

@@ -6,13 +6,14 @@ import copy
 import math
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import shapely
 
+from uav_relay_search.companion.limits import Heights
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2, Vec3
-from uav_relay_search.mavlink.configuration.geofence import Datum, Geofence
+from uav_relay_search.mavlink.configuration.geofence import Geofence
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.projection import Projection
 from uav_relay_search.mission import Mission
@@ -21,7 +22,6 @@ from uav_relay_search.mission.zones import Zone
 
 # Home shifts a little at each arming, which should not begin a new search.
 _HOME_SLACK = 2.0
-_HEIGHT_MARGIN = 2.0
 _EARTH_ERROR = 0.006  # The most by which an autopilot's sphere differs from WGS 84.
 # A fence with more corners takes too long for a step, and is built on a thread.
 _FEW_CORNERS, _CORNERS_OF_A_CIRCLE = 500, 32
@@ -39,14 +39,14 @@ class _Fit(NamedTuple):
 
 
 class Fencing:
-    """`mission` is another object only when its fence has changed."""
+    """`mission` is another object only when its fence, or what shapes it, has changed."""
 
     def __init__(self, mission: Mission) -> None:
         self._given, self._own = mission, Fence(mission)
         self._fit = _Fit(mission, self._own)
         self._fitting: Future[_Fit] | None = None
         self._lost: list[shapely.Geometry] = []
-        self._home: Vec2 | None = None
+        self._home: Vec3 | None = None
         self._fitted_to: object = None
         self._height_problem = ''
         self._height_doubts: tuple[str, ...] = ()
@@ -72,8 +72,9 @@ class Fencing:
             found += ("could not place the autopilot's fence: it has no origin or no home",)
         fence = self._fit.fence
         if fence is not self._own and self._own.inside(*user) and not fence.inside(*user):
+            cause = 'fence' if self.mission.safety == self._given.safety else 'fence or return'
             found += (
-                "the autopilot's fence leaves out the user: the best point may be out of reach",
+                f"the autopilot's {cause} leaves out the user: the best point may be out of reach",
             )
         return found
 
@@ -81,16 +82,20 @@ class Fencing:
         """While `in_flight`, a fence that has only grown is not worth a new search."""
         geofence, telemetry = controller.configuration.geofence, controller.telemetry
         home_up = None if telemetry.home_ned is None else -telemetry.home_ned[2]
-        self._height_problem = _height_problem(geofence, self._given.altitude, home, home_up)
-        self._height_doubts = _height_doubts(geofence, home_up)
-        if home is not None and math.dist(home[:2], self._home or (math.inf, 0.0)) > _HOME_SLACK:
-            self._home = home[:2]
+        heights = Heights(self._given, geofence, home, home_up)
+        self._height_problem, self._height_doubts = heights.problem, heights.doubts
+        if home is not None and (self._home is None or math.dist(home, self._home) > _HOME_SLACK):
+            self._home = home
+        changes = heights._replace(home=self._home).changes(controller.configuration)
         if self._fitting is not None and wait([self._fitting], _THREAD_WAIT_S).done:
             self._take(self._fitting.result())
-        facts = (geofence, self._home, telemetry.origin, in_flight)
+        facts = (geofence, self._home, telemetry.origin, in_flight, changes)
         if self._fitting is None and facts != self._fitted_to:
             self._fitted_to = facts
-            self._begin(geofence, controller.local_frame, in_flight)
+            self._begin(geofence, controller.local_frame, in_flight, changes)
+
+    def is_slower_than(self, searched: Mission) -> bool:
+        return _is_slower(self.mission, searched)
 
     def bears_on(self, vehicle: Vec2, user: Vec2 | None) -> bool:
         """Whether area lost since `mark_searched` is near the vehicle, or a search for `user`."""
@@ -105,14 +110,18 @@ class Fencing:
         """The search now knows `mission`."""
         self._lost = []
 
-    def _begin(self, geofence: Geofence, earth: Projection | None, in_flight: bool) -> None:
+    def _begin(
+        self, geofence: Geofence, earth: Projection | None, in_flight: bool, changes: dict[str, Any]
+    ) -> None:
         self._is_unplaced = (geofence.radius is not None and self._home is None) or (
             bool(geofence.zones) and self._given.frame is None and earth is None
         )
-        job = partial(self._fitted, geofence, earth, self._home, in_flight)
+        job = partial(
+            self._fitted, geofence, earth, self._home and self._home[:2], in_flight, changes
+        )
         corners = shapely.get_num_coordinates([self._own.area, self._fit.fence.area]).sum()
         corners += sum(_CORNERS_OF_A_CIRCLE if z.radius else len(z.points) for z in geofence.zones)
-        if corners <= _FEW_CORNERS:
+        if corners <= _FEW_CORNERS and not changes:
             self._take(job())
         else:
             worker = ThreadPoolExecutor(1, 'fence')
@@ -125,23 +134,36 @@ class Fencing:
             self._lost.append(fit.lost)
 
     def _fitted(
-        self, geofence: Geofence, earth: Projection | None, home: Vec2 | None, in_flight: bool
+        self,
+        geofence: Geofence,
+        earth: Projection | None,
+        home: Vec2 | None,
+        in_flight: bool,
+        changes: dict[str, Any],
     ) -> _Fit:
         """It may run beside a step, so it changes nothing, and asks no fence that is in use."""
         given, kept = self._given, _Fit(self._fit.mission, self._fit.fence)
         try:
-            zones = self._narrowing(self._zones(geofence, earth, home))
+            zones = self._zones(geofence, earth, home)
+            zones = zones if changes else self._narrowing(zones)  # A map's outline may grow.
             texts = (*given.fence.zones, *map(str, zones))
-            if texts == kept.mission.fence.zones:
+            if texts == kept.mission.fence.zones and not changes:
                 return kept
-            mission = given.updated({'fence.zones': texts})
+            mission = given.updated({'fence.zones': texts, **changes})
+            if mission == kept.mission:
+                return kept
             fence = Fence(mission)
         except ParameterError as error:
-            problem = f"the autopilot's fence rules out the mission: {error.problem}"
+            cause = 'fence or return' if changes else 'fence'
+            problem = f"the autopilot's {cause} rules out the mission: {error.problem}"
             return kept._replace(problem=problem)
         lost = fence.lost_from(kept.fence)
         if lost.is_empty:
-            return kept if in_flight else _Fit(mission, fence)
+            return (
+                kept
+                if in_flight and not _is_slower(mission, kept.mission)
+                else _Fit(mission, fence)
+            )
         shapely.prepare(lost)
         for _ in range(2):  # So that GEOS builds its indexes here.
             lost.intersects(lost.envelope)
@@ -178,33 +200,6 @@ def _with_tolerance(zone: Zone) -> Zone:
     return zone._replace(radius=zone.radius * (1.0 + error))
 
 
-def _height_problem(
-    geofence: Geofence, altitude: float, home: Vec3 | None, home_up: float | None
-) -> str:
-    """`home_up` counts from the autopilot's origin."""
-    height = altitude - (0.0 if home is None else home[2])
-    # Only at home is the terrain's height known.
-    above = {Datum.HOME: height, Datum.TERRAIN: height}
-    if home_up is not None:
-        above[Datum.ORIGIN] = height + home_up
-    for name, limit, datum in geofence.heights:
-        sign, cure = (
-            (1.0, 'raise it, or lower') if name == 'ceiling' else (-1.0, 'lower it, or raise')
-        )
-        if datum in above and sign * (limit - above[datum]) < _HEIGHT_MARGIN:
-            counted = '' if datum is Datum.HOME else f' above {datum.value}'
-            there = '' if datum is Datum.HOME else f', or {above[datum]:.0f} m above that'
-            return (
-                f"the autopilot's fence has its {name} at {limit:g} m{counted}, "
-                f'and altitude is {altitude:g} m{there}; {cure} altitude'
-            )
-    return ''
-
-
-def _height_doubts(geofence: Geofence, home_up: float | None) -> tuple[str, ...]:
-    return tuple(
-        f"could not check the autopilot's fence {name}, {limit:g} m above {datum.value}"
-        f'{", away from home" if datum is Datum.TERRAIN else ""}: check it yourself'
-        for name, limit, datum in geofence.heights
-        if datum is not Datum.HOME and (datum is not Datum.ORIGIN or home_up is None)
-    )
+def _is_slower(mission: Mission, other: Mission) -> bool:
+    now, was = mission.safety, other.safety
+    return now.climb_speed < was.climb_speed or now.descent_speed < was.descent_speed

@@ -26,11 +26,13 @@ class SearchOwner:
 
     def renew(self, t: float, mission: Mission, *, same_flight: bool) -> None:
         """The new search knows where both are and, within a flight, that it was told to finish."""
-        is_finished = same_flight and self.search.status.is_finished
+        before = self.search.status
         self.mission, self.search = mission, self._make_search(mission)
         if self.user != mission.user_enu[:2]:
             self.search.move_user(t, self.user)
-        if is_finished:
+        if same_flight and before.is_finished:
             self.search.finish()
+        elif same_flight and not before.explores:
+            self.search.save_battery()
         if self._pose is not None:
             self.search.add_pose(*self._pose)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from uav_relay_search.companion.fencing import Fencing
 from uav_relay_search.companion.heading import YawControl
 from uav_relay_search.companion.inputs import RawPose
+from uav_relay_search.companion.locating.height_watch import HeightWatch
 from uav_relay_search.companion.locating.locator import Locator
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
@@ -31,6 +32,7 @@ class SupervisedFlight:
         self._owner, self._controller, self._t = owner, controller, launched_at
         self._supervisor = Supervisor(mission, controller.stack, self._plan, launched_at)
         self._fencing = Fencing(mission)
+        self._height = HeightWatch(mission)
         self._yaw = YawControl(mission.autopilot)
         self._memory = StopMemory(mission.autopilot.url, controller.link.target[0])
         self._is_identified = self._has_recalled = False
@@ -62,6 +64,7 @@ class SupervisedFlight:
         doubt = self._identify(t)
         self._remember()
         self._follow_fence()
+        self._height.update(t, self._controller.telemetry)
         if self._has_searched and not self._controller.telemetry.armed:
             self._has_searched = False
             self._begin_search(self._owner.mission, same_flight=False)
@@ -76,7 +79,7 @@ class SupervisedFlight:
             self._has_searched = True
             if supervisor.battery.cuts_the_search and not self._cut_short:
                 self._cut_short = True
-                self._owner.search.finish()
+                self._owner.search.save_battery()
         steering = None if target is None or target.brake else target
         position, warnings = self.locator.position, self._warnings()
         return Status(state, reason, warnings, steering, position, alarm=supervisor.alarm)
@@ -88,13 +91,13 @@ class SupervisedFlight:
             *reasons(Code.SEARCH, [search.note] if search.phase is Phase.NO_SIGNAL else []),
             *reasons(Code.FENCE, [self._unchecked(), *self._fencing.warnings]),
             *reasons(Code.STORAGE, [self._memory.problem]),
+            *reasons(Code.FAULT, [self._height.warning]),
             *self._supervisor.warnings,
         )
 
     def _unchecked(self) -> str:
         mission, user = self._owner.mission, self._owner.user
-        base = mission.base_enu[:2]
-        checked, needed = (Disc.between(base, end) for end in (mission.user_enu[:2], user))
+        checked, needed = (Disc.searched(mission, end) for end in (mission.user_enu[:2], user))
         beyond = checked.outside_m(*needed.centre) + needed.radius
         if beyond <= _FIX_ERROR_M or self._supervisor.fence.is_bounded:
             return ''
@@ -137,7 +140,7 @@ class SupervisedFlight:
         if fencing.mission is not before:
             self._supervisor.keep_inside(fencing.mission)
         # On the ground the fence may change many times, and each search is a new recording.
-        if fencing.mission.fence == self._owner.mission.fence:
+        if _limits(fencing.mission) == _limits(self._owner.mission):
             fencing.mark_searched()
         elif controller.telemetry.armed and self._is_fence_in_the_way():
             fencing.mark_searched()
@@ -147,7 +150,11 @@ class SupervisedFlight:
     def _is_fence_in_the_way(self) -> bool:
         """A search under way goes on until then; the supervisor has the new fence already."""
         position = self.locator.position
-        if not self._has_searched or position is None:
+        if (
+            not self._has_searched
+            or position is None
+            or self._fencing.is_slower_than(self._owner.mission)
+        ):
             return True
         is_holding = self._owner.search.phase is Phase.HOLD
         return self._fencing.bears_on(position[:2], None if is_holding else self._owner.user)
@@ -179,7 +186,10 @@ class SupervisedFlight:
             reading_fence=reading_fence,
             fence_problem='' if reading_fence else self._fencing.problem,
             way_home=WayHome(
-                home and home[:2], configuration.return_speed, configuration.return_height
+                home and home[:2],
+                configuration.return_speed,
+                configuration.return_height,
+                home[2] if home else 0.0,
             ),
         )
 
@@ -206,3 +216,7 @@ class SupervisedFlight:
             yaw = self._yaw.yaw(t, target, self._owner.user, attitude[2] if attitude else None)
         if target is not None and placement is not None:
             self._controller.send_target(target, placement.to_ned(target.position), yaw)
+
+
+def _limits(mission: Mission) -> object:
+    return mission.fence, mission.safety

@@ -44,9 +44,12 @@ class Terrain:
         return found
 
     def covers(self, east: float, north: float) -> bool:
-        (west, *_, right), (south, *_, top) = (axis[[0, -1]] for axis in self.axes)
-        inside = west <= east <= right and south <= north <= top
-        return bool(inside) and math.isfinite(self._between(self.up, east, north))
+        row, column = (
+            (north - self.corner[1]) / self.cell_m,
+            (east - self.corner[0]) / self.cell_m,
+        )
+        inside = 0.0 <= row <= self.up.shape[0] - 1 and 0.0 <= column <= self.up.shape[1] - 1
+        return inside and math.isfinite(self._between(self.up, east, north))
 
     def above_line(self, antenna: Vec3, points: Array, shares: Array) -> tuple[Array, Array]:
         """(n, samples): the ground's height over the line to each of (3, n) points; and lengths."""

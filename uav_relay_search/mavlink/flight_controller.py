@@ -31,7 +31,8 @@ _IGNORE_POSITION, _IGNORE_ACCELERATION, _IGNORE_YAW, _IGNORE_YAW_RATE = 0x7, 0x1
 
 
 class FlightController:
-    def __init__(self, link: AutopilotLink, stack: FlightStack) -> None:
+    def __init__(self, link: AutopilotLink, stack: FlightStack, *, gnss: bool = False) -> None:
+        """`gnss` asks for the receiver's own fixes too."""
         self.stack = stack
         self.telemetry = Telemetry(stack)
         self.commands = Commands(stack.name, link.send)
@@ -41,7 +42,8 @@ class FlightController:
         self._request: Request | None = None
         self._heard_at: dict[int, float] = {}
         self._asked_at = -math.inf
-        self._unrequested = set(_RATES_HZ)
+        self._rates_hz = _RATES_HZ | ({mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1.0} if gnss else {})
+        self._unrequested = set(self._rates_hz)
 
     @property
     def local_frame(self) -> Projection | None:
@@ -130,7 +132,7 @@ class FlightController:
     def _ask_for_streams(self, t: float) -> None:
         """Ask for whatever is not arriving: that covers lost requests and reboots alike."""
         target = self.link.target
-        for message_id, rate in _RATES_HZ.items():
+        for message_id, rate in self._rates_hz.items():
             if message_id in self._unrequested or self._silent_for(t, message_id) > _SILENCE:
                 command = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL
                 self.link.send(command_long(target, command, message_id, 1e6 / rate))

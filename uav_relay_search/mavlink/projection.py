@@ -61,7 +61,7 @@ class Placement:
     """Converts between the mission frame and the autopilot's local NED.
 
     `frames` holds the mission's projection and the autopilot's; without it the two share their
-    east and north. `ground_up` is the height of the take-off point above the autopilot's origin.
+    east and north. `ground_up` is the height of the mission's zero above the autopilot's origin.
     """
 
     frames: tuple[LocalFrame, Projection] | None

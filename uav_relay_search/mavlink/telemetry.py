@@ -40,6 +40,7 @@ class Telemetry:
         self.attitude_ned_rad: Vec3 | None = None
         self.origin: Vec2 | None = None
         self.ground_up: float | None = None
+        self.gnss_up, self.gnss_at = 0.0, -math.inf  # Above the sea, and not fused.
         self.home_ned: Vec3 | None = None
         self.fence_is_on = False
         self.battery_volts: float | None = None
@@ -51,6 +52,13 @@ class Telemetry:
         self._landed_state = mavlink.MAV_LANDED_STATE_UNDEFINED
         self._take_off_home: Message | None = None
         self._corrected_up = 0.0
+        self._rest_ned: Vec3 | None = None
+
+    @property
+    def ground_ned(self) -> Vec3 | None:
+        """Where `ground_up` was taken."""
+        home = self._take_off_home
+        return self._rest_ned if home is None else (home.x, home.y, home.z)
 
     @property
     def failsafe(self) -> bool:
@@ -110,6 +118,8 @@ class Telemetry:
                 self._landed_state = message.landed_state
             case 'SYS_STATUS':
                 self._on_status(t, message)
+            case 'GPS_RAW_INT' if message.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX:
+                self.gnss_up, self.gnss_at = message.alt / 1000.0, t
             case 'GPS_GLOBAL_ORIGIN' if abs(message.latitude) <= 90e7:
                 self.origin = (message.latitude / 1e7, message.longitude / 1e7)
             case 'HOME_POSITION' if math.hypot(message.x, message.y, message.z) < _MAX_COORDINATE:
@@ -147,7 +157,8 @@ class Telemetry:
         self.position_at, self.position_ned, self.velocity_ned = t, position, velocity
         self.position_boot_time = message.time_boot_ms / 1000.0
         if not self.armed and self._take_off_home is None:
-            self.ground_up = -message.z  # Without GNSS, PX4 never sends a home.
+            # Without GNSS, PX4 never sends a home.
+            self.ground_up, self._rest_ned = -message.z, position
 
 
 def _is_corrected(first: Message, home: Message) -> bool:

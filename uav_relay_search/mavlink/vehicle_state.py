@@ -16,6 +16,8 @@ class WayHome(NamedTuple):
     home: Vec2 | None = None
     speed: float | None = None
     height: float | None = None
+    home_up: float = 0.0
+    """In the mission frame. `height` counts from it."""
 
 
 class VehicleState(NamedTuple):

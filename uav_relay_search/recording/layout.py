@@ -15,6 +15,7 @@ USER_FIX = '/user/fix'
 # Apart from the node's outputs, so that a played bag does not publish over them.
 FORMAT = '/relay_search/recorded/format'
 MISSION = '/relay_search/recorded/mission'
+MAP = '/relay_search/recorded/map'  # Since format 3: `Maps.packed`, if the mission has a map.
 SETPOINT = '/relay_search/recorded/setpoint'
 PHASE = '/relay_search/recorded/phase'
 SEGMENT = '/relay_search/recorded/segment'
@@ -40,6 +41,7 @@ class Call(IntEnum):
     STATE = 6  # the index of the last STATE message
     NEW_SEARCH = 7  # one takes over, with the next MISSION message
     RESUME = 8  # Since format 3; before, a gap between steps said so.
+    SAVE_BATTERY = 9  # Since format 3.
 
 
 READINGS = (Call.GAIN, Call.UNUSED_GAIN)

@@ -30,6 +30,10 @@ FILE_NAMES = ('result.json', 'report.png', samples_file.NAME)
 # The journal holds what these have already made of the raw inputs, or they never reach the search.
 _SPENT = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'backhaul.', 'user.power_dbm')
 _UNSPENT = ('signal.latency', 'backhaul.latency', 'backhaul.source')
+_WITH_A_MAP = tuple(
+    f'safety.{name}'
+    for name in ('home', 'return_height', 'ceiling', 'climb_speed', 'descent_speed')
+)
 
 
 def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any]:
@@ -106,10 +110,11 @@ def _decisions(replay: Replay) -> dict[str, Any] | None:
 
 def _changed(flown: Mission, given: Mission) -> dict[str, list[Any]]:
     before, after = mission_to_dict(flown), mission_to_dict(given)
+    unspent = _UNSPENT + (() if given.maps[:2] == (None, None) else _WITH_A_MAP)
     return {
         key: [before.get(key), after.get(key)]
         for key in before | after
-        if before.get(key) != after.get(key) and (key in _UNSPENT or not key.startswith(_SPENT))
+        if before.get(key) != after.get(key) and (key in unspent or not key.startswith(_SPENT))
     }
 
 

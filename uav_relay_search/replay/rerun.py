@@ -17,6 +17,11 @@ from uav_relay_search.recording.model import Recording
 from uav_relay_search.search.outputs import Setpoint
 from uav_relay_search.search.relay_search import RelaySearch, give_gain
 
+_PLAIN_CALLS: dict[float, Callable[[RelaySearch], None]] = {
+    Call.FINISH: RelaySearch.finish,
+    Call.RESUME: RelaySearch.resume,
+    Call.SAVE_BATTERY: RelaySearch.save_battery,
+}
 _BLOCK = 4096
 # Far below anything flown, and above what another processor's last digit of a sine makes.
 _SAME = 1e-6
@@ -126,8 +131,8 @@ class _Driver:
         elif call == Call.MOVE_USER:
             for labeller in (self._main, *self._onlookers):
                 labeller.search.move_user(t, (first, second))
-        elif call in (Call.FINISH, Call.RESUME):
-            (RelaySearch.finish if call == Call.FINISH else RelaySearch.resume)(self._main.search)
+        elif call in _PLAIN_CALLS:
+            _PLAIN_CALLS[call](self._main.search)
         elif call == Call.NEW_SEARCH:
             self._main = _Labeller(next(self._missions), self.segments)
 

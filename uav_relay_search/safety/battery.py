@@ -19,7 +19,8 @@ _ASKING = 10.0
 def seconds_home(vehicle: VehicleState) -> float:
     if vehicle.position is None:
         return 0.0
-    (east, north, up), (home, speed, height) = vehicle.position, vehicle.way_home
+    (east, north, up), (home, speed, height, home_up) = vehicle.position, vehicle.way_home
+    up -= home_up
     top = max(up, height or 0.0)
     cruise = math.dist((east, north), home or (east, north)) / min(speed or _CRUISE, _CRUISE)
     return (top - up) / _CLIMB + cruise + top / _DESCENT + _TOUCH_DOWN

@@ -36,6 +36,8 @@ class TargetSelector:
             if wait := self._why_not_yet(vehicle, position):
                 return Decision(*wait, self.hover(vehicle, position))
             speed = min(mission.safety.climb_speed, mission.search.speed)
+            if mission.maps.terrain is not None and mission.surface.offset(position) > 0.0:
+                speed = min(speed, mission.safety.descent_speed)
             self._climb, dt = Climb(position, mission.surface.over(position)[2], speed), 0.0
         if self._climb.arrived(position):
             return self._search(t, dt, vehicle, position, self._climb.position)

@@ -29,7 +29,8 @@ class Locator:
         self._monitor = PoseMonitor(mission)
         self._origin: Vec2 | None = None
         self._home: tuple[object, Vec3 | None] = (None, None)
-        self._is_astray = False
+        self._take_off: tuple[object, float] = (None, 0.0)
+        self._is_astray = self._is_off_the_map = False
         self._boot_time = math.inf
         self._offset_at = -math.inf
 
@@ -51,6 +52,8 @@ class Locator:
             return f'link lost: no heartbeat from {self._stack.name}'
         if self._is_astray:
             return 'the mission is over 100 km away; are latitude and longitude swapped?'
+        if self._is_off_the_map:
+            return 'map.terrain has no ground at the take-off point; take off where it has'
         missing = missing_telemetry(t, self._controller, self._mission.frame is not None)
         fault = missing or self._monitor.fault(t, math.hypot(*telemetry.velocity_ned))
         is_stale = t - telemetry.position_at > self._mission.safety.pose_timeout
@@ -106,8 +109,22 @@ class Locator:
             self._is_astray = not math.hypot(*frame.to_enu(*origin)) < _MAX_ORIGIN_DISTANCE
             if not self._is_astray:
                 self.placement = Placement((frame, self._stack.projection(*origin)), ground_up)
-        if self.placement is not None and self.placement.ground_up != ground_up:
+        if self.placement is None:
+            return
+        ground_up -= self._take_off_elevation(self.placement)
+        if self.placement.ground_up != ground_up:
             self.placement = dataclasses.replace(self.placement, ground_up=ground_up)
+
+    def _take_off_elevation(self, placement: Placement) -> float:
+        """By the map: heights above the sea differ by tens of metres among receivers and files."""
+        terrain, ned = self._mission.maps.terrain, self._telemetry.ground_ned
+        if terrain is None or ned is None:
+            return 0.0
+        if self._take_off[0] != (placement.frames, ned):
+            east, north, _ = placement.from_ned(ned)
+            self._is_off_the_map = not terrain.covers(east, north)
+            self._take_off = ((placement.frames, ned), terrain.elevation(east, north))
+        return self._take_off[1]
 
 
 def missing_telemetry(t: float, controller: FlightController, needs_origin: bool) -> str:

@@ -99,6 +99,14 @@ RETURN_HEIGHT = {
     ARDUPILOT.name: {'RTL_ALT_M': 1.0, 'RTL_ALT': 0.01},
     PX4.name: {'RTL_RETURN_ALT': 1.0},
 }
+CLIMB_SPEED = {
+    ARDUPILOT.name: {'WP_SPD_UP': 1.0, 'WPNAV_SPEED_UP': 0.01},
+    PX4.name: {'MPC_Z_VEL_MAX_UP': 1.0},
+}
+DESCENT_SPEED = {
+    ARDUPILOT.name: {'WP_SPD_DN': 1.0, 'WPNAV_SPEED_DN': 0.01},
+    PX4.name: {'MPC_Z_VEL_MAX_DN': 1.0},
+}
 FULL_BATTERY = 'MOT_BAT_VOLT_MAX'  # ArduCopter's; 0 unless it is set.
 
 

@@ -30,7 +30,11 @@ class ConfigurationReader:
         """Whether a flight should wait for the reading under way."""
         self._link, self._stack, self._telemetry = link, stack, telemetry
         name = stack.name
-        self._fence_names = (*geofence.NEEDED[name], *geofence.OPTIONAL[name])
+        self._fence_names = (
+            *geofence.NEEDED[name],
+            *geofence.OPTIONAL[name],
+            *failsafes.RETURN_HEIGHT[name],  # With a map, it shapes the fence.
+        )
         self._parameters = ParameterReader(
             link,
             stack,
@@ -40,6 +44,8 @@ class ConfigurationReader:
                 *geofence.OPTIONAL[name],
                 *failsafes.RETURN_SPEED[name],
                 *failsafes.RETURN_HEIGHT[name],
+                *failsafes.CLIMB_SPEED[name],
+                *failsafes.DESCENT_SPEED[name],
                 *failsafes.parameters_of(stack),
             ],
         )
@@ -48,13 +54,19 @@ class ConfigurationReader:
 
     @property
     def return_speed(self) -> float | None:
-        units = failsafes.RETURN_SPEED[self._stack.name]
-        return failsafes.in_metres(units, self._parameters.values)
+        return self._in_metres(failsafes.RETURN_SPEED)
 
     @property
     def return_height(self) -> float | None:
-        units = failsafes.RETURN_HEIGHT[self._stack.name]
-        return failsafes.in_metres(units, self._parameters.values)
+        return self._in_metres(failsafes.RETURN_HEIGHT)
+
+    @property
+    def climb_speed(self) -> float | None:
+        return self._in_metres(failsafes.CLIMB_SPEED)
+
+    @property
+    def descent_speed(self) -> float | None:
+        return self._in_metres(failsafes.DESCENT_SPEED)
 
     @property
     def full_battery_volts(self) -> float | None:
@@ -100,6 +112,9 @@ class ConfigurationReader:
             values, zones = self._parameters.values, self._download.zones or ()
             switched_on = self._telemetry.fence_is_on
             self.geofence = geofence.geofence_of(self._stack, values, zones, switched_on)
+
+    def _in_metres(self, units: dict[str, dict[str, float]]) -> float | None:
+        return failsafes.in_metres(units[self._stack.name], self._parameters.values)
 
     def _begin(self, t: float) -> None:
         if self._began_at == -math.inf and self._stack is ARDUPILOT:

@@ -1,13 +1,17 @@
 """Reads a recording of our own, from its journal."""
 
+import zlib
 from array import array
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from zipfile import BadZipFile
 
 import numpy as np
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import Mission, parse_mission
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.reader import Bag
@@ -53,7 +57,23 @@ def read_missions(bag: Bag) -> list[Mission]:
         raise InputError(
             f'{bag.path}: its start is damaged; add --signal {layout.GAIN} to read the rest'
         )
-    return [parse_mission(text, f'{bag.path} (its recorded mission)') for text in texts]
+    missions = [parse_mission(text, f'{bag.path} (its recorded mission)') for text in texts]
+    if not (missions[0].map.terrain or missions[0].map.buildings):
+        return missions
+    maps = _read_maps(bag)
+    return [mission.with_maps(maps) for mission in missions]
+
+
+def _read_maps(bag: Bag) -> Maps:
+    """Never the files that the mission names: they may have changed since."""
+    topics = [layout.MAP] if layout.MAP in bag.topics else []
+    for _, _, message in bag.messages(topics) if topics else ():
+        with suppress(ValueError, KeyError, OSError, BadZipFile, zlib.error):
+            return Maps.unpacked(message.data.tobytes())
+    raise InputError(
+        f'{bag.path}: the map that was flown, on {layout.MAP}, is missing or damaged; '
+        f'add --signal {layout.GAIN} and --mission to read the rest'
+    )
 
 
 def read_journal(bag: Bag) -> Journal:

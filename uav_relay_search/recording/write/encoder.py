@@ -63,6 +63,10 @@ class Encoder:
         self._begun = True
         self._write(layout.FORMAT, 'std_msgs/msg/UInt32', layout.FORMAT_VERSION)
         self._write(layout.MISSION, 'std_msgs/msg/String', dump_mission(self._mission))
+        if (maps := self._mission.maps)[:2] != (None, None):
+            shape = self._bag.new('std_msgs/msg/MultiArrayLayout', [], 0)
+            data = np.frombuffer(maps.packed(), np.uint8)
+            self._write(layout.MAP, 'std_msgs/msg/UInt8MultiArray', shape, data)
 
     def _publish(self, entry: Entry) -> None:
         if entry.call is Call.POSE:

@@ -64,6 +64,10 @@ class RecordingSearch(RelaySearch):
         self._recorder.add(Entry(Call.FINISH, self._last_step_t))
         super().finish()
 
+    def save_battery(self) -> None:
+        self._recorder.add(Entry(Call.SAVE_BATTERY, self._last_step_t))
+        super().save_battery()
+
     def resume(self) -> None:
         self._recorder.add(Entry(Call.RESUME, self._last_step_t))
         super().resume()

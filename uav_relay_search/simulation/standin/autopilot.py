@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from uav_relay_search.fence.by_map import RETURN_CLEARANCE_M
 from uav_relay_search.frames import Vec3, ned_to_enu
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
 from uav_relay_search.mavlink.projection import Placement
@@ -50,9 +53,13 @@ class StandIn:
         origin = _ANYWHERE if frame is None else frame.to_geodetic(start[0], start[1])
         origin = (round(origin[0], 7), round(origin[1], 7))
         frames = None if frame is None else (frame, stack.projection(*origin))
-        self.placement = Placement(frames, home_above_origin)
+        self.placement = Placement(frames, home_above_origin - mission.maps.elevation(*start[:2]))
         self.vehicle = Vehicle(start)
-        self.firmware: Firmware = (ArduCopter if stack is ARDUPILOT else Px4)(self.vehicle)
+        self.firmware: Firmware = (ArduCopter if stack is ARDUPILOT else Px4)(
+            self.vehicle, mission.maps
+        )
+        if (height := _return_height(mission, self.firmware.home)) is not None:
+            self.firmware.set_return_height(height)
         self.reporter = Reporter(self.firmware, self.placement, origin)
         self.transport = transport or Transport(Endpoint('udpin', LOOPBACK, 0))
         self._decoder = Decoder(_UNDERSTOOD)
@@ -120,3 +127,13 @@ class StandIn:
         )
         ignore_yaw = message.type_mask & mavlink.POSITION_TARGET_TYPEMASK_YAW_IGNORE
         self.firmware.on_setpoint(target, None if ignore_yaw else message.yaw)
+
+
+def _return_height(mission: Mission, home: Vec3) -> float | None:
+    """The mission's; or, as a careful pilot sets it, over all that the map shows."""
+    terrain, buildings, _ = mission.maps
+    if mission.safety.return_height is not None or (terrain is None and buildings is None):
+        return mission.safety.return_height
+    tops = [home[2]] if terrain is None else [np.nanmax(terrain.up)]
+    tops += [] if buildings is None else list(buildings.taller_than(0.0)[1])
+    return float(max(tops)) - home[2] + RETURN_CLEARANCE_M + 5.0

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from uav_relay_search.frames import Vec3
+from uav_relay_search.maps.maps import Maps
+from uav_relay_search.mavlink.configuration.failsafes import RETURN_HEIGHT, in_metres
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4, FlightStack
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import mavlink
@@ -18,6 +20,7 @@ from uav_relay_search.simulation.vehicle import Vehicle
 ACCEPTED = mavlink.MAV_RESULT_ACCEPTED
 _SINK = Target(STILL, (0.0, 0.0, -0.8), brake=True)
 _LAND = Target(STILL, (0.0, 0.0, -1.5), brake=True)
+_RISE = Target(STILL, (0.0, 0.0, 2.5), brake=True)
 _RETURN_SPEED = 5.0
 _COASTING = 0.25
 _STOP = Target(STILL, brake=True)
@@ -31,10 +34,10 @@ class Firmware(ABC):
     _PARKED: ClassVar[str]
     _ARMING_REFUSED: ClassVar[int]
 
-    def __init__(self, vehicle: Vehicle) -> None:
-        self.vehicle = vehicle
+    def __init__(self, vehicle: Vehicle, ground: Maps) -> None:
+        self.vehicle, self._ground = vehicle, ground
         self.t = 0.0
-        self.armed = self.flying = vehicle.position[2] > 0.0
+        self.armed = self.flying = vehicle.position[2] > self._beneath[2]
         self.taking_off_to: Vec3 | None = None
         self.mode = self.stack.control_mode if self.flying else self._PARKED
         self.parameters = dict(self._ADVISED)
@@ -42,10 +45,15 @@ class Firmware(ABC):
         self.yaw_ned_rad = 0.0
         self.compass_works = self.has_booted = True
         self.failsafe = self.landing = False
-        self.home: Vec3 = (*vehicle.position[:2], 0.0)
+        self.home = self._beneath
         self.zones: list[Zone] = []
         self.texts: list[str] = []
         self._target, self._target_at = _STOP, -math.inf
+
+    @property
+    def _beneath(self) -> Vec3:
+        east, north, _ = self.vehicle.position
+        return east, north, self._ground.elevation(east, north)
 
     @abstractmethod
     def select(self, mode: str) -> bool: ...
@@ -56,6 +64,10 @@ class Firmware(ABC):
 
     @abstractmethod
     def _guidance(self) -> Target: ...
+
+    def set_return_height(self, metres: float) -> None:
+        name, unit = list(RETURN_HEIGHT[self.stack.name].items())[-1]
+        self.parameters[name] = metres / unit
 
     def fail_safe(self, mode: str) -> None:
         """One that lasts, as for a low battery or lost RC."""
@@ -69,7 +81,7 @@ class Firmware(ABC):
             # PX4 explains itself only to a ground station.
             self.texts += ['Arm: Compass not healthy'] if self.stack is ARDUPILOT else []
             return self._ARMING_REFUSED
-        self.armed, self.home = True, (*self.vehicle.position[:2], 0.0)
+        self.armed, self.home = True, self._beneath
         return int(ACCEPTED)
 
     def take_off(self, height: float) -> int:
@@ -88,7 +100,7 @@ class Firmware(ABC):
         if self.flying:
             position = self.vehicle.position if target.brake else target.position
             self.vehicle.follow(Setpoint(position, target.velocity, target.acceleration), dt)
-        if self.landing and self.vehicle.position[2] <= 0.0:
+        if self.landing and self.vehicle.position[2] <= self._beneath[2]:
             self.armed = self.flying = self.landing = self.failsafe = False
             self.vehicle.velocity = STILL
 
@@ -98,6 +110,9 @@ class Firmware(ABC):
         east, north = (self.home[axis] - self.vehicle.position[axis] for axis in (0, 1))
         if (distance := math.hypot(east, north)) < 1.0:
             return _LAND
+        height = in_metres(RETURN_HEIGHT[self.stack.name], self.parameters) or 0.0
+        if self.vehicle.position[2] < self.home[2] + min(height, distance):
+            return _RISE
         scale = min(_RETURN_SPEED / distance, 0.5)
         return Target(STILL, (scale * east, scale * north, 0.0), brake=True)
 
@@ -129,7 +144,7 @@ class ArduCopter(Firmware):
         if not self.armed or self.flying or self.mode != 'GUIDED':
             return int(mavlink.MAV_RESULT_FAILED)
         east, north, _ = self.vehicle.position
-        self.flying, self.taking_off_to = True, (east, north, height)
+        self.flying, self.taking_off_to = True, (east, north, self.home[2] + height)
         return int(ACCEPTED)
 
     def on_setpoint(self, target: Target, yaw_ned_rad: float | None) -> None:
@@ -142,7 +157,7 @@ class ArduCopter(Firmware):
 
     def _guidance(self) -> Target:
         if (goal := self.taking_off_to) is not None:
-            if self.vehicle.position[2] > 0.9 * goal[2]:
+            if self.vehicle.position[2] > 0.9 * goal[2] + 0.1 * self.home[2]:
                 self.taking_off_to = None
             return Target(goal)
         silence = self.t - self._target_at
@@ -165,8 +180,8 @@ class Px4(Firmware):
     _PARKED = 'HOLD'
     _ARMING_REFUSED = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
 
-    def __init__(self, vehicle: Vehicle) -> None:
-        super().__init__(vehicle)
+    def __init__(self, vehicle: Vehicle, ground: Maps) -> None:
+        super().__init__(vehicle, ground)
         self.has_position = True
         self._intended = self.mode
 

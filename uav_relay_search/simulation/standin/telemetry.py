@@ -26,6 +26,7 @@ class Reporter:
 
     def __init__(self, firmware: Firmware, placement: Placement, origin: Vec2) -> None:
         self.muted: set[int] = set()
+        self.gnss_error_m = 0.0
         self.vehicle_type = mavlink.MAV_TYPE_QUADROTOR
         self._firmware, self._placement = firmware, placement
         self._origin_e7 = (round(origin[0] * 1e7), round(origin[1] * 1e7))
@@ -42,6 +43,7 @@ class Reporter:
             mavlink.MAVLINK_MSG_ID_SYS_STATUS: self._system,
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._home,
             mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN: self._origin,
+            mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: self._gnss,
         }
 
     def set_interval(self, message_id: int, seconds: float) -> int:
@@ -138,6 +140,14 @@ class Reporter:
         height_mm = round(-home_ned[2] * 1000.0)
         return mavlink.MAVLink_home_position_message(
             *self._origin_e7, height_mm, *home_ned, (1.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+        )
+
+    def _gnss(self) -> Message:
+        """Only its height is told."""
+        up = self.gnss_error_m - self._placement.to_ned(self._firmware.vehicle.position)[2]
+        fix, unknown = mavlink.GPS_FIX_TYPE_3D_FIX, [0xFFFF] * 4
+        return mavlink.MAVLink_gps_raw_int_message(
+            self._boot_ms * 1000, fix, *self._origin_e7, round(up * 1000.0), *unknown, 10
         )
 
     def _origin(self) -> Message:
