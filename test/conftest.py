@@ -1,4 +1,5 @@
 import os
+import uuid
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile('seeded')
+
+
+@pytest.fixture(autouse=True)
+def ros_home(tmp_path_factory, monkeypatch):
+    """The node's memory is there; no test may see another's, or leave one to the user."""
+    folder = tmp_path_factory.getbasetemp() / 'ros_homes' / uuid.uuid4().hex
+    monkeypatch.setenv('ROS_HOME', str(folder))
+    return folder
 
 
 @pytest.fixture(scope='session')

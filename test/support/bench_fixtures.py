@@ -1,19 +1,9 @@
 """The bench, once for each flight stack."""
 
-import uuid
-
 import pytest
 
 from support.bench import Bench
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
-
-
-@pytest.fixture(autouse=True)
-def ros_home(tmp_path_factory, monkeypatch):
-    """The node remembers a stop there; no test may see another's, or leave one to the user."""
-    folder = tmp_path_factory.getbasetemp() / 'ros_homes' / uuid.uuid4().hex
-    monkeypatch.setenv('ROS_HOME', str(folder))
-    return folder
 
 
 @pytest.fixture(params=[ARDUPILOT, PX4], ids=lambda stack: stack.name)

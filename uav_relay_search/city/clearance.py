@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.by_map import ROOF_CLEARANCE_M
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.places import BaseStation
 from uav_relay_search.search.area import WIDENING_M, Disc
-
-ROOF_CLEARANCE_M = 5.0
 
 
 def city_problems(city: City, mission: Mission) -> list[str]:

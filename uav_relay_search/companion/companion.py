@@ -6,17 +6,19 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
-from uav_relay_search.companion.announcer import Announcer
 from uav_relay_search.companion.clock import SteadyClock
 from uav_relay_search.companion.inputs import Batch, Input, RawPose
 from uav_relay_search.companion.locating.locator import missing_telemetry
 from uav_relay_search.companion.search_owner import SearchOwner
+from uav_relay_search.companion.spot_memory import SpotMemory
 from uav_relay_search.companion.status import Status
 from uav_relay_search.companion.supervised import SupervisedFlight
+from uav_relay_search.companion.telling.announcer import Announcer
 from uav_relay_search.companion.unsupervised import UnsupervisedFlight
 from uav_relay_search.companion.user_tracker import UserTracker
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.link import AutopilotLink
+from uav_relay_search.mavlink.projection import Projection
 from uav_relay_search.mavlink.signing import read_key
 from uav_relay_search.mavlink.user_commands import UserCommands
 from uav_relay_search.mavlink.wire import Message
@@ -62,7 +64,8 @@ class Companion:
         key_file = mission.autopilot.signing_key_file
         key = read_key(key_file) if key_file and endpoint else None
         self._given, self._make_search = mission, make_search
-        self._owner = None if mission.needs_origin else SearchOwner(mission, make_search)
+        self._spots = SpotMemory(mission) if endpoint and mission.search.remember else None
+        self._owner = None if mission.needs_origin else self._own(mission)
         self.status = Status(State.WAITING, Reason(Code.FAULT, 'starting up'))
         self.unused_gains: list[Gain] = []
         """Heard in the last step, but not given to the search."""
@@ -112,6 +115,15 @@ class Companion:
         self._owner.search.finish()
         return True, 'going to the best point so far'
 
+    def place_user(self, latitude: float, longitude: float) -> tuple[bool, str]:
+        """On the operator's word, which needs no second witness."""
+        if self._owner is None or self._user is None:
+            return False, self.status.reason
+        if problem := self._user.place(self.now, (latitude, longitude), self._earth):
+            return False, problem
+        self._owner.move_user(self.now, self._user.position)
+        return True, 'placed'
+
     def tick(self, t: float, inputs: Iterable[Input] = ()) -> Status:
         """If anything raises, the vehicle is left holding and the link is closed."""
         try:
@@ -128,6 +140,16 @@ class Companion:
         if self._link is not None:
             self._link.transport.close()
         self._radios.close()
+        if self._spots is not None:
+            self._spots.close()
+
+    @property
+    def _earth(self) -> Projection | None:
+        return self.mission.frame or (self._controller.local_frame if self._controller else None)
+
+    def _own(self, mission: Mission) -> SearchOwner:
+        spots, make = self._spots, self._make_search
+        return SearchOwner(mission, make if spots is None else lambda m: make(spots.applied(m)))
 
     def _tick(self, now: float, batch: Batch) -> Status:
         self._launched_at = min(self._launched_at, now)
@@ -143,6 +165,9 @@ class Companion:
             *self._radios.warnings,
         ]
         warnings += reasons(Code.USER_FIX, [self._user.problem] if self._user else [], 'ignored')
+        if self._spots is not None:
+            self._spots.update(now, status, self.mission)
+            warnings += reasons(Code.STORAGE, self._spots.notes)
         if (controller := self._controller) is not None:
             link, telemetry = controller.link, controller.telemetry
             found: tuple[str, ...] = (
@@ -164,7 +189,7 @@ class Companion:
             return []
         messages, overheard, commands = self._link.receive(now)
         if self._controller is None and self._link.stack is not None:
-            is_hilly = self._owner.mission.maps.terrain is not None
+            is_hilly = bool(self._given.map.terrain or self.mission.maps.terrain)
             self._controller = FlightController(self._link, self._link.stack, gnss=is_hilly)
         if self._controller is not None:
             for message in messages:
@@ -180,7 +205,7 @@ class Companion:
     def _prepare(self, now: float, controller: FlightController) -> None:
         if self._owner is None and controller.telemetry.origin is not None:
             anchored = self._given.anchored(*controller.telemetry.origin)
-            self._owner = SearchOwner(anchored, self._make_search)
+            self._owner = self._own(anchored)
         if self._owner is None:
             controller.tick(now, None)
             return
@@ -194,9 +219,8 @@ class Companion:
             return Status(State.WAITING, Reason(Code.FAULT, self._waiting_for(now)))
         flight.locate(batch.poses)
         user = self._user = self._user or UserTracker(self.mission, now)
-        frame = self.mission.frame or (self._controller.local_frame if self._controller else None)
         for fix in batch.fixes:
-            if user.follow(fix, frame):
+            if user.follow(fix, self._earth):
                 owner.move_user(now, user.position)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
         if flight.is_searching:
@@ -207,7 +231,7 @@ class Companion:
         status, search = flight.step(now, stall or self._radios.fault), owner.search.status
         if status.state is State.ACTIVE:
             return status._replace(reason=Reason(Code.SEARCH, search.phase.value), search=search)
-        return status._replace(search=search._replace(measured=None))
+        return status._replace(search=search._replace(measured=None, margins_db=None))
 
     def _waiting_for(self, now: float) -> str:
         if self._controller is not None:

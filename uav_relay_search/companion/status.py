@@ -24,3 +24,5 @@ class Status(NamedTuple):
     alarm: str = ''
     """What the pilot is told again and again, until they act."""
     search: SearchStatus | None = None
+    station_s: float | None = None
+    """How long the battery lasts before the vehicle must leave for home."""

@@ -82,7 +82,8 @@ class SupervisedFlight:
                 self._owner.search.save_battery()
         steering = None if target is None or target.brake else target
         position, warnings = self.locator.position, self._warnings()
-        return Status(state, reason, warnings, steering, position, alarm=supervisor.alarm)
+        status = Status(state, reason, warnings, steering, position, alarm=supervisor.alarm)
+        return status._replace(station_s=supervisor.battery.station_s)
 
     def _warnings(self) -> tuple[Reason, ...]:
         search = self._owner.search

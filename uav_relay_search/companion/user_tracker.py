@@ -52,6 +52,17 @@ class UserTracker:
         self._believed_at, self.problem = fix.t, ''
         return True
 
+    def place(self, t: float, degrees: Vec2, frame: Projection | None) -> str:
+        """Return why not, or nothing."""
+        if frame is None:
+            return 'the mission has no origin on the earth'
+        place = frame.to_enu(*degrees)
+        if not math.dist(place, self._base) <= MAX_SPAN:
+            return 'it is too far from the base station'
+        self.position, self._believed_at, self.problem, self._leap = place, t, '', 0.0
+        self._run.clear()
+        return ''
+
     def _extend_run(self, t: float, place: Vec2) -> None:
         """A run that began with a leap stays unbelieved, however long a receiver repeats it."""
         if self._run:

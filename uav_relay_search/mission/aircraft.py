@@ -128,5 +128,5 @@ class Safety:
         choices=('hover', 'return'),
     )
     endurance: float | None = parameter(
-        None, 'Flight time on one battery, for `check`.', 's', within=(10.0, 1e6)
+        None, 'Flight time on one battery, for the minutes on station.', 's', within=(10.0, 1e6)
     )

@@ -60,6 +60,16 @@ class Search:
         'bit/s/Hz',
         within=(0.0, 100.0),
     )
+    first_guess_user: Vec2 | None = parameter(
+        None,
+        "[east, north] of the user whom that spot serves. Default: the mission's.",
+        'm',
+        within=METRES,
+        length=2,
+    )
+    remember: bool = parameter(
+        True, 'The node keeps the spot that it held, as the first guess of its next flight.'
+    )
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ def diagnose(name: str, status: Status, mission: Mission) -> DiagnosticStatus:
         'warnings': '; '.join(warnings),
         'warning_codes': ' '.join(warning.code.value for warning in warnings),
     }
+    if status.station_s is not None:
+        values['minutes_left'] = f'{status.station_s / 60.0:.1f}'
     if search is not None:
         values.update(_search_values(search, mission))
     unheard = search is not None and search.phase is Phase.NO_SIGNAL
@@ -54,6 +56,9 @@ def _search_values(search: SearchStatus, mission: Mission) -> dict[str, str]:
         'rate': '' if measured is None else f'{measured.rate:.3f}',
         'limiting_hop': '' if measured is None else measured.limiting_hop,
     }
+    for hop, db in zip(('user', 'backhaul'), search.margins_db or (), strict=False):
+        values[f'{hop}_margin_db'] = f'{db:.1f}'
+        values[f'{hop}_dbm'] = f'{db + mission.link.least_snr_db + mission.link.noise_dbm:.1f}'
     if measured and (bound := mission.link.upper_bound_mbit_s(measured.rate)) is not None:
         values['rate_upper_bound_mbit_s'] = f'{bound:.3g}'
     return values

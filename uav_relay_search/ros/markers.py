@@ -15,7 +15,7 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_relay_search.fence import Fence
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.ros.messages import LATCHED, to_point
 from uav_relay_search.ros.topics import MARKERS, output_topic
@@ -44,8 +44,9 @@ class FlightMarkers:
         if not self._track or math.dist(position, self._track[-1][0]) >= TRACK_SPACING_M:
             self._track.append((position, segment))
 
-    def draw(self, best: Vec3 | None) -> MarkerArray:
-        markers = list(self._fixed)
+    def draw(self, best: Vec3 | None, user: Vec2 | None = None) -> MarkerArray:
+        users = self.mission.users_about(user or self.mission.user_enu[:2])
+        markers = [*self._fixed, _marker('users', Marker.SPHERE_LIST, 8.0, _BLUE, users)]
         if len(self._track) > 1:
             track = _marker('track', Marker.LINE_STRIP, 2.5, _GREY, (p for p, _ in self._track))
             track.colors = [_rgba(self._colour(segment)) for _, segment in self._track]
@@ -89,10 +90,7 @@ def show_city(node: Node, city: City, frame_id: str) -> None:
 
 def _mission_markers(mission: Mission) -> list[Marker]:
     mast = [(*mission.base_enu[:2], 0.0), mission.base_enu]
-    markers = [
-        _marker('base_station', Marker.LINE_STRIP, 5.0, _BLUE, mast),
-        _marker('users', Marker.SPHERE_LIST, 8.0, _BLUE, mission.users_enu),
-    ]
+    markers = [_marker('base_station', Marker.LINE_STRIP, 5.0, _BLUE, mast)]
     fence = Fence(mission)
     rings = [fence.area.exterior] if fence.is_bounded else []
     for number, ring in enumerate([*rings, *fence.area.interiors]):

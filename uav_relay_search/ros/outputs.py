@@ -14,14 +14,17 @@ from std_msgs.msg import Float32, Header, Int32, String
 from visualization_msgs.msg import MarkerArray
 
 from uav_relay_search.companion.companion import Companion
+from uav_relay_search.companion.telling.link_news import SILENT_DB
 from uav_relay_search.reasons import Reason
 from uav_relay_search.ros.diagnostics import diagnose
 from uav_relay_search.ros.markers import FlightMarkers
 from uav_relay_search.ros.messages import LATCHED, to_point, to_stamp
 from uav_relay_search.ros.subscriptions import QUEUE_DEPTH
 from uav_relay_search.ros.topics import (
+    BACKHAUL_MARGIN,
     BACKHAUL_SEGMENT,
     BEST,
+    MARGIN,
     MARKERS,
     PHASE,
     RATE,
@@ -29,6 +32,7 @@ from uav_relay_search.ros.topics import (
     SETPOINT,
     STATE,
     STEPPED,
+    TIME_LEFT,
 )
 
 _REPORT_PERIOD_S = 1.0
@@ -45,6 +49,10 @@ class Outputs:
         self._stepped = node.create_publisher(Time, f'~/{STEPPED}', LATCHED)
         self._setpoint = node.create_publisher(PoseStamped, f'~/{SETPOINT}', QUEUE_DEPTH)
         self._rate = node.create_publisher(Float32, f'~/{RATE}', 10)
+        self._margins = [
+            node.create_publisher(Float32, f'~/{name}', 10) for name in (MARGIN, BACKHAUL_MARGIN)
+        ]
+        self._time_left = node.create_publisher(Float32, f'~/{TIME_LEFT}', 10)
         self._markers = node.create_publisher(MarkerArray, f'~/{MARKERS}', 1)
         self._diagnostics = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._drawing: FlightMarkers | None = None
@@ -76,7 +84,7 @@ class Outputs:
             self._drawing.add(status.position, search.segment)
 
     def report(self, now: float, warnings: Sequence[Reason]) -> None:
-        """Rate, diagnostics and markers: once a second, and at once when the state changes."""
+        """Rate, margins, diagnostics and markers: each second, and when the state changes."""
         status, search = self._companion.status, self._companion.status.search
         if self._changed(STATE, status.state):
             self._state.publish(String(data=status.state.value))
@@ -87,6 +95,10 @@ class Outputs:
         self._reported_at = now
         if search and (measured := search.measured):
             self._rate.publish(Float32(data=float(measured.rate)))
+        for publisher, db in zip(self._margins, (search and search.margins_db) or (), strict=False):
+            publisher.publish(Float32(data=max(db, SILENT_DB)))
+        if status.station_s is not None:
+            self._time_left.publish(Float32(data=status.station_s))
         note = search.note.value if search else ''
         if self._changed('note', note) and note:
             self._node.get_logger().info(note)
@@ -98,7 +110,9 @@ class Outputs:
         entry = diagnose(name, status._replace(warnings=warnings), mission)
         self._diagnostics.publish(DiagnosticArray(header=self._header(now), status=[entry]))
         if self._drawing is not None and self._markers.get_subscription_count():
-            self._markers.publish(self._drawing.draw(self._latest.get(BEST)))
+            self._markers.publish(
+                self._drawing.draw(self._latest.get(BEST), search and search.user)
+            )
 
     def confirm_step(self, now_ns: int) -> None:
         self._stepped.publish(to_stamp(now_ns))

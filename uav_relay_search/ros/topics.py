@@ -19,6 +19,7 @@ POSE_TYPES = (
 
 PHASE, SEGMENT, SETPOINT, BEST = 'phase', 'segment', 'setpoint', 'best'
 STATE, RATE, BACKHAUL_SEGMENT = 'state', 'rate', 'backhaul/segment'
+MARGIN, BACKHAUL_MARGIN, TIME_LEFT = 'margin', 'backhaul/margin', 'time_left'
 MARKERS, STEPPED = 'markers', 'stepped'
 
 

@@ -26,11 +26,18 @@ def seconds_home(vehicle: VehicleState) -> float:
     return (top - up) / _CLIMB + cruise + top / _DESCENT + _TOUCH_DOWN
 
 
+def charge_to_leave(safety: Safety, drain: float, home_s: float) -> float:
+    """In percent, as `drain` is for each second."""
+    return max(_RESERVE + drain * (_WIND_FACTOR * home_s + LASTING), safety.battery_stop)
+
+
 class BatteryWatch:
     """`charge` is None while it is unknown, or while it may be a sag in flight."""
 
     def __init__(self, safety: Safety) -> None:
         self.charge: float | None = None
+        self.station_s: float | None = None
+        """Until it must leave for home; None until the drain is known."""
         self._safety, self._returns = safety, safety.battery_action == 'return'
         self._gauge, self._drain = Charge(), Drain()
         self._known_at = math.inf
@@ -69,7 +76,7 @@ class BatteryWatch:
             self._check_voltage(percent, vehicle)
         self.charge = gauge.percent if gauge.has_lasted or not vehicle.airborne else None
         self._known_at = min(self._known_at, t) if percent is None else t
-        self._is_armed = vehicle.armed
+        self._is_armed, self.station_s = vehicle.armed, None
         if not vehicle.armed:
             self._drain, self._must_return = Drain(), False
             self._asking_left, self._refusal = _ASKING, ''
@@ -100,6 +107,7 @@ class BatteryWatch:
 
     def _watch_drain(self, t: float, charge: float, vehicle: VehicleState) -> None:
         self._drain.add(t, charge)
-        seconds = _WIND_FACTOR * seconds_home(vehicle) + LASTING
-        needed = _RESERVE + self._drain.per_second(t) * seconds
-        self._must_return |= self._returns and charge < max(needed, self._safety.battery_stop)
+        safety, drain, home_s = self._safety, self._drain.per_second(t), seconds_home(vehicle)
+        self._must_return |= self._returns and charge < charge_to_leave(safety, drain, home_s)
+        if drain := drain or 100.0 / (safety.endurance or math.inf):
+            self.station_s = max(charge - charge_to_leave(safety, drain, home_s), 0.0) / drain

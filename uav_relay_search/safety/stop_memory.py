@@ -10,14 +10,17 @@ from pathlib import Path
 _SUFFIX = ' (before the node restarted)'
 
 
+def memory_folder() -> Path:
+    return Path(os.path.expanduser(os.environ.get('ROS_HOME') or '~/.ros'), 'uav_relay_search')
+
+
 class StopMemory:
     """One file for each link and vehicle. The autopilot's clock tells an earlier flight's."""
 
     def __init__(self, url: str, system_id: int) -> None:
         self.problem = ''
-        folder = Path(os.path.expanduser(os.environ.get('ROS_HOME') or '~/.ros'))
         link = hashlib.sha256(url.strip().encode()).hexdigest()[:12]
-        self._path = folder / 'uav_relay_search' / f'stop_{system_id}_{link}.json'
+        self._path = memory_folder() / f'stop_{system_id}_{link}.json'
         self._kept: str | None = None
 
     def recall(self, boot_time: float) -> str:

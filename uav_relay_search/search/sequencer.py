@@ -60,11 +60,8 @@ class Sequencer:
         mission = nav.mission
         # Among hills the map says where to look, and a follower is what reads it.
         self._follows = mission.search.strategy == 'scout' and mission.maps.terrain is not None
-        self._begin_anew()
-        if (guess := mission.search.first_guess) is not None:
-            self._strategy: Strategy = FirstGuess(nav, self._user, guess)
-        nav.show(self._strategy.FIRST_PHASE)
-        self._plan = self._serve()
+        self._has_steered = False
+        self._open()
 
     @property
     def best(self) -> Best | None:
@@ -72,6 +69,7 @@ class Sequencer:
 
     def steer(self) -> Vec2:
         nav, track = self._nav, self._knowledge.track
+        self._has_steered = True
         track.advance(nav.dt)
         nav.listener.move(track.position())
         self._observe()
@@ -88,9 +86,15 @@ class Sequencer:
     def move_user(self, fix: Vec2) -> None:
         nav, track = self._nav, self._knowledge.track
         if math.dist(fix, nav.mission.base_enu[:2]) <= MAX_SPAN:  # Also false for NaN.
+            is_waiting = self.explores and not self._has_steered
+            if is_waiting and self._is_away_from(
+                fix
+            ):  # Then the mission's position was only rough.
+                track.restart(fix)
+                self._open()
             track.add(fix)
             nav.listener.move(track.position())
-            moved = math.dist(track.position(), self._user) > _MOVED_M + track.scatter_m
+            moved = self._is_away_from(self._user)
             self._moved_at = min(self._moved_at, nav.clock) if moved else math.inf
 
     def finish(self) -> None:
@@ -103,6 +107,19 @@ class Sequencer:
             self.explores = False
             if not isinstance(self._strategy, Follower):  # It settles by itself.
                 self._cut_short(Note.FINISHED)
+
+    def _open(self) -> None:
+        nav, search = self._nav, self._nav.mission.search
+        self._begin_anew()
+        served = search.first_guess_user or nav.mission.user_enu[:2]
+        if search.first_guess is not None and not self._is_away_from(served):
+            self._strategy: Strategy = FirstGuess(nav, self._user, search.first_guess)
+        nav.show(self._strategy.FIRST_PHASE)
+        self._plan = self._serve()
+
+    def _is_away_from(self, place: Vec2) -> bool:
+        track = self._knowledge.track
+        return math.dist(track.position(), place) > _MOVED_M + track.scatter_m
 
     def _run_out_of_time(self) -> None:
         if self.best is not None:

@@ -30,6 +30,7 @@ def simulated_mission(mission: Mission, port: int) -> Mission:
             'autopilot.system_id': None,
             'autopilot.signing_key_file': None,
             'recording.directory': None,
+            'search.remember': False,
         }
     )
 

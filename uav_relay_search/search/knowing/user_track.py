@@ -57,6 +57,11 @@ class UserTrack:
             place -= self._velocity * _STEADY_S * math.expm1(-seconds / _STEADY_S)
         return (place.real, place.imag)
 
+    def restart(self, place: Vec2) -> None:
+        """The user has stood there all along."""
+        self._place = self._rest = complex(*place)
+        self._rested_at, self._velocity, self._fixes = -math.inf, 0j, 0
+
     def advance(self, dt: float) -> None:
         self._now += dt
         self.walked_m += self.speed * dt

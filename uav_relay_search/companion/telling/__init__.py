@@ -1,0 +1,1 @@
+"""What the pilot's ground station is told."""
