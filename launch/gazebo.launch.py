@@ -3,7 +3,7 @@
 import atexit
 import shutil
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -15,10 +15,10 @@ from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.gazebo.bridge import BRIDGE
 from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
-from uav_relay_search.gazebo.settings import gain_topics
+from uav_relay_search.gazebo.settings import FIX_TOPIC, gain_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES, STAND_IN
 from uav_relay_search.gazebo.world.folder import COMPANION_PORT, World
-from uav_relay_search.mission import Mission, load_mission
+from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.ros.launching import (
     arguments_for,
@@ -30,21 +30,15 @@ from uav_relay_search.ros.launching import (
 )
 from uav_relay_search.ros.parameters import options_from
 from uav_relay_search.ros.sim.simulated_mission import free_port
-from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.scenario import default_mission
+from uav_relay_search.routes.sortie import SortieOptions, load_sortie
 
 
 @dataclass(frozen=True)
-class Arguments:
-    mission: str = parameter('', 'The mission file. Default: an example.')
-    namespace: str = parameter('', 'The vehicle, where the mission file holds several.')
-    city: str = parameter('', 'GeoJSON, OSM XML or .osm.pbf. Default: a generated city.')
+class Arguments(SortieOptions):
     autopilot: str = parameter(
         'px4', 'With its x500, its iris, or a plain body.', choices=tuple(AIRFRAMES)
     )
     sitl: str = parameter('', "The autopilot's executable. Default: px4 or arducopter on PATH.")
-    conditions: str = parameter('field', 'The radio.', choices=tuple(CONDITIONS))
-    seed: int = parameter(0, 'For fading and shadowing.', within=(0, 2**31))
     speed: float = parameter(1.0, 'Times real time, at most.', within=(0.01, 100.0))
     gui: bool = parameter(False, "Open Gazebo's window.")
     bridge: str = parameter(
@@ -53,15 +47,12 @@ class Arguments:
     record: str = parameter('', 'Record a bag below this folder.')
 
 
-NAMES = tuple(Arguments.__annotations__)
+NAMES = tuple(field.name for field in fields(Arguments))
 
 
 def load_world(given: Arguments) -> World:
-    mission = (
-        load_mission(given.mission, given.namespace or None) if given.mission else default_mission()
-    )
     port = free_port() if given.autopilot == STAND_IN else COMPANION_PORT
-    world = World.load(mission, Path(given.city) if given.city else None, port)
+    world = World.of(load_sortie(given, is_checked=False), port, given.city)
     if problems := city_problems(world.city, world.mission):
         raise InputError(f'{given.city or "the generated city"}: {problems[0]}')
     return world
@@ -86,10 +77,11 @@ def process(program: Program, folder: Path) -> ExecuteProcess:
 
 def ros_gz_bridge(mission: Mission) -> Node:
     gains = [f'{topic}@std_msgs/msg/Float32[gz.msgs.Float' for topic in gain_topics(mission)]
+    fix = f'{FIX_TOPIC}@sensor_msgs/msg/NavSatFix[gz.msgs.NavSat'
     return Node(
         package='ros_gz_bridge',
         executable='parameter_bridge',
-        arguments=['/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock', *gains],
+        arguments=['/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock', fix, *gains],
         output='screen',
         on_exit=end_launch,
     )
@@ -108,7 +100,7 @@ def start(context: LaunchContext) -> list[Action]:
         programs.append(Program('gazebo_gui', gazebo('-g')))
     environment = shared_environment(given.autopilot, given.sitl)
     return [
-        *(LogInfo(msg=note) for note in world.city.notes),
+        *(LogInfo(msg=note) for note in world.truth.all_notes),
         *(SetEnvironmentVariable(name, value) for name, value in environment.items()),
         # First, so that a missing ros_gz_bridge is reported before anything runs.
         ros_gz_bridge(world.mission)

@@ -22,6 +22,7 @@ LAYERS = [
     {'gazebo', 'replay', 'calibration', 'preflight'},
     {'reports'},
     {'ros'},
+    {'routes'},
     {'recording'},
     {'simulation'},
     {'companion'},

@@ -22,6 +22,7 @@ _MARKS = (
 )
 _GZIP, _BZIP2 = b'\x1f\x8b', b'BZh'
 _DECIMAL_COMMA = re.compile(r'[+-]?\d+,\d+([eE][+-]?\d+)?')
+_UNPRINTABLE = re.compile('[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]')
 _THOUSANDS = re.compile(r'[+-]?[1-9]\d{0,2},\d{3}')
 
 
@@ -107,3 +108,8 @@ def parse_number(text: str) -> float:
     if _DECIMAL_COMMA.fullmatch(text) and not _THOUSANDS.fullmatch(text):
         text = text.replace(',', '.')
     return float(text)
+
+
+def printable(text: str) -> str:
+    """Escape codes, and the bytes of a name that is not UTF-8, as U+FFFD."""
+    return _UNPRINTABLE.sub('\ufffd', text)

@@ -19,7 +19,7 @@ from uav_relay_search.gazebo.server import Server
 from uav_relay_search.gazebo.settings import GAIN_TOPIC
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES
 from uav_relay_search.gazebo.world.folder import World
-from uav_relay_search.simulation.scenario import default_mission
+from uav_relay_search.simulation.scenario import Scenario, default_mission
 
 FILES = ('gazebo.json',)
 BUILDINGS, ROUNDS, STEPS, WARM_UP_STEPS = 3500, 5, 3000, 500
@@ -71,7 +71,8 @@ def _write_worlds(folder: Path, autopilot: str, model: Path) -> tuple[Path, Path
     """The vehicle stands within the city, so that physics must test it against the mesh."""
     mission = World.load(default_mission(), None).mission
     city = City(generate_city(size=3000.0).buildings[:BUILDINGS])
-    tree = ET.parse(World(mission, city, (0.0, 0.0)).write(folder, autopilot, 'field', 0, 1e3))
+    built = World(mission, city, (0.0, 0.0), Scenario(mission, city))
+    tree = ET.parse(built.write(folder, autopilot, 'field', 0, 1e3))
     (world,) = tree.findall('world')
     world[:] = [element for element in world if element.tag != 'include']
     vehicle = ET.SubElement(world, 'include')

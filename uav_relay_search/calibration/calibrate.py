@@ -66,8 +66,12 @@ def calibrate(recordings: Sequence[Recording], mission: Mission) -> Calibration:
 
 
 def fit_hop(parts: Sequence[Samples], mission: Mission, backhaul: bool = False) -> HopFit:
+    """The model is of flat ground, so what the map's hills took is given back first."""
     pooled = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _COLUMNS}
-    aloft = ~_is_take_off(pooled['position'], mission.altitude)
+    pooled['gain_db'] = pooled['gain_db'] + Samples(**pooled).ground_loss_db(mission)
+    east, north, up = pooled['position'].T
+    over_ground = np.column_stack([east, north, up - mission.maps.elevation(east, north)])
+    aloft = ~_is_take_off(over_ground, mission.altitude)
     samples = Samples(**{name: column[aloft] for name, column in pooled.items()})
     prior = HopPrior.of(mission, backhaul)
     fit = fit_segments(samples.offsets, samples.gain_db, prior)

@@ -20,7 +20,8 @@ def city_problems(city: City, mission: Mission) -> list[str]:
     """One line for each reason not to fly this mission over this city."""
     inside = city.touching(search_area(mission))
     tall = tall_buildings(city, mission, inside, 'inside the search area')
-    return [*tall, *_indoor_users(city, mission)]
+    # A map's idea of indoors is a guess, and the readings will tell.
+    return tall if mission.map.buildings else [*tall, *indoor_users(city, mission)]
 
 
 def may_be_shadowed(city: City | None, mission: Mission) -> bool:
@@ -98,7 +99,7 @@ def tall_buildings(city: City, mission: Mission, inside: NDArray[np.intp], where
     ]
 
 
-def _indoor_users(city: City, mission: Mission) -> list[str]:
+def indoor_users(city: City, mission: Mission) -> list[str]:
     problems = []
     for number, (east, north, up) in enumerate(mission.users_enu, start=1):
         building = city.building_at(east, north)

@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from uav_relay_search.city.model import Building, City
+from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 
 Lots = NDArray[np.object_]
@@ -37,11 +38,15 @@ def generate_city(
     return City(inside, bounds=(0.0, 0.0, size, size))
 
 
-def default_city(mission: Mission, seed: int = 0) -> City:
-    """The paper's kind of city around any mission: below its altitude, its ends in the open."""
+def default_city(mission: Mission, seed: int = 0, route: Array | None = None) -> City:
+    """The paper's kind of city around any mission: below its altitude, its ends in the open.
+
+    A street is cleared along `route`, rows of east and north.
+    """
     tallest = min(TALLEST_M, 0.9 * mission.altitude)
     user, base = np.array(mission.user_enu[:2]), np.array(mission.base_enu[:2])
-    both = [np.minimum(user, base) - _BUILT_BEYOND_M, np.maximum(user, base) + _BUILT_BEYOND_M]
+    places = np.vstack([user, base, *([] if route is None else [route])])
+    both = [places.min(axis=0) - _BUILT_BEYOND_M, places.max(axis=0) + _BUILT_BEYOND_M]
     shadowed = [user, base] if mission.base_enu[2] < tallest else [user]
     boxes = [
         np.clip(both, end - _BUILT_AROUND_END_M, end + _BUILT_AROUND_END_M) for end in shadowed
@@ -57,9 +62,13 @@ def default_city(mission: Mission, seed: int = 0) -> City:
         for building in _tile('paper', seed, tile, mission.segment_count, tallest)
     )
     occupied = shapely.MultiPoint([base, user, *(member[:2] for member in mission.users_enu)])
+    if route is not None:
+        occupied |= shapely.LineString([route[0], *route])
     cleared = city.touching(occupied.buffer(_OPEN_AROUND_END_M))
     built = shapely.union_all([shapely.box(*box.ravel()) for box in boxes])
-    return City(city.buildings[i] for i in np.setdiff1d(city.touching(built), cleared))
+    city = City(city.buildings[i] for i in np.setdiff1d(city.touching(built), cleared))
+    city.is_invented = True
+    return city
 
 
 def _tile(

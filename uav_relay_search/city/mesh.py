@@ -7,19 +7,26 @@ import shapely
 
 from uav_relay_search.city.model import City, counter_clockwise
 from uav_relay_search.frames import Array
+from uav_relay_search.maps.maps import Maps
+
+_FLAT = Maps()
 
 
-def city_triangles(city: City) -> Array:
+def city_triangles(city: City, ground: Maps = _FLAT) -> Array:
     """Walls and roofs, indexed [triangle, corner, axis], counter-clockwise from outside."""
-    return np.concatenate([_walls(city), _roofs(city)])
+    if not city.buildings:
+        return np.empty((0, 3, 3))
+    city = city.standing_on(ground)
+    return np.concatenate([_walls(city, ground), _roofs(city)])
 
 
-def _walls(city: City) -> Array:
+def _walls(city: City, ground: Maps) -> Array:
     walls = city.walls
     roof = city.heights[walls.building]
+    foot = np.minimum(ground.elevation(*walls.start.T), ground.elevation(*walls.end.T))
     start, end, top_start, top_end = (
         np.column_stack([corner, up])
-        for up in (np.zeros_like(roof), roof)
+        for up in (np.minimum(foot, roof), roof)
         for corner in (walls.start, walls.end)
     )
     return np.hstack([start, end, top_end, start, top_end, top_start]).reshape(-1, 3, 3)

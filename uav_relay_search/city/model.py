@@ -1,9 +1,9 @@
-"""A city as upright prisms on flat ground, in the mission frame."""
+"""A city as upright prisms in the mission frame."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.maps.maps import Maps
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 
@@ -79,6 +80,7 @@ class City:
         self.doubts: list[Doubt] = []
         self.extent: shapely.Geometry | None = None
         self.cut: shapely.Geometry | None = None
+        self.is_invented = False
         self.placed_the_mission = False  # The mission had no origin, and took the city's centre.
         self.footprints = np.array([b.footprint for b in self.buildings], dtype=object)
         self.heights = np.array([b.height for b in self.buildings], dtype=float)
@@ -94,6 +96,14 @@ class City:
         rings, building = shapely.get_rings(counter_clockwise(self.footprints), return_index=True)
         start, end, ring = edges_of(rings)
         return Walls(start, end, building[ring])
+
+    def standing_on(self, ground: Maps) -> City:
+        """The same buildings, with heights that count from the frame's zero."""
+        if ground.terrain is None:
+            return self
+        middles = shapely.get_coordinates(shapely.centroid(self.footprints))
+        roofs = (self.heights + ground.terrain.elevation(*middles.T)).tolist()
+        return City(replace(b, height=roof) for b, roof in zip(self.buildings, roofs, strict=True))
 
     def rises_above(self, height: float) -> bool:
         """Whether an antenna at this height is below the tallest roof."""

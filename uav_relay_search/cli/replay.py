@@ -22,7 +22,7 @@ from uav_relay_search.cli.recording_options import (
 )
 from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.recording.model import Recording
-from uav_relay_search.replay.report import FILE_NAMES, report
+from uav_relay_search.replay.report import file_names, report
 from uav_relay_search.replay.rerun import replay
 from uav_relay_search.replay.summary import summary
 
@@ -30,8 +30,8 @@ from uav_relay_search.replay.summary import summary
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         'Run a recording through the detector and the search. With a bag of ours and a changed\n'
-        'mission, see where the decisions first differ. --out receives samples.csv, report.png\n'
-        'and result.json.'
+        'mission, see where the decisions first differ. --out receives samples.csv, report.png,\n'
+        'result.json and, for a geodetic mission, track.geojson and track.kml.'
     )
     parser.epilog = (
         'example: uav-relay-search replay flight.tlog --mission mission.yaml --out report'
@@ -46,12 +46,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     recording, city = _load(args)
-    out = output_dir(args, FILE_NAMES)
+    out = output_dir(args, file_names(recording.mission))
     with progress(len(recording.calls), 'call') as bar:
         replayed = replay(recording, bar.update)
     result = report(replayed, city, out)
     print_warnings(result['warnings'])
-    emit(args, result, summary(result, recording.mission.link))
+    emit(args, result, summary(result, recording.mission))
     return 0
 
 

@@ -1,4 +1,4 @@
-"""The options from which `simulate`, `demo` and `gazebo` build their scenario."""
+"""The options from which `simulate`, `demo`, `gazebo` and `world` build their scenario."""
 
 from __future__ import annotations
 
@@ -6,21 +6,16 @@ import argparse
 from pathlib import Path
 
 from uav_relay_search.cli.common import add_city_option, add_namespace_option, whole_number
-from uav_relay_search.mission import load_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 
 
 def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = True) -> None:
-    parser.add_argument(
-        'mission', type=Path, nargs='?', metavar='MISSION', help="default: the paper's setting"
-    )
+    """For `load_sortie(args)`, but for the mission."""
     add_namespace_option(parser)
-    terrain = parser.add_mutually_exclusive_group()
-    add_city_option(terrain, '{} (default: a generated city)')
-    parser.set_defaults(radio_map=None, backhaul_map=None)
+    surroundings = parser.add_mutually_exclusive_group()
+    add_city_option(surroundings, "the true city: {} (default: the map's, or an invented one)")
     if radio_maps:
-        terrain.add_argument(
+        surroundings.add_argument(
             '--radio-map',
             type=Path,
             metavar='FILE',
@@ -33,16 +28,30 @@ def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = Tru
             help='beside --radio-map: the gains from the base station (default: no shadows)',
         )
     parser.add_argument(
+        '--terrain', type=Path, metavar='FILE', help="the true ground (default: the map's)"
+    )
+    add_route_options(parser)
+    parser.add_argument(
         '--conditions', choices=CONDITIONS, default='field', help='radio and drift (default: field)'
+    )
+    parser.add_argument(
+        '--rate-hz',
+        type=float,
+        metavar='HZ',
+        help="readings a second (default: the conditions', or a slower radio's in the mission)",
     )
     parser.add_argument(
         '--seed', type=whole_number, default=0, metavar='N', help='for fading, shadowing and drift'
     )
 
 
-def scenario_from(args: argparse.Namespace) -> Scenario:
-    path, conditions = args.mission, CONDITIONS[args.conditions]
-    mission = default_mission() if path is None else load_mission(path, args.namespace)
-    return load_scenario(
-        mission, args.city, args.radio_map, conditions, args.seed, args.backhaul_map
+def add_route_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        '--route', type=Path, metavar='FILE', help="the user's way: GPX, a GeoJSON line or CSV"
+    )
+    parser.add_argument(
+        '--user-speed',
+        type=float,
+        metavar='M/S',
+        help="in place of the route's times; without a route, the user roams at this speed",
     )

@@ -12,9 +12,10 @@ from typing import Any
 from tqdm import tqdm
 
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, progress
-from uav_relay_search.cli.scenario_options import add_scenario_options, scenario_from
+from uav_relay_search.cli.scenario_options import add_scenario_options
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.reports.flight_report import file_names, report, summary
+from uav_relay_search.routes.sortie import load_sortie
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight, Progress, fly
 from uav_relay_search.simulation.scenario import Scenario
@@ -25,17 +26,26 @@ Flyer = Callable[[Scenario, Path | None, Progress], Flown]
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Fly the search in one process, without ROS, and compare the rate that it holds with\n'
-        'the ceiling, the best that could be held.\n'
-        'With --out: result.json, report.png and, for a geodetic mission, track.geojson.\n'
-        'Exits with 1 if the flight does not reach hold.'
+        'Fly the search in one process, without ROS, and compare what the user gets with\n'
+        'the ceiling, the best that could be had.\n'
+        'With --out: result.json, report.png and, for a geodetic mission, track.geojson and\n'
+        'track.kml. Exits with 1 if it hits the ground, or never holds for a standing user.'
     )
     parser.epilog = 'example: uav-relay-search simulate mission.yaml --city town.osm --out flight'
     add_arguments(parser)
 
 
 def add_arguments(parser: argparse.ArgumentParser, radio_maps: bool = True) -> None:
+    parser.add_argument(
+        'mission', type=Path, nargs='?', metavar='MISSION', help="default: the paper's setting"
+    )
     add_scenario_options(parser, radio_maps)
+    parser.add_argument(
+        '--duration',
+        type=float,
+        metavar='S',
+        help="of the sortie (default: the route's, 900 if roaming, else until a minute's hold)",
+    )
     parser.add_argument(
         '--record', type=Path, metavar='BAG', help='record the flight to this new bag folder'
     )
@@ -54,20 +64,21 @@ def fly_in_process(scenario: Scenario, bag: Path | None, show: Progress) -> Flow
 
 
 def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
-    scenario, bag = scenario_from(args), args.record
+    scenario, bag = load_sortie(args), args.record
     if bag is not None and bag.exists() and (not bag.is_dir() or any(bag.iterdir())):
         raise InputError(f'{bag}: exists; give --record a new folder')
     out = output_dir(args, file_names(scenario))
     with progress(None, ' simulated s') as bar:
         flight, problem = flyer(scenario, bag, partial(_show, bar))
     result = report(scenario, flight, out)
-    text = summary(result, scenario.mission.link)
+    text = summary(result, scenario.mission)
     if out is not None:
         text += f'\nWrote {", ".join(file_names(scenario))} to {out}'
     emit(args, result, text)
     if problem is not None:
         raise JobError(problem)
-    return 0 if flight.phase == Phase.HOLD else 1
+    has_served = flight.phase == Phase.HOLD or scenario.walk is not None
+    return 0 if has_served and flight.clearance_m > 0.0 else 1
 
 
 def _show(bar: tqdm[Any], _: float, phase: str) -> None:

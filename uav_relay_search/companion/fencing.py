@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from uav_relay_search.companion.limits import Heights
+from uav_relay_search.companion.limits import HeightLimits
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mavlink.configuration.geofence import Geofence
@@ -82,7 +82,7 @@ class Fencing:
         """While `in_flight`, a fence that has only grown is not worth a new search."""
         geofence, telemetry = controller.configuration.geofence, controller.telemetry
         home_up = None if telemetry.home_ned is None else -telemetry.home_ned[2]
-        heights = Heights(self._given, geofence, home, home_up)
+        heights = HeightLimits(self._given, geofence, home, home_up)
         self._height_problem, self._height_doubts = heights.problem, heights.doubts
         if home is not None and (self._home is None or math.dist(home, self._home) > _HOME_SLACK):
             self._home = home

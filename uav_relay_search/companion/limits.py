@@ -14,7 +14,7 @@ _HEIGHT_MARGIN = 2.0
 _LOWEST_CEILING, _HIGHEST, _SLOWEST = 2.0, 10_000.0, 0.2  # What a mission can hold.
 
 
-class Heights(NamedTuple):
+class HeightLimits(NamedTuple):
     """`home` is in the mission frame, and `home_up` counts from the autopilot's origin."""
 
     mission: Mission

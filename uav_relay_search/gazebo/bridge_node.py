@@ -13,18 +13,22 @@ from rclpy.context import Context
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Float32
 
 from uav_relay_search.city.files.load import load_city
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.bindings import find_release
-from uav_relay_search.gazebo.settings import STEPPED_TOPIC, gain_topics
+from uav_relay_search.gazebo.settings import FIX_TOPIC, STEPPED_TOPIC, gain_topics
 from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
+from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, on_true_ground
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import load_mission
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.ros.markers import show_city
 from uav_relay_search.ros.messages import LATCHED, to_stamp
 from uav_relay_search.ros.parameters import declare_options
+from uav_relay_search.ros.sim.simulation import fix_message
 from uav_relay_search.ros.topics import STEPPED, output_topic
 
 CLOCK_TOPIC = '/clock'
@@ -44,8 +48,11 @@ class BridgeNode(Node):
         self._subscribed: list[str] = []
         super().__init__(name, context=context)
         folder = Path(declare_options(self, BridgeOptions).world)
-        city, mission = load_city(folder / CITY_FILE, load_mission(folder / MISSION_FILE))
-        show_city(self, city, mission.mission_frame)
+        mission = load_mission(folder / MISSION_FILE).with_maps(Maps())
+        if (folder / TERRAIN_FILE).is_file():
+            mission = on_true_ground(mission, folder / TERRAIN_FILE)
+        if (folder / CITY_FILE).is_file() or mission.maps.terrain is None:
+            show_city(self, load_city(folder / CITY_FILE, mission)[0], mission)
         self._topics = gain_topics(mission)
         self._now_ns = 0
 
@@ -57,7 +64,12 @@ class BridgeNode(Node):
         for topic in self._topics:
             publisher = self.create_publisher(Float32, topic, 10)
             self._gazebo.subscribe(gain.Float, topic, partial(self._on_gain, publisher))
-        self._subscribed = [CLOCK_TOPIC, *self._topics]
+        fix, publisher = (
+            release.load('msgs', 'navsat_pb2'),
+            self.create_publisher(NavSatFix, FIX_TOPIC, 10),
+        )
+        self._gazebo.subscribe(fix.NavSat, FIX_TOPIC, partial(self._on_fix, publisher))
+        self._subscribed = [CLOCK_TOPIC, FIX_TOPIC, *self._topics]
         self._time = release.load('msgs', 'time_pb2').Time
         self._stepped = self._gazebo.advertise(STEPPED_TOPIC, self._time)
         self.create_subscription(Time, output_topic(STEPPED), self._on_stepped, LATCHED)
@@ -77,6 +89,9 @@ class BridgeNode(Node):
 
     def _on_gain(self, publisher: Publisher, message: Any) -> None:
         self._publish(publisher, Float32(data=message.data))
+
+    def _on_fix(self, publisher: Publisher, message: Any) -> None:
+        self._publish(publisher, fix_message(message.latitude_deg, message.longitude_deg))
 
     def _on_stepped(self, stamp: Time) -> None:
         self._stepped.publish(self._time(sec=stamp.sec, nsec=stamp.nanosec))

@@ -15,10 +15,9 @@ from rclpy.node import Node
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.programs import gazebo, shared_environment
 from uav_relay_search.gazebo.server import Server
-from uav_relay_search.gazebo.settings import gain_topics, peer_topics
+from uav_relay_search.gazebo.settings import FIX_TOPIC, gain_topics, peer_topics
 from uav_relay_search.gazebo.world.airframes import STAND_IN
 from uav_relay_search.gazebo.world.folder import World
-from uav_relay_search.mission import Mission
 from uav_relay_search.ros.process import ros_context, stop_on_signal
 from uav_relay_search.ros.sim.child import Child, Process, private_ros_args
 from uav_relay_search.ros.sim.simulated_mission import free_port
@@ -37,9 +36,8 @@ def fly_in_gazebo(
     scenario: Scenario, bag: Path | None, progress: Progress, speed: float, gui: bool = False
 ) -> tuple[Flight, str | None]:
     """Returns the flight from the end of the climb, and what went wrong as the node ended."""
-    assert scenario.city is not None
-    world = World.of(scenario.mission, scenario.city, free_port())
-    args = private_ros_args(*gain_topics(world.mission))
+    world = World.of(scenario, free_port())
+    args = private_ros_args(*gain_topics(world.mission), FIX_TOPIC)
     with ExitStack() as stack:
         stop = stack.enter_context(stop_on_signal())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -55,7 +53,7 @@ def fly_in_gazebo(
         relay = Child('ros.node', [*args, '-p', 'use_sim_time:=true'], mission)
         stack.callback(relay.close)
         node = Node(SIMULATOR, context=stack.enter_context(ros_context(args)))
-        observer = stack.enter_context(closing(_Observer(node, server, mission, progress)))
+        observer = stack.enter_context(closing(_Observer(node, server, world, progress)))
         watchdog, log = Watchdog([server, bridge, relay], stop, _SILENT), FlightLog(scenario)
         try:
             while not log.is_complete:
@@ -75,7 +73,8 @@ def fly_in_gazebo(
 class _Observer:
     """Gazebo's true poses and its gains, beside what the node makes of them."""
 
-    def __init__(self, node: Node, server: Server, mission: Mission, progress: Progress) -> None:
+    def __init__(self, node: Node, server: Server, world: World, progress: Progress) -> None:
+        mission, self._walker = world.mission, world.truth.radio().walker
         self._node, self._progress = node, progress
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
@@ -102,6 +101,9 @@ class _Observer:
             return False
         for peer, message in messages:
             t = message.header.stamp.sec + message.header.stamp.nsec * 1e-9
+            if peer is None and self._walker is not None:  # In step with the plugin's own.
+                point = message.pose.position
+                self._walker.advance(t, (point.x, point.y, point.z))
             if int(t) > int(self._t):
                 self._t, self._seconds = t, self._seconds + 1
                 self._progress(t, self._said[PHASE if self._has_begun else STATE])
@@ -117,7 +119,7 @@ class _Observer:
         if peer is None:
             point = message.pose.position
             position = (point.x, point.y, point.z)
-            log.add_step(t, position, position, self._said[PHASE])
+            log.add_step(t, position, position, self._said[PHASE], self._walker)
         else:
             log.add_reading(t, peer, message.data, self._said.segment(peer))
 

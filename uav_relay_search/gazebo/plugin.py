@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -11,7 +12,8 @@ from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.frames import Vec3
 from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.radio import VehicleRadio
-from uav_relay_search.gazebo.settings import RadioSettings
+from uav_relay_search.gazebo.settings import FIX_TOPIC, RadioSettings
+from uav_relay_search.gazebo.world.sdf import USER_MODEL
 
 
 def get_system() -> RadioSystem:
@@ -39,6 +41,12 @@ class RadioSystem:
             peer: self._node.advertise(topic, self._float)
             for peer, topic in self._receiver.topics.items()
         }
+        self._fix = release.load('msgs', 'navsat_pb2').NavSat
+        self._twist = release.load('msgs', 'twist_pb2').Twist
+        self._fixes = self._node.advertise(FIX_TOPIC, self._fix)
+        self._user = self._node.advertise(f'/model/{USER_MODEL}/cmd_vel', self._twist)
+        # Gazebo's threads lose their Python state after each call, on which pyproj crashes.
+        self._worker = ThreadPoolExecutor(1)
 
     def post_update(self, info: Any, ecm: Any) -> None:
         """The only step hook for which Harmonic takes the GIL."""
@@ -50,6 +58,13 @@ class RadioSystem:
             message.header.stamp.sec = now.days * 86_400 + now.seconds
             message.header.stamp.nsec = now.microseconds * 1000
             self._publishers[peer].publish(message)
+        frame = self._receiver.mission.frame
+        if frame is not None and (walked := self._receiver.fix(now.total_seconds())):
+            latitude, longitude = self._worker.submit(
+                lambda: frame.to_geodetic(*walked[0])
+            ).result()
+            self._fixes.publish(self._fix(latitude_deg=latitude, longitude_deg=longitude))
+            self._user.publish(self._twist(linear=dict(zip('xyz', walked[1], strict=True))))
 
 
 class _Scene:

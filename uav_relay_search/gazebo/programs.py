@@ -107,7 +107,9 @@ def _px4(executable: Path, world: World, models: Path, folder: Path) -> Program:
             'PX4_GZ_STANDALONE': '1',
             'PX4_GZ_WORLD': WORLD_NAME,
             'PX4_GZ_MODELS': str(models),
-            'PX4_GZ_MODEL_POSE': '{:.3f},{:.3f},{}'.format(*world.start, START_HEIGHT_M),
+            'PX4_GZ_MODEL_POSE': '{:.3f},{:.3f},{:g}'.format(
+                *world.start, world.pad[2] + START_HEIGHT_M
+            ),
         },
     )
 

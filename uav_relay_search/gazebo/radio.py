@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 from uav_relay_search.city.files.load import load_city
-from uav_relay_search.frames import Vec3
+from uav_relay_search.city.model import City
+from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.gazebo.settings import RadioSettings, peer_topics
+from uav_relay_search.gazebo.world.ground import on_true_ground
 from uav_relay_search.mission import load_mission
+from uav_relay_search.routes.load import load_route
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio import Radio
 
@@ -28,9 +32,17 @@ class VehicleRadio:
 
     def __init__(self, settings: RadioSettings, folder: Path, warn: Callable[[str], None]) -> None:
         mission = load_mission(folder / Path(settings.mission).expanduser())
-        city, mission = load_city(folder / Path(settings.city).expanduser(), mission)
-        self.topics = peer_topics(mission, settings.topic)
-        self._radio = Radio(mission, city, CONDITIONS[settings.conditions], int(settings.seed))
+        city, walk, conditions = City([]), None, CONDITIONS[settings.conditions]
+        if settings.city:
+            city, mission = load_city(folder / Path(settings.city).expanduser(), mission)
+        if settings.route:
+            walk, mission = load_route(folder / Path(settings.route).expanduser(), mission)
+        if settings.terrain:
+            mission = on_true_ground(mission, folder / Path(settings.terrain).expanduser())
+        conditions = replace(conditions, rate_hz=float(settings.rate_hz or conditions.rate_hz))
+        self.mission, self.topics = mission, peer_topics(mission, settings.topic)
+        self._radio = Radio(mission, city, conditions, int(settings.seed), walk=walk)
+        self._shown = mission.user_enu
         self._model_name = settings.model_name
         self._warn = warn
         self._look = -1
@@ -51,6 +63,20 @@ class VehicleRadio:
             self._warn(f'found the model {self._model_name!r}')
         self._missing_since, self._reported = math.inf, None
         return self._radio.poll(t, position) if math.isfinite(sum(position)) else []
+
+    def fix(self, t: float) -> tuple[Vec2, Vec3] | None:
+        """A walker's fix, if one is due, and the velocity that keeps their model with them."""
+        fix, walker = self._radio.fix(t), self._radio.walker
+        if fix is None or walker is None:
+            return None
+        before, self._shown = (
+            self._shown,
+            self.mission.antenna_at(walker.ahead(t + walker.period_s)),
+        )
+        east, north, up = (
+            (b - a) / walker.period_s for a, b in zip(before, self._shown, strict=True)
+        )
+        return fix, (east, north, up)
 
     def _miss(self, t: float, scene: Scene) -> None:
         """A vehicle may yet be spawned, so a wrong name can only be told after a while."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
@@ -12,9 +12,11 @@ from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import CONDITIONS
 
 GAIN_TOPIC = '/gain'
+FIX_TOPIC = '/user/fix'
 STEPPED_TOPIC = '/relay_search/stepped'  # In Gazebo: the bridge repeats the node's `~/stepped`.
 VERSION = '1'
 _TOPIC = re.compile(r'(/[A-Za-z_]\w*)+', re.ASCII)
+_NUMBER = re.compile(r'\d{1,3}(\.\d+)?', re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,14 @@ class RadioSettings:
 
     model_name: str
     mission: str
-    city: str
+    city: str = ''
     conditions: str = 'field'
     seed: str = '0'
     topic: str = GAIN_TOPIC
     version: str = VERSION
+    terrain: str = ''  # Default: the mission's map.
+    route: str = ''
+    rate_hz: str = ''  # Default: that of the conditions.
 
     @classmethod
     def parse(cls, elements: Mapping[str, str]) -> RadioSettings:
@@ -40,6 +45,8 @@ class RadioSettings:
         for field in fields(cls):
             if field.default is MISSING and not given.get(field.name):
                 raise InputError(f'<{field.name}> is missing; add it inside <plugin>')
+        if not (given.get('city') or given.get('terrain')):
+            raise InputError('<city> is missing; add it inside <plugin>')
         return cls(**given)
 
     def __post_init__(self) -> None:
@@ -48,8 +55,14 @@ class RadioSettings:
             raise InputError(f'conditions: {self.conditions!r} is unknown; give one of {choices}')
         if not self.seed.isdecimal():
             raise InputError(f'seed: {self.seed!r} is not a whole number; give 0 or more')
+        if self.rate_hz and not (_NUMBER.fullmatch(self.rate_hz) and float(self.rate_hz)):
+            raise InputError(f'rate_hz: {self.rate_hz!r} is no rate; give a number above 0')
         if not _TOPIC.fullmatch(self.topic):
             raise InputError(f'topic: {self.topic!r} is no topic name; write it like {GAIN_TOPIC}')
+
+    def elements(self) -> dict[str, str]:
+        """Without the empty ones, so that a flat world with a standing user suits any release."""
+        return {name: text for name, text in asdict(self).items() if text}
 
 
 def peer_topics(mission: Mission, topic: str = GAIN_TOPIC) -> dict[int, str]:

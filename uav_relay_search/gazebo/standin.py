@@ -70,6 +70,7 @@ class Helm:
     def __init__(self, mission: Mission, drift: Drift) -> None:
         self._mission, self._drift = mission, drift
         self._autopilot: StandIn | None = None
+        self._pad_up = self._map_error = self._share = 0.0
 
     def step(self, true: Vec3) -> Vec3:
         """Return the velocity for the next `STEP_S`."""
@@ -77,9 +78,15 @@ class Helm:
         if self._autopilot is None:
             assert self._mission.autopilot.endpoint is not None
             link = Transport(Endpoint('udpout', LOOPBACK, self._mission.autopilot.endpoint.number))
-            self._autopilot = StandIn(self._mission, position=(east, north, 0.0), transport=link)
+            # The map may err there, and a barometer knows only the height above the pad.
+            pad = (east, north, self._mission.maps.elevation(east, north))
+            self._pad_up, self._map_error = up, pad[2] - up
+            self._autopilot = StandIn(self._mission, position=pad, transport=link)
         # The error grows with the height, so that no draw of it steers the climb into a wall.
-        share = min(up / self._mission.altitude, 1.0)
+        self._share = share = min(
+            max((up - self._pad_up) / self._mission.altitude, self._share), 1.0
+        )
+        up += self._map_error
         off_east, off_north, _ = self._drift.true_position((0.0, 0.0, 0.0), STEP_S)
         self._autopilot.vehicle.position = (east - share * off_east, north - share * off_north, up)
         self._autopilot.step(STEP_S)

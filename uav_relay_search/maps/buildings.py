@@ -9,7 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 import shapely
 
-from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.frames import Array, Vec2, Vec3
 
 # How public maps err: in the place of an end among the walls, and in each height.
 _ASIDE_M, _HEIGHT_SHARE, _MISSING = 2.5, 0.3, 0.02
@@ -66,6 +66,15 @@ class Buildings:
         _, first, number = np.unique(self.building[tall], return_index=True, return_inverse=True)
         corners = shapely.multipoints(self.start[tall], indices=number) if tall.any() else []
         return np.asarray(shapely.convex_hull(corners)), (self.foot + self.height)[tall][first]
+
+    def under(self, start: Vec2, end: Vec2) -> list[tuple[float, float, float]]:
+        """Each building that a line crosses: from and to how many metres along it, and its roof."""
+        line = shapely.LineString([start, end])
+        walls = self._index.query(line, predicate='intersects')
+        crossings = shapely.centroid(shapely.intersection(self._index.geometries[walls], line))
+        along, roofs = shapely.line_locate_point(line, crossings), (self.foot + self.height)[walls]
+        owns = (self.building[walls] == number for number in np.unique(self.building[walls]))
+        return [(along[own].min(), along[own].max(), roofs[own].max()) for own in owns]
 
     def _shaken(self, antenna: Vec3, guesses: Array) -> Array:
         """(guesses, 2): places about the antenna, and outdoors wherever a few tries find one."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, LocalFrame
+from uav_relay_search.maps.surface import BAND_M
 from uav_relay_search.mission import Mission
 from uav_relay_search.recording.heights import above_ground
 from uav_relay_search.recording.limits import MAX_RANGE_M
@@ -65,6 +66,9 @@ def _sound(
     path: Path, track: Track, rows: Array, mission: Mission, degrees: Array | None, remarks: Remarks
 ) -> Array:
     rows = _near_the_user(path, rows, mission, degrees, remarks.warnings)
+    if mission.maps.terrain is not None:  # A log's heights count from where it took off.
+        east, north = rows[0, 1:3] if rows[0, 3] < BAND_M else mission.home[:2]
+        rows[:, 3] += mission.maps.elevation(east, north)
     if len(rows) > 1 and np.ptp(rows[:, 1:3], axis=0).max() < _LEAST_MOVE_M:
         remarks.warnings.append(
             f"{track.name} never moves; if it is not the vehicle's position, "

@@ -1,7 +1,9 @@
 """A recording, whatever its format: the calls that drive a search, in the mission frame."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 
@@ -30,6 +32,22 @@ class Samples:
     gain_db: Array
     user: Array
     user_position: Array
+
+    def only(self, chosen: Array) -> Samples:
+        return Samples(*(getattr(self, part.name)[chosen] for part in fields(self)))
+
+    def ground_loss_db(self, mission: Mission) -> Array:
+        """What the map's hills take from each reading."""
+        loss_db, terrain = np.zeros(len(self.row)), mission.maps.terrain
+        if terrain is not None and len(loss_db):
+            moves = np.flatnonzero(np.diff(self.user_position, axis=0).any(axis=1)) + 1
+            for rows in np.split(
+                np.arange(len(loss_db)),
+                np.union1d(moves, range(1000, len(loss_db), 1000)).astype(int),
+            ):
+                antenna, points = tuple(self.user_position[rows[0]]), self.position[rows].T
+                loss_db[rows] = terrain.loss_db(antenna, points, mission.link.wavelength_m, 64)
+        return loss_db
 
     @property
     def offsets(self) -> Array:
@@ -84,7 +102,7 @@ class Recording:
         users = np.array(self.mission.users_enu)
         rows, time, position = self._placed(range(len(users)))
         user = self.calls[rows, 3].astype(int)
-        where = users[user] + self._user_shifts(rows)
+        where = self._user_before(rows, np.array(self.mission.cluster.offsets)[user])
         return Samples(rows, time, position, self.calls[rows, 2], user, where)
 
     @cached_property
@@ -105,12 +123,17 @@ class Recording:
         placed = np.isfinite(position[:, 0])
         return rows[placed], time[placed], position[placed]
 
-    def _user_shifts(self, rows: Array) -> Array:
-        moves = self.rows(Call.MOVE_USER)
+    def user_at(self, times: Array) -> Array:
+        """The antenna of the user, or of a cluster's centre, by the last fix before each time."""
+        return self._user_before(np.searchsorted(np.maximum.accumulate(self.times), times, 'right'))
+
+    def _user_before(self, rows: Array, offsets: Array | float = 0.0) -> Array:
+        mission, moves = self.mission, self.rows(Call.MOVE_USER)
         moves = moves[np.isfinite(self.calls[moves, 2:4]).all(axis=1)]
-        shifts = np.zeros((len(moves) + 1, 3))
-        shifts[1:, :2] = self.calls[moves, 2:4] - self.mission.user_enu[:2]
-        return np.asarray(shifts[np.searchsorted(moves, rows)])
+        places = np.vstack([mission.user_enu[:2], self.calls[moves, 2:4]])
+        east, north = (places[np.searchsorted(moves, rows)] + offsets).T
+        up = mission.antenna_at((east, north))[2] + np.zeros(len(rows))
+        return np.column_stack([east, north, up])
 
 
 def positions_at(track: Array, times: Array) -> Array:

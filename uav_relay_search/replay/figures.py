@@ -130,10 +130,11 @@ def _model_fit(
 ) -> list[dict[str, Any]]:
     """For each segment, how the readings lie about what the mission expects, fading included."""
     mission, fits = recording.mission, []
+    flat_db = samples.gain_db + samples.ground_loss_db(mission)
     for k, factor in enumerate(fading.k_factors(mission.segments.rician_k_db, len(model.alpha)), 1):
         own = segments == k
         bias_db, fading_db = fading.moments_db(factor)
-        off_db = samples.gain_db[own] - model.gain_db(k, samples.distance[own]) - bias_db
+        off_db = flat_db[own] - model.gain_db(k, samples.distance[own]) - bias_db
         fits.append(
             {
                 'samples': int(own.sum()),
@@ -149,6 +150,7 @@ def detector_accuracy(replay: Replay, city: City) -> float | None:
     """The share of readings whose segment is the city's, at the position that was recorded."""
     mission, samples = replay.recording.mission, replay.recording.samples
     users, count = np.array(mission.users_enu), mission.segment_count
+    city = city.standing_on(mission.maps)
     right = []
     for i in range(0, len(samples.time), 1 + len(samples.time) * len(users) // _MOST_CHECKED_LINKS):
         everyone = users + samples.user_position[i] - users[samples.user[i]]

@@ -7,12 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.channel.sortie import Sortie, margin_db
 from uav_relay_search.frames import Array
+from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import Recording, Samples
 from uav_relay_search.replay.figures import silences
 from uav_relay_search.replay.rerun import Replay
+from uav_relay_search.reports.debrief import Debrief
 
 _SMOOTHING_S = 0.5  # to each side
+_SORTIE_STEP_S = 0.25
 
 
 class Rates(NamedTuple):
@@ -27,7 +31,7 @@ def measured_rates(replay: Replay) -> Rates:
     """From the mean power around each reading: that removes the fading."""
     samples, budget = replay.recording.samples, LinkBudget(replay.recording.mission)
     user = budget.user_snr(_without_fading(samples, replay.segments))
-    backhaul = _backhaul_snr(replay, budget)
+    backhaul = _backhaul_snr(replay, budget, samples.time, samples.position)
     with np.errstate(divide='ignore'):
         rates, merits = budget.rate_of(backhaul, user), budget.merit_of(backhaul, user)
     if samples.user.any():
@@ -39,8 +43,8 @@ def best_sample(recording: Recording, merits: Array) -> int | None:
     """The best point visited; at the mission's altitude, if the vehicle ever got there."""
     if not len(merits):
         return None
-    altitude = recording.mission.altitude
-    level = np.abs(recording.samples.position[:, 2] - altitude) < 0.2 * altitude
+    mission, (east, north, up) = recording.mission, recording.samples.position.T
+    level = np.abs(up - mission.surface.up(east, north)) < 0.2 * mission.altitude
     return int(np.argmax(np.where(level | ~level.any(), merits, -np.inf)))
 
 
@@ -67,21 +71,46 @@ def _within(recording: Recording, span: tuple[float, float]) -> Array:
     return np.asarray((recording.samples.time >= span[0]) & (recording.samples.time <= span[1]))
 
 
-def _backhaul_snr(replay: Replay, budget: LinkBudget) -> Array:
-    """At each sample of a user: eq. (1), or the nearest reading, or 0 in a silence."""
+def debrief(replay: Replay) -> Debrief:
+    """From the first step that our node steered to its last; of another's log, the whole track."""
     recording = replay.recording
-    at, heard = recording.samples, recording.backhaul_samples
+    mission, track, samples = recording.mission, recording.track, recording.samples
+    steps = recording.times[recording.rows(Call.STEP)]
+    if recording.flown is not None and len(steps):
+        steered = track[(track[:, 0] >= steps.min()) & (track[:, 0] <= steps.max())]
+        track = steered if len(steered) else track
+    track = track[np.unique(track[:, 0] // _SORTIE_STEP_S, return_index=True)[1]]
+    times, budget = track[:, 0], LinkBudget(mission)
+    backhaul, users = _backhaul_snr(replay, budget, times, track[:, 1:]), []
+    for user in range(len(mission.users_enu)):
+        own = samples.user == user
+        users.append(
+            budget.user_snr(_heard_db(recording, samples.only(own), replay.segments[own], times))
+        )
+    rates = np.mean([budget.rate_of(backhaul, user) for user in users], axis=0)
+    margins = (margin_db(mission, snr) for snr in (np.min(users, axis=0), backhaul))
+    return Debrief(mission, Sortie(times, rates, *margins), track[:, 1:], recording.user_at(times))
+
+
+def _backhaul_snr(replay: Replay, budget: LinkBudget, times: Array, positions: Array) -> Array:
+    """As it was heard, or else by eq. (1)."""
+    recording = replay.recording
     if recording.backhaul_source is None:
-        return budget.backhaul_snr(at.position[:, 0], at.position[:, 1])
+        return budget.backhaul_snr(positions[:, 0], positions[:, 1])
+    heard = _heard_db(recording, recording.backhaul_samples, replay.backhaul_segments, times)
+    return budget.measured_backhaul_snr(heard)
+
+
+def _heard_db(recording: Recording, heard: Samples, segments: Array, times: Array) -> Array:
+    """The gain around the nearest reading, or minus infinity in a silence."""
     if not len(heard.time):
-        return np.zeros(len(at.time))
+        return np.full(len(times), -np.inf)
     order = np.argsort(heard.time, kind='stable')
-    nearest = np.round(np.interp(at.time, heard.time[order], np.arange(len(order)))).astype(int)
-    gain_db = _without_fading(heard, replay.backhaul_segments)[order[nearest]]
+    nearest = np.round(np.interp(times, heard.time[order], np.arange(len(order)))).astype(int)
     starts, ends = silences(recording, heard).T
-    silent = np.searchsorted(starts, at.time, 'right') > np.searchsorted(ends, at.time)
-    silent &= np.abs(heard.time[order[nearest]] - at.time) > _SMOOTHING_S
-    return np.where(silent, 0.0, budget.measured_backhaul_snr(gain_db))
+    silent = np.searchsorted(starts, times, 'right') > np.searchsorted(ends, times)
+    silent &= np.abs(heard.time[order[nearest]] - times) > _SMOOTHING_S
+    return np.where(silent, -np.inf, _without_fading(heard, segments)[order[nearest]])
 
 
 def _without_fading(samples: Samples, segments: Array) -> Array:

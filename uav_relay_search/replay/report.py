@@ -18,15 +18,17 @@ from uav_relay_search.replay import figures
 from uav_relay_search.replay.rates import (
     Rates,
     best_sample,
+    debrief,
     held_rate,
     limiting_hop,
     measured_rates,
 )
 from uav_relay_search.replay.rerun import Replay
+from uav_relay_search.reports.debrief import Debrief
+from uav_relay_search.reports.exports import Feature, export, export_names
 from uav_relay_search.reports.flight_report import FORMAT_VERSION, located
 from uav_relay_search.simulation.scenario import Scenario
 
-FILE_NAMES = ('result.json', 'report.png', samples_file.NAME)
 # The journal holds what these have already made of the raw inputs, or they never reach the search.
 _SPENT = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'backhaul.', 'user.power_dbm')
 _UNSPENT = ('signal.latency', 'backhaul.latency', 'backhaul.source')
@@ -36,12 +38,17 @@ _WITH_A_MAP = tuple(
 )
 
 
+def file_names(mission: Mission) -> list[str]:
+    return ['result.json', 'report.png', samples_file.NAME, *export_names('track', mission)]
+
+
 def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any]:
-    """Return the figures, and write `FILE_NAMES` into `out` if it is given."""
+    """Return the figures, and write `file_names` into `out` if it is given."""
     recording = replay.recording
     samples, track = recording.samples, recording.track
     mission, rates = recording.mission, measured_rates(replay)
     best, hold = best_sample(recording, rates.merit), figures.hold_span(replay)
+    told = debrief(replay)
     held = hold and held_rate(recording, rates.rate, hold)
     result: dict[str, Any] = {
         'format_version': FORMAT_VERSION,
@@ -56,6 +63,7 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
         'best_position': None,
         'best_rate': None if best is None else float(rates.rate[best]),
         'held_rate': held,
+        **told.figures(),
         'upper_bound_mbit_s': mission.link.upper_bound_mbit_s(held),
         'limiting_hop': limiting_hop(recording, rates, hold, best),
         'decisions': _decisions(replay),
@@ -69,7 +77,9 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
         samples_file.write_samples(out, [samples], replay.segments, recording.backhaul_samples)
-        _draw(replay, city, result, out / 'report.png')
+        features = [Feature(told.vehicle, {'name': 'relay'}), *told.features()]
+        export(out / 'track', recording.path.resolve().name, features, mission)
+        _draw(replay, city, result, told, out / 'report.png')
     return result
 
 
@@ -133,7 +143,9 @@ def _against(city: City, replay: Replay, result: dict[str, Any]) -> dict[str, An
     }
 
 
-def _draw(replay: Replay, city: City | None, result: dict[str, Any], path: Path) -> None:
+def _draw(
+    replay: Replay, city: City | None, result: dict[str, Any], told: Debrief, path: Path
+) -> None:
     # Importing matplotlib takes longer than most replays.
     from uav_relay_search.reports.picture import DrawnTrack, Picture, Readings, draw_picture
 
@@ -160,6 +172,7 @@ def _draw(replay: Replay, city: City | None, result: dict[str, Any], path: Path)
         skyline=scenario.skyline if scenario else None,
         backhaul=backhaul if len(heard.time) else None,
         backhaul_skyline=scenario.backhaul_skyline if scenario else None,
+        debrief=told,
         rates={label: result[key] for label, key in labels.items() if result.get(key) is not None},
     )
     draw_picture(picture, path)

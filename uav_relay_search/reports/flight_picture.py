@@ -36,20 +36,20 @@ def draw_strategies(scenario: Scenario, flights: Mapping[str, Flight], path: Pat
 def picture_of(
     scenario: Scenario, flight: Flight, title: str, rates: Mapping[str, float]
 ) -> Picture:
-    mission, of_backhaul = scenario.mission, flight.readings[:, 1] == BACKHAUL
+    mission, of_backhaul = scenario.world, flight.readings[:, 1] == BACKHAUL
     return Picture(
         mission,
         title,
         DrawnTrack(flight.times, flight.track[:, 0], flight.track[:, 1], np.array(flight.phases)),
         _readings(flight.readings[~of_backhaul]),
-        chosen=flight.position if flight.phase == Phase.HOLD else None,
+        chosen=flight.position if flight.phase == Phase.HOLD and not scenario.walk else None,
         rates=rates,
-        ceiling=scenario.ceiling.position,
+        ceiling=None if scenario.walk else scenario.ceiling.position,
         city=scenario.city,
         skyline=scenario.skyline,
         gain_map=_gains(scenario.radio_map),
         backhaul=_readings(flight.readings[of_backhaul]) if mission.measures_backhaul else None,
-        backhaul_skyline=scenario.backhaul_skyline,
+        backhaul_skyline=scenario.backhaul_skyline if scenario.skyline else None,
         backhaul_map=_gains(scenario.backhaul_map),
     )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ import numpy as np
 
 from uav_relay_search.city.clearance import backhaul_warnings, may_be_shadowed
 from uav_relay_search.frames import LocalFrame, Vec3
-from uav_relay_search.mission.channel import Link
+from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.reports.debrief import Debrief, link_rows
+from uav_relay_search.reports.exports import Feature, export, export_names, point
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight, hovering_rate
 from uav_relay_search.simulation.radio_map import SCATTER_M
@@ -24,13 +27,20 @@ _TRACK_STRIDE = 5  # four points a second
 
 
 def file_names(scenario: Scenario) -> list[str]:
-    """What `report` writes. Only a geodetic mission has a track that a map can show."""
-    return ['result.json', 'report.png'] + ['track.geojson'] * (scenario.mission.frame is not None)
+    """What `report` writes."""
+    return ['result.json', 'report.png', *export_names('track', scenario.mission)]
+
+
+def debrief_of(scenario: Scenario, flight: Flight) -> Debrief:
+    world, rows = scenario.world, np.searchsorted(flight.times, flight.sortie.times)
+    users = np.array([world.antenna_at(user) for user in flight.users[rows].tolist()])
+    return Debrief(world, flight.sortie, flight.track[rows], users)
 
 
 def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, Any]:
     """Return the figures, and write `file_names` into `out` if it is given."""
     mission, frame = scenario.mission, scenario.mission.frame
+    debrief = debrief_of(scenario, flight)
     result = {
         'format_version': FORMAT_VERSION,
         'phase': flight.phase,
@@ -43,11 +53,14 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         'held_objective': flight.held_merit,
         'ceiling_objective': scenario.ceiling.merit,
         'optimum_objective': scenario.optimum.merit,
+        **debrief.figures(),
         'hover_rate': hovering_rate(scenario),
         **located(scenario.ceiling.position, frame, 'ceiling_'),
         **located(scenario.optimum.position, frame, 'optimum_'),
         'flown_m': flight.flown_m,
         'seconds': flight.seconds,
+        'clearance_m': flight.clearance_m,
+        'user_walks': scenario.walk is not None,
         'span_m': mission.span,
         'strategy': mission.search.strategy,
         'objective': mission.link.objective,
@@ -57,20 +70,22 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
     }
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n')
-        if frame is not None:
-            (out / 'track.geojson').write_text(json.dumps(_track(scenario, flight, frame)) + '\n')
+        features = [*_features(scenario, flight), *debrief.features()]
+        export(out / 'track', 'Simulated relay flight', features, scenario.world)
         _draw(scenario, flight, result, out / 'report.png')
     return result
 
 
-def summary(result: dict[str, Any], link: Link) -> str:
+def summary(result: dict[str, Any], mission: Mission) -> str:
     """A few lines for a terminal."""
-    lines = [f'note: {note}' for note in result['notes']]
+    link, lines = mission.link, [f'note: {note}' for note in result['notes']]
     lines += [
         f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
         f'  position            {place_text(result, "")}',
-        f'  best place to hold  {place_text(result, "ceiling_")}',
     ]
+    if not result['user_walks']:
+        lines.append(f'  best place to hold  {place_text(result, "ceiling_")}')
+    lines += [f'  {label:<20}{text}' for label, text in link_rows(result, mission)]
     for label, rate in _rates(result).items():
         share = _share(rate, result['ceiling_rate'])
         lines.append(f'  {label:<20}{share:4.0%}  {link.rate_text(rate)}')
@@ -89,13 +104,31 @@ def located(position: Vec3, frame: LocalFrame | None, prefix: str = '') -> dict[
 
 def _notes(scenario: Scenario, flight: Flight) -> list[str]:
     mission = scenario.mission
-    notes = [*(scenario.city.notes if scenario.city else ()), *_backhaul_notes(scenario, flight)]
+    notes = [*scenario.all_notes, *_backhaul_notes(scenario, flight)]
+    if scenario.city and scenario.city.is_invented and mission.frame is not None:
+        notes.append(
+            'the streets are invented, so these places say nothing about the real ones; '
+            'give map.buildings, map.terrain or --city'
+        )
+    if flight.clearance_m <= 0.0:
+        cure = 'check map.terrain' if mission.map.terrain else 'give the mission a map.terrain'
+        notes.append(f'the vehicle flew {-flight.clearance_m:.0f} m into the ground; {cure}')
+    if scenario.walk is not None:
+        notes.append(
+            'the ceiling is that of a relay which could jump to the best point at any time'
+        )
     if len(mission.users_enu) > 1:
         notes.append("rates are means over the cluster; the optimum is one user's, at its centre")
     if mission.link.objective == 'amplify_forward':
         share = _share(flight.held_merit, scenario.ceiling.merit)
         notes.append(f'rates are eq. (7); by its own objective, eq. (6), it held {share:.0%}')
-    if flight.held_rate > 1.005 * scenario.ceiling_rate:
+    if (
+        flight.held_rate > 1.005 * scenario.ceiling_rate
+        and scenario.city
+        and not scenario.has_skylines
+    ):
+        notes.append('the ceiling is the best point of a grid; one between them can beat that')
+    elif flight.held_rate > 1.005 * scenario.ceiling_rate:
         notes.append(
             f'the ceiling is a mean over {SCATTER_M:g} m of scatter in the search area; '
             'a steadier minute, or a point outside it, can beat that'
@@ -122,6 +155,8 @@ def _backhaul_notes(scenario: Scenario, flight: Flight) -> list[str]:
 
 def _outcome(result: dict[str, Any]) -> str:
     flown = f'{result["flown_m"]:,.0f} m and {result["seconds"]:,.0f} s'
+    if result['user_walks']:
+        return f'Followed the user for {flown}'
     if result['phase'] == Phase.HOLD:
         return f'Holding after {flown}'
     return f'No hold: still in {result["phase"]} after {flown}'
@@ -137,7 +172,7 @@ def place_text(result: dict[str, Any], prefix: str) -> str:
 
 def _rates(result: dict[str, Any]) -> dict[str, float]:
     return {
-        'held by the search': result['held_rate'],
+        'by following' if result['user_walks'] else 'held by the search': result['held_rate'],
         'ceiling': result['ceiling_rate'],
         'hovering over user': result['hover_rate'],
     }
@@ -147,33 +182,23 @@ def _share(rate: float, ceiling: float) -> float:
     return rate / ceiling if ceiling > 0.0 else math.nan
 
 
-def _track(scenario: Scenario, flight: Flight, frame: LocalFrame) -> dict[str, Any]:
-    """A line for each stretch of one phase, and the points of interest."""
-
-    def feature(kind: str, enu: Any, **properties: Any) -> dict[str, Any]:
-        latitude, longitude = frame.to_geodetic(*np.transpose(enu)[:2])
-        coordinates = np.round(np.transpose([longitude, latitude]), 7).tolist()
-        geometry = {'type': kind, 'coordinates': coordinates}
-        return {'type': 'Feature', 'properties': properties, 'geometry': geometry}
-
+def _features(scenario: Scenario, flight: Flight) -> list[Feature]:
+    """A line for each stretch of one phase, and the points that only a simulator knows."""
     features, first = [], 0
     for phase, run in itertools.groupby(flight.phases):
         last = min(first + len(list(run)), len(flight.phases) - 1)
         rows = [*range(first, max(last, first + 1), _TRACK_STRIDE), last]
         start_s, end_s = np.round(flight.times[[first, last]] - flight.times[0], 2).tolist()
         features.append(
-            feature('LineString', flight.track[rows], phase=phase, start_s=start_s, end_s=end_s)
+            Feature(flight.track[rows], {'phase': phase, 'start_s': start_s, 'end_s': end_s})
         )
         first = last
     points = {
-        'base station': scenario.mission.base_enu,
-        'user': scenario.mission.user_enu,
         'chosen point': flight.position,
         'best point': scenario.optimum.position,
         'best place to hold': scenario.ceiling.position,
     }
-    features += [feature('Point', enu, name=name, height_m=enu[2]) for name, enu in points.items()]
-    return {'type': 'FeatureCollection', 'features': features}
+    return features + [point(name, enu, scenario.world) for name, enu in points.items()]
 
 
 def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path) -> None:
@@ -181,7 +206,8 @@ def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path
     from uav_relay_search.reports.flight_picture import picture_of
     from uav_relay_search.reports.picture import draw_picture
 
-    title = _outcome(result)
-    if flight.phase == Phase.HOLD:
-        title += f', at {_share(flight.held_rate, scenario.ceiling_rate):.0%} of the ceiling'
-    draw_picture(picture_of(scenario, flight, title, _rates(result)), path)
+    title = f'{_outcome(result)}: link up {result["link_up"]:.0%} of the time'
+    if (share := _share(flight.held_rate, scenario.ceiling_rate)) > 0.0:
+        title += f', at {share:.0%} of the ceiling' if share < 1.0 else ', at the ceiling'
+    picture = picture_of(scenario, flight, title, _rates(result))
+    draw_picture(replace(picture, debrief=debrief_of(scenario, flight)), path)

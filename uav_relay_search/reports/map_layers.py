@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,15 +10,17 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgb
+from matplotlib.colors import LightSource, LinearSegmentedColormap, to_rgb
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.maps.terrain import Terrain
 from uav_relay_search.mission import Mission
 
 GainMap = tuple[Array, Array, Array]  # east, north, gain_db[north, east]
@@ -53,6 +56,46 @@ def view_around(points: Array) -> Bounds:
 def frame_map(axes: Axes, view: Bounds) -> None:
     """Fix the view, at equal scales."""
     axes.set(xlim=view[::2], ylim=view[1::2], xlabel='east (m)', ylabel='north (m)', aspect='equal')
+
+
+def draw_scale(axes: Axes, mission: Mission, view: Bounds) -> None:
+    """A bar of a round length, and degrees on the other two sides where they are known."""
+    width = view[2] - view[0]
+    decade = 10 ** math.floor(math.log10(width / 5))
+    metres = max(step * decade for step in (1, 2, 5) if step * decade <= width / 5)
+    west, south = view[0] + 0.04 * width, view[1] + 0.04 * width
+    axes.plot([west, west + metres], [south] * 2, color=INK, lw=3, solid_capstyle='butt', zorder=7)
+    axes.text(west, south + 0.012 * width, f'{metres:,g} m', zorder=7)
+    if mission.frame is None:
+        return
+    latitudes, longitudes = mission.frame.to_geodetic(np.array(view[::2]), np.array(view[1::2]))
+    top = axes.secondary_xaxis('top', _there_and_back(view[::2], np.unwrap(longitudes, period=360)))
+    right = axes.secondary_yaxis('right', _there_and_back(view[1::2], latitudes))
+    for axis in (top.xaxis, right.yaxis):
+        axis.set_tick_params(labelsize=8)
+        axis.set_major_locator(MaxNLocator(4))
+        axis.set_major_formatter('{x:.4f}°')
+
+
+def _there_and_back(metres: Any, degrees: Any) -> tuple[Any, Any]:
+    return np.poly1d(np.polyfit(metres, degrees, 1)), np.poly1d(np.polyfit(degrees, metres, 1))
+
+
+def ramp(*colours: str) -> LinearSegmentedColormap:
+    return LinearSegmentedColormap.from_list('ramp', list(colours))
+
+
+def draw_relief(axes: Axes, terrain: Terrain, view: Bounds) -> None:
+    """Shaded from the north-west, with contours in the map's own elevations."""
+    east, north = np.linspace(*view[::2], 300), np.linspace(*view[1::2], 300)
+    up = terrain.elevation(*np.meshgrid(east, north)) + terrain.ends_m[0]
+    cell_m = east[1] - east[0]
+    light = LightSource().hillshade(up[::-1], dx=cell_m, dy=cell_m)
+    extent = (view[0], view[2], view[1], view[3])
+    axes.imshow(light, extent=extent, cmap=ramp('#b9bfb4', '#ffffff'), vmin=0.0, vmax=1.0)
+    if np.ptp(up) > 1.0:
+        lines = axes.contour(east, north, up, levels=8, colors='#8a8f80', linewidths=0.5)
+        axes.clabel(lines, fmt='%d m', fontsize=7)
 
 
 def draw_city(axes: Axes, city: City, view: Bounds) -> PathCollection:
@@ -147,10 +190,10 @@ def legend_below(axes: Axes, columns: int, markerscale: float = 0.75) -> None:
     )
 
 
-def segment_colour(k: int, k_count: int) -> str:
-    """Amber in line of sight, slate in the deepest shadow, and grey for 0, undecided."""
+def segment_colour(k: int, k_count: int, end: str = 'user') -> str:
+    """In sight, the end's own colour; slate in the deepest shadow, and grey for 0, undecided."""
     if k <= 1:
-        return '#f0a500' if k == 1 else '#c5cbd3'
+        return ('#f0a500' if end == 'user' else '#339af0') if k == 1 else '#c5cbd3'
     between = ('#3aa99f', '#a66bbe', '#7a9a01')
     return '#52606d' if k >= k_count else between[(k - 2) % len(between)]
 

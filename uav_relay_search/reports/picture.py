@@ -12,14 +12,17 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.reports import link_layers, panels
 from uav_relay_search.reports import map_layers as layers
-from uav_relay_search.reports import panels
+from uav_relay_search.reports.debrief import DOWN_COLOUR, Debrief
+from uav_relay_search.textfile import printable
 
 _MOST_POINTS = 20_000  # more would not show, and ten hours of them take minutes to draw
 _PHASE_COLOURS = {
@@ -78,6 +81,12 @@ class Picture:
     backhaul: Readings | None = None
     backhaul_skyline: Skyline | None = None
     backhaul_map: layers.GainMap | None = None
+    debrief: Debrief | None = None
+
+    @property
+    def shows_margins(self) -> bool:
+        """Phases tell the story only of a search among shadows that can be drawn."""
+        return self.debrief is not None and self.skyline is None and self.gain_map is None
 
 
 @contextmanager
@@ -90,20 +99,44 @@ def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
         canvas.savefig(path, dpi=120, bbox_inches='tight', pad_inches=0.15)
 
 
+def add_title(canvas: Figure, text: str) -> None:
+    canvas.suptitle(printable(text).replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold')
+
+
 def draw_picture(picture: Picture, path: Path) -> None:
     """Write the picture as a PNG."""
     with figure(path, 13.0, 8.0) as canvas:
-        canvas.suptitle(
-            picture.title.replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold'
-        )
+        add_title(canvas, picture.title)
         halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0), wspace=0.04)
         draw_map(canvas.add_subplot(halves[0].subgridspec(1, 1)[0]), picture)
+        mission, debrief = picture.mission, picture.debrief
         hops = 1 if picture.backhaul is None else 2
-        heights = [4.0 / hops] * hops + [1.0] * bool(picture.rates)
-        grid = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
-        _draw_hops([canvas.add_subplot(grid[row]) for row in range(hops)], picture)
+        has_profiles = debrief is not None and mission.maps.terrain is not None
+        heights = [0.25] * (debrief is not None) + [4.0 / hops] * hops
+        heights += [1.5] * has_profiles + [1.0] * bool(picture.rates)
+        cells = iter(halves[1].subgridspec(len(heights), 1, height_ratios=heights))
+        strip = None if debrief is None else canvas.add_subplot(next(cells))
+        rows = [canvas.add_subplot(next(cells)) for _ in range(hops)]
+        _draw_hops(rows, picture)
+        if debrief is not None and strip is not None:
+            strip.sharex(rows[0])
+            link_layers.draw_link(strip, debrief, _start(picture.track))
+        if debrief is not None and has_profiles:
+            draw_profiles(
+                canvas, next(cells), mission, tuple(debrief.user[-1]), tuple(debrief.vehicle[-1])
+            )
         if picture.rates:
-            panels.draw_rates(canvas.add_subplot(grid[hops]), picture.rates, picture.mission.link)
+            panels.draw_rates(canvas.add_subplot(next(cells)), picture.rates, mission.link)
+
+
+def draw_profiles(
+    canvas: Figure, cell: SubplotSpec, mission: Mission, user: Vec3, relay: Vec3
+) -> None:
+    grid = cell.subgridspec(1, 2)
+    for column, (end, antenna) in enumerate(
+        {'base station': mission.base_enu, 'user': user}.items()
+    ):
+        panels.draw_profile(canvas.add_subplot(grid[column]), mission, end, antenna, relay)
 
 
 def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
@@ -112,18 +145,15 @@ def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     east, north, phase = track.east[some], track.north[some], track.phase[some]
     marked = [mission.base_enu, mission.user_enu, picture.chosen, picture.optimum, picture.ceiling]
     points = np.vstack([np.column_stack([east, north]), *(p[:2] for p in marked if p is not None)])
+    if picture.debrief is not None:
+        points = np.vstack([points, picture.debrief.user[:, :2]])
     view = view or layers.view_around(points[np.isfinite(points).all(axis=1)])
-    if picture.city is not None:
-        layers.draw_city(axes, picture.city, view)
-    if picture.skyline is not None and picture.backhaul_skyline is not None:
-        layers.draw_skylines(axes, picture.skyline, picture.backhaul_skyline, view)
-    elif picture.skyline is not None:
-        layers.draw_skyline(axes, picture.skyline, view)
-    if picture.gain_map is not None and picture.backhaul_map is not None:
-        layers.draw_both_gains(axes, picture.gain_map, picture.backhaul_map)
-    elif picture.gain_map is not None:
-        layers.draw_gains(axes, *picture.gain_map)
-    for name, colour in _phase_colours(track.phase).items():
+    _draw_ground(axes, picture, view)
+    if picture.debrief is not None:
+        link_layers.draw_outages(axes, picture.debrief)
+        if picture.shows_margins:
+            link_layers.draw_margin_track(axes, picture.debrief)
+    for name, colour in () if picture.shows_margins else _phase_colours(track.phase).items():
         own = _during(phase, name)
         label = name.replace('_', ' ') or 'track'
         axes.plot(np.where(own, east, np.nan), north, color=colour, linewidth=2.0, label=label)
@@ -135,30 +165,68 @@ def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     if picture.chosen is not None:
         layers.mark(axes, 'chosen', picture.chosen, 'chosen point')
     layers.frame_map(axes, view)
-    layers.legend_below(axes, columns=4)
+    layers.draw_scale(axes, mission, view)
+    layers.legend_below(axes, columns=3)
+
+
+def _draw_ground(axes: Axes, picture: Picture, view: Bounds) -> None:
+    if picture.mission.maps.terrain is not None:
+        layers.draw_relief(axes, picture.mission.maps.terrain, view)
+    if picture.city is not None:
+        layers.draw_city(axes, picture.city, view)
+    if picture.skyline is not None and picture.backhaul_skyline is not None:
+        layers.draw_skylines(axes, picture.skyline, picture.backhaul_skyline, view)
+    elif picture.skyline is not None:
+        layers.draw_skyline(axes, picture.skyline, view)
+    if picture.gain_map is not None and picture.backhaul_map is not None:
+        layers.draw_both_gains(axes, picture.gain_map, picture.backhaul_map)
+    elif picture.gain_map is not None:
+        layers.draw_gains(axes, *picture.gain_map)
 
 
 def _draw_hops(rows: list[Axes], picture: Picture) -> None:
     """A panel of readings for each hop, on one time axis and with one legend."""
     mission, track, start = picture.mission, picture.track, _start(picture.track)
-    hops = [('user', picture.readings, mission.user_enu, SegmentModel.of(mission))]
+    link, debrief, flown = mission.link, picture.debrief, thinned(len(track.time))
+    user: Any = mission.user_enu
+    if debrief is not None:
+        user = [np.interp(track.time[flown], debrief.sortie.times, axis) for axis in debrief.user.T]
+    hops = [('user', picture.readings, user, SegmentModel.of(mission), link.uav_power_dbm)]
     if picture.backhaul is not None:
         model = SegmentModel.of_backhaul(mission)
-        hops.append(('base station', picture.backhaul, mission.base_enu, model))
+        hops.append(
+            (
+                'base station',
+                picture.backhaul,
+                mission.base_enu,
+                model,
+                mission.base_station.power_dbm,
+            )
+        )
         rows[1].sharex(rows[0])
-    flown, count, detected = thinned(len(track.time)), mission.segment_count, set()
-    for axes, (end, readings, antenna, model) in zip(rows, hops, strict=True):
+    count, detected = mission.segment_count, set()
+    for axes, (end, readings, antenna, model, power_dbm) in zip(rows, hops, strict=True):
         some = thinned(len(readings.time))
         time, segment = readings.time[some] - start, readings.segment[some]
-        panels.draw_readings(axes, time, readings.gain_db[some], segment, count)
+        panels.draw_readings(axes, time, readings.gain_db[some] + power_dbm, segment, count, end)
         detected.update(segment.tolist())
-        squared = (track.east[flown] - antenna[0]) ** 2 + (track.north[flown] - antenna[1]) ** 2
-        distance = np.sqrt(mission.surface.range_squared(antenna, squared))
-        panels.draw_model(axes, track.time[flown] - start, distance, model)
-        axes.set(title=f'Readings from the {end}, by detected segment', ylabel='gain (dB)')
-    _draw_phases(rows[0], track)
+        east, north = track.east[flown], track.north[flown]
+        squared = (east - antenna[0]) ** 2 + (north - antenna[1]) ** 2
+        up: Any = mission.surface.up(east, north)
+        distance = np.sqrt(mission.surface.range_squared(antenna, squared, up))
+        panels.draw_model(axes, track.time[flown] - start, distance, model, power_dbm)
+        axes.axhline(
+            link.noise_dbm + link.least_snr_db,
+            color=DOWN_COLOUR,
+            ls='--',
+            lw=1.0,
+            label='sensitivity',
+        )
+        axes.set(title=f'The hop to the {end}', ylabel='dBm')
+    if not picture.shows_margins:
+        _draw_phases(rows[0], track)
     rows[-1].set_xlabel('time (s)')
-    panels.name_segments(rows[-1], detected, count)
+    panels.name_segments(rows[-1], detected, count, len(rows) > 1)
 
 
 def _draw_phases(axes: Axes, track: DrawnTrack) -> None:

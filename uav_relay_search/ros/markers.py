@@ -66,17 +66,19 @@ class FlightMarkers:
         return _RED if segment == self.mission.segment_count else _YELLOW
 
 
-def city_markers(city: City, frame_id: str) -> MarkerArray:
+def city_markers(city: City, mission: Mission) -> MarkerArray:
     from uav_relay_search.city.mesh import city_triangles  # The flying node has no city.
 
-    corners = city_triangles(city).reshape(-1, 3).tolist()
-    return _in_frame(frame_id, [_marker('city', Marker.TRIANGLE_LIST, 1.0, _GREY, corners)])
+    corners = city_triangles(city, mission.maps).reshape(-1, 3).tolist()
+    return _in_frame(
+        mission.mission_frame, [_marker('city', Marker.TRIANGLE_LIST, 1.0, _GREY, corners)]
+    )
 
 
-def show_city(node: Node, city: City, frame_id: str) -> None:
+def show_city(node: Node, city: City, mission: Mission) -> None:
     """Send the city to each new viewer. RViz does not ask for latched messages by default."""
     publisher = node.create_publisher(MarkerArray, output_topic(MARKERS), LATCHED)
-    drawn = cache(lambda: city_markers(city, frame_id))
+    drawn = cache(lambda: city_markers(city, mission))
     viewers = 0
 
     def look_for_viewers() -> None:

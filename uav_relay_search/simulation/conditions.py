@@ -15,12 +15,14 @@ class Conditions:
     latency_s: float = 0.0
     whole_db: bool = False
     silent_below_noise: bool = False
+    fix_period_s: float = 1.0  # Of a moving user's receiver.
+    fix_error_m: float = 3.0  # Per axis.
 
 
 CONDITIONS = {
     conditions.name: conditions
     for conditions in (
-        Conditions('ideal', fading=False, shadowing=False, drift_m=0.0),
+        Conditions('ideal', fading=False, shadowing=False, drift_m=0.0, fix_error_m=0.0),
         Conditions('field'),
         Conditions('cheap', rate_hz=2.0, latency_s=0.3, whole_db=True, silent_below_noise=True),
         Conditions('slow', rate_hz=0.2),

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
+from uav_relay_search.channel.sortie import Sortie, margin_db
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission.inputs import BACKHAUL
@@ -17,15 +18,17 @@ from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.radio import Radio
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.vehicle import Drift, Vehicle
+from uav_relay_search.simulation.walk import Walker
 
 HOLD_S = 60.0
 TIMEOUT_S = 30 * 60.0
+_SCORED_STRIDE = 5  # four times a second
 Progress = Callable[[float, str], None]
 
 
 @dataclass(frozen=True)
 class Flight:
-    """The figures refer to the first arrival in `hold`, or to the end if there was none."""
+    """Figures refer to the first arrival in `hold`, or to the end of a walk or a failed search."""
 
     times: Array
     track: Array  # True positions, (n, 3).
@@ -38,13 +41,17 @@ class Flight:
     held_merit: float  # As `held_rate`, for the mission's objective.
     flown_m: float
     seconds: float
+    sortie: Sortie  # By the truth, from the hand-over to the end.
+    users: Array  # Where the user, or a cluster's centre, was at each step, (n, 2).
+    clearance_m: float  # The least height above the true ground.
 
 
 class FlightLog:
     """Collects a flight, whoever flies it. `radio` is the truth, if its users have moved."""
 
     def __init__(self, scenario: Scenario, radio: Radio | None = None) -> None:
-        self._score = (radio or scenario.truth).true_score
+        self._scenario, self._truth = scenario, radio or scenario.radio()
+        self._users: list[Vec2] = []
         self._times: list[float] = []
         self._track: list[Vec3] = []
         self._phases: list[str] = []
@@ -55,15 +62,20 @@ class FlightLog:
 
     @property
     def is_complete(self) -> bool:
-        if self._arrival is None:
-            return bool(self._times) and self._times[-1] - self._times[0] >= TIMEOUT_S
+        limit_s = self._scenario.duration_s
+        if limit_s is not None or self._arrival is None:
+            limit_s = (limit_s or TIMEOUT_S) - 1e-6
+            return bool(self._times) and self._times[-1] - self._times[0] >= limit_s
         return self._times[-1] - self._times[self._arrival] >= HOLD_S - 1e-6
 
-    def add_step(self, t: float, reported: Vec3, true: Vec3, phase: str) -> None:
+    def add_step(
+        self, t: float, reported: Vec3, true: Vec3, phase: str, walker: Walker | None = None
+    ) -> None:
         if self._arrival is None:
             self._flown_m += math.dist(self._reported or reported, reported)
             self._reported = reported
-            self._arrival = len(self._times) if phase == Phase.HOLD else None
+            self._arrival = len(self._times) if phase == Phase.HOLD and walker is None else None
+        self._users.append(self._scenario.mission.user_enu[:2] if walker is None else walker.place)
         self._times.append(t)
         self._track.append(true)
         self._phases.append(str(phase))
@@ -74,20 +86,37 @@ class FlightLog:
     def flight(self) -> Flight:
         """`held_rate` counts from the arrival, through any recovery that follows."""
         at = -1 if self._arrival is None else self._arrival
-        held = [(0.0, 0.0)] if self._arrival is None else [self._score(p) for p in self._track[at:]]
+        times, track, world = np.array(self._times), np.array(self._track), self._scenario.world
+        steps = [*range(0, len(times) - 1, _SCORED_STRIDE), len(times) - 1]
+        rates, merits, *snrs = self._links(steps)
+        held = (0.0, 0.0) if self._scenario.walk is None else (rates.mean(), merits.mean())
+        if self._arrival is not None:
+            held = self._links(range(at, len(times)))[:2].mean(axis=1)
         return Flight(
-            times=np.array(self._times),
-            track=np.array(self._track),
+            times=times,
+            track=track,
             phases=self._phases,
             readings=np.array(self._readings).reshape(-1, 4),
             phase=self._phases[at],
             position=self._track[at],
-            rate=self._score(self._track[at])[0],
-            held_rate=fmean(rate for rate, _ in held),
-            held_merit=fmean(merit for _, merit in held),
+            rate=self._links([at])[0].item(),
+            held_rate=float(held[0]),
+            held_merit=float(held[1]),
             flown_m=self._flown_m,
             seconds=self._times[at] - self._times[0],
+            sortie=Sortie(times[steps], rates, *(margin_db(world, snr) for snr in snrs)),
+            users=np.array(self._users),
+            clearance_m=float(np.min(track[:, 2] - world.maps.elevation(*track.T[:2]))),
         )
+
+    def _links(self, steps: Iterable[int]) -> Array:
+        """The four rows of `Radio.true_link`, at these steps."""
+        links = []
+        for step in steps:
+            if self._scenario.walk is not None:
+                self._truth.move_users(self._users[step])
+            links.append(self._truth.true_link(self._track[step]))
+        return np.transpose(links)
 
 
 def fly(
@@ -107,8 +136,10 @@ def fly(
             give_gain(search, t, gain_db, peer)
             segment = search.backhaul_segment if peer == BACKHAUL else search.segment
             log.add_reading(t, peer, gain_db, segment)
+        if (fix := radio.fix(t)) is not None:
+            search.move_user(t, fix)
         setpoint = search.step(t)
-        log.add_step(t, vehicle.position, true, search.phase)
+        log.add_step(t, vehicle.position, true, search.phase, radio.walker)
         if setpoint is not None:
             vehicle.follow(setpoint, STEP_S)
         if progress is not None and tick % round(1.0 / STEP_S) == 0:
@@ -119,8 +150,22 @@ def fly(
 
 def hovering_rate(scenario: Scenario, point: Vec2 | None = None) -> float:
     """The rate held without a search above a point, by default the user, or as near as allowed."""
-    mission = scenario.mission
+    if scenario.walk is not None and point is None:
+        return hovering_sortie(scenario).delivered_rate
+    mission = scenario.world
     above = mission.surface.over(Fence(mission).nearest(*(point or mission.user_enu[:2])))
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
     seconds = range(round(HOLD_S) + 1)
     return fmean(scenario.truth.true_score(drift.true_position(above, 1.0))[0] for _ in seconds)
+
+
+def hovering_sortie(scenario: Scenario, point: Vec2 | None = None) -> Sortie:
+    """Of a relay that is above a point from the first moment on, by default the walking user."""
+    world, radio, fence = scenario.world, scenario.radio(), Fence(scenario.world)
+    times, links = np.arange(0.0, (scenario.duration_s or HOLD_S) + 1.0), []
+    for t in times.tolist():
+        user = world.user_enu[:2] if scenario.walk is None else scenario.walk.at(t)
+        radio.move_users(user)
+        links.append(radio.true_link(world.surface.over(fence.nearest(*(point or user)))))
+    rates, _, *snrs = np.transpose(links)
+    return Sortie(times, rates, *(margin_db(world, snr) for snr in snrs))

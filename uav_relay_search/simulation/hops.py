@@ -1,4 +1,4 @@
-"""The true gain from one end on the ground to the vehicle: among buildings, by a map, or open."""
+"""The true gain from one end on the ground to the vehicle: in town, in hills, by a map, or open."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ from uav_relay_search.simulation.shadowing import ShadowField
 
 # Without this bound, 8 dB of spread makes some shadows outshine open sight.
 SHADOW_LOSS_DB = 3.0
+_PROFILE_SAMPLES = 128
+_SKY_M = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class Tiles:
 
 
 class Hop(Protocol):
-    """Gains have shadowing, but no fading. Grids lie at the altitude, as [north, east]."""
+    """Gains have shadowing, but no fading. Grids lie on the flight surface, as [north, east]."""
 
     def segment(self, position: Vec3) -> int: ...
 
@@ -75,18 +77,22 @@ class CityHop:
     ) -> None:
         self._city, self._antenna, self._shadows = city, antenna, shadows
         self._model, self._count = model, mission.segment_count
-        self._altitude = mission.altitude
+        self._altitude, self._start = mission.altitude, antenna
 
     @cached_property
     def skyline(self) -> Skyline:
         return Skyline(self._city, self._antenna, self._altitude, self._count)
 
     def move(self, antenna: Vec3) -> None:
-        self._antenna = antenna
-        vars(self).pop('skyline', None)
+        if antenna != self._antenna:
+            self._antenna = antenna
+            vars(self).pop('skyline', None)
+            for field in self._shadows:
+                field.shift(antenna[0] - self._start[0], antenna[1] - self._start[1])
 
     def segment(self, position: Vec3) -> int:
-        if abs(position[2] - self._altitude) > 1e-6:
+        # A skyline pays only where many points share it.
+        if abs(position[2] - self._altitude) > 1e-6 or self._antenna != self._start:
             return self._city.segment(self._antenna, position, self._count)
         return self.skyline.segment(position[0], position[1])
 
@@ -100,7 +106,9 @@ class CityHop:
     def grid_db(self, east: Array, north: Array) -> Array:
         x, y, z = self._antenna
         distances = _distances(east - x, north - y, self._altitude - z)
-        segments = self.skyline.segments(east, north[:, None])
+        return self._gains_db(east, north, self.skyline.segments(east, north[:, None]), distances)
+
+    def _gains_db(self, east: Array, north: Array, segments: Array, distances: Array) -> Array:
         if not self._shadows:
             return self._model.gains_db(segments, distances)
         gains_db = np.empty_like(distances)
@@ -132,6 +140,47 @@ class CityHop:
             return gain_db
         most_db = self._model.gain_db(1, distance) - SHADOW_LOSS_DB
         return min(gain_db, most_db) if isinstance(gain_db, float) else np.minimum(gain_db, most_db)
+
+
+class HillHop(CityHop):
+    """As in a town, less the loss over the ground. The city's roofs count from the frame's zero."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        city: City,
+        antenna: Vec3,
+        model: SegmentModel,
+        shadows: Sequence[ShadowField] = (),
+    ) -> None:
+        super().__init__(mission, city, antenna, model, shadows)
+        assert mission.maps.terrain is not None
+        self._terrain, self._surface = mission.maps.terrain, mission.surface
+        self._wavelength_m, self._altitude = mission.link.wavelength_m, _SKY_M
+
+    def segment(self, position: Vec3) -> int:
+        if not self._city.buildings:
+            return 1
+        return self._city.segment(self._antenna, position, self._count)
+
+    def gain_db(self, position: Vec3, segment: int) -> float:
+        return super().gain_db(position, segment) - float(self._loss_db(np.c_[list(position)])[0])
+
+    def grid_db(self, east: Array, north: Array) -> Array:
+        x, y = np.meshgrid(east, north)
+        points = np.stack([x, y, self._surface.up(x, y)])
+        dx, dy, dz = points - np.reshape(self._antenna, (3, 1, 1))
+        segments = np.ones(x.shape, int)
+        if self._city.buildings:  # Each line is drawn on to the skyline's one height.
+            scale = (_SKY_M - self._antenna[2]) / np.maximum(dz, 1.0)
+            x, y = self._antenna[0] + dx * scale, self._antenna[1] + dy * scale
+            segments = self.skyline.segments(x, y)
+        distances = np.sqrt(np.maximum(dx**2 + dy**2 + dz**2, 1.0))
+        loss_db = np.array([self._loss_db(row) for row in points.swapaxes(0, 1)])
+        return np.asarray(self._gains_db(east, north, segments, distances) - loss_db)
+
+    def _loss_db(self, points: Array) -> Array:
+        return self._terrain.loss_db(self._antenna, points, self._wavelength_m, _PROFILE_SAMPLES)
 
 
 class MapHop:

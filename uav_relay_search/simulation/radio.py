@@ -12,20 +12,22 @@ from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.city.model import City
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import Conditions
-from uav_relay_search.simulation.hops import CityHop, Hop, MapHop, OpenHop
+from uav_relay_search.simulation.hops import CityHop, HillHop, Hop, MapHop, OpenHop
 from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.shadowing import ShadowField
+from uav_relay_search.simulation.walk import Walk, Walker
 
 
 class Radio:
     """The true channel from each peer to the vehicle, and what a receiver reports of it.
 
     A peer is the index of a user, or `BACKHAUL`. The backhaul is as true whether or not the
-    mission measures it.
+    mission measures it. The terrain of `mission` is the true one here. With a `walk`, `poll`
+    moves the users along it.
     """
 
     def __init__(
@@ -35,7 +37,12 @@ class Radio:
         conditions: Conditions,
         seed: int,
         backhaul_map: RadioMap | None = None,
+        walk: Walk | None = None,
     ) -> None:
+        self.walker = None if walk is None else Walker(walk, mission.surface, conditions, seed)
+        self._has_hills = mission.maps.terrain is not None
+        if isinstance(surroundings, City):
+            surroundings = surroundings.standing_on(mission.maps)
         self._mission, self._conditions, self._budget = mission, conditions, LinkBudget(mission)
         # Two streams, so that a user's draws do not depend on the base station.
         rng = np.random.default_rng(seed)
@@ -45,7 +52,9 @@ class Radio:
         self.backhaul: Hop = OpenHop(mission)
         if backhaul_map is not None:
             self.backhaul = MapHop(mission, backhaul_map)
-        elif isinstance(surroundings, City) and surroundings.rises_above(mission.base_enu[2]):
+        elif isinstance(surroundings, City) and (
+            self._has_hills or surroundings.rises_above(mission.base_enu[2])
+        ):
             model = SegmentModel.of_low_base(mission)
             self.backhaul = self._hop(surroundings, mission.base_enu, model, backhaul_rng)
         self._hops = {**dict(enumerate(self.users)), BACKHAUL: self.backhaul}
@@ -64,6 +73,14 @@ class Radio:
         if isinstance(hop := self.users[user], CityHop):
             hop.move(position)
 
+    def move_users(self, centre: Vec2) -> None:
+        for user, antenna in enumerate(self._mission.users_about(centre)):
+            self.move_user(antenna, user)
+
+    def fix(self, t: float) -> Vec2 | None:
+        """Where a walking user says that they are, if a fix is due."""
+        return None if self.walker is None else self.walker.fix(t)
+
     def segment(self, position: Vec3, peer: int = 0) -> int:
         return self._hops[peer].segment(position)
 
@@ -74,12 +91,18 @@ class Radio:
 
     def true_score(self, position: Vec3) -> tuple[float, float]:
         """The rate, eq. (7), and the mission's objective, each the mean over the users."""
+        return self.true_link(position)[:2]
+
+    def true_link(self, position: Vec3) -> tuple[float, float, float, float]:
+        """`true_score`, and the SNR of the weakest user and of the backhaul."""
         budget, count = self._budget, len(self.users)
         backhaul = budget.measured_backhaul_snr(self.true_gain_db(position, BACKHAUL))
         users = [budget.user_snr(self.true_gain_db(position, user)) for user in range(count)]
         return (
             sum(budget.rate_of(backhaul, user) for user in users) / count,
             sum(budget.merit_of(backhaul, user) for user in users) / count,
+            min(users),
+            backhaul,
         )
 
     def poll(self, t: float, position: Vec3) -> list[tuple[int, float]]:
@@ -88,7 +111,11 @@ class Radio:
         if t < self._due_t - 2.0 * period:  # The simulation was reset.
             self._due_t = -math.inf
             self._in_transit.clear()
+        if self.walker is not None:
+            self.walker.advance(t, position)
         if t >= self._due_t - 1e-6:
+            if self.walker is not None:
+                self.move_users(self.walker.place)
             self._due_t = (self._due_t if t < self._due_t + period else t) + period
             for peer in self._heard:
                 if (gain_db := self._measure(position, peer)) is not None:
@@ -109,7 +136,7 @@ class Radio:
         shadows = [ShadowField(rng) for _ in range(self._mission.segment_count)]
         if isinstance(surroundings, RadioMap):
             return MapHop(self._mission, surroundings)
-        return CityHop(
+        return (HillHop if self._has_hills else CityHop)(
             self._mission,
             surroundings,
             antenna,

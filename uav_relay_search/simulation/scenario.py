@@ -17,17 +17,23 @@ from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.errors import InputError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec3
+from uav_relay_search.mapping.load import read_terrain
+from uav_relay_search.maps.maps import Maps
+from uav_relay_search.maps.terrain import Terrain
 from uav_relay_search.mission import Mission, mission_from_dict
 from uav_relay_search.simulation.ceiling import ceiling
 from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
+from uav_relay_search.simulation.hindsight import MOMENT_S, Hindsight, hindsight
 from uav_relay_search.simulation.hops import CityHop, OpenHop
 from uav_relay_search.simulation.radio import Radio
 from uav_relay_search.simulation.radio_map import RadioMap, load_radio_map
+from uav_relay_search.simulation.walk import Walk
 
 # Nobody takes off from on top of a tripod.
 START_BESIDE_M = 15.0
 # A mission may place an end roughly; farther off than this, it means another map.
 _MAP_TOLERANCE_M = 50.0
+_MOST_MOMENTS = 60
 
 
 def default_mission() -> Mission:
@@ -38,13 +44,35 @@ def default_mission() -> Mission:
 
 @dataclass(frozen=True)
 class Scenario:
-    """`mission` is the truth here; a search may be given another, to try a wrong model."""
+    """`mission` is the truth here, but for its map. A search may be given another."""
 
     mission: Mission
     surroundings: City | RadioMap
     conditions: Conditions = CONDITIONS['field']
     seed: int = 0
     backhaul_map: RadioMap | None = None  # Beside a radio map; its `user` is the base station.
+    terrain: Terrain | None = None  # The true ground. Default: as the mission's map has it.
+    walk: Walk | None = None
+    duration_s: float | None = None  # Default: until the vehicle has held for a minute.
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def world(self) -> Mission:
+        """The mission on the true ground."""
+        return self.mission.with_maps(Maps(self.terrain or self.mission.maps.terrain))
+
+    @property
+    def all_notes(self) -> list[str]:
+        return [*(self.city.notes if self.city else ()), *self.notes]
+
+    @property
+    def has_hills(self) -> bool:
+        return self.world.maps.terrain is not None
+
+    @property
+    def has_skylines(self) -> bool:
+        """Whether the shadows stand still at one height, so that they have exact outlines."""
+        return self.city is not None and self.walk is None and not self.has_hills
 
     @property
     def city(self) -> City | None:
@@ -78,7 +106,7 @@ class Scenario:
     def skyline(self) -> Skyline | None:
         """What the user, or a cluster's centre, sees of a city."""
         mission = self.mission
-        if self.city is None:
+        if self.city is None or not self.has_skylines:
             return None
         return Skyline(self.city, mission.user_enu, mission.altitude, mission.segment_count)
 
@@ -86,14 +114,15 @@ class Scenario:
     def backhaul_skyline(self) -> Skyline | None:
         """What a base station below a city's roofs sees."""
         hop = self.truth.backhaul
-        return hop.skyline if isinstance(hop, CityHop) else None
+        return hop.skyline if isinstance(hop, CityHop) and not self.has_hills else None
 
     @cached_property
     def optimum(self) -> Optimum:
         """The best point for the mission's objective, without random shadowing."""
         if isinstance(self.surroundings, RadioMap):
             return self.surroundings.optimum(self.mission, self.backhaul_map)
-        assert self.skyline is not None
+        if self.skyline is None:
+            return replace(self, conditions=CONDITIONS['ideal']).hindsight.jumping
         return exact_optimum(self.mission, self.skyline, self.backhaul_skyline)
 
     @property
@@ -104,7 +133,17 @@ class Scenario:
     @cached_property
     def ceiling(self) -> Optimum:
         """The best that could be held by the mission's objective, in this seed's shadowing."""
+        if self.walk is not None or self.has_hills:
+            return self.hindsight.jumping
         return ceiling(self.mission, self.truth.users, self.truth.backhaul)
+
+    @cached_property
+    def hindsight(self) -> Hindsight:
+        users = [self.mission.user_enu[:2]]
+        if self.walk is not None and self.duration_s is not None:
+            count = min(math.ceil(self.duration_s / MOMENT_S), _MOST_MOMENTS)
+            users = [self.walk.at((n + 0.5) * self.duration_s / count) for n in range(count)]
+        return hindsight(self.world, self.radio(), users)
 
     @property
     def ceiling_rate(self) -> float:
@@ -112,7 +151,9 @@ class Scenario:
         return self._decoding.ceiling.rate
 
     def radio(self) -> Radio:
-        return Radio(self.mission, self.surroundings, self.conditions, self.seed, self.backhaul_map)
+        return Radio(
+            self.world, self.surroundings, self.conditions, self.seed, self.backhaul_map, self.walk
+        )
 
     @property
     def _decoding(self) -> Scenario:
@@ -130,9 +171,12 @@ def load_scenario(
     conditions: Conditions = CONDITIONS['field'],
     seed: int = 0,
     backhaul_map_path: Path | None = None,
+    terrain_path: Path | None = None,
 ) -> Scenario:
-    """Put the mission over radio maps, a city file or else a generated city, if it can fly."""
+    """Put the mission over radio maps, or over a city and terrain, if it can fly."""
     if radio_map_path is not None:
+        if terrain_path is not None:
+            raise InputError(f'{radio_map_path}: a radio map holds its own ground; give no terrain')
         if len(mission.users_enu) > 1:
             raise InputError(
                 f'{radio_map_path}: a map holds one user; remove the cluster, or use --city'
@@ -148,13 +192,23 @@ def load_scenario(
         raise InputError(
             f"{backhaul_map_path}: a backhaul map needs the user's radio map too; give both"
         )
-    if city_path is None:
-        city = default_city(mission)
+    scenario = load_ground(mission, city_path, terrain_path)
+    assert scenario.city is not None
+    if problems := city_problems(scenario.city, scenario.mission):
+        source = city_path or mission.map.buildings or 'the generated city'
+        raise InputError(f'{source}: {problems[0]}')
+    return replace(scenario, conditions=conditions, seed=seed)
+
+
+def load_ground(mission: Mission, city_path: Path | None, terrain_path: Path | None) -> Scenario:
+    """The truth is these files, or else the mission's map. With none at all, a city is invented."""
+    if source := city_path or mission.map.buildings:
+        city, mission = load_city(source, mission)
     else:
-        city, mission = load_city(city_path, mission)
-    if problems := city_problems(city, mission):
-        raise InputError(f'{city_path or "the generated city"}: {problems[0]}')
-    return Scenario(mission, city, conditions, seed)
+        city = City([]) if terrain_path or mission.maps.terrain else default_city(mission)
+    truth = read_terrain(terrain_path, mission.with_maps(Maps())) if terrain_path else Maps()
+    notes = (*mission.maps.notes, *truth.notes)
+    return Scenario(mission, city, terrain=truth.terrain, notes=tuple(dict.fromkeys(notes)))
 
 
 def _fitting_map(path: Path, mission: Mission, end: str, antenna: Vec3) -> RadioMap:

@@ -25,7 +25,12 @@ class ShadowField:
         numbers = rng.normal(size=(_WAVES, 2)) / np.abs(rng.normal(size=(_WAVES, 1)))
         phases = rng.uniform(0.0, math.tau, _WAVES)
         self._waves = np.column_stack([numbers / CORRELATION_M, phases])
+        self._phases = phases
         self._amplitudes = np.full(_WAVES, math.sqrt(2.0 / _WAVES))
+
+    def shift(self, east: float, north: float) -> None:
+        """The end on the ground has come this far from its start, which changes the luck too."""
+        self._waves[:, 2] = self._phases + self._waves[::-1, :2].dot((east, north))
 
     def at(self, east: float, north: float) -> float:
         return float(np.cos(self._waves.dot((east, north, 1.0))).dot(self._amplitudes))

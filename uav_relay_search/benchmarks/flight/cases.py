@@ -49,7 +49,8 @@ class Case:
     def scenario(self, conditions: str = 'field') -> Scenario:
         if self.layout == 'map':
             maps = [_load_map(Path(path)) for path in (self.terrain, self.backhaul_map) if path]
-            return Scenario(self.mission, maps[0], CONDITIONS[conditions], self.seed, *maps[1:])
+            backhaul = maps[1] if maps[1:] else None
+            return Scenario(self.mission, maps[0], CONDITIONS[conditions], self.seed, backhaul)
         site = (_square if self.layout == 'mast' else _town)(self.terrain, self.city_seed)
         return Scenario(self.mission, site.city, CONDITIONS[conditions], self.seed)
 

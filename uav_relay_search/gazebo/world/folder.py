@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.generate import default_city
+from uav_relay_search.city.mesh import city_triangles
 from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import Vec2
+from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.gazebo.settings import GAIN_TOPIC, RadioSettings, peer_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES
 from uav_relay_search.gazebo.world.city_file import city_geojson
-from uav_relay_search.gazebo.world.sdf import MESH_FILE, world_sdf
+from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, ground_triangles
+from uav_relay_search.gazebo.world.sdf import GROUND_FILE, MESH_FILE, world_sdf
 from uav_relay_search.gazebo.world.start import start_point
-from uav_relay_search.gazebo.world.stl import city_stl
+from uav_relay_search.gazebo.world.stl import binary_stl
 from uav_relay_search.mission import Mission, dump_mission
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.ros.sim.simulated_mission import simulated_mission
+from uav_relay_search.ros.sim.simulated_mission import DEFAULT_ORIGIN, simulated_mission
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import Scenario, load_ground
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 WORLD_FILE, MISSION_FILE, CITY_FILE = 'world.sdf', 'gazebo_mission.yaml', 'buildings.geojson'
+ROUTE_FILE, MAP_FILE = 'route.csv', 'map_buildings.geojson'
 FILES = (WORLD_FILE, MESH_FILE, MISSION_FILE, CITY_FILE)
+FILES_IF_NEEDED = (GROUND_FILE, TERRAIN_FILE, ROUTE_FILE, MAP_FILE)
 COMPANION_PORT = 14540  # Fixed by PX4's start-up script.
-# A mission in local metres has to stand somewhere. This is where PX4's own worlds do.
-DEFAULT_ORIGIN = (47.397971, 8.546164)
 _WARNING = '# For simulation only: the node arms and takes off by itself.\n'
 
 
@@ -36,37 +39,61 @@ class World:
     mission: Mission
     city: City
     start: Vec2
+    truth: Scenario
 
     @classmethod
     def load(cls, mission: Mission, city_path: Path | None, port: int = COMPANION_PORT) -> World:
-        if city_path is None:
-            city = default_city(mission)
-        else:
-            city, mission = load_city(city_path, mission)
-        return cls.of(mission, city, port, str(city_path or 'the city'))
+        return cls.of(load_ground(mission, city_path, None), port, city_path)
 
     @classmethod
-    def of(cls, mission: Mission, city: City, port: int, source: str = 'the city') -> World:
+    def of(cls, truth: Scenario, port: int, source: Path | str | None = None) -> World:
         """The node listens for the autopilot on `port`."""
-        if not city.buildings:
-            raise InputError(f'{source}: no building has a height; give heights')
-        return cls(_rehearsal(mission, port), city, start_point(mission, city))
+        mission, city = truth.mission, truth.city
+        assert city is not None
+        if not (city.buildings or truth.has_hills):
+            raise InputError(f'{source or "the city"}: no building has a height; give heights')
+        return cls(_rehearsal(mission, port), city, start_point(mission, city), truth)
+
+    @property
+    def pad(self) -> Vec3:
+        """The ground under the start."""
+        return (*self.start, self.truth.world.maps.elevation(*self.start))
 
     def write(
         self, folder: Path, autopilot: str, conditions: str, seed: int, speed: float = 1.0
     ) -> Path:
-        """Write `FILES`, which name each other by relative paths, and return the SDF's path."""
-        assert self.mission.frame is not None
-        airframe = AIRFRAMES[autopilot]
-        radio = RadioSettings(airframe.name, MISSION_FILE, CITY_FILE, conditions, str(seed))
-        sdf = world_sdf(self.mission, self.city, airframe, self.start, radio, speed)
-        contents = {
-            MESH_FILE: city_stl(self.city),
-            CITY_FILE: city_geojson(self.city, self.mission.frame).encode(),
-            MISSION_FILE: (_WARNING + dump_mission(self.mission)).encode(),
-            WORLD_FILE: sdf.encode(),
-        }
-        for name, content in contents.items():
+        """Write files that name each other by relative paths, and return the SDF's path."""
+        mission, ground, walk = self.mission, self.truth.world.maps, self.truth.walk
+        assert mission.frame is not None
+        airframe, contents = AIRFRAMES[autopilot], {}
+        city_file = CITY_FILE if self.city.buildings else ''
+        radio = RadioSettings(airframe.name, MISSION_FILE, city_file, conditions, str(seed))
+        if self.city.buildings:
+            contents[MESH_FILE] = binary_stl(city_triangles(self.city, ground))
+            contents[CITY_FILE] = city_geojson(self.city, mission.frame).encode()
+        if ground.terrain is not None:
+            radio, contents[TERRAIN_FILE] = replace(radio, terrain=TERRAIN_FILE), ground.packed()
+            contents[GROUND_FILE] = binary_stl(ground_triangles(ground.terrain, self.start))
+        if walk is not None:
+            rows = (
+                f'{t:.3f},{e:.3f},{n:.3f}\n'
+                for t, (e, n) in zip(walk.times, walk.places, strict=True)
+            )
+            radio = replace(radio, route=ROUTE_FILE)
+            contents[ROUTE_FILE] = ''.join(['time_s,east,north\n', *rows]).encode()
+        if self.truth.conditions != CONDITIONS[self.truth.conditions.name]:
+            radio = replace(radio, rate_hz=f'{self.truth.conditions.rate_hz:g}')
+        if mission.map.buildings:
+            mapped = load_city(mission.map.buildings, mission)[0]
+            contents[MAP_FILE] = city_geojson(mapped, mission.frame).encode()
+        # The world's own city files are in metres, under `height`.
+        changes = {'city.height_column': None, 'city.height_unit': None}
+        written = mission.updated(
+            {**changes, 'map.buildings': MAP_FILE if MAP_FILE in contents else None}
+        )
+        contents[MISSION_FILE] = (_WARNING + dump_mission(written)).encode()
+        sdf = world_sdf(mission.with_maps(ground), self.city, airframe, self.pad, radio, speed)
+        for name, content in {**contents, WORLD_FILE: sdf.encode()}.items():
             (folder / name).write_bytes(content)
         return folder / WORLD_FILE
 
@@ -85,8 +112,5 @@ def _rehearsal(mission: Mission, port: int) -> Mission:
             'signal.unit': 'db',
             'cluster.topics': list(topics.values()) if mission.cluster.topics else None,
             'backhaul': backhaul,
-            # The world's own city file is in metres, under `height`.
-            'city.height_column': None,
-            'city.height_unit': None,
         }
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator
@@ -10,14 +9,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from uav_relay_search.city.model import City
-from uav_relay_search.frames import LocalFrame, Vec2, Vec3
+from uav_relay_search.frames import LocalFrame, Vec3
 from uav_relay_search.gazebo.settings import RadioSettings
 from uav_relay_search.gazebo.world.airframes import STAND_IN, START_HEIGHT_M, Airframe
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.textfile import printable
 
 WORLD_NAME = 'relay_search'
-MESH_FILE = 'buildings.stl'
+MESH_FILE, GROUND_FILE = 'buildings.stl', 'ground.stl'
+USER_MODEL = 'user'
 PLUGIN_MODULE = 'uav_relay_search.gazebo.plugin'
 STAND_IN_MODULE = 'uav_relay_search.gazebo.standin'
 
@@ -33,7 +34,6 @@ _SYSTEMS = {
 }
 _GROUND, _STONE = (0.35, 0.37, 0.35), (0.8, 0.78, 0.74)
 _BLUE, _ORANGE, _RED = (0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.8, 0.1, 0.1)
-_NOT_XML = re.compile('[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]')
 _NO_NAME = re.compile(r'((feature|way|relation) -?\d+)?')
 
 
@@ -41,12 +41,12 @@ def world_sdf(
     mission: Mission,
     city: City,
     airframe: Airframe,
-    start: Vec2,
+    start: Vec3,
     radio: RadioSettings,
     speed: float,
 ) -> str:
+    """`mission` stands on the true ground."""
     assert mission.frame is not None
-    mesh = _group('mesh', uri=MESH_FILE)
     world = _tag(
         'world',
         _physics(airframe, speed),
@@ -55,15 +55,15 @@ def world_sdf(
         _group('scene', ambient=(0.6, 0.6, 0.6, 1), background=(0.7, 0.8, 0.9, 1), grid='false'),
         _sun(),
         _ground(mission, city),
-        _static('buildings', _visual('city', mesh, _STONE), _collision('city', mesh)),
+        *([_mesh('buildings', 'city', MESH_FILE, _STONE)] if city.buildings else []),
         _base_station(mission, radio),
-        _users(mission),
+        _users(mission, walks=bool(radio.route)),
         name=WORLD_NAME,
     )
     if airframe.name == STAND_IN:
         world.append(_stand_in(start, radio))
     elif airframe.included:
-        uri, pose = f'model://{airframe.model}', (*start, START_HEIGHT_M, 0, 0, 0)
+        uri, pose = f'model://{airframe.model}', (*start[:2], start[2] + START_HEIGHT_M, 0, 0, 0)
         world.append(_group('include', uri=uri, name=airframe.name, pose=pose))
     root = _tag('sdf', world, version='1.9')
     # Beside the world, not in it: Gazebo writes a world back without escaping its text.
@@ -104,7 +104,14 @@ def _sun() -> ET.Element:
     return _tag('light', *rays, name='sun', type='directional')
 
 
+def _mesh(name: str, shape: str, file: str, colour: Vec3) -> ET.Element:
+    mesh = _group('mesh', uri=file)
+    return _static(name, _visual(shape, mesh, colour), _collision(shape, mesh))
+
+
 def _ground(mission: Mission, city: City) -> ET.Element:
+    if mission.maps.terrain is not None:
+        return _mesh('ground', 'ground', GROUND_FILE, _GROUND)
     reach = np.abs([*city.bounds, *mission.base_enu, *mission.user_enu]).max() + mission.span
     plane = _group('plane', normal=(0, 0, 1), size=(2 * round(reach) + 200,) * 2)
     return _static('ground', _visual('ground', plane, _GROUND), _collision('ground', plane))
@@ -120,17 +127,17 @@ def _base_station(mission: Mission, radio: RadioSettings) -> ET.Element:
         _visual('antenna', _group('sphere', radius=2.0), _BLUE),
         at=mission.base_enu,
     )
-    model.append(_python_system(PLUGIN_MODULE, **dataclasses.asdict(radio)))
+    model.append(_python_system(PLUGIN_MODULE, **radio.elements()))
     return model
 
 
-def _stand_in(start: Vec2, radio: RadioSettings) -> ET.Element:
+def _stand_in(start: Vec3, radio: RadioSettings) -> ET.Element:
     """A weightless body that goes at the velocity that the autopilot stand-in asks for."""
     box, middle = _group('box', size=(0.6, 0.6, 0.2)), (0, 0, START_HEIGHT_M)
     shapes = _visual('body', box, _RED, middle), _collision('body', box, middle)
     return _tag(
         'model',
-        _value('pose', (*start, 0, 0, 0, 0)),
+        _value('pose', (*start, 0, 0, 0)),
         _tag('link', _value('gravity', 'false'), *shapes, name='link'),
         _system('velocity-control', 'VelocityControl'),
         _system(
@@ -146,11 +153,17 @@ def _stand_in(start: Vec2, radio: RadioSettings) -> ET.Element:
     )
 
 
-def _users(mission: Mission) -> ET.Element:
+def _users(mission: Mission, walks: bool) -> ET.Element:
     ball = _group('sphere', radius=2.0)
     offsets = enumerate(mission.cluster.offsets, 1)
     balls = (_visual(f'user_{n}', ball, _ORANGE, (*offset, 0)) for n, offset in offsets)
-    return _static('user', *balls, at=mission.user_enu)
+    if not walks:
+        return _static(USER_MODEL, *balls, at=mission.user_enu)
+    link = _tag('link', _value('gravity', 'false'), *balls, name='link')
+    steered = _system('velocity-control', 'VelocityControl')
+    return _tag(
+        'model', _value('pose', (*mission.user_enu, 0, 0, 0)), link, steered, name=USER_MODEL
+    )
 
 
 def _names(city: City) -> Iterator[ET.Element]:
@@ -159,7 +172,7 @@ def _names(city: City) -> Iterator[ET.Element]:
         if not _NO_NAME.fullmatch(building.name):
             spot = building.footprint.representative_point()
             entry = _tag('relay:building', roof=f'{spot.x:.2f} {spot.y:.2f} {building.height:.2f}')
-            entry.text = _NOT_XML.sub('\ufffd', building.name)
+            entry.text = printable(building.name)
             yield entry
 
 

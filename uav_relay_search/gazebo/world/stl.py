@@ -1,4 +1,4 @@
-"""A whole city as one triangle mesh.
+"""A whole city, or the ground, as one triangle mesh.
 
 Gazebo visits every model, link and shape at each step, so one shape per building would slow it
 in proportion to the city. A single static mesh costs the same at any size.
@@ -8,16 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from uav_relay_search.city.mesh import city_triangles
-from uav_relay_search.city.model import City
+from uav_relay_search.frames import Array
 
-_STL_HEADER = b'Buildings, in metres east, north and up'.ljust(80)
+_STL_HEADER = b'In metres east, north and up'.ljust(80)
 _STL_FACET = np.dtype([('normal', '<f4', 3), ('corners', '<f4', (3, 3)), ('attribute', '<u2')])
 
 
-def city_stl(city: City) -> bytes:
-    """Walls and roofs as binary STL."""
-    corners = city_triangles(city).astype(np.float32)
+def binary_stl(triangles: Array) -> bytes:
+    corners = triangles.astype(np.float32)
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     lengths = np.linalg.norm(normals, axis=1)
     solid = lengths > 0.0

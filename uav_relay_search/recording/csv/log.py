@@ -41,7 +41,7 @@ def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
         frame_id = next(filter(None, map(table.first_cell, header.named(('frame',)))), '')
         position = find_position(path, header, selection, frame_id, mission.user.position is None)
         signals = find_signal_columns(path, header, mission, selection)
-        time = next((header.column(index, SECONDS) for index in header.named(_TIME)), None)
+        time = time_column(header)
         levels = [columns.level for columns in signals.values()]
         numeric = [time, *position.place, position.height, *position.origin, *levels]
         numeric += [column for columns in signals.values() for column in columns.radio.values()]
@@ -60,6 +60,10 @@ def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
         for peer, columns in signals.items()
     }
     return Log(_track(path, body, times, position, mission, remarks), logged, remarks)
+
+
+def time_column(header: Header) -> Column | None:
+    return next((header.column(index, SECONDS) for index in header.named(_TIME)), None)
 
 
 def _track(

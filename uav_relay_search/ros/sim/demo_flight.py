@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 from uav_relay_search.ros.process import ros_context, stop_on_signal
 from uav_relay_search.ros.sim.child import Child, private_ros_args
-from uav_relay_search.ros.sim.simulated_mission import simulated_mission
+from uav_relay_search.ros.sim.simulated_mission import simulated_mission, with_fixes
 from uav_relay_search.ros.sim.simulation import Simulation
 from uav_relay_search.ros.sim.supervision import Watchdog, recording_into
 from uav_relay_search.ros.topics import SIMULATOR
@@ -23,7 +23,7 @@ _SILENT = 'check that loopback is up and not firewalled, or use simulate'
 
 def fly_node(scenario: Scenario, bag: Path | None, progress: Progress) -> tuple[Flight, str | None]:
     """Returns the flight, and what went wrong as the node ended, such as a full disk."""
-    args = private_ros_args()
+    args, scenario = private_ros_args(), with_fixes(scenario)
     with ExitStack() as stack:
         stop = stack.enter_context(stop_on_signal())
         autopilot = stack.enter_context(closing(StandIn(scenario.mission, position=scenario.start)))
@@ -46,7 +46,10 @@ def _fly(simulation: Simulation, log: FlightLog, watchdog: Watchdog, progress: P
             log.add_reading(simulation.t, peer, gain_db, simulation.said.segment(peer))
         watchdog.feed()
         if simulation.phase:
-            log.add_step(simulation.t, simulation.reported, simulation.true, simulation.phase)
+            walker = simulation.radio.model.walker
+            log.add_step(
+                simulation.t, simulation.reported, simulation.true, simulation.phase, walker
+            )
         if simulation.t >= shown + 1:
             shown += 1
             progress(simulation.t, simulation.phase)

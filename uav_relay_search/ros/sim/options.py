@@ -5,20 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from uav_relay_search.mission.parameter import parameter
-from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.routes.sortie import SortieOptions
 
 _SPEEDS = (0.01, 1000.0)
 
 
 @dataclass(frozen=True)
-class SimulatorOptions:
-    mission: str = parameter('', 'The mission file. Default: an example.')
-    namespace: str = parameter('', 'The vehicle, where the mission file holds several.')
-    city: str = parameter('', 'GeoJSON, OSM XML or .osm.pbf. Default: a generated city.')
+class SimulatorOptions(SortieOptions):
     radio_map: str = parameter('', 'A grid of gains (.npz) in place of a city.')
     backhaul_map: str = parameter('', 'Beside radio_map: the gains from the base station.')
-    conditions: str = parameter('field', 'Radio and drift.', choices=tuple(CONDITIONS))
-    seed: int = parameter(0, 'For fading, shadowing and drift.', within=(0, 2**31))
     autopilot: str = parameter(
         'ardupilot', "The stand-in's flight stack.", choices=('ardupilot', 'px4')
     )

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import socket
-from pathlib import Path
+from dataclasses import replace
 
-from uav_relay_search.errors import InputError
-from uav_relay_search.mission import Mission, load_mission
+from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import plain_inputs
 from uav_relay_search.ros.sim.options import SimulatorOptions
-from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
+from uav_relay_search.routes.sortie import load_sortie
+from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
+
+# For a mission in local metres. This is where PX4's own worlds stand.
+DEFAULT_ORIGIN = (47.397971, 8.546164)
 
 
 def free_port() -> int:
@@ -36,15 +38,11 @@ def simulated_mission(mission: Mission, port: int) -> Mission:
 
 
 def scenario_for(options: SimulatorOptions) -> Scenario:
-    if options.city and options.radio_map:
-        raise InputError('city and radio_map: give only one of them')
-    return load_scenario(
-        load_mission(options.mission, options.namespace or None)
-        if options.mission
-        else default_mission(),
-        Path(options.city) if options.city else None,
-        Path(options.radio_map) if options.radio_map else None,
-        CONDITIONS[options.conditions],
-        options.seed,
-        Path(options.backhaul_map) if options.backhaul_map else None,
-    )
+    return with_fixes(load_sortie(options))
+
+
+def with_fixes(scenario: Scenario) -> Scenario:
+    """A walking user's fixes are in degrees, so their mission has to stand somewhere."""
+    if scenario.walk is None or scenario.mission.frame is not None:
+        return scenario
+    return replace(scenario, mission=scenario.mission.anchored(*DEFAULT_ORIGIN))

@@ -8,6 +8,7 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Float32, Int32, String
 
 from uav_relay_search.frames import Vec3
@@ -21,6 +22,7 @@ from uav_relay_search.ros.topics import (
     BACKHAUL_SEGMENT,
     PHASE,
     SEGMENT,
+    USER_FIX,
     output_topic,
     reading_topics,
 )
@@ -31,7 +33,7 @@ from uav_relay_search.simulation.vehicle import Drift
 
 
 class SimulatedRadio:
-    """Publishes each peer's RSSI, best effort, as a radio's driver would."""
+    """Publishes each peer's RSSI, best effort, as a radio's driver would; and a walker's fixes."""
 
     def __init__(self, node: Node, scenario: Scenario, mission: Mission) -> None:
         self.model = scenario.radio()
@@ -40,15 +42,23 @@ class SimulatedRadio:
             peer: node.create_publisher(Float32, topic, qos_profile_sensor_data)
             for peer, topic in reading_topics(mission).items()
         }
+        self._fixes = node.create_publisher(NavSatFix, USER_FIX, qos_profile_sensor_data)
 
     def is_heard(self) -> bool:
-        return all(publisher.get_subscription_count() for publisher in self._publishers.values())
+        return all(p.get_subscription_count() for p in (*self._publishers.values(), self._fixes))
 
     def publish(self, t: float, position: Vec3) -> list[tuple[int, float]]:
         readings = self.model.poll(t, position)
         for peer, gain_db in readings:
             self._publishers[peer].publish(Float32(data=gain_db + self._mission.power_dbm(peer)))
+        if (fix := self.model.fix(t)) is not None and self._mission.frame is not None:
+            self._fixes.publish(fix_message(*self._mission.frame.to_geodetic(*fix)))
         return readings
+
+
+def fix_message(latitude: float, longitude: float) -> NavSatFix:
+    status = NavSatStatus(status=NavSatStatus.STATUS_FIX)
+    return NavSatFix(latitude=latitude, longitude=longitude, status=status)
 
 
 class NodeOutputs(dict[str, Any]):
@@ -86,7 +96,7 @@ class Simulation:
         self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
         self._now_ns = 0
         if scenario.city is not None:
-            show_city(node, scenario.city, mission.mission_frame)
+            show_city(node, scenario.city, scenario.world)
         self._clock = SteppedClock(node, speed, stopped)
 
     @property

@@ -31,7 +31,7 @@ def _run(stop: threading.Event) -> None:
         node = Node(SIMULATOR, context=context)
         options = declare_options(node, SimulatorOptions)
         scenario = scenario_for(options)
-        for note in scenario.city.notes if scenario.city else ():
+        for note in scenario.all_notes:
             node.get_logger().info(note)
         mission = simulated_mission(scenario.mission, options.port)
         stack = PX4 if options.autopilot == 'px4' else ARDUPILOT
