@@ -156,7 +156,7 @@ def _backhaul_notes(scenario: Scenario, flight: Flight) -> list[str]:
 def _outcome(result: dict[str, Any]) -> str:
     flown = f'{result["flown_m"]:,.0f} m and {result["seconds"]:,.0f} s'
     if result['user_walks']:
-        return f'Followed the user for {flown}'
+        return f'Followed the user for {result["seconds"]:,.0f} s'
     if result['phase'] == Phase.HOLD:
         return f'Holding after {flown}'
     return f'No hold: still in {result["phase"]} after {flown}'

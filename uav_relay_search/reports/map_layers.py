@@ -157,10 +157,10 @@ def draw_both_gains(axes: Axes, user: GainMap, base: GainMap) -> None:
         axes.fill([], [], color=colour, lw=0, label=f'gain from the {end}')
 
 
-def draw_ends(axes: Axes, mission: Mission) -> None:
+def draw_ends(axes: Axes, mission: Mission, view: Bounds | None = None) -> None:
     """The base station, the users, and the fence if there is one."""
     fence = Fence(mission).outline
-    if fence is not None:
+    if fence is not None and fence.boundary.intersects(shapely.box(*view or fence.bounds)):
         outline = _path(shapely.get_parts(fence.buffer(0.0)))
         axes.add_patch(PathPatch(outline, fill=False, ec='#d7263d', ls='--', label='fence'))
     if len(mission.users_enu) > 1:

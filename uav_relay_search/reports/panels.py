@@ -48,7 +48,7 @@ def name_segments(axes: Axes, detected: set[int], k_count: int, has_backhaul: bo
     if 1 in detected and has_backhaul:
         colour = layers.segment_colour(1, k_count, 'base station')
         axes.plot([], [], '.', ms=12, mew=0, color=colour, label='in sight of the base station')
-    layers.legend_below(axes, columns=3, markerscale=1.0)
+    layers.legend_below(axes, columns=2, markerscale=1.0)
 
 
 def draw_rates(axes: Axes, rates: Mapping[str, float], link: Link) -> None:

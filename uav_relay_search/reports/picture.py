@@ -120,6 +120,7 @@ def draw_picture(picture: Picture, path: Path) -> None:
         _draw_hops(rows, picture)
         if debrief is not None and strip is not None:
             strip.sharex(rows[0])
+            strip.margins(x=0.0)
             link_layers.draw_link(strip, debrief, _start(picture.track))
         if debrief is not None and has_profiles:
             draw_profiles(
@@ -157,7 +158,7 @@ def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
         own = _during(phase, name)
         label = name.replace('_', ' ') or 'track'
         axes.plot(np.where(own, east, np.nan), north, color=colour, linewidth=2.0, label=label)
-    layers.draw_ends(axes, mission)
+    layers.draw_ends(axes, mission, view)
     if picture.optimum is not None:
         layers.mark(axes, 'best', picture.optimum, 'best point')
     if picture.ceiling is not None:

@@ -87,9 +87,7 @@ class Sequencer:
         nav, track = self._nav, self._knowledge.track
         if math.dist(fix, nav.mission.base_enu[:2]) <= MAX_SPAN:  # Also false for NaN.
             is_waiting = self.explores and not self._has_steered
-            if is_waiting and self._is_away_from(
-                fix
-            ):  # Then the mission's position was only rough.
+            if is_waiting and self._is_away_from(fix):  # The mission's position was rough.
                 track.restart(fix)
                 self._open()
             track.add(fix)

@@ -89,7 +89,7 @@ class FlightLog:
         times, track, world = np.array(self._times), np.array(self._track), self._scenario.world
         steps = [*range(0, len(times) - 1, _SCORED_STRIDE), len(times) - 1]
         rates, merits, *snrs = self._links(steps)
-        held = (0.0, 0.0) if self._scenario.walk is None else (rates.mean(), merits.mean())
+        held = (0.0, 0.0) if self._scenario.walk is None else (rates[:-1].mean(), merits.mean())
         if self._arrival is not None:
             held = self._links(range(at, len(times)))[:2].mean(axis=1)
         return Flight(

@@ -6,10 +6,13 @@ import math
 from collections import deque
 from typing import NamedTuple
 
+import numpy as np
+
 from uav_relay_search.channel.detector import SegmentDetector
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.frames import Vec3
 from uav_relay_search.maps.surface import slant_range
+from uav_relay_search.maps.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.poses import PoseHistory
 
@@ -29,7 +32,7 @@ _DEAD_S, _DEAD_READINGS = 3.0, 4
 # Fading is averaged over this many readings to each side, as far as they lie this near.
 _NEIGHBOURS = 4
 _NEIGHBOUR_M = 2.0
-_STRETCH_M = 10.0
+_STRETCH_M, _CLEAR_GROUND_DB = 10.0, 3.0
 
 
 class Reading(NamedTuple):
@@ -61,6 +64,11 @@ class Receiver:
         self._window: deque[Reading] = deque(maxlen=2 * _NEIGHBOURS + 1)
         self._unsmoothed = 0
         self._stretch: list[Reading] = []
+        self._maps, self._wavelength_m, self._ground_db = (
+            mission.maps,
+            mission.link.wavelength_m,
+            0.0,
+        )
 
     @property
     def was_heard(self) -> bool:
@@ -124,13 +132,18 @@ class Receiver:
 
     def _place(self, t: float, gain_db: float | None) -> None:
         position = self._poses.at(t)
+        if not self._stretch and (terrain := self._maps.terrain) is not None:
+            losses_db = terrain.guesses_db(self.antenna, np.c_[list(position)], self._wavelength_m)
+            self._ground_db = float(ERROR_ODDS @ losses_db[:, 0])
         if gain_db is None:
             reading = Reading(t, position, self.detector.update_silent(), _SILENT_POWER)
         else:
             moved = math.dist(position, self._window[-1].position) if self._window else 0.0
             distance = slant_range(self.antenna, position)
+            # In a town the segments are the buildings' doing, and the hills' loss comes on top.
+            flat_db = gain_db + self._ground_db * (self._maps.buildings is not None)
             segment = self.detector.update(
-                self._learner.model, gain_db, distance, moved, abs(t - self._placed_t)
+                self._learner.model, flat_db, distance, moved, abs(t - self._placed_t)
             )
             reading = Reading(t, position, segment, 10.0 ** (gain_db / 10.0))
         self._placed_t = t
@@ -159,7 +172,8 @@ class Receiver:
         if math.dist(reading.position, stretch[0].position) >= _STRETCH_M:
             powers = [r.power for r in stretch]
             # Where readings are lost below the noise, those that remain flatter the channel.
-            if min(powers) > _SILENT_POWER:
+            # And a hill's loss has no steps, so it would blur the segments.
+            if min(powers) > _SILENT_POWER and self._ground_db < _CLEAR_GROUND_DB:
                 middle = stretch[len(stretch) // 2].position
                 distance = slant_range(self.antenna, middle)
                 self._learner.add(distance, middle[2] - self.antenna[2], powers)
