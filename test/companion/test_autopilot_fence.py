@@ -192,7 +192,7 @@ def test_a_zone_out_of_the_way_ends_no_hold_and_is_kept_out_of_later(make_bench)
     bench.firmware.zones = [zone(bench, False, [c], 30.0) for c in [(8000, 1000), *beside.coords]]
     assert bench.states_over(17) == {'active'}
     assert (bench.search, search.phase) == (search, 'hold')
-    assert not bench.node._driver._supervisor.fence.allows(8000.0, 1000.0, 50.0)
+    assert not bench.node._flight._supervisor.fence.allows(8000.0, 1000.0, 50.0)
 
 
 def test_a_zone_out_of_the_way_counts_once_the_user_moves_there(make_bench):

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import csv
 import json
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 from tqdm import tqdm
 
+from uav_relay_search.frames import Array
+from uav_relay_search.textfile import printable
+
+FLIGHTS_FILE = 'flights.csv'
 Case = TypeVar('Case')
 Result = TypeVar('Result')
 
@@ -33,6 +39,36 @@ class StudyOptions:
     def save(self, name: str, result: object) -> None:
         if self.out is not None:
             (self.out / name).write_text(json.dumps(result, indent=2) + '\n')
+
+    def save_flights(self, rows: Sequence[Mapping[str, object]]) -> None:
+        """A row for each flight, for paired tests."""
+        if self.out is None:
+            return
+        with (self.out / FLIGHTS_FILE).open('w', newline='', encoding='utf-8') as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
+            writer.writeheader()
+            writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
+
+
+def _cell(value: object) -> object:
+    """A city's name must not pass for a spreadsheet's formula."""
+    if not isinstance(value, str):
+        return value
+    return "'" * value.startswith(('=', '+', '-', '@', '\t')) + printable(value)
+
+
+def interval(values: Sequence[float] | Array) -> float | None:
+    """Half the width of the mean's 95% confidence interval, by Student's t."""
+    from scipy.special import stdtrit
+
+    if (count := len(values)) < 2:
+        return None
+    return float(stdtrit(count - 1, 0.975) * np.std(values, ddof=1) / count**0.5)
+
+
+def markdown(lines: Sequence[Sequence[str]]) -> str:
+    rows = [lines[0], ['---'] * len(lines[0]), *lines[1:]]
+    return '\n'.join(f'| {" | ".join(row)} |' for row in rows)
 
 
 def parallel_map(work: Callable[[Case], Result], cases: Sequence[Case], unit: str) -> list[Result]:

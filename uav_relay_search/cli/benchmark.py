@@ -7,16 +7,20 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from uav_relay_search.benchmarks.flight.settings import SETTINGS, STRATEGIES
+from uav_relay_search.benchmarks.flight.settings import SETTINGS
+from uav_relay_search.benchmarks.sortie.settings import SORTIES
+from uav_relay_search.benchmarks.strategies import STRATEGIES, factory
 from uav_relay_search.benchmarks.study import StudyOptions
 from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
 from uav_relay_search.errors import InputError
 
 MAX_USERS = 1_000_000
 _SEVERAL: dict[str, Any] = {'nargs': '+', 'action': 'extend', 'default': []}
+_FLOWN = ('flight', 'sortie')
 STUDIES = {
     'paper': 'paper.study',
     'flight': 'flight.study',
+    'sortie': 'sortie.study',
     'speed': 'speed.study',
     'gazebo': 'gazebo',
 }
@@ -27,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         'Measure, seeded and on all cores.\n\n'
         "  paper   the paper's figures, from our own search code\n"
         '  flight  the rate held by each strategy and by hovering, as a share of the ceiling\n'
+        '  sortie  what a user gets in 15 minutes: standing, walking, with a map, in hills\n'
         '  speed   time and memory\n'
         "  gazebo  how much a city slows Gazebo; needs both autopilots' models"
     )
@@ -47,12 +52,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         '--backhaul-map', help='for flight: fly each --radio-map with these backhauls only', **maps
     )
-    for flag, choices, default in (
-        ('--setting', SETTINGS, 'all that fit the terrain'),
-        ('--strategy', STRATEGIES, 'all, but paper only with eq. (1)'),
-    ):
-        words = f'for flight: of {", ".join(choices)} (default: {default})'
-        parser.add_argument(flag, choices=choices, metavar='NAME', help=words, **_SEVERAL)
+    parser.add_argument(
+        '--setting',
+        choices=[*SETTINGS, *SORTIES],
+        metavar='NAME',
+        help=f'for flight: of {", ".join(SETTINGS)}; for sortie: of {", ".join(SORTIES)} '
+        '(default: all that fit the terrain)',
+        **_SEVERAL,
+    )
+    parser.add_argument(
+        '--strategy',
+        metavar='NAME',
+        help=f'for flight and sortie: of {", ".join(STRATEGIES)}, or your own as MODULE:NAME',
+        **_SEVERAL,
+    )
     parser.add_argument('--seed', type=whole_number, default=0, metavar='N')
     add_output_options(parser)
 
@@ -62,9 +75,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'--users {args.users}: give 1 to {MAX_USERS:,}')
     if args.radio_map and args.study != 'flight':
         raise InputError('--radio-map: only "benchmark flight" flies on maps; use --city')
-    for flag in ('backhaul-map', 'setting', 'strategy'):
-        if getattr(args, flag.replace('-', '_')) and args.study != 'flight':
-            raise InputError(f'--{flag}: only "benchmark flight" takes it; leave it out')
+    for flag, studies in (('backhaul-map', _FLOWN[:1]), ('setting', _FLOWN), ('strategy', _FLOWN)):
+        if getattr(args, flag.replace('-', '_')) and args.study not in studies:
+            takers = ' or '.join(f'"benchmark {study}"' for study in studies)
+            raise InputError(f'--{flag}: only {takers} takes it; leave it out')
+    for name in args.strategy:
+        factory(name)  # Refuse it before the work begins.
     study = importlib.import_module(f'uav_relay_search.benchmarks.{STUDIES[args.study]}')
     out = output_dir(args, study.FILES)
     flights = (args.backhaul_map, args.setting, args.strategy)

@@ -132,6 +132,7 @@ class Sequencer:
         self._deadline = math.inf
         if not is_heard:
             yield from await_signal(self._nav, self._user)
+            self._knowledge.forget()
             self._strategy = self._new_strategy()
         yield from self._serve(searched=is_heard)
 
@@ -190,6 +191,7 @@ class Sequencer:
             is_guess = isinstance(self._strategy, FirstGuess)
             if not is_guess and not (yield from listen_above(nav, self._user)):
                 yield from await_signal(nav, self._user)
+                self._knowledge.forget()
             self._strategy = self._new_strategy()
             self._observe()
 

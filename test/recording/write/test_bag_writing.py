@@ -171,7 +171,7 @@ def test_format_1_opens_for_ever():
     recording = load_recording(FORMAT_1)
     assert recording.warnings == []
     assert recorded_mission(FORMAT_1).base_station.latitude == 55.0
-    assert [len(recording.rows(call)) for call in Call] == [100, 100, 100, 1, 1, 0, 0, 0]
+    assert [len(recording.rows(call)) for call in Call] == [100, 100, 100, 1, 1, 0, 0, 0, 0, 0]
     assert recording.samples.gain_db.tolist() == [-100.0 - i % 7 / 3 for i in range(100)]
     assert recording.samples.position[-1] == pytest.approx([-29.9, -20.0, 50.0])
     assert recording.samples.user_position[-1] == pytest.approx([-300.0, -310.0, 0.0])
@@ -184,7 +184,7 @@ def test_format_2_opens_for_ever():
     """Never write this one again either."""
     recording = load_recording(FORMAT_1.with_name('format_2'))
     assert (recording.warnings, recording.states) == ([], ('standby: not armed', 'active: scout'))
-    assert [len(recording.rows(call)) for call in Call] == [40, 40, 20, 1, 1, 40, 2, 1]
+    assert [len(recording.rows(call)) for call in Call] == [40, 40, 20, 1, 1, 40, 2, 1, 0, 0]
     assert (recording.earlier_missions[0].altitude, recording.flown.altitude) == (60.0, 50.0)
     assert recording.samples.gain_db.tolist() == [-100.0 - i / 3 for i in range(40)]
     assert recording.backhaul_samples.gain_db.tolist() == [-60.0 - i / 3 for i in range(40)]

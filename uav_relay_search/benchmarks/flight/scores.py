@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.benchmarks.flight.settings import SETTINGS, Setting
+from uav_relay_search.benchmarks.strategies import fly_with
+from uav_relay_search.benchmarks.study import interval, markdown
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.relay_search import RelaySearch
-from uav_relay_search.simulation.flight import Flight, fly, hovering_rate
+from uav_relay_search.simulation.flight import hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
 
 Outcome = dict[str, float]
@@ -24,13 +25,14 @@ HOVERS = {
     'hovering midway': ('midway', 0.5),
     'hovering over the base station': ('over the base station', 0.0),
 }
-# Each has a mean and a 5th percentile. The first two are shares of the optimum.
-_SHARES = ('held', 'objective', 'of_ceiling', 'objective_of_ceiling')
+# What each figure is a share of. Each has a mean, its interval, and a 5th percentile.
+SHARES = {
+    'held': "the rate held, over the optimum's, which has no random shadowing; so it can exceed 1",
+    'objective': "the same, by the mission's own objective",
+    'of_ceiling': "the rate held, over the ceiling's, the best in this shadowing, as in tables",
+    'objective_of_ceiling': "the same, by the mission's own objective",
+}
 _MEANS = ('held_rate', 'ceiling_rate', 'flown_per_span', 'seconds', 'span_m', 'altitude')
-
-
-def fly_with(scenario: Scenario, told: Mission, strategy: str) -> Flight:
-    return fly(scenario, RelaySearch(told.updated({'search.strategy': strategy})))
 
 
 def outcomes(scenario: Scenario, told: Mission, strategies: Sequence[str]) -> dict[str, Outcome]:
@@ -56,8 +58,9 @@ def outcomes(scenario: Scenario, told: Mission, strategies: Sequence[str]) -> di
 def summarise(found: Sequence[Outcome]) -> Row:
     values = {key: np.array([outcome[key] for outcome in found]) for key in found[0]}
     row: Row = {'flights': len(found), 'reached_hold': int(values['reached'].sum())}
-    for key in (key for key in _SHARES if key in values):
+    for key in (key for key in SHARES if key in values):
         row[f'{key}_mean'] = float(values[key].mean())
+        row[f'{key}_ci95'] = interval(values[key])
         row[f'{key}_p5'] = float(np.percentile(values[key], 5.0))
     return row | {key: float(values[key].mean()) for key in _MEANS if key in values}
 
@@ -66,7 +69,6 @@ def table(rows: Sequence[Row]) -> str:
     """A line for each strategy. The first of a setting and terrain has the hovering too."""
     hovers = [heading for heading, _ in HOVERS.values()]
     lines = [['setting', 'terrain', 'strategy', 'held', 'flown', 'time', 'in hold', *hovers]]
-    lines.append(['---'] * len(lines[0]))
     for (name, terrain), group in groupby(rows, lambda row: (row['setting'], row['terrain'])):
         schemes = {row['scheme']: row for row in group}
         hovering = [_share(schemes.pop(scheme)) for scheme in HOVERS]
@@ -76,8 +78,9 @@ def table(rows: Sequence[Row]) -> str:
             title = _title(SETTINGS[name], row)
             lines.append([title, terrain, strategy, _share(row), *flown, in_hold, *hovering])
             hovering = [''] * len(HOVERS)
-    return '\n'.join(f'| {" | ".join(line)} |' for line in lines) + (
-        '\n\nHeld and hovering: percent of the ceiling by eq. (7), mean / 5th percentile.\n'
+    return markdown(lines) + (
+        '\n\nHeld and hovering: percent of the ceiling by eq. (7), '
+        'as the mean ± its 95% interval / the 5th percentile.\n'
         "--json also has the shares by each mission's own objective, and of the optimum."
     )
 
@@ -102,4 +105,9 @@ def _title(setting: Setting, row: Row) -> str:
 
 
 def _share(row: Row) -> str:
-    return f'{100 * row["of_ceiling_mean"]:.1f} / {100 * row["of_ceiling_p5"]:.1f}'
+    mean, spread, low = (100 * (row[f'of_ceiling_{key}'] or 0.0) for key in ('mean', 'ci95', 'p5'))
+    return (
+        f'{mean:.1f} ± {spread:.1f} / {low:.1f}'
+        if row['flights'] > 1
+        else f'{mean:.1f} / {low:.1f}'
+    )

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uav_relay_search.benchmarks.flight.cases import Case
+from uav_relay_search.benchmarks.strategies import STRATEGIES
 from uav_relay_search.mission import Mission
 from uav_relay_search.simulation.scenario import Scenario
 
-STRATEGIES = ('scout', 'robust', 'paper')
 # Dense grids, and towns without a straight street.
 TOWNS = ('dense', 'irregular')
 

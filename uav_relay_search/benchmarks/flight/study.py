@@ -9,19 +9,20 @@ from typing import Any
 
 from uav_relay_search.benchmarks.flight import cases
 from uav_relay_search.benchmarks.flight.scores import (
+    SHARES,
     Outcome,
     Row,
-    fly_with,
     outcomes,
     summarise,
     table,
 )
-from uav_relay_search.benchmarks.flight.settings import SETTINGS, STRATEGIES, TOWNS, Setting
-from uav_relay_search.benchmarks.study import StudyOptions, parallel_map
+from uav_relay_search.benchmarks.flight.settings import SETTINGS, TOWNS, Setting
+from uav_relay_search.benchmarks.strategies import STRATEGIES, chosen, fly_with
+from uav_relay_search.benchmarks.study import FLIGHTS_FILE, StudyOptions, parallel_map
 from uav_relay_search.errors import InputError
 from uav_relay_search.simulation.scenario import default_mission, load_scenario
 
-FILES = ('flight.json', 'strategies.png')
+FILES = ('flight.json', 'strategies.png', FLIGHTS_FILE)
 DEFAULT_USERS = 40
 SEEDS_PER_MAP = 5
 
@@ -37,10 +38,15 @@ class Trial:
 def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
     trials = [trial for setting in _settings(options) for trial in _trials(setting, options)]
     groups: dict[Setting, dict[str, list[dict[str, Outcome]]]] = {}
+    flights: list[Row] = []
     for trial, found in zip(trials, parallel_map(_fly, trials, 'case'), strict=True):
-        groups.setdefault(trial.setting, {}).setdefault(trial.terrain, []).append(found)
+        group = groups.setdefault(trial.setting, {}).setdefault(trial.terrain, [])
+        names = {'setting': trial.setting.name, 'terrain': trial.terrain, 'case': len(group)}
+        flights += [{**names, 'strategy': name, **found[name]} for name in trial.strategies]
+        group.append(found)
+    options.save_flights(flights)
     rows = [row for setting, terrains in groups.items() for row in _rows(setting, terrains)]
-    result = {'seed': options.seed, 'rows': rows}
+    result = {'seed': options.seed, 'shares': SHARES, 'rows': rows}
     options.save(FILES[0], result)
     if options.out is not None:
         _draw_example(options, options.out / FILES[1])
@@ -64,7 +70,7 @@ def _settings(options: StudyOptions) -> list[Setting]:
 
 
 def _trials(setting: Setting, options: StudyOptions) -> Iterator[Trial]:
-    strategies = tuple(dict.fromkeys(options.strategies)) or setting.strategies
+    strategies = chosen(options.strategies, setting.strategies)
     if setting.needs_maps:
         for case in _map_cases(setting, options):
             yield Trial(setting, 'radio maps', case, strategies)
@@ -111,6 +117,6 @@ def _draw_example(options: StudyOptions, path: Path) -> None:
     from uav_relay_search.reports.flight_picture import draw_strategies
 
     scenario = load_scenario(default_mission(), seed=options.seed)
-    names = [name for name in STRATEGIES[::-1] if name in (options.strategies or STRATEGIES)]
+    names = chosen(options.strategies, STRATEGIES)[::-1]
     flights = {name: fly_with(scenario, scenario.mission, name) for name in names}
     draw_strategies(scenario, flights, path)

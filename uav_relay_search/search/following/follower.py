@@ -30,6 +30,7 @@ class Follower:
     def __init__(self, nav: Navigator, knowledge: Knowledge, explores: Callable[[], bool]) -> None:
         """Unless it `explores`, a user who stands gets the best place that is known."""
         self._nav, self._track, self._explores = nav, knowledge.track, explores
+        self._forget = knowledge.forget
         self._chooser = Chooser(nav, knowledge)
         self._recent: deque[Sample] = deque(maxlen=1024)
         self._found: Best | None = None
@@ -127,4 +128,6 @@ class Follower:
             flying, due = nav.toward(end), nav.clock + _PLAN_S
             while nav.clock < due or nav.is_routing:
                 yield next(flying)
+        if nav.phase is Phase.NO_SIGNAL:
+            self._forget()
         return True

@@ -44,14 +44,17 @@ class HopKnowledge:
         self.floor_db = noise_dbm - (mission.user_power_dbm, base_dbm)[row]
         self.row, self.learner = row, learner
         self._mission, self._grain = mission, grain_of(mission)
-        # In open country it takes the place of `sight`.
-        self._relief = Relief(self._grain.stride_m) if self._grain is OPEN_COUNTRY else None
         self._is_measured = row == 0 or mission.measures_backhaul
         model = self._model = (SegmentModel.of, SegmentModel.of_backhaul)[row](mission)
         self._shadow = SegmentModel((fmean(model.alpha[1:]),), (fmean(model.log10_beta[1:]),), ())
-        self.patches = Patches(max(model.sigma_db[1:]), self._grain)
         end = (mission.user, mission.base_station)[row]
         self.sight = Sight(mission.altitude, end.enu(mission.frame)[2])
+        self.forget()
+
+    def forget(self) -> None:
+        self.patches = Patches(max(self._model.sigma_db[1:]), self._grain)
+        # In open country it takes the place of `sight`.
+        self._relief = Relief(self._grain.stride_m) if self._grain is OPEN_COUNTRY else None
 
     def add(self, levels: list[Level], at: Vec2, antenna: Vec3, t: float, moved_m: float) -> None:
         """Take a few levels from about one place."""

@@ -40,6 +40,12 @@ class Knowledge:
         if abs(sample.t - batch[0].t) > _BATCH_S or _BATCH_CELLS < cells <= _LEAP_CELLS:
             self._close_batch(clock)
 
+    def forget(self) -> None:
+        """A radio was off, so its silence said nothing of any place."""
+        self.trail.count = 0
+        self.user.forget()
+        self.base.forget()
+
     def look(self, hop: HopKnowledge, user: Vec2, soon: Vec2 | None = None) -> Iterator[None]:
         """Bring one hop's belief of sight up to date. It pauses between pieces of work."""
         mission = self._mission

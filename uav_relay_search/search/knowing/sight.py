@@ -62,6 +62,11 @@ class Sight:
         self.agreement = 0.0
         """The log of how much better the map foretold the last marks than no map did."""
 
+    def begin_anew(self) -> None:
+        """For a search. Without a map it starts even, and so hopes for long reaches at first."""
+        self._prior = self._usual
+        self._from_sides[:] = 1.0 if self._guess is None else self._prior
+
     def guess(self, radii: Array | None) -> None:
         """Take a map's radii, (guesses, BEARINGS) metres; or drop the map."""
         self._guess = None

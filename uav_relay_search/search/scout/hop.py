@@ -40,6 +40,7 @@ class HopBelief:
     def __init__(self, mission: Mission, known: HopKnowledge, antenna: Vec3, centre: Vec2) -> None:
         self.end = np.subtract(antenna[:2], centre).astype(np.float32)[:, None]
         self.known, self.sight = known, known.sight
+        self.sight.begin_anew()
         self._surface, self._antenna = mission.surface, antenna
         self._margin_db, self._floor_db = known.margin_db, known.floor_db
         self._shadow = Shadow(mission.altitude, max(mission.segments.sigma_db[1:]))

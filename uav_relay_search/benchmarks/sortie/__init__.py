@@ -1,0 +1,1 @@
+"""`benchmark sortie`: what a user gets over a quarter of an hour."""

@@ -1,0 +1,137 @@
+"""`benchmark sortie`: each strategy beside two relays that need none, through seeded sorties."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from uav_relay_search.benchmarks.flight import cases
+from uav_relay_search.benchmarks.flight.settings import TOWNS
+from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, SORTIES
+from uav_relay_search.benchmarks.strategies import chosen, fly_with
+from uav_relay_search.benchmarks.study import (
+    FLIGHTS_FILE,
+    StudyOptions,
+    interval,
+    markdown,
+    parallel_map,
+)
+from uav_relay_search.errors import InputError
+from uav_relay_search.simulation.flight import hovering_sortie
+
+FILES = ('sortie.json', FLIGHTS_FILE)
+DEFAULT_USERS = 20
+ABOVE, FIXED = 'above the user', 'best fixed point'
+SHARES = {
+    'delivered': 'the mean rate, over that of a relay which could jump to the best point',
+    'link_up': 'of the time of the sortie',
+}
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class SortieTrial:
+    setting: str
+    terrain: str
+    number: int
+    case: cases.Case | None
+    seed: int
+    strategies: tuple[str, ...]
+
+
+def run(options: StudyOptions) -> tuple[Row, str]:
+    fitting = [name for name, s in SORTIES.items() if not (options.city and s.layout == 'hills')]
+    if unfit := [name for name in options.settings if name not in fitting]:
+        raise InputError(f'--setting {unfit[0]}: does not fit; choose of {", ".join(fitting)}')
+    names = dict.fromkeys(options.settings or fitting)
+    trials = [trial for name in names for trial in _trials(name, options)]
+    flights = [row for rows in parallel_map(_fly, trials, 'sortie') for row in rows]
+    groups: dict[tuple[str, str], list[Row]] = {}
+    for row in flights:
+        groups.setdefault((row['setting'], row['strategy']), []).append(row)
+    rows = [
+        {'setting': name, 'scheme': scheme, **_summary(group)}
+        for (name, scheme), group in groups.items()
+    ]
+    result = {'seed': options.seed, 'shares': SHARES, 'rows': rows}
+    options.save(FILES[0], result)
+    options.save_flights([row for row in flights if row['strategy'] not in (ABOVE, FIXED)])
+    return result, _table(rows)
+
+
+def _trials(name: str, options: StudyOptions) -> Iterator[SortieTrial]:
+    """The kinds of town take turns."""
+    layout, count, seed = SORTIES[name].layout, options.users or DEFAULT_USERS, options.seed
+    terrains: list[cases.Terrain] = [options.city] if options.city else list(TOWNS)
+    drawn: list[list[Any]] = [[None] * count]
+    if layout == 'mast':
+        drawn = [cases.mast_cases(terrain, count, seed, measured=True) for terrain in terrains]
+    elif layout == 'near':
+        drawn = [
+            cases.tripod_cases(terrain, ALTITUDE_M, count, seed, layout) for terrain in terrains
+        ]
+    for number in range(count):
+        case = drawn[number % len(drawn)][number]
+        terrain = 'hills' if case is None else Path(case.terrain).stem
+        strategies = chosen(options.strategies, ['scout'])
+        yield SortieTrial(name, terrain, number, case, seed * count + number, strategies)
+
+
+def _fly(trial: SortieTrial) -> list[Row]:
+    scenario = SORTIES[trial.setting].scenario(trial.case, trial.seed)
+    sorties = {name: fly_with(scenario, scenario.mission, name).sortie for name in trial.strategies}
+    sorties[ABOVE] = hovering_sortie(scenario)
+    sorties[FIXED] = hovering_sortie(scenario, scenario.hindsight.fixed.position[:2])
+    names = {'setting': trial.setting, 'terrain': trial.terrain, 'case': trial.number}
+    ceiling = scenario.hindsight.jumping.rate
+    return [
+        {
+            **names,
+            'strategy': name,
+            'delivered': sortie.delivered_rate / ceiling,
+            **sortie.figures(),
+            'ceiling_rate': ceiling,
+            'span_m': scenario.mission.span,
+        }
+        for name, sortie in sorties.items()
+    ]
+
+
+def _summary(flights: list[Row]) -> Row:
+    row: Row = {'flights': len(flights)}
+    for key in (*SHARES, 'longest_outage_s'):
+        values = [flight[key] for flight in flights]
+        row |= {f'{key}_mean': fmean(values), f'{key}_ci95': interval(values)}
+    return row
+
+
+def _table(rows: list[Row]) -> str:
+    def percent(row: Row, key: str) -> str:
+        spread = row[f'{key}_ci95']
+        return f'{100 * row[f"{key}_mean"]:.0f}' + (
+            '' if spread is None else f' ± {100 * spread:.0f}'
+        )
+
+    others = {(row['setting'], row['scheme']): row for row in rows}
+    lines = [['setting', 'strategy', 'delivered', 'link up', 'longest outage', ABOVE, FIXED]]
+    for row in (row for row in rows if row['scheme'] not in (ABOVE, FIXED)):
+        beside = (others[row['setting'], scheme] for scheme in (ABOVE, FIXED))
+        lines.append(
+            [
+                row['setting'],
+                row['scheme'],
+                *(percent(row, key) for key in SHARES),
+                f'{row["longest_outage_s_mean"]:.0f} s',
+                *(
+                    ' / '.join(f'{100 * other[f"{key}_mean"]:.0f}' for key in SHARES)
+                    for other in beside
+                ),
+            ]
+        )
+    return markdown(lines) + (
+        '\n\nDelivered: percent of the ceiling. Link up: percent of the time. Means, with 95% '
+        'intervals.\nThe last two give both for a relay that is in its place from the start.'
+    )

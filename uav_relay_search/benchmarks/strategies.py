@@ -1,0 +1,76 @@
+"""The algorithms that the flight benchmarks fly: ours by name, and others as MODULE:NAME."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from typing import Any, cast
+
+from uav_relay_search.errors import InputError, JobError
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.relay_search import RelaySearch
+from uav_relay_search.simulation.flight import Flight, fly
+from uav_relay_search.simulation.scenario import Scenario
+
+STRATEGIES = ('scout', 'robust', 'paper')
+# What another's algorithm may leave out.
+_OPTIONAL_CALLS = ('add_backhaul_gain', 'move_user')
+_OPTIONAL_VALUES = ('segment', 'backhaul_segment')
+
+
+def chosen(given: Sequence[str], usual: Sequence[str]) -> tuple[str, ...]:
+    """Another's algorithm flies beside our usual ones, unless some of ours are named too."""
+    ours = () if set(given) & set(STRATEGIES) else usual
+    return tuple(dict.fromkeys([*ours, *given]))
+
+
+def factory(name: str) -> Any:
+    """Return what makes a search from a mission."""
+    if name in STRATEGIES:
+        return lambda mission: RelaySearch(mission.updated({'search.strategy': name}))
+    module, _, attribute = name.partition(':')
+    if not all(word.isidentifier() for word in (*module.split('.'), attribute)):
+        raise InputError(f'--strategy {name}: give {", ".join(STRATEGIES)} or MODULE:NAME')
+    if os.getcwd() not in sys.path:  # As `python -m` has it.
+        sys.path.append(os.getcwd())
+    try:
+        found = getattr(importlib.import_module(module), attribute)
+    except Exception as error:
+        raise InputError(
+            f'--strategy {name}: {_told(error)}; mend it, or put it here or on PYTHONPATH'
+        ) from None
+    if not callable(found):
+        raise InputError(f'--strategy {name}: cannot be called; name a class or a function')
+    return found
+
+
+def fly_with(scenario: Scenario, told: Mission, strategy: str) -> Flight:
+    if strategy in STRATEGIES:
+        return fly(scenario, factory(strategy)(told))
+    try:
+        return fly(scenario, cast(RelaySearch, _Guest(factory(strategy)(told))))
+    except Exception as error:
+        raise JobError(
+            f'--strategy {strategy}: {_told(error)}; see docs/own_algorithm.md'
+        ) from None
+
+
+class _Guest:
+    def __init__(self, search: Any) -> None:
+        self._search = search
+
+    def __getattr__(self, name: str) -> Any:
+        if name in _OPTIONAL_CALLS:
+            return getattr(self._search, name, lambda *_: None)
+        if name in _OPTIONAL_VALUES:
+            return getattr(self._search, name, None)
+        return getattr(self._search, name)
+
+
+def _told(error: Exception) -> str:
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    is_theirs = os.path.isfile(last.filename) and last.filename != __file__
+    return f'{type(error).__name__}: {error}' + f' ({last.filename}:{last.lineno})' * is_theirs
