@@ -1,5 +1,5 @@
 # A mission is an ordinary ROS 2 parameter file. Only the two positions are required; the other
-# values here are the defaults, but for battery_action. docs/parameters.md lists every key.
+# values here are the defaults, but for the fence and the battery. docs/parameters.md lists every key.
 relay_search:
   ros__parameters:
     altitude: 50.0                       # metres above the take-off point; must clear every roof
@@ -30,13 +30,18 @@ relay_search:
       speed: 10.0                        # m/s; stay under what the airframe can really fly
       # time_limit: 300.0                # seconds, then it goes to the best point so far
 
-    # fence:                             # the autopilot's own fence is kept as well
-    #   radius: 1200.0                   # about the base station; or east and north corners
-    #   plan: site.plan                  # the fence that you drew in QGroundControl
-    #   margin: 60.0                     # `check` tells how far the vehicle may run on
+    fence:                               # the autopilot's own fence is kept as well
+      radius: 1200.0                     # about the base station; or east and north corners
+      margin: 55.0                       # `check` tells how far the vehicle may run on
+      # plan: site.plan                  # the fence that you drew in QGroundControl
+
+    # map:                               # a first guess for the search, and all that `plan` has
+    #   terrain: hills.tif
+    #   buildings: town.osm
 
     safety:
       battery_action: return             # ask the autopilot to fly home in time; or hover
+      endurance: 1800.0                  # seconds on one battery; give your own
 
     signal:
       topic: rssi                        # std_msgs/Float32 in dBm, unless type and field are set

@@ -29,9 +29,13 @@ relay_search:
     search:
       speed: 5.0                   # with one reading a second, that is one every 5 m
 
+    safety:
+      endurance: 1800.0            # seconds on one battery; give your own
+      battery_action: return
+
     fence:
       radius: 450.0
-      margin: 15.0
+      margin: 25.0
 
     # A router must keep RADIO_STATUS away from the autopilot, or that slows its telemetry. See
     # "Sharing the link with a radio" in docs/radios.md.

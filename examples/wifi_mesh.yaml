@@ -32,9 +32,13 @@ relay_search:
       interface: mesh0
       address: "02:00:00:00:02:00" # the base station's
 
+    safety:
+      endurance: 1800.0            # seconds on one battery; give your own
+      battery_action: return
+
     fence:
       radius: 450.0
-      margin: 35.0
+      margin: 55.0
 
     autopilot:
       url: udpin:127.0.0.1:14540

@@ -20,6 +20,7 @@ LAYERS = [
     {'cli'},
     {'benchmarks'},
     {'gazebo', 'replay', 'calibration', 'preflight'},
+    {'planning'},
     {'reports'},
     {'ros'},
     {'routes'},

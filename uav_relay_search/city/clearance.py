@@ -65,7 +65,13 @@ def search_area(mission: Mission) -> shapely.Geometry:
         return disc
     base, user = mission.base_enu[:2], mission.user_enu[:2]
     way_out = shapely.LineString([base, *fence.route(base, user)]).buffer(WIDENING_M)
-    return (_with_detours(disc, fence) | way_out) & fence.outline
+    return (_with_detours(disc, fence) | way_out) & flown_outline(mission, fence)
+
+
+def flown_outline(mission: Mission, fence: Fence) -> shapely.Geometry:
+    """A little inside the fence where that is cut around a map's towers, so as to touch none."""
+    assert fence.outline is not None
+    return fence.outline.buffer(-0.5) if mission.maps.buildings is not None else fence.outline
 
 
 def _with_detours(disc: shapely.Geometry, fence: Fence) -> shapely.Geometry:

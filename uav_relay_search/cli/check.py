@@ -17,14 +17,14 @@ from uav_relay_search.preflight.summary import summary
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Check clearance, the fence, the link budget, the backhaul and the longest flight.\n'
-        'With --city, compare altitudes.\n'
+        'Check clearance, the fence, the link budget, the way home and the time on station.\n'
+        'With a city, compare altitudes.\n'
         'Exits with 1 if there is a problem; warnings and "Not cleared" do not fail.'
     )
     parser.epilog = 'example: uav-relay-search check mission.yaml --city city.geojson'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
-    add_city_option(parser)
+    add_city_option(parser, "{} (default: the mission's map.buildings)")
     parser.add_argument(
         '--fence', type=Path, metavar='FILE', help='add the fence of a QGroundControl .plan'
     )
@@ -38,8 +38,8 @@ def run(args: argparse.Namespace) -> int:
         if args.fence is not None:
             mission = mission.updated({'fence.plan': str(args.fence)})
         # A city would lend the mission an origin, and hide what is wrong with its positions.
-        if args.city is not None and not position_problems(mission):
-            city, mission = load_city(args.city, mission)
+        if (source := args.city or mission.map.buildings) and not position_problems(mission):
+            city, mission = load_city(source, mission)
         found = check_mission(mission, city)
     except ParameterError as error:
         raise InputError(f'{args.mission}: {error}') from None

@@ -16,13 +16,14 @@ PROGRAM = 'uav-relay-search'
 COMMANDS = {
     'demo': 'fly the real node over DDS and MAVLink, in the embedded simulator',
     'simulate': 'fly the same in one process, without ROS',
+    'plan': 'say from a map where to hover, how well it will work, and for how long',
     'check': 'check a mission before flight',
     'listen': "show what the mission's radios hear, and what to mend",
     'gazebo': 'fly the real node in Gazebo, with no autopilot to build',
     'world': 'write a Gazebo world',
     'replay': 'evaluate a bag, tlog or CSV log',
     'calibrate': "fit the radio's segments to a recording",
-    'benchmark': "measure the paper's figures, held rates or speed",
+    'benchmark': "measure the paper's figures, held rates, sorties or speed",
 }
 _INTERRUPTED = 130
 
@@ -30,7 +31,7 @@ _INTERRUPTED = 130
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
-        description='Find the best spot for a flying radio relay among buildings.',
+        description='Find the best spot for a flying radio relay among buildings and hills.',
         epilog=f'example: {PROGRAM} demo --out flight',
     )
     parser.add_argument('--version', action='version', version=f'{PROGRAM} {__version__}')

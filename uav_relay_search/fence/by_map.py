@@ -78,6 +78,12 @@ class Needs(NamedTuple):
         returns_at = max(min(safety.return_height, ceiling - _UNDER_CEILING_M), 0.0)
         return np.asarray((self.ceiling <= ceiling) & (self.return_height <= returns_at))
 
+    def ceiling_for(self, nodes: Array) -> float:
+        """The lowest under which these nodes can be flown to, and returned from."""
+        return float(
+            np.maximum(self.ceiling, self.return_height + _UNDER_CEILING_M)[nodes].max(initial=0.0)
+        )
+
     def shape(self, allowed: Array) -> shapely.Geometry:
         """A polygon of few corners, within the cells whose four nodes are all allowed."""
         cells = allowed[1:, 1:] & allowed[1:, :-1] & allowed[:-1, 1:] & allowed[:-1, :-1]

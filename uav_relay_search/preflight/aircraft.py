@@ -8,9 +8,14 @@ import numpy as np
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
+from uav_relay_search.planning.endurance import climb_s, on_station_s, straight_s
+from uav_relay_search.planning.outlook import best_prospect
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.radios.scales import scale_of
+from uav_relay_search.search.following.follower import LONGEST_LOOK_S
 from uav_relay_search.search.paper.algorithm1 import length_bound
+from uav_relay_search.search.paper.strategy import branch_speed
+from uav_relay_search.search.robust.explorer import sweeping_speed
 from uav_relay_search.search.scout import strategy as scout
 
 # An autopilot set up as docs/first-flight.md says flies on this long after the last setpoint.
@@ -19,11 +24,13 @@ _SETPOINT_TIMEOUT_S = 1.0
 _BRAKING, _JERK = 2.5, 5.0
 # The search slows for corners and for its radio, and stops to listen.
 _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP, _LISTENING_S = 0.7, 7.0, 90.0
+_SEARCH_SPEEDS = {'scout': scout.scouting_speed, 'robust': sweeping_speed, 'paper': branch_speed}
+_SHORT_STAY_S = 300.0
 
 
 def check_aircraft(found: Preflight, mission: Mission, fence: Fence) -> None:
     _check_fence(found, mission, fence)
-    _check_duration(found, mission)
+    _check_duration(found, mission, fence)
     if mission.safety.endurance is None:
         found.warnings.append('whether the battery lasts is not checked; set safety.endurance')
     if mission.safety.battery_action != 'return':
@@ -86,22 +93,25 @@ def longest_flight_m(mission: Mission) -> float:
 
 def _mean_speed(mission: Mission) -> float:
     speeds = [mission.search.speed * _MEAN_SPEED_SHARE, _MEAN_SPEED_CAP]
-    if mission.search.strategy == 'scout':
-        # Only a telemetry radio's rate is known before it is heard.
-        radios = [hop for hop in (mission.signal, mission.backhaul) if hop.source == 'mavlink']
-        speeds += [scout.scouting_speed(mission, scale_of(hop).period_s) for hop in radios]
-    return min(speeds)
+    # Only a telemetry radio's rate is known before it is heard.
+    radios = [hop for hop in (mission.signal, mission.backhaul) if hop.source == 'mavlink']
+    speed_of = _SEARCH_SPEEDS[mission.search.strategy]
+    return min(speeds + [speed_of(mission, scale_of(hop).period_s) for hop in radios])
 
 
-def _check_duration(found: Preflight, mission: Mission) -> None:
+def _check_duration(found: Preflight, mission: Mission, fence: Fence) -> None:
     search, safety = mission.search, mission.safety
     metres = longest_flight_m(mission)
     seconds = metres / _mean_speed(mission) + _LISTENING_S
+    if search.strategy == 'scout' and mission.maps.terrain is not None:
+        # It makes for the map's best, which may lie beyond the user, and looks around there.
+        seconds = 1.5 * straight_s(mission, mission.user_enu[:2]) + LONGEST_LOOK_S
+        metres = seconds * search.speed
     if search.time_limit is not None:
         metres = min(metres, search.time_limit * search.speed + mission.span)
         last_leg = mission.span / search.speed + search.speed / search.acceleration
         seconds = min(seconds, search.time_limit + last_leg)
-    seconds += mission.altitude / min(safety.climb_speed, search.speed)
+    seconds += climb_s(mission)
     found.figures.update(longest_flight_m=metres, longest_flight_s=seconds)
     if safety.endurance is None:
         return
@@ -110,4 +120,15 @@ def _check_duration(found: Preflight, mission: Mission) -> None:
         found.problems.append(
             f'the flight may take {seconds:.0f} s, but the battery reaches safety.battery_stop '
             f'after {usable:.0f} s; set search.time_limit'
+        )
+    # Without a map, the best point may be anywhere up to above the user.
+    planned = best_prospect(mission) if mission.maps[:2] != (None, None) else None
+    point = planned.point if planned else fence.nearest(*mission.user_enu[:2])
+    station_s = on_station_s(mission, point) or 0.0
+    found.figures['on_station_s'] = max(station_s, 0.0)
+    if station_s < _SHORT_STAY_S:
+        left = f'only {station_s / 60.0:.1f} minutes' if station_s > 0.0 else 'nothing'
+        (found.warnings if station_s > 0.0 else found.problems).append(
+            f'the climb, a usual search, the way home and the reserve leave {left} on station; '
+            'take off nearer the user, or fit a larger battery'
         )

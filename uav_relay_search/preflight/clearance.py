@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from uav_relay_search.city.clearance import (
     ROOF_CLEARANCE_M,
     city_problems,
+    flown_outline,
+    indoor_users,
     place,
     search_area,
+    search_disc,
     tall_buildings,
 )
 from uav_relay_search.city.coverage import blank
@@ -28,10 +31,17 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
             f'the altitude is above {_USUAL_CEILING_M:g} m, which needs a permit in many countries'
         )
     if city is None:
-        found.cannot_clear('no map was given', 'nothing avoids obstacles; add --city')
+        if mission.maps.terrain is None:
+            found.cannot_clear('no map was given', 'nothing avoids obstacles; add --city')
+        else:
+            found.cannot_clear(
+                'only the ground is mapped', 'nothing avoids buildings or masts; set map.buildings'
+            )
         return
     found.problems += city_problems(city, mission)
     found.notes += city.notes
+    if mission.map.buildings:
+        _describe_the_map(found, mission, city)
     if city.placed_the_mission:
         found.cannot_clear(
             'the mission has no place on the map',
@@ -55,7 +65,14 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
             f'the tallest roof is only {clearance:.1f} m below the vehicle; raise the altitude'
         )
     if fence.is_bounded:
-        found.warnings += _rest_of_the_fence(mission, city, fence.outline, area)
+        found.warnings += _rest_of_the_fence(mission, city, flown_outline(mission, fence), area)
+
+
+def _describe_the_map(found: Preflight, mission: Mission, city: City) -> None:
+    found.warnings += indoor_users(city, mission)
+    heights = city.heights[city.touching(search_disc(mission))]
+    if towers := np.count_nonzero(heights > mission.altitude - ROOF_CLEARANCE_M):
+        found.notes.append(f'the flight keeps out of {towers:,} shapes that reach its altitude')
 
 
 def _check_coverage(found: Preflight, mission: Mission, city: City, area: shapely.Geometry) -> None:

@@ -7,14 +7,16 @@ import math
 import numpy as np
 
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.channel.objective import LinkBudget, capacity
+from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.channel.sortie import margin_db
 from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, backhaul_warnings, search_area
 from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.mission.inputs import BACKHAUL, Signal
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.preflight.findings import Preflight
+from uav_relay_search.radios.scales import field_of, scale_of
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario
 
@@ -23,9 +25,21 @@ _ALTITUDES_M = (30.0, 50.0, 80.0, 100.0, 120.0)
 
 def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
     _check_budget(found, mission, fence, city)
+    if _is_one_sender(mission.signal, mission.backhaul):
+        found.problems.append(
+            "the user's radio and the base station's report as one sender, so their levels cannot "
+            "be told apart, and a SiK radio's id is fixed; set signal.system_id and "
+            'backhaul.system_id to different ids, or bring one level in on a topic'
+        )
     found.warnings += backhaul_warnings(city, mission)
     if city is not None:
         found.rate_by_altitude = _rate_by_altitude(mission, city)
+
+
+def _is_one_sender(*hops: Signal) -> bool:
+    senders = {(s.source, s.system_id or scale_of(s).system_id, field_of(s)) for s in hops}
+    components = {signal.component_id for signal in hops} - {None}
+    return len(senders) == 1 and hops[0].source == 'mavlink' and len(components) < 2
 
 
 def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
@@ -43,11 +57,14 @@ def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City |
         backhaul = budget.measured_backhaul_snr(backhaul_db)
         above_user = budget.rate_of(backhaul, budget.user_snr(gain_db[0]))
     found.figures['rate_above_user'] = float(above_user)
-    best = found.figures['rate_in_open_country'] = float(rates.max())
-    if best < capacity(1.0):
+    found.figures['rate_in_open_country'] = float(rates.max())
+    snr = np.minimum(budget.backhaul_snr(east, north), budget.user_snr(gain_db))
+    spare_db = found.figures['best_margin_db'] = float(margin_db(mission, snr).max())
+    if spare_db < 0.0:
+        limit = 'noise' if mission.link.sensitivity_dbm is None else 'sensitivity'
         found.problems.append(
             'the link budget does not close: even with line of sight, one hop is always below '
-            f'the noise ({best:.2f} bit/s/Hz); check the powers and link.noise_dbm'
+            f'the {limit}, by {-spare_db:.0f} dB; check the powers and link.{limit}_dbm'
         )
 
 

@@ -6,11 +6,15 @@ from uav_relay_search.preflight.findings import Preflight
 
 _FIGURES = {
     'clearance_m': ('clearance over the tallest roof', '{:.1f} m'),
+    'base_ground': ('ground at the base station', '{:,.0f} m'),
+    'user_ground': ('ground at the user', '{:,.0f} m'),
     'stopping_distance_m': ('run-on if the node dies', '{:.0f} m'),
     'rate_above_user': ('rate nearest the user', None),
     'rate_in_open_country': ('best rate without buildings', None),
+    'best_margin_db': ('which leaves each hop', '{:.0f} dB to spare'),
     'longest_flight_m': ('longest flight', '{:,.0f} m'),
     'longest_flight_s': ('which takes, with the climb', '{:,.0f} s'),
+    'on_station_s': ('on station after a usual search', '{:,.0f} s'),
 }
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from uav_relay_search.mavlink.vehicle_state import Request, VehicleState
+from uav_relay_search.frames import Vec3
+from uav_relay_search.mavlink.vehicle_state import Request, VehicleState, WayHome
 from uav_relay_search.mission.aircraft import Safety
 from uav_relay_search.safety.gauge import LASTING, Charge, Drain, is_too_low_for
 
@@ -17,9 +18,11 @@ _ASKING = 10.0
 
 
 def seconds_home(vehicle: VehicleState) -> float:
-    if vehicle.position is None:
-        return 0.0
-    (east, north, up), (home, speed, height, home_up) = vehicle.position, vehicle.way_home
+    return 0.0 if vehicle.position is None else seconds_from(vehicle.position, vehicle.way_home)
+
+
+def seconds_from(position: Vec3, way_home: WayHome) -> float:
+    (east, north, up), (home, speed, height, home_up) = position, way_home
     up -= home_up
     top = max(up, height or 0.0)
     cruise = math.dist((east, north), home or (east, north)) / min(speed or _CRUISE, _CRUISE)

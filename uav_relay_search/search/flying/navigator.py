@@ -29,6 +29,8 @@ Plan: TypeAlias = Generator[Vec2, None, _Result]
 STILL: Vec2 = (0.0, 0.0)
 PIECE_S = 0.05
 _MIN_SPEED = 1.0
+# A radio slower than this is flown as if it gave a reading this often.
+_SLOW_RADIO_S, _HURRIED_S = 1.5, 0.6
 _LEVEL_M = 2.0  # A plan sets off this near the flight surface.
 _FENCE_STEP_M = 8.0
 # In the units of `Work`: what one step may spend on a way, and what it takes to place a point.
@@ -38,6 +40,11 @@ _ARRIVED_M = 0.5
 # Wind or a poor fix may keep the vehicle from ever coming nearer than this.
 _NEAR_ENOUGH_M = 5.0
 _SETTLE_S = 3.0
+
+
+def reading_speed(spacing: float, period: float, best_period: float = 0.0) -> float:
+    """At which readings come `spacing` metres apart, unless that would eat the battery."""
+    return max(spacing / (_HURRIED_S if best_period > _SLOW_RADIO_S else period), _MIN_SPEED)
 
 
 class Navigator:
@@ -102,8 +109,8 @@ class Navigator:
         return self._guidance.stopping_point()
 
     def speed_for(self, spacing: float) -> float:
-        """The speed at which readings come `spacing` metres apart."""
-        return max(spacing / self.listener.period, _MIN_SPEED)
+        listener = self.listener
+        return reading_speed(spacing, listener.period, listener.best_period)
 
     def seconds_to(self, points: Array) -> Array:
         """About how long it takes to come to rest at each of (2, n) points, in a straight line."""

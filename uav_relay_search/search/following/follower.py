@@ -17,6 +17,7 @@ from uav_relay_search.search.outputs import Best, Note, Phase
 _PLAN_S = 0.8
 # Once the user stands and the vehicle has arrived, it looks around for so long, and ever less.
 _CURIOUS_S, _WEARY_S = 120.0, 60.0
+LONGEST_LOOK_S = 2.0 * _CURIOUS_S
 _SETTLED_S, _ARRIVED_M = 8.0, 2.0
 # The link is poor below this share of what was found, over this long and this many readings.
 _POOR, _MEAN_S, _MEAN_READINGS = 0.75, 6.0, 6
@@ -105,7 +106,7 @@ class Follower:
         here = Best(nav.mission.surface.over(goal), self._merit())
         patience_s = max(_SETTLED_S, _MEAN_READINGS * nav.listener.best_period)
         is_done = track.standing_s >= MOST_STANDING_S or self._curiosity() == 0.0
-        is_done = is_done and (stayed_s > patience_s or self._curious_s > 2.0 * _CURIOUS_S)
+        is_done = is_done and (stayed_s > patience_s or self._curious_s > LONGEST_LOOK_S)
         if is_done or (stayed_s > 0.0 and (self._found is None or here.rate > self._found.rate)):
             self._found = here
         return is_done and stayed_s > 0.0

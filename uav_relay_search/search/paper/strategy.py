@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.flying.navigator import STILL, Navigator, Plan
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.flying.navigator import STILL, Navigator, Plan, reading_speed
 from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
@@ -13,6 +14,11 @@ from uav_relay_search.search.paper.algorithm1 import Algorithm1, Leg, Sighting
 
 # A branch may turn at any step; from faster flight the way back would be longer than this.
 _OVERSHOOT_STEPS = 1.5
+
+
+def branch_speed(mission: Mission, period: float) -> float:
+    """For a radio that gives a reading every `period` seconds."""
+    return min(reading_speed(mission.search.step, period, period), mission.search.speed)
 
 
 class PaperStrategy:

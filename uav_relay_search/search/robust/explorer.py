@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.flying.navigator import Navigator, Plan
+from uav_relay_search.mission import Mission
+from uav_relay_search.search.flying.navigator import Navigator, Plan, reading_speed
 from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.robust.prospects import EXCESS_DB, MARGIN, Prospects
@@ -25,6 +26,11 @@ _MIN_WIDTH_M = 5.0
 _ADVANCE = 0.03
 _BACKTRACK_M = 28.0
 _MAX_FUTILE_CHASES = 2
+
+
+def sweeping_speed(mission: Mission, period: float) -> float:
+    """For a radio that gives a reading every `period` seconds."""
+    return min(reading_speed(_SWEEP_SPACING_M, period, period), mission.search.speed)
 
 
 class Explorer:

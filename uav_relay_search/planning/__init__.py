@@ -1,0 +1,1 @@
+"""`plan`: what a mission's map says of the flight, the day before."""
