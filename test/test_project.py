@@ -101,10 +101,8 @@ def test_the_parameter_reference_is_current():
 
 def test_the_example_mission_holds_the_defaults():
     example = uav_relay_search.load_mission(ROOT / 'config' / 'mission.yaml')
-    assert (
-        example.updated({'link.frequency_mhz': None, 'safety.battery_action': None})
-        == default_mission()
-    )
+    own = ('fence.radius', 'fence.margin', 'safety.endurance', 'safety.battery_action')
+    assert example.updated(dict.fromkeys(('link.frequency_mhz', *own))) == default_mission()
 
 
 def test_links_in_the_docs_lead_somewhere():

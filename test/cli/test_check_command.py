@@ -60,8 +60,16 @@ def test_each_problem_is_found_alone(make_mission, changes, words):
 
 
 def test_a_time_limit_cures_a_short_battery(make_mission):
+    mission = make_mission(safety={'endurance': 800})
+    assert 'search.time_limit' in check_mission(mission, None).problems[0]
+    found = check_mission(mission.updated({'search.time_limit': 100}), None)
+    assert found.problems == []
+    assert any('leave only 3.' in warning for warning in found.warnings)
+
+
+def test_no_time_limit_cures_a_battery_that_lasts_only_there_and_back(make_mission):
     mission = make_mission(safety={'endurance': 300}, search={'time_limit': 100})
-    assert check_mission(mission, None).problems == []
+    assert 'leave nothing on station' in check_mission(mission, None).problems[0]
 
 
 def test_what_could_not_be_checked_is_said(make_mission):

@@ -207,6 +207,7 @@ def test_a_zone_out_of_the_way_counts_once_the_user_moves_there(make_bench):
         bench.publish(UserFix(bench.t, *bench.node.mission.frame.to_geodetic(east, 1000.0), None))
         bench.run(1)
         points.append(bench.vehicle.position[:2])
+    points += track(bench, 150).coords
     assert (bench.status.state, points[-1][0] < 520) == ('active', True)
     assert shapely.LineString(points).distance(shapely.Point(560, 1000)) > 35
 

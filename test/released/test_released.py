@@ -17,6 +17,7 @@ from uav_relay_search.cli.main import main
 from uav_relay_search.errors import InputError
 from uav_relay_search.gazebo.settings import RadioSettings
 from uav_relay_search.mission import mission_to_dict, parameters
+from uav_relay_search.routes.sortie import SortieOptions
 
 ROOT = Path(__file__).resolve().parents[2]
 MISSION_1 = FOLDER / 'mission_1.yaml'
@@ -150,6 +151,8 @@ def test_a_launch_file_keeps_its_arguments(name):
     nodes = list(ast.walk(ast.parse((ROOT / 'launch' / f'{name}.launch.py').read_text())))
     words = {node.value for node in nodes if isinstance(node, ast.Constant)}
     words |= {node.target.id for node in nodes if isinstance(node, ast.AnnAssign)}
+    if any(isinstance(node, ast.Name) and node.id == 'SortieOptions' for node in nodes):
+        words |= set(SortieOptions.__annotations__)
     assert set(LAUNCH_ARGUMENTS[name].split()) <= words
 
 

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         replayed = replay(recording, bar.update)
     result = report(replayed, city, out)
     print_warnings(result['warnings'])
-    emit(args, result, summary(result, recording.mission))
+    emit(args, result, summary(result, recording.mission.link))
     return 0
 
 

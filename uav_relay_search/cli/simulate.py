@@ -71,7 +71,7 @@ def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
     with progress(None, ' simulated s') as bar:
         flight, problem = flyer(scenario, bag, partial(_show, bar))
     result = report(scenario, flight, out)
-    text = summary(result, scenario.mission)
+    text = summary(result, scenario.mission.link)
     if out is not None:
         text += f'\nWrote {", ".join(file_names(scenario))} to {out}'
     emit(args, result, text)

@@ -12,7 +12,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.planning.plan import verdict
 from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports import panels
-from uav_relay_search.reports.exports import Feature, point
+from uav_relay_search.reports.exports import Placemark, point
 from uav_relay_search.reports.picture import add_title, figure
 from uav_relay_search.simulation.walk import Walk
 
@@ -24,7 +24,7 @@ _COLOURS = {
 }
 
 
-def features(mission: Mission, result: dict[str, Any], walk: Walk | None) -> list[Feature]:
+def features(mission: Mission, result: dict[str, Any], walk: Walk | None) -> list[Placemark]:
     """The route's stretches come last."""
     relay = result['position']
     found = [
@@ -32,7 +32,7 @@ def features(mission: Mission, result: dict[str, Any], walk: Walk | None) -> lis
         point('base station', mission.base_enu, mission),
         point('user', mission.user_enu, mission),
         *(
-            Feature([end, relay], {'name': f'{hop} hop', 'margin_db': result['margin_db'][hop]})
+            Placemark([end, relay], {'name': f'{hop} hop', 'margin_db': result['margin_db'][hop]})
             for hop, end in (('user', mission.user_enu), ('backhaul', mission.base_enu))
         ),
     ]
@@ -42,7 +42,7 @@ def features(mission: Mission, result: dict[str, Any], walk: Walk | None) -> lis
         metres = [first, *way.times[(way.times > first) & (way.times < last)], last]
         line = [mission.antenna_at(way.at(along)) for along in metres]
         found.append(
-            Feature(line, {'name': stretch['verdict'], **stretch}, _COLOURS[stretch['verdict']])
+            Placemark(line, {'name': stretch['verdict'], **stretch}, _COLOURS[stretch['verdict']])
         )
     return found
 
@@ -51,7 +51,7 @@ def draw_plan(
     mission: Mission,
     result: dict[str, Any],
     worths: layers.GainMap,
-    drawn: list[Feature],
+    drawn: list[Placemark],
     path: Path,
 ) -> None:
     east, north, worth = worths

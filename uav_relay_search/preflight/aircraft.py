@@ -126,7 +126,7 @@ def _check_duration(found: Preflight, mission: Mission, fence: Fence) -> None:
     point = planned.point if planned else fence.nearest(*mission.user_enu[:2])
     station_s = on_station_s(mission, point) or 0.0
     found.figures['on_station_s'] = max(station_s, 0.0)
-    if station_s < _SHORT_STAY_S:
+    if station_s < _SHORT_STAY_S and seconds <= usable:
         left = f'only {station_s / 60.0:.1f} minutes' if station_s > 0.0 else 'nothing'
         (found.warnings if station_s > 0.0 else found.problems).append(
             f'the climb, a usual search, the way home and the reserve leave {left} on station; '

@@ -25,7 +25,7 @@ from uav_relay_search.replay.rates import (
 )
 from uav_relay_search.replay.rerun import Replay
 from uav_relay_search.reports.debrief import Debrief
-from uav_relay_search.reports.exports import Feature, export, export_names
+from uav_relay_search.reports.exports import Placemark, export, export_names
 from uav_relay_search.reports.flight_report import FORMAT_VERSION, located
 from uav_relay_search.simulation.scenario import Scenario
 
@@ -77,7 +77,7 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
         samples_file.write_samples(out, [samples], replay.segments, recording.backhaul_samples)
-        features = [Feature(told.vehicle, {'name': 'relay'}), *told.features()]
+        features = [Placemark(told.vehicle, {'name': 'relay'}), *told.features()]
         export(out / 'track', recording.path.resolve().name, features, mission)
         _draw(replay, city, result, told, out / 'report.png')
     return result

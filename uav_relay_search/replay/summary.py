@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from uav_relay_search.mission import Mission
 from uav_relay_search.mission.channel import Link
 from uav_relay_search.reports.debrief import link_rows
 from uav_relay_search.reports.flight_report import place_text
@@ -14,13 +13,14 @@ _POOR_FIT_DB = 10.0
 _MOST_STATES = 12
 
 
-def summary(result: dict[str, Any], mission: Mission) -> str:
+def summary(result: dict[str, Any], link: Link | None = None) -> str:
+    link = link or Link()
     head = (
         f'{result["samples"]:,} readings of {result["signal"]} in {result["seconds"]:,.0f} s, '
         f'placed by {result["pose"]}'
     )
-    rows = [*_readings(result), *_backhaul(result['backhaul']), *_rates(result, mission.link)]
-    rows += link_rows(result, mission)
+    rows = [*_readings(result), *_backhaul(result['backhaul']), *_rates(result, link)]
+    rows += link_rows(result, link)
     rows += [*_states(result['states']), *_decisions(result)]
     notes = [f'note: {note}' for note in result['notes']]
     return '\n'.join([*notes, head, *(f'  {label:<16}{text}' for label, text in rows)])

@@ -10,7 +10,8 @@ import numpy as np
 from uav_relay_search.channel.sortie import Outage, Sortie
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
-from uav_relay_search.reports.exports import Feature, point
+from uav_relay_search.mission.channel import Link
+from uav_relay_search.reports.exports import Placemark, point
 
 HOP_NAMES = {'user': "the user's hop", 'backhaul': 'the backhaul', 'both': 'both hops'}
 DOWN_COLOUR = '#d7263d'
@@ -46,18 +47,20 @@ class Debrief(NamedTuple):
             'outages': [self._described(outage) for outage, _ in self.outages()],
         }
 
-    def features(self) -> list[Feature]:
+    def features(self) -> list[Placemark]:
         mission = self.mission
         found = [
             point('base station', mission.base_enu, mission),
             point('user', self.user[0], mission),
         ]
         if self.user_moved:
-            found.append(Feature(self.user, {'name': "user's track"}, '#1f2933'))
+            found.append(Placemark(self.user, {'name': "user's track"}, '#1f2933'))
         for outage, rows in self.outages():
             name = f'outage of {HOP_NAMES[outage.hop]}'
             found.append(
-                Feature(self.vehicle[rows], {'name': name, **self._described(outage)}, DOWN_COLOUR)
+                Placemark(
+                    self.vehicle[rows], {'name': name, **self._described(outage)}, DOWN_COLOUR
+                )
             )
         return found
 
@@ -75,9 +78,9 @@ class Debrief(NamedTuple):
         }
 
 
-def link_rows(result: dict[str, Any], mission: Mission) -> Iterator[tuple[str, str]]:
+def link_rows(result: dict[str, Any], link: Link) -> Iterator[tuple[str, str]]:
     """`Debrief.figures` in words, as labels and texts."""
-    link, outages = mission.link, result['outages']
+    outages = result['outages']
     yield 'link up', f'{result["link_up"]:.0%} of {result["sortie_s"]:,.0f} s'
     if outages:
         worst = max(outages, key=lambda outage: outage['seconds'])

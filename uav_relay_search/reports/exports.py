@@ -17,15 +17,15 @@ SUFFIXES = ('.geojson', '.kml')
 _MOST_POINTS = 10_000
 
 
-class Feature(NamedTuple):
+class Placemark(NamedTuple):
     enu: Any  # One point, or the rows of a line.
     properties: dict[str, Any]
     colour: str = '#1b6ec2'
 
 
-def point(name: str, enu: Any, mission: Mission, **properties: Any) -> Feature:
+def point(name: str, enu: Any, mission: Mission, **properties: Any) -> Placemark:
     height_m = float(enu[2] - mission.maps.elevation(enu[0], enu[1]))
-    return Feature(enu, {'name': name, 'height_m': height_m, **properties})
+    return Placemark(enu, {'name': name, 'height_m': height_m, **properties})
 
 
 def export_names(stem: str, mission: Mission) -> list[str]:
@@ -33,7 +33,7 @@ def export_names(stem: str, mission: Mission) -> list[str]:
     return [stem + suffix for suffix in SUFFIXES if mission.frame is not None]
 
 
-def export(path: Path, title: str, features: Sequence[Feature], mission: Mission) -> None:
+def export(path: Path, title: str, features: Sequence[Placemark], mission: Mission) -> None:
     """Write `path` with each of the suffixes, if the mission is geodetic."""
     if mission.frame is None:
         return
@@ -61,7 +61,9 @@ def export(path: Path, title: str, features: Sequence[Feature], mission: Mission
     ET.ElementTree(root).write(path.with_suffix('.kml'), 'UTF-8', xml_declaration=True)
 
 
-def _placemark(document: ET.Element, feature: Feature, kind: str, rows: list[list[float]]) -> None:
+def _placemark(
+    document: ET.Element, feature: Placemark, kind: str, rows: list[list[float]]
+) -> None:
     """The elements stand in the order that KML's schema demands."""
     mark, properties, rgb = ET.SubElement(document, 'Placemark'), feature.properties, feature.colour
     _add(mark, 'name', properties.get('name', properties.get('phase')))

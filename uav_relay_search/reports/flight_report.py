@@ -13,10 +13,10 @@ import numpy as np
 
 from uav_relay_search.city.clearance import backhaul_warnings, may_be_shadowed
 from uav_relay_search.frames import LocalFrame, Vec3
-from uav_relay_search.mission import Mission
+from uav_relay_search.mission.channel import Link
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.reports.debrief import Debrief, link_rows
-from uav_relay_search.reports.exports import Feature, export, export_names, point
+from uav_relay_search.reports.exports import Placemark, export, export_names, point
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.simulation.flight import Flight, hovering_rate
 from uav_relay_search.simulation.radio_map import SCATTER_M
@@ -76,16 +76,16 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
     return result
 
 
-def summary(result: dict[str, Any], mission: Mission) -> str:
+def summary(result: dict[str, Any], link: Link) -> str:
     """A few lines for a terminal."""
-    link, lines = mission.link, [f'note: {note}' for note in result['notes']]
+    lines = [f'note: {note}' for note in result['notes']]
     lines += [
         f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
         f'  position            {place_text(result, "")}',
     ]
     if not result['user_walks']:
         lines.append(f'  best place to hold  {place_text(result, "ceiling_")}')
-    lines += [f'  {label:<20}{text}' for label, text in link_rows(result, mission)]
+    lines += [f'  {label:<20}{text}' for label, text in link_rows(result, link)]
     for label, rate in _rates(result).items():
         share = _share(rate, result['ceiling_rate'])
         lines.append(f'  {label:<20}{share:4.0%}  {link.rate_text(rate)}')
@@ -182,7 +182,7 @@ def _share(rate: float, ceiling: float) -> float:
     return rate / ceiling if ceiling > 0.0 else math.nan
 
 
-def _features(scenario: Scenario, flight: Flight) -> list[Feature]:
+def _features(scenario: Scenario, flight: Flight) -> list[Placemark]:
     """A line for each stretch of one phase, and the points that only a simulator knows."""
     features, first = [], 0
     for phase, run in itertools.groupby(flight.phases):
@@ -190,7 +190,7 @@ def _features(scenario: Scenario, flight: Flight) -> list[Feature]:
         rows = [*range(first, max(last, first + 1), _TRACK_STRIDE), last]
         start_s, end_s = np.round(flight.times[[first, last]] - flight.times[0], 2).tolist()
         features.append(
-            Feature(flight.track[rows], {'phase': phase, 'start_s': start_s, 'end_s': end_s})
+            Placemark(flight.track[rows], {'phase': phase, 'start_s': start_s, 'end_s': end_s})
         )
         first = last
     points = {

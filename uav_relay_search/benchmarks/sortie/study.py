@@ -20,15 +20,18 @@ from uav_relay_search.benchmarks.study import (
     parallel_map,
 )
 from uav_relay_search.errors import InputError
+from uav_relay_search.planning.outlook import best_prospect
 from uav_relay_search.simulation.flight import hovering_sortie
 
 FILES = ('sortie.json', FLIGHTS_FILE)
 DEFAULT_USERS = 20
-ABOVE, FIXED = 'above the user', 'best fixed point'
+ABOVE, FIXED, PLANNED = HOVERING = 'above the user', 'best fixed point', "the plan's point"
 SHARES = {
     'delivered': 'the mean rate, over that of a relay which could jump to the best point',
     'link_up': 'of the time of the sortie',
+    'in_range': 'of the hops, those whose true margin lay within the range that `plan` gave',
 }
+_SHOWN = ('delivered', 'link_up')
 Row = dict[str, Any]
 
 
@@ -58,7 +61,7 @@ def run(options: StudyOptions) -> tuple[Row, str]:
     ]
     result = {'seed': options.seed, 'shares': SHARES, 'rows': rows}
     options.save(FILES[0], result)
-    options.save_flights([row for row in flights if row['strategy'] not in (ABOVE, FIXED)])
+    options.save_flights([row for row in flights if row['strategy'] not in HOVERING])
     return result, _table(rows)
 
 
@@ -87,8 +90,19 @@ def _fly(trial: SortieTrial) -> list[Row]:
     sorties[FIXED] = hovering_sortie(scenario, scenario.hindsight.fixed.position[:2])
     names = {'setting': trial.setting, 'terrain': trial.terrain, 'case': trial.number}
     ceiling = scenario.hindsight.jumping.rate
+    planned: Row = {}
+    mission = scenario.mission
+    if (
+        scenario.walk is None
+        and mission.maps[:2] != (None, None)
+        and (plan := best_prospect(mission))
+    ):
+        sortie = sorties[PLANNED] = hovering_sortie(scenario, plan.point)
+        truths = zip(plan.margins_db, sortie[2:], strict=True)
+        planned['in_range'] = fmean(low <= true[0] <= high for (low, _, high), true in truths)
     return [
         {
+            **(planned if name == PLANNED else {}),
             **names,
             'strategy': name,
             'delivered': sortie.delivered_rate / ceiling,
@@ -102,7 +116,7 @@ def _fly(trial: SortieTrial) -> list[Row]:
 
 def _summary(flights: list[Row]) -> Row:
     row: Row = {'flights': len(flights)}
-    for key in (*SHARES, 'longest_outage_s'):
+    for key in (key for key in (*SHARES, 'longest_outage_s') if key in flights[0]):
         values = [flight[key] for flight in flights]
         row |= {f'{key}_mean': fmean(values), f'{key}_ci95': interval(values)}
     return row
@@ -117,21 +131,30 @@ def _table(rows: list[Row]) -> str:
 
     others = {(row['setting'], row['scheme']): row for row in rows}
     lines = [['setting', 'strategy', 'delivered', 'link up', 'longest outage', ABOVE, FIXED]]
-    for row in (row for row in rows if row['scheme'] not in (ABOVE, FIXED)):
+    for row in (row for row in rows if row['scheme'] not in HOVERING):
         beside = (others[row['setting'], scheme] for scheme in (ABOVE, FIXED))
         lines.append(
             [
                 row['setting'],
                 row['scheme'],
-                *(percent(row, key) for key in SHARES),
+                *(percent(row, key) for key in _SHOWN),
                 f'{row["longest_outage_s_mean"]:.0f} s',
                 *(
-                    ' / '.join(f'{100 * other[f"{key}_mean"]:.0f}' for key in SHARES)
+                    ' / '.join(f'{100 * other[f"{key}_mean"]:.0f}' for key in _SHOWN)
                     for other in beside
                 ),
             ]
         )
-    return markdown(lines) + (
-        '\n\nDelivered: percent of the ceiling. Link up: percent of the time. Means, with 95% '
-        'intervals.\nThe last two give both for a relay that is in its place from the start.'
+    return (
+        markdown(lines)
+        + (
+            '\n\nDelivered: percent of the ceiling. Link up: percent of the time. Means, with 95% '
+            'intervals.\nThe last two give both for a relay that is in its place from the start.'
+        )
+        + ''.join(
+            f"\n{row['setting']}: the plan's point delivers {percent(row, 'delivered')}, and "
+            f'{percent(row, "in_range")}% of the true margins lie within its ranges.'
+            for row in rows
+            if row['scheme'] == PLANNED
+        )
     )

@@ -36,7 +36,7 @@ class RecordingSearch(RelaySearch):
         self._recorder = (
             directory if isinstance(directory, Recorder) else Recorder(mission, Path(directory))
         )
-        self._last_step_t = 0.0
+        self._latest_t = 0.0  # For the calls that have no time of their own.
         self._state = ''
 
     @property
@@ -47,6 +47,7 @@ class RecordingSearch(RelaySearch):
     def add_pose(self, t: float, position: Vec3) -> None:
         self._recorder.add(Entry(Call.POSE, t, tuple(position)))
         super().add_pose(t, position)
+        self._latest_t = t
 
     def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
         super().add_gain(t, gain_db, user)
@@ -61,28 +62,30 @@ class RecordingSearch(RelaySearch):
         super().move_user(t, position)
 
     def finish(self) -> None:
-        self._recorder.add(Entry(Call.FINISH, self._last_step_t))
+        self._recorder.add(Entry(Call.FINISH, self._latest_t))
         super().finish()
 
     def save_battery(self) -> None:
-        self._recorder.add(Entry(Call.SAVE_BATTERY, self._last_step_t))
+        self._recorder.add(Entry(Call.SAVE_BATTERY, self._latest_t))
         super().save_battery()
 
     def resume(self) -> None:
-        self._recorder.add(Entry(Call.RESUME, self._last_step_t))
+        self._recorder.add(Entry(Call.RESUME, self._latest_t))
         super().resume()
 
     def step(self, t: float) -> Setpoint | None:
         setpoint = super().step(t)
         values = (*setpoint.position, *setpoint.velocity) if setpoint else ()
         self._recorder.add(Entry(Call.STEP, t, values, self.phase.value, self.segment))
-        self._last_step_t = t
+        self._latest_t = t
         return setpoint
 
     def successor(self, t: float, mission: Mission) -> RecordingSearch:
         """A new search that goes on in the same bag, so that one flight is one recording."""
         self._recorder.add(Entry(Call.NEW_SEARCH, t, mission=mission))
-        return RecordingSearch(mission, self._recorder)
+        search = RecordingSearch(mission, self._recorder)
+        search._latest_t = t
+        return search
 
     def add_tick(self, t: float, status: Status, unused_gains: Iterable[Gain]) -> None:
         """Keep what the search is not told: the supervisor's state, and what else was heard."""

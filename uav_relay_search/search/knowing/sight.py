@@ -34,7 +34,7 @@ _PRIOR_BEARINGS = 120.0
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
 # A map's odds count to this power, and rule out no radius: a few marks outweigh it.
-_MAP_WEIGHT, _MAP_FLOOR = 0.6, 0.01
+_MAP_WEIGHT, _MAP_FLOOR = 0.2, 0.01
 
 
 def bearing_index(east: Array, north: Array) -> Array:

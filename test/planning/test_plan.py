@@ -1,0 +1,94 @@
+"""`plan` and `check` on a map."""
+
+import json
+
+import numpy as np
+import pytest
+
+from support.hills import ridge, ridge_mission
+from uav_relay_search.city.model import City
+from uav_relay_search.mission import dump_mission
+from uav_relay_search.preflight.check import check_mission
+from uav_relay_search.simulation.flight import hovering_rate
+from uav_relay_search.simulation.scenario import Scenario
+
+
+@pytest.fixture
+def run(command, tmp_path):
+    def on(name, mission, *arguments):
+        (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
+        return command(name, tmp_path / 'mission.yaml', *arguments)
+
+    return on
+
+
+def test_a_ridge_needs_a_relay_above_it(run, tmp_path):
+    mission = ridge_mission(tmp_path, **{'safety.endurance': 1500.0})
+    status, plan, _ = run('plan', mission, '--out', tmp_path / 'plan')
+    truth = Scenario(mission, City([]))
+    assert (status, plan['needs_relay'], plan['chance_up'] > 0.8) == (0, True, True)
+    assert hovering_rate(truth, plan['position'][:2]) > 0.75 * truth.ceiling_rate
+    snrs = truth.truth.true_link(plan['position'])[2:]
+    for hop, snr in zip(('user', 'backhaul'), snrs, strict=True):
+        low, high = plan['margin_range_db'][hop]
+        assert low < plan['margin_db'][hop] < high
+        assert low < 10.0 * np.log10(snr) < high + 3.0
+    assert 700.0 < plan['on_station_s'] < 1125.0 - 24.0 - 180.0
+    assert json.loads((tmp_path / 'plan' / 'plan.json').read_text()) == plan
+    assert {path.suffix for path in (tmp_path / 'plan').iterdir()} == {
+        '.json',
+        '.png',
+        '.kml',
+        '.geojson',
+    }
+
+
+def test_a_valley_in_plain_sight_needs_none(run, tmp_path):
+    mission = ridge_mission(
+        tmp_path, lambda east, north: -ridge(east, north), **{'link.noise_dbm': -110.0}
+    )
+    plan = run('plan', mission)[1]
+    assert (plan['needs_relay'], plan['on_station_s']) == (False, None)
+
+
+def test_a_base_station_behind_a_knoll_is_told_to_move(run, tmp_path):
+    def knoll(east, north):
+        return ridge(east, north) + 45.0 * np.exp(-((east - 45.0) ** 2 + north**2 / 4.0) / 30.0**2)
+
+    advice = run('plan', ridge_mission(tmp_path, knoll))[1]['advice']
+    assert advice[0]['change'].startswith('move the base station')
+    assert advice[0]['gain'] > 0.1
+
+
+def test_a_route_is_served_as_far_as_the_fence_and_the_radio_reach(run, tmp_path):
+    (tmp_path / 'way.csv').write_text('east,north\n450,0\n450,1700\n')
+    mission = ridge_mission(tmp_path, **{'fence.radius': 500.0, 'link.noise_dbm': -80.0})
+    route = run('plan', mission, '--route', tmp_path / 'way.csv', '--out', tmp_path / 'plan')[1][
+        'route'
+    ]
+    assert (route[0]['verdict'], route[0]['from_m']) == ('served', 0.0)
+    assert (route[-1]['verdict'], route[-1]['to_m']) == ('off the map', 1700.0)
+
+
+def test_a_plan_needs_a_map(run, make_mission):
+    status, _, error = run('plan', make_mission())
+    assert (status, 'set map.terrain or map.buildings' in error) == (2, True)
+
+
+def test_check_names_the_return_height_and_ceiling_that_open_the_rest(run, tmp_path):
+    mission = ridge_mission(tmp_path, **{'safety.return_height': 15.0})
+    found = run('check', mission)[1]
+    assert (found['base_ground'], found['user_ground']) == pytest.approx((500.0, 480.0), abs=0.5)
+    assert 80.0 <= found['needed_return_height'] <= 85.0
+    assert any('a return height of 8' in warning for warning in found['warnings'])
+    limits = {'return_height': found['needed_return_height'], 'ceiling': found['needed_ceiling']}
+    opened = run('check', mission.updated({'safety': limits}))[1]
+    assert opened['open_share'] > found['open_share'] + 0.2
+    assert not any('way home' in warning for warning in opened['warnings'])
+
+
+def test_two_radios_that_report_as_one_are_a_problem(make_mission):
+    sik = {'source': 'mavlink', 'radio': 'sik'}
+    mission = make_mission(signal=sik, backhaul=sik)
+    assert 'cannot be told apart' in check_mission(mission, None).problems[0]
+    assert check_mission(mission.updated({'backhaul.system_id': 52}), None).problems == []

@@ -1,0 +1,81 @@
+"""A map of buildings: a first guess that is never trusted, and towers to fly around."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from support.flying import STREET, Loop, street_city
+from uav_relay_search.city.model import Building, City
+from uav_relay_search.mapping.load import buildings_of
+from uav_relay_search.maps.maps import Maps
+from uav_relay_search.mission import mission_from_dict
+from uav_relay_search.simulation.flight import fly
+from uav_relay_search.simulation.scenario import Scenario, load_scenario
+
+
+def with_map(mission, city):
+    return mission.with_maps(Maps(buildings=buildings_of(city, mission, Maps())))
+
+
+def turned(city):
+    return City(
+        replace(b, footprint=shapely.affinity.rotate(b.footprint, 90, (0, 0)))
+        for b in city.buildings
+    )
+
+
+@pytest.mark.parametrize('is_right', [True, False])
+def test_a_map_is_kept_or_dropped_as_the_readings_say(make_mission, is_right):
+    city = street_city()
+    loop = Loop(
+        with_map(
+            make_mission(**STREET, **{'search.strategy': 'scout'}),
+            city if is_right else turned(city),
+        ),
+        city,
+    )
+    assert loop.until('hold').held_rate() > 0.85 * loop.scenario.optimum.rate
+    assert loop.search.status.trusts_the_map == is_right
+
+
+@pytest.mark.parametrize('strategy', ['scout', 'robust', 'paper'])
+def test_a_tower_on_the_axis_is_flown_around(make_mission, strategy):
+    tower = Building(shapely.Point(250, 170).buffer(25.0), 200.0)
+    city = City([*street_city().buildings, tower])
+    mission = with_map(make_mission(**STREET, **{'search.strategy': strategy}), city)
+    track = shapely.LineString(
+        [s.position[:2] for s in Loop(mission, city).until('hold').setpoints]
+    )
+    assert track.distance(tower.footprint) >= mission.fence.margin - 0.01
+
+
+def test_among_new_yorks_towers(shared_data):
+    mission = mission_from_dict(
+        {
+            'altitude': 120.0,
+            'base_station': {'latitude': 40.7030, 'longitude': -74.0160, 'height': 2.0},
+            'user': {'latitude': 40.7062, 'longitude': -74.0095},
+            'backhaul.source': 'topic',
+            'map.buildings': str(shared_data / 'cities' / 'new_york_financial_district.osm'),
+        }
+    )
+    city = load_scenario(mission).city
+    loop = Loop(mission, city).until('hold')
+    track = shapely.LineString([setpoint.position[:2] for setpoint in loop.setpoints])
+    towers = city.footprints[city.heights >= 120.0]
+    assert mission.fence.margin - 0.01 <= shapely.distance(track, towers).min() < 100.0
+
+
+def test_a_good_first_guess_is_held_and_a_bad_one_searched_from(make_mission):
+    mission = make_mission(**STREET)
+    best = Scenario(mission, street_city()).optimum
+    guesses = {'good': (best.position[0] - 20.0, 0.0), 'bad': (300.0, 200.0)}
+    flights = {
+        name: fly(Scenario(mission.updated({'search.first_guess': point}), street_city()))
+        for name, point in guesses.items()
+    }
+    assert set(flights['good'].phases) == {'approach', 'hold'}
+    assert np.hypot(*np.subtract(flights['good'].position[:2], guesses['good'])) < 5.0
+    assert flights['bad'].held_rate > 0.85 * best.rate
