@@ -202,12 +202,17 @@ def test_a_zone_out_of_the_way_counts_once_the_user_moves_there(make_bench):
     bench.firmware.zones = [zone(bench, False, [(560, 1000)], 30.0)]
     track(bench, 16)
     assert bench.search is search
-    points = []
-    for east in range(860, 380, -10):
+    points, east = [], 860
+
+    def hear_only_from_above():
+        gain_db = -75.0 - 0.5 * math.dist(bench.vehicle.position[:2], (east, 1000.0))
+        bench.publish(RawReading(bench.t, max(gain_db, -130.0), is_gain=True))
+
+    bench.each_tick = hear_only_from_above
+    for east in [*range(860, 380, -10), *[390] * 30]:
         bench.publish(UserFix(bench.t, *bench.node.mission.frame.to_geodetic(east, 1000.0), None))
         bench.run(1)
         points.append(bench.vehicle.position[:2])
-    points += track(bench, 150).coords
     assert (bench.status.state, points[-1][0] < 520) == ('active', True)
     assert shapely.LineString(points).distance(shapely.Point(560, 1000)) > 35
 

@@ -48,7 +48,7 @@ def test_margins_count_from_the_sensitivity(make_bench):
     bench.run(35)
     assert values(bench)['USER_DB'] == pytest.approx(20.0, abs=0.5)
     assert values(bench)['BASE_DB'] > 20.0
-    assert 5.0 < values(bench)['MIN_LEFT'] < 15.0
+    assert values(bench)['MIN_LEFT'] == pytest.approx(0.75 * 20.0, abs=1.0)
     assert 'user +20 dB, base +' in bench.said()
     assert not any('user +' in text for text in spoken(bench))
 

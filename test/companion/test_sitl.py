@@ -8,6 +8,7 @@ import time
 import pytest
 import shapely
 
+from support.hills import ridge, ridge_mission
 from support.mode_logs import BY_NAME, assert_modes_are_named_rightly
 from support.sitl import SYSTEM, find_autopilot, obituary
 from uav_relay_search.city.model import City
@@ -16,6 +17,7 @@ from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.mission.zones import Zone
 from uav_relay_search.preflight.check import check_mission
+from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
@@ -72,6 +74,45 @@ def test_it_takes_off_and_holds_over_copenhagen(launch, shared_data):
     assert real.phase == 'hold'
     assert real.held_rate == pytest.approx(simulated.held_rate, rel=0.03)
     assert 'Relay active: hold' in flight.sitl.texts
+
+
+def test_it_follows_a_walker_and_tells_the_ground_station(launch):
+    near = {'user': {'latitude': 55.6815, 'longitude': 12.5750}, 'safety.endurance': 1800.0}
+    scenario = with_walk(load_scenario(mission_from_dict(MISSION).updated(near)), None, 1.4, 240.0)
+    flight = launch(scenario)
+    flight.until(lambda: flight.log.is_complete, limit=300)
+    real, simulated = flight.log.flight(), fly(scenario)
+    print(f'{real.sortie.figures()}; simulate: {simulated.sortie.figures()}; {flight.pauses}')
+    assert real.phases[-1] == 'follow'
+    assert real.sortie.link_up > 0.8
+    assert real.sortie.delivered_rate > 0.8 * simulated.sortie.delivered_rate
+    assert set(flight.sitl.values) >= {'USER_DB', 'BASE_DB', 'MIN_LEFT'}
+    assert any('dB, base +' in text for text in flight.sitl.texts)
+
+
+def test_it_crosses_a_ridge_and_a_return_from_its_lowest_point_clears_it(launch, stack, tmp_path):
+    """The autopilots' simulators are flat, so the ground is held against the track afterwards."""
+    mission = ridge_mission(tmp_path, search={'first_guess': (620.0, 0.0), 'speed': 8.0})
+    height = {'RTL_RETURN_ALT': 90.0} if stack is PX4 else {'RTL_ALT': 9000.0}
+    scenario = Scenario(mission, City([]))
+    flight = launch(scenario, {**FAILSAFES[stack.name], **height}, climb=False)
+    flight.until(lambda: flight.state == 'active', limit=300)
+    flight.until(lambda: flight.position[0] > 615.0 or flight.state != 'active', limit=300)
+    assert flight.state == 'active', flight.report
+    offsets = [mission.surface.offset(position) for position in flight.log.flight().track]
+    assert flight.position[2] < ridge(300.0, 0.0)
+    flight.sitl.select(stack.return_modes[0])
+    heights = []
+
+    def is_home():
+        east, north, up = flight.position
+        heights.append(up - ridge(east, north))
+        return math.hypot(east, north) < 60.0
+
+    flight.until(is_home, limit=400)
+    print(f'{min(offsets):+.1f} to {max(offsets):+.1f} m off; returned {min(heights):.0f} m clear')
+    assert max(map(abs, offsets)) < 5.0
+    assert min(heights) >= 30.0
 
 
 def test_the_pilot_takes_over_and_hands_back(launch, stack):

@@ -1,6 +1,7 @@
 """The `gazebo` command: the real node in real Gazebo, behind the stand-in."""
 
 import json
+import math
 import os
 import signal
 import sys
@@ -9,12 +10,13 @@ import numpy as np
 import pytest
 
 from support.gazebo import TRIPOD, located
+from support.hills import ridge_mission
 from support.ros_flights import write_mission
 from uav_relay_search.cli import simulate
 from uav_relay_search.cli.main import main
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.recording.load import recorded_mission
+from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.reports.flight_report import report
 
 pytest.importorskip('rclpy.node', reason='needs ROS 2, or the "ros" extra')
@@ -46,6 +48,24 @@ def test_a_tripod_mission_flies_to_hold_on_both_shadowed_hops(gazebo, tmp_path, 
         assert len(fades) > 200
         assert abs(np.median(fades)) < 2.0, 'the report scores another radio than the one flown'
         assert readings[:, 3].any(), 'the node detected no segment'
+
+
+def test_a_walker_is_followed_across_a_ridge(gazebo, tmp_path, command):
+    (tmp_path / 'way.csv').write_text('time,east,north\n0,600,0\n150,600,250\n')
+    mission = ridge_mission(tmp_path, **{'safety.return_height': 100.0})
+    options = ('--route', tmp_path / 'way.csv', '--record', tmp_path / 'bag')
+    status, result, error = command('gazebo', write_mission(tmp_path, mission), *options)
+    assert status == 0, error
+    assert result['clearance_m'] > 50.0
+    assert result['link_up'] > 0.6
+    assert result['delivered_rate'] > 1.2 * result['hover_rate']
+    recording = load_recording(tmp_path / 'bag')
+    assert recording.track[:, 1].max() > 300.0
+    assert math.dist(recording.samples.user_position[-1, :2], (600.0, 250.0)) < 20.0
+    replayed = command('replay', tmp_path / 'bag')[1]
+    assert replayed['decisions']['identical']
+    assert replayed['phase_seconds']['follow'] > 100.0
+    assert replayed['delivered_rate'] == pytest.approx(result['delivered_rate'], rel=0.15)
 
 
 def test_ctrl_c_leaves_no_process_behind(gazebo, tmp_path):

@@ -110,7 +110,7 @@ def test_a_void_is_named_and_kept_out_of(tmp_path):
     ('changes', 'words'),
     [
         ({'user.position': (5000.0, 0.0, 0.0), 'fence.radius': None}, 'no ground at the user'),
-        ({'origin.latitude': None, 'origin.longitude': None}, 'give it an origin'),
+        ({'origin.latitude': None, 'origin.longitude': None}, 'needs a place on the earth'),
     ],
 )
 def test_a_map_that_does_not_fit_is_refused(tmp_path, changes, words):

@@ -9,6 +9,7 @@ from support.hills import ridge, ridge_mission
 from uav_relay_search.city.model import City
 from uav_relay_search.mission import dump_mission
 from uav_relay_search.preflight.check import check_mission
+from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
 
@@ -25,7 +26,7 @@ def run(command, tmp_path):
 def test_a_ridge_needs_a_relay_above_it(run, tmp_path):
     mission = ridge_mission(tmp_path, **{'safety.endurance': 1500.0})
     status, plan, _ = run('plan', mission, '--out', tmp_path / 'plan')
-    truth = Scenario(mission, City([]))
+    truth = Scenario(mission, City([]), CONDITIONS['ideal'])
     assert (status, plan['needs_relay'], plan['chance_up'] > 0.8) == (0, True, True)
     assert hovering_rate(truth, plan['position'][:2]) > 0.75 * truth.ceiling_rate
     snrs = truth.truth.true_link(plan['position'])[2:]
@@ -45,7 +46,9 @@ def test_a_ridge_needs_a_relay_above_it(run, tmp_path):
 
 def test_a_valley_in_plain_sight_needs_none(run, tmp_path):
     mission = ridge_mission(
-        tmp_path, lambda east, north: -ridge(east, north), **{'link.noise_dbm': -110.0}
+        tmp_path,
+        lambda east, north: 0.3 * (abs(east - 300.0) + 0.0 * north),
+        **{'link.noise_dbm': -110.0},
     )
     plan = run('plan', mission)[1]
     assert (plan['needs_relay'], plan['on_station_s']) == (False, None)

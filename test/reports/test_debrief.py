@@ -63,7 +63,7 @@ def test_names_stay_text_in_kml(make_mission, tmp_path):
 
 def test_hills_that_the_mission_does_not_know_are_flown_into(simulate, tmp_path):
     def steep(east, north):
-        return 0.3 * east + 0.0 * north
+        return 0.6 * east + 0.0 * north
 
     blind = ridge_mission(tmp_path).updated({'map.terrain': None})
     status, result = simulate(

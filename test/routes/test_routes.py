@@ -27,7 +27,8 @@ def gpx(times=TIMES, tag='trkpt'):
     )
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<gpx xmlns="http://www.topografix.com/GPX/1/1">\n'
-        f'<metadata><time>2020-01-01T00:00:00Z</time></metadata><wpt lat="1" lon="2"/>\n{points}</gpx>'
+        f'<metadata><time>2020-01-01T00:00:00Z</time></metadata>'
+        f'<wpt lat="1" lon="2"/>\n{points}</gpx>'
     )
 
 

@@ -56,7 +56,7 @@ def test_it_stays_inside_a_fence_that_the_user_leaves(make_mission, town):
     mission = make_mission(**TRIPOD, fence={'radius': 400.0})
     flight = fly(walking(mission, town, seconds=200.0, drift_m=0.0))
     assert not Fence(mission).allows(*flight.users[0], 0.0)
-    assert all(Fence(mission).allows(east, north, 0.0) for east, north, _ in flight.track[::20])
+    assert all(Fence(mission).allows(*place) for place in flight.track[::20])
 
 
 def test_a_user_who_stops_keeps_the_link_until_the_vehicle_holds(make_mission, town):

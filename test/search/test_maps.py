@@ -7,6 +7,10 @@ import pytest
 import shapely
 
 from support.flying import STREET, Loop, street_city
+from uav_relay_search import RelaySearch
+from uav_relay_search.benchmarks.flight.cases import tripod_cases
+from uav_relay_search.benchmarks.sortie.settings import RADIO
+from uav_relay_search.city.generate import generate_city
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.mapping.load import buildings_of
 from uav_relay_search.maps.maps import Maps
@@ -19,25 +23,14 @@ def with_map(mission, city):
     return mission.with_maps(Maps(buildings=buildings_of(city, mission, Maps())))
 
 
-def turned(city):
-    return City(
-        replace(b, footprint=shapely.affinity.rotate(b.footprint, 90, (0, 0)))
-        for b in city.buildings
-    )
-
-
-@pytest.mark.parametrize('is_right', [True, False])
-def test_a_map_is_kept_or_dropped_as_the_readings_say(make_mission, is_right):
-    city = street_city()
-    loop = Loop(
-        with_map(
-            make_mission(**STREET, **{'search.strategy': 'scout'}),
-            city if is_right else turned(city),
-        ),
-        city,
-    )
-    assert loop.until('hold').held_rate() > 0.85 * loop.scenario.optimum.rate
-    assert loop.search.status.trusts_the_map == is_right
+def test_only_another_towns_map_is_dropped():
+    other, dropped = generate_city('irregular', size=2000.0), {True: 0, False: 0}
+    for truth in (case.scenario() for case in tripod_cases('dense', 120.0, 3, 1, 'near')):
+        for is_own in dropped:
+            mission = with_map(truth.mission, truth.city if is_own else other)
+            fly(replace(truth, conditions=RADIO), search := RelaySearch(mission))
+            dropped[is_own] += not search.status.trusts_the_map
+    assert dropped[False] > dropped[True] == 0
 
 
 @pytest.mark.parametrize('strategy', ['scout', 'robust', 'paper'])

@@ -47,6 +47,7 @@ _HEARD = {
     common.MAVLINK_MSG_ID_MISSION_REQUEST_INT,
     common.MAVLINK_MSG_ID_SYS_STATUS,
     common.MAVLINK_MSG_ID_STATUSTEXT,
+    common.MAVLINK_MSG_ID_NAMED_VALUE_FLOAT,
     common.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
     common.MAVLINK_MSG_ID_SIM_STATE,
     common.MAVLINK_MSG_ID_HIL_STATE_QUATERNION,
@@ -120,6 +121,7 @@ class Sitl:
         self._zones, self._log = zones, folder / 'autopilot.log'
         self._sockets = [_listen(port) for port in (STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT)]
         self._peers = {}
+        self.values = {}
         self._decoders = {listener: Decoder(_HEARD) for listener in self._sockets}
         self._boot()
 
@@ -255,6 +257,8 @@ class Sitl:
                 self.answers[message.command] = message.result
             case 'STATUSTEXT':
                 self.texts.append(message.text)
+            case 'NAMED_VALUE_FLOAT':
+                self.values[message.name] = message.value
             case _:
                 self._upload_fence(message)
 

@@ -5,13 +5,13 @@ from contextlib import ExitStack
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
-from std_msgs.msg import Float32
 
 from support.sitl import Sitl
 from uav_relay_search.mavlink.wire import Decoder, mavlink
 from uav_relay_search.ros.process import ros_context
 from uav_relay_search.ros.sim.child import Child, private_ros_args
 from uav_relay_search.ros.sim.clock import SteppedClock
+from uav_relay_search.ros.sim.simulation import SimulatedRadio
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.flight import FlightLog
 
@@ -21,14 +21,15 @@ class SitlFlight(ExitStack):
 
     def __init__(self, scenario, stack, folder, start, parameters, zones=()):
         super().__init__()
-        self.mission, self.radio = scenario.mission, scenario.radio()
-        self.log = FlightLog(scenario, self.radio)
+        self.mission, self.log = scenario.mission, FlightLog(scenario)
+        self._ground_m = scenario.world.maps.elevation(*start)
         self.report, self.pauses = {}, []
         self.t = 0.0
         args = private_ros_args()
         node = Node('world', context=self.enter_context(ros_context(args)))
         self.callback(node.destroy_node)
-        self._rssi = node.create_publisher(Float32, 'rssi', 10)
+        self._radio = SimulatedRadio(node, scenario, self.mission)
+        self.radio = self._radio.model
         node.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 10)
         self._clock = SteppedClock(node, math.inf, lambda: self.node.process.poll() is not None)
         self.sitl = Sitl(stack, folder, self.mission.frame.to_geodetic(*start), parameters, zones)
@@ -40,7 +41,7 @@ class SitlFlight(ExitStack):
 
     @property
     def position(self):
-        return (*self.mission.frame.to_enu(*self.sitl.truth), self.sitl.height)
+        return (*self.mission.frame.to_enu(*self.sitl.truth), self.sitl.height + self._ground_m)
 
     @property
     def state(self):
@@ -96,11 +97,10 @@ class SitlFlight(ExitStack):
         self.sitl.run_to(self.t + STEP_S)
         ticks = max(int(self.sitl.t / STEP_S), round(self.t / STEP_S) + 1)
         self.t, position = ticks * STEP_S, self.position
-        for _, gain_db in self.radio.poll(self.t, position):
-            self._rssi.publish(Float32(data=gain_db + self.mission.user_power_dbm))
+        self._radio.publish(self.t, position)
         self._clock.advance(ticks * round(STEP_S * 1e9))
         if self.state == 'active':
-            self.log.add_step(self.t, position, position, self.report['phase'])
+            self.log.add_step(self.t, position, position, self.report['phase'], self.radio.walker)
 
     def _on_diagnostics(self, message):
         was_paused = self.state == 'paused'

@@ -20,6 +20,7 @@ from uav_relay_search.mission import Mission
 RETURN_CLEARANCE_M = 30.0
 ROOF_CLEARANCE_M = 5.0
 _BESIDE_M = 15.0  # Ground this near, sideways, counts as beneath: a cliff is flown into too.
+_WALL_ERROR_M = 4.0  # A map's walls are a little off, and the vehicle rounds its corners.
 _UNDER_CEILING_M = BAND_M + 2.0
 _MAX_SIDE = 400
 _FAR_M = 50_000.0
@@ -116,6 +117,7 @@ def _towers(mission: Mission) -> list[shapely.Geometry]:
     if (buildings := mission.maps.buildings) is None:
         return []
     outlines, roofs = buildings.taller_than(mission.altitude - ROOF_CLEARANCE_M)
+    outlines = shapely.buffer(outlines, _WALL_ERROR_M, join_style='mitre', mitre_limit=2.0)
     if (height := mission.safety.return_height) is None:
         return list(outlines)
     home, towers = np.array(mission.home[:2]), []

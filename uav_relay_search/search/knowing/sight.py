@@ -35,6 +35,7 @@ _PRIOR_BEARINGS = 120.0
 _PASSES = 6
 # A map's odds count to this power, and rule out no radius: a few marks outweigh it.
 _MAP_WEIGHT, _MAP_FLOOR = 0.2, 0.01
+_JUDGED_WEIGHT = 0.6  # A bolder map is refuted sooner.
 
 
 def bearing_index(east: Array, north: Array) -> Array:
@@ -73,7 +74,7 @@ class Sight:
         if radii is not None:
             cells = np.arange(BEARINGS) * _LEVELS + self._level(radii).astype(np.intp)
             counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
-            self._guess = ((counts / len(radii) + _MAP_FLOOR) ** _MAP_WEIGHT).astype(np.float32)
+            self._guess = ((counts / len(radii) + _MAP_FLOOR) ** _JUDGED_WEIGHT).astype(np.float32)
 
     def update(
         self, bearing: Array, rho: Array, in_sight: Array, weight: Array | float = 1.0
@@ -89,7 +90,7 @@ class Sight:
             guess = self._guess / (self._guess @ self._prior)[:, None]
             foretold = (evidence * guess) @ self._prior / (evidence @ self._prior)
             self.agreement = float(np.log(foretold).sum())
-            evidence *= guess
+            evidence *= guess ** (_MAP_WEIGHT / _JUDGED_WEIGHT)
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
         for _ in range(_PASSES):
             told = sides * evidence
