@@ -8,6 +8,7 @@ import gzip
 import io
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -22,7 +23,14 @@ _MARKS = (
 )
 _GZIP, _BZIP2 = b'\x1f\x8b', b'BZh'
 _DECIMAL_COMMA = re.compile(r'[+-]?\d+,\d+([eE][+-]?\d+)?')
-_UNPRINTABLE = re.compile('[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]')
+_TICKS = '\'"\u2032\u2033\u2019\u201d'  # For minutes and seconds, however they are typeset.
+_PART = r'(\d{1,3}(?:[.,]\d+)?)'
+_DEGREES = re.compile(
+    rf'([NSEW])?\s*(-)?{_PART}'
+    rf'(?:[°º˚d: ]\s*(?:{_PART}(?:[{_TICKS}: ]\s*(?:{_PART}[{_TICKS}]*)?)?)?)?'
+    r'\s*([NSEW])?',
+    re.IGNORECASE,
+)
 _THOUSANDS = re.compile(r'[+-]?[1-9]\d{0,2},\d{3}')
 
 
@@ -110,6 +118,16 @@ def parse_number(text: str) -> float:
     return float(text)
 
 
-def printable(text: str) -> str:
-    """Escape codes, and the bytes of a name that is not UTF-8, as U+FFFD."""
-    return _UNPRINTABLE.sub('\ufffd', text)
+def parse_degrees(text: str, hemispheres: str) -> float:
+    """As 47.5, 47.5N, S 47°30' or 47 30 0.0 S. `hemispheres` is NS or EW; ValueError otherwise."""
+    with suppress(ValueError):
+        return parse_number(text)
+    if (found := _DEGREES.fullmatch(text.strip().replace('\N{MINUS SIGN}', '-'))) is None:
+        raise ValueError(text)
+    before, minus, *parts, after = found.groups('')
+    letter, numbers = (before + after).upper(), [float(p.replace(',', '.')) for p in parts if p]
+    is_sound = max(numbers[1:], default=0.0) < 60.0 and all(n.is_integer() for n in numbers[:-1])
+    if not is_sound or letter not in ('', *hemispheres) or (minus and letter):
+        raise ValueError(text)
+    size = sum(number / 60.0**place for place, number in enumerate(numbers))
+    return -size if minus or letter == hemispheres[1] else size

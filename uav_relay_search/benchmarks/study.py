@@ -15,8 +15,8 @@ from typing import TypeVar
 import numpy as np
 from tqdm import tqdm
 
+from uav_relay_search.errors import printable
 from uav_relay_search.frames import Array
-from uav_relay_search.textfile import printable
 
 FLIGHTS_FILE = 'flights.csv'
 Case = TypeVar('Case')

@@ -12,7 +12,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from uav_relay_search.errors import InputError
+from uav_relay_search.errors import InputError, printable
 
 
 def whole_number(text: str) -> int:
@@ -62,7 +62,7 @@ def output_dir(args: argparse.Namespace, names: Iterable[str]) -> Path | None:
 
 
 def emit(args: argparse.Namespace, result: Mapping[str, Any], text: str) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False) if args.json else text)
+    print(json.dumps(result, indent=2, allow_nan=False) if args.json else printable(text))
 
 
 def progress(total: float | None, unit: str) -> tqdm[Any]:

@@ -66,6 +66,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except (InputError, JobError, OSError) as error:
         return report_failure(PROGRAM, error)
+    except MemoryError:
+        cure = 'cut the input down, or use a machine with more'
+        return report_failure(PROGRAM, JobError(f'out of memory; {cure}'))
     except KeyboardInterrupt:
         print(f'{PROGRAM}: interrupted', file=sys.stderr)
         return _INTERRUPTED

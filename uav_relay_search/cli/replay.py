@@ -14,7 +14,7 @@ from uav_relay_search.cli.common import (
     output_dir,
     progress,
 )
-from uav_relay_search.cli.recording_options import (
+from uav_relay_search.cli.options.recording import (
     add_recording_options,
     given_mission,
     print_warnings,

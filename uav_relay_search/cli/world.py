@@ -11,7 +11,7 @@ from uav_relay_search.cli.common import (
     emit,
     output_dir,
 )
-from uav_relay_search.cli.scenario_options import add_scenario_options
+from uav_relay_search.cli.options.scenario import add_scenario_options
 from uav_relay_search.errors import InputError
 from uav_relay_search.gazebo.programs import shell_command
 from uav_relay_search.gazebo.settings import gain_topics

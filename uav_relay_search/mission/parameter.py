@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.textfile import parse_number
+from uav_relay_search.textfile import parse_degrees, parse_number
 
 MAX_LIST_LENGTH = 1000
+_HEMISPHERES = {'latitude': 'NS', 'longitude': 'EW'}
 _BOOLEANS = {'true': True, 'yes': True, 'on': True, 'false': False, 'no': False, 'off': False}
 
 
@@ -77,19 +78,23 @@ class Parameter:
 
     def _number(self, value: Any) -> float:
         number = math.nan
+        hemispheres = next((h for end, h in _HEMISPHERES.items() if self.name.endswith(end)), '')
         try:
             if isinstance(value, str):
-                number = parse_number(value)
+                number = parse_degrees(value, hemispheres) if hemispheres else parse_number(value)
             elif isinstance(value, numbers.Real) and not isinstance(value, bool):
                 number = float(value)
         except (ValueError, OverflowError):
             pass
         if not math.isfinite(number):
-            raise self._error(f'{reprlib.repr(value)} is not a number; write it like 12.5, bare')
+            degrees = ', in decimal degrees, south and west negative' * bool(hemispheres)
+            raise self._error(
+                f'{reprlib.repr(value)} is not a number; write it like 12.5, bare{degrees}'
+            )
         if self.within and not self.within[0] <= number <= self.within[1]:
             low, high = self.within
             cure = f'give {low:g} to {high:g} {self.unit}'.rstrip()
-            if self.unit == 'deg' and self.name.endswith(('latitude', 'longitude')):
+            if hemispheres:
                 cure += ' (WGS 84, not projected metres; are latitude and longitude swapped?)'
             raise self._error(f'{number:.10g} is out of range; {cure}')
         if self.kind is int and not number.is_integer():

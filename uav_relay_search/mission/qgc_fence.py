@@ -1,4 +1,4 @@
-"""The fence of a QGroundControl `.plan` file."""
+"""The fence of a QGroundControl `.plan` file, or of Mission Planner's waypoint file."""
 
 from __future__ import annotations
 
@@ -10,10 +10,15 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission.parameter import MAX_LIST_LENGTH, ParameterError
 from uav_relay_search.mission.zones import MAX_CORNERS, Zone
-from uav_relay_search.textfile import read_text
+from uav_relay_search.textfile import parse_number, read_text
 
 _MAX_BYTES = 16 * 2**20  # Surveys make a plan large, whatever its fence.
 _SAVE_AGAIN = 'save it again from the Plan view of QGroundControl'
+_SAVE_WAYPOINTS = 'save the fence again from Mission Planner'
+# MAV_CMD_NAV_FENCE_*, and whether each is an inclusion.
+_CORNERS: dict[float, bool] = {5001: True, 5002: False}
+_CIRCLES: dict[float, bool] = {5003: True, 5004: False}
+_UNSIDED = {'<': 'KML', 'PK\x03': 'KMZ', '#saved by': "Mission Planner's polygon file"}
 
 
 def with_plan_read(values: dict[str, Any]) -> dict[str, Any]:
@@ -29,7 +34,14 @@ def with_plan_read(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_plan(path: Path) -> list[Zone]:
-    fence = _fence_in(path)
+    text = read_text(path, _MAX_BYTES).lstrip()
+    for start, kind in _UNSIDED.items():
+        if text.startswith(start):
+            raise InputError(
+                f'{path}: {kind} does not say whether to stay inside or outside; save the fence '
+                'from QGroundControl, or as waypoints from Mission Planner, or write fence.zones'
+            )
+    fence = _waypoint_fence(path, text) if text.startswith('QGC WPL') else _fence_in(path, text)
     polygons, circles = fence.get('polygons', []), fence.get('circles', [])
     if fence.get('polygon'):  # Version 1 held one polygon, to stay inside.
         polygons = [{'inclusion': True, 'polygon': fence['polygon']}]
@@ -50,8 +62,36 @@ def read_plan(path: Path) -> list[Zone]:
     return zones
 
 
-def _fence_in(path: Path) -> dict[str, Any]:
-    text = read_text(path, _MAX_BYTES)
+def _waypoint_fence(path: Path, text: str) -> dict[str, Any]:
+    """In a plan's form. A corner's first parameter is its polygon's count of them."""
+    fence: dict[str, Any] = {'polygons': [], 'circles': []}
+    lacking = 0.0
+    for number, line in enumerate(text.splitlines()[1:], 2):
+        if not (cells := line.split()) or line.startswith('#'):
+            continue
+        try:
+            command, size, *point = (parse_number(cells[i]) for i in (3, 4, 8, 9))
+        except (ValueError, IndexError):
+            raise InputError(f'{path}:{number}: is no waypoint; {_SAVE_WAYPOINTS}') from None
+        if command in _CORNERS:
+            if not lacking:
+                fence['polygons'].append({'inclusion': _CORNERS[command], 'polygon': []})
+            polygon = fence['polygons'][-1]
+            polygon['polygon'].append(point)
+            lacking = (
+                -1 if polygon['inclusion'] != _CORNERS[command] else size - len(polygon['polygon'])
+            )
+        elif command in _CIRCLES:
+            circle = {'center': point, 'radius': size}
+            fence['circles'].append({'inclusion': _CIRCLES[command], 'circle': circle})
+        if not lacking >= 0:
+            break
+    if lacking:
+        raise InputError(f'{path}:{number}: a polygon lacks corners; {_SAVE_WAYPOINTS}')
+    return fence
+
+
+def _fence_in(path: Path, text: str) -> dict[str, Any]:
     try:
         plan = json.loads(text)
     except (ValueError, RecursionError) as error:

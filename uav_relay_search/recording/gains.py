@@ -1,5 +1,6 @@
 """Turns a log's signal into gains, as the node would have."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,12 @@ from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import Signal
 from uav_relay_search.radios.radio_status import RadioReport, RadioStatusReader
+from uav_relay_search.radios.scales import scale_of
 from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.recording.log import RADIO_FIELDS, LoggedSignal, Remarks, Selection, Unit
 from uav_relay_search.recording.no_reading import codes_in
+
+_ECHO_S, _ECHO_PERIODS, _ECHO_SHARE = 0.05, 0.1, 0.05
 
 
 def no_readings(signal: LoggedSignal, group: Signal, selection: Selection) -> Array:
@@ -20,6 +24,21 @@ def no_readings(signal: LoggedSignal, group: Signal, selection: Selection) -> Ar
     if selection.no_reading or signal.unit in RADIO_FIELDS.values():
         return np.isin(np.abs(values), np.abs(selection.no_reading))
     return np.isin(values, codes_in(values, group.scale if signal.unit is Unit.MISSION else 1.0))
+
+
+def without_echoes(signal: LoggedSignal, remarks: Remarks) -> LoggedSignal:
+    """An autopilot logs a report once for each form, or port, in which it came."""
+    gaps = np.diff(signal.rows[:, 0])
+    if len(gaps) < 3:
+        return signal
+    soon = min(_ECHO_S, _ECHO_PERIODS * np.percentile(gaps, 75))
+    is_echo = (gaps >= 0.0) & (gaps < soon) & ~np.diff(signal.rows[:, 1:], axis=0).any(axis=1)
+    if is_echo.mean() < _ECHO_SHARE:  # A few are chance.
+        return signal
+    remarks.notes.append(
+        f'{is_echo.sum()} reports of {signal.name} are logged twice, and count once'
+    )
+    return replace(signal, rows=signal.rows[np.append(True, ~is_echo)], transmitters={})
 
 
 def gains_of(
@@ -42,6 +61,8 @@ def gains_of(
         )
     rows = signal.rows[~coded]
     converter = _converter(signal, peer, mission, remarks)
+    if signal.unit in RADIO_FIELDS.values():  # Unlike the node, we know what comes later.
+        converter.hears_peer = not np.isin(rows[:, 2], scale_of(converter.signal).no_reading).all()
     gains, refused, problem = np.full(len(rows), np.nan), 0, ''
     for index, row in enumerate(rows):
         converter.problem = ''

@@ -18,12 +18,13 @@ from uav_relay_search.recording.bag.reader import BAG_MAGICS, Bag
 from uav_relay_search.recording.bag.storage import first_bytes
 from uav_relay_search.recording.calls import calls_of
 from uav_relay_search.recording.csv.log import read_csv
-from uav_relay_search.recording.gains import gains_of
+from uav_relay_search.recording.gains import gains_of, without_echoes
 from uav_relay_search.recording.layout import READINGS, Call
 from uav_relay_search.recording.log import Log, Selection
 from uav_relay_search.recording.mission_frame import place_track
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.recording.transmitters import by_peer
+from uav_relay_search.textfile import decode
 
 _OTHER_FORMATS = {
     b'#ROSBAG V': 'a ROS 1 bag; convert it with rosbags-convert',
@@ -77,6 +78,11 @@ def _bag_at(path: Path) -> Bag | None:
     for magic, advice in _OTHER_FORMATS.items():
         if start.startswith(magic):
             raise InputError(f'{path}: this is {advice}')
+    if decode(start).lstrip().startswith(('<?xml', '<gpx', '<kml')):
+        raise InputError(
+            f'{path}: this is GPX or other XML, which has no standard place for readings; '
+            'convert it to CSV, or give it to simulate as the --route of a user'
+        )
     is_bag = start.startswith(BAG_MAGICS) or path.suffix.lower() in ('.mcap', '.db3')
     return Bag(path) if is_bag else None
 
@@ -117,6 +123,7 @@ def _from_journal(bag: Bag, mission: Mission | None) -> Recording:
 
 def _from_log(path: Path, log: Log, mission: Mission, selection: Selection) -> Recording:
     remarks, signals = log.remarks, by_peer(path, log, mission, selection)
+    signals = {peer: without_echoes(signal, remarks) for peer, signal in signals.items()}
     gains = {p: gains_of(path, s, p, mission, selection, remarks) for p, s in signals.items()}
     backhaul = signals.pop(BACKHAUL, None)
     names = ', '.join(signal.name for signal in signals.values())

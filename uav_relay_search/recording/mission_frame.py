@@ -12,6 +12,7 @@ from uav_relay_search.recording.heights import above_ground
 from uav_relay_search.recording.limits import MAX_RANGE_M
 from uav_relay_search.recording.log import Remarks, Selection, Track, wants_degrees
 
+_FAR_M = 2000.0
 _LEAST_MOVE_M = 1.0
 
 
@@ -66,6 +67,13 @@ def _sound(
     path: Path, track: Track, rows: Array, mission: Mission, degrees: Array | None, remarks: Remarks
 ) -> Array:
     rows = _near_the_user(path, rows, mission, degrees, remarks.warnings)
+    ends = np.array([mission.base_enu[:2], mission.user_enu[:2]])
+    nearest_m = np.linalg.norm(rows[:, None, 1:3] - ends, axis=2).min()
+    if nearest_m > max(_FAR_M, mission.span):
+        remarks.warnings.append(
+            f'{track.name} never comes within {nearest_m / 1000:.1f} km of either end; check that '
+            "this is the flight's mission, and that south and west are negative in both"
+        )
     if mission.maps.terrain is not None:  # A log's heights count from where it took off.
         east, north = rows[0, 1:3] if rows[0, 3] < BAND_M else mission.home[:2]
         rows[:, 3] += mission.maps.elevation(east, north)

@@ -8,6 +8,7 @@ from uav_relay_search.frames import Array
 _BYTE_ENDS = (127, 128)
 _CODES = (0, 1, 200, *(2**bits - less for bits in (8, 15, 16, 31, 32) for less in (0, 1)))
 _CODES += tuple(10**digits - 1 for digits in range(3, 10))
+_TOPS = (1, 100)
 _NEAR_DB, _FAR_DB = 6.0, 20.0
 _LEAST_REPEATS, _LEAST_LEVELS = 3, 5
 
@@ -43,4 +44,10 @@ def codes_in(values: Array, db_per_unit: float) -> list[float]:
         while rest and is_code_at_end(rest[0], rest[1:]):
             codes.append(rest.pop(0))
         rest.reverse()
+    # A strong signal piles up at the top of a scale such as 0 to 1, with levels just beneath.
+    top = int(np.argmax(levels * db_per_unit)) if len(levels) else -1
+    if top in codes and levels[top] in _TOPS and db_per_unit > 0.0:
+        is_near = np.abs(levels_db - levels_db[top]) <= _NEAR_DB
+        if np.count_nonzero(ordinary[is_near]) > (ordinary[top] > 0):
+            codes.remove(top)
     return [float(levels[index]) for index in sorted(codes)]

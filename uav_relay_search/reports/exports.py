@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_relay_search.errors import printable
 from uav_relay_search.mission import Mission
-from uav_relay_search.textfile import printable
 
 SUFFIXES = ('.geojson', '.kml')
 _MOST_POINTS = 10_000

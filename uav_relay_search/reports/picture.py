@@ -17,12 +17,12 @@ from matplotlib.gridspec import SubplotSpec
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
+from uav_relay_search.errors import printable
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.reports import link_layers, panels
 from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports.debrief import DOWN_COLOUR, Debrief
-from uav_relay_search.textfile import printable
 
 _MOST_POINTS = 20_000  # more would not show, and ten hours of them take minutes to draw
 _PHASE_COLOURS = {

@@ -23,6 +23,7 @@ from uav_relay_search.recording.csv.position import (
     find_position,
     names_both_degrees,
     names_two_axes,
+    with_hemispheres,
 )
 from uav_relay_search.recording.csv.table import Table
 from uav_relay_search.recording.log import Selection
@@ -131,7 +132,8 @@ def _lines(value: Any, properties: Any) -> Iterator[tuple[Any, Any]]:
 def _csv(path: Path, text: str) -> Points:
     table = Table(path, io.StringIO(text), (names_two_axes, names_both_degrees))
     header = Header(table.names, table.units)
-    position, time = find_position(path, header, Selection(), '', True), time_column(header)
+    position, time = find_position(path, header, Selection(), '', True), time_column(header, table)
+    position = with_hemispheres(position, table.first_cells)
     body = Body(path, table, time)
     body.read([*position.place, *filter(None, [time])], position.place, [])
     times = np.full(len(body.lines), math.nan) if time is None else body.numbers[time]

@@ -120,6 +120,9 @@ def test_px4_msgs_without_definitions_need_their_workspace(bag, tmp_path, monkey
     with pytest.raises(InputError, match=f'does not define {name}.*source the workspace'):
         load_recording(path, LOCAL)
     (tmp_path / 'share/px4_msgs/msg').mkdir(parents=True)
+    (tmp_path / f'share/{name}.msg').write_text(DEFINITIONS[name] + '\nfloat64[9] added_later')
+    with pytest.raises(InputError, match='source the version of px4_msgs that was recorded'):
+        load_recording(path, LOCAL)
     (tmp_path / f'share/{name}.msg').write_text(DEFINITIONS[name])
     assert_is_the_flight(load_recording(path, LOCAL))
 

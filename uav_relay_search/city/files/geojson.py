@@ -11,8 +11,16 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.city.files import tags as tagging
-from uav_relay_search.city.files.source import NO_AREA, NOT_CLOSED, CitySource, Ring
+from uav_relay_search.city.files.source import (
+    MAX_BUILDINGS,
+    MAX_CORNERS,
+    NO_AREA,
+    NOT_CLOSED,
+    CitySource,
+    Ring,
+)
 
+_MOST_MARKS = {'{': 10 * MAX_BUILDINGS, '[': MAX_CORNERS + 5 * MAX_BUILDINGS, ',': 4 * MAX_CORNERS}
 _STRING = re.compile(rb'"[^"]*"')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
 _BETWEEN_VALUES = re.compile(r'[\s\x1e]*')
@@ -22,6 +30,12 @@ _GEOMETRIES = ('polygon', 'multipolygon', 'geometrycollection')
 
 def read_geojson(text: str, source: CitySource) -> None:
     """Add the buildings in `text` to `source`."""
+    # Before parsing, since each of these becomes an object many times its size.
+    for mark, most in _MOST_MARKS.items():
+        if text.count(mark) > most:
+            raise source.error(
+                f'holds over {most:,} of "{mark}", which is the limit; export a smaller area'
+            )
     source.check_nesting(_depth(text))
     features = [found for value in _values(text, source) for found in _features(value, source)]
     all_tags = [_tags(feature, source) for feature in features]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,9 @@ from uav_relay_search.mission import Mission
 
 MARGIN_M = 500.0  # around the search area, for the picture and for a user who walks on
 FENCE_REACH_M = 2000.0  # a fence is read this far beyond the search area
+# Real extracts unpack to two or three times their size.
+_MOST_GROWTH, _BLOCK_BYTES, _MOST_UNPACKED = 20, 32 * 2**20, 768 * 2**20
+_DATASIZE, _RAW_SIZE = 3, 2  # Fields of a block's header, and of its blob.
 _DEGREE_M = 110_500.0  # of latitude, at its shortest
 _LONGEST_BUILDING_DEG = 0.02  # over a kilometre, short of 63° of latitude
 
@@ -62,6 +66,11 @@ def is_pbf(data: bytes) -> bool:
 
 def read_pbf(data: bytes, mission: Mission, source: CitySource) -> None:
     """Add the buildings around the mission to `source`; all, if the mission has no origin."""
+    most = min(_MOST_GROWTH * len(data) + _BLOCK_BYTES, _MOST_UNPACKED)
+    if _unpacked_size(data) > most:
+        raise source.error(
+            f'unpacks to over the limit of {most >> 20} MiB; cut it with osmium extract'
+        )
     window = _Window.around(mission)
     try:
         found = _read(data, window, source)
@@ -82,6 +91,38 @@ def read_pbf(data: bytes, mission: Mission, source: CitySource) -> None:
         )
     source.cut = window.box
     source.notes.append(f'cut to the search area and at least {MARGIN_M:g} m around it')
+
+
+def _unpacked_size(data: bytes) -> int:
+    """As its blocks state it, to which osmium holds them. Damage is left for osmium to name."""
+    at = total = 0
+    with suppress(IndexError):
+        while at < len(data):
+            header_end = at + 4 + int.from_bytes(data[at : at + 4], 'big')
+            at = header_end + _numbers(data, at + 4, header_end).get(_DATASIZE, len(data))
+            total += _numbers(data, header_end, at).get(_RAW_SIZE, 0)
+    return total
+
+
+def _numbers(data: bytes, at: int, end: int) -> dict[int, int]:
+    """The whole numbers of a protobuf message, by field."""
+
+    def varint() -> int:
+        nonlocal at
+        first = at
+        while data[at] & 0x80 and at < first + 10:
+            at += 1
+        at += 1
+        return sum((byte & 0x7F) << 7 * place for place, byte in enumerate(data[first:at]))
+
+    found = {}
+    while at < end:
+        key, value = varint(), varint()
+        if key & 7:  # Anything else that these messages hold has its length here.
+            at += value
+        else:
+            found[key >> 3] = value
+    return found
 
 
 def _read(data: bytes, window: _Window, source: CitySource) -> OsmMap:

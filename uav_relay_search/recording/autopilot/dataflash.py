@@ -7,6 +7,7 @@ memory, prints to the terminal, and stops at the first damage.
 import mmap
 import re
 import struct
+from array import array
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -42,7 +43,10 @@ def read_dataflash(path: Path, mission: Mission, selection: Selection) -> Log:
     """The estimator's position, with heights from home, and `RAD`."""
     named, streams = named_messages(selection), Streams(_RADIO)
     with path.open('rb') as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        log = _Records(path, data)
+        log = _Records(data)
+        check_row_count(
+            path, sum(map(log.count, {*_GLOBAL, *_LOCAL, _RADIO, *map(str.upper, named)}))
+        )
         for kinds in (_GLOBAL, _LOCAL):
             tracks = filter(None, (_track(kind, log.fields(kind)) for kind in kinds))
             streams.tracks.extend(tracks if selection.pose else filter(None, [next(tracks, None)]))
@@ -52,6 +56,7 @@ def read_dataflash(path: Path, mission: Mission, selection: Selection) -> Log:
         for name in map(str.upper, named):
             if fields := log.fields(name):
                 streams.numbers.update(numbers_of(name, fields.pop('time'), fields))
+        streams.other_signals.extend(() if streams.radios else log.signal_fields())
         streams.remarks.warnings.extend([cut_short(path)] if log.is_cut_short else [])
     return log_of(path, streams, mission, selection)
 
@@ -76,10 +81,10 @@ def _track(kind: str, fields: _Fields) -> Track | None:
 class _Records:
     """Each record is two fixed bytes and a type, whose length and fields an `FMT` record gives."""
 
-    def __init__(self, path: Path, data: mmap.mmap) -> None:
+    def __init__(self, data: mmap.mmap) -> None:
         from pymavlink.DFReader import FORMAT_TO_STRUCT, DFFormat, null_term
 
-        self._path, self._data = path, data
+        self._data = data
         self._formats: dict[str, Any] = {}
         self._lengths = {_FMT: _HEADER_BYTES + _FMT_BODY.size}
         for body in self._bodies(_FMT):
@@ -96,18 +101,42 @@ class _Records:
         """The numbers of one message in their units, and its `time` in seconds; or nothing."""
         if (layout := self._formats.get(name)) is None:
             return {}
-        records = list(map(struct.Struct(layout.msg_struct).unpack, self._bodies(layout.type)))
-        check_row_count(self._path, len(records))
-        columns = zip(layout.columns, zip(*records, strict=True), layout.msg_mults, strict=False)
+        numeric = [
+            i
+            for i, value in enumerate(
+                struct.unpack(layout.msg_struct, bytes(layout.len - _HEADER_BYTES))
+            )
+            if not isinstance(value, bytes)
+        ]
+        values = array('d')
+        for record in map(struct.Struct(layout.msg_struct).unpack, self._bodies(layout.type)):
+            values.extend([record[i] for i in numeric])
+        if not values:
+            return {}
+        columns = zip(numeric, np.frombuffer(values).reshape(-1, len(numeric)).T, strict=True)
         fields = {
-            column: np.array(values, dtype=float) * (factor or 1.0)
-            for column, values, factor in columns
-            if not isinstance(values[0], bytes)
+            layout.columns[i]: own * (layout.msg_mults[i] or 1.0)
+            for i, own in columns
+            if i < len(layout.columns)
         }
-        for clock, seconds in (('TimeUS', 1e-6), ('TimeMS', 1e-3)):
+        # Beside a week, TimeMS is the time of that week, and T is the log's clock.
+        for clock, seconds in (('TimeUS', 1e-6), ('T' if 'Week' in fields else 'TimeMS', 1e-3)):
             if clock in fields:
                 return {'time': fields.pop(clock) * seconds, **fields}
         return {}
+
+    def count(self, name: str) -> int:
+        """About how many records there are, without reading one."""
+        if (layout := self._formats.get(name)) is None:
+            return 0
+        start, data = DATAFLASH_MAGIC + bytes([layout.type]), self._data
+        return sum(data[at : at + 2**24].count(start) for at in range(0, len(data), 2**24))
+
+    def signal_fields(self) -> list[str]:
+        named = (
+            (name, c) for name, f in self._formats.items() for c in f.columns if 'rssi' in c.lower()
+        )
+        return [f'{name}.{column}' for name, column in named if self.count(name)]
 
     def _bodies(self, kind: int) -> Iterator[bytes]:
         """There is no checksum, but a real record is followed by the start of another."""

@@ -48,6 +48,8 @@ class Streams:
     numbers: dict[str, Array] = field(default_factory=dict)
     """Rows of time and value, by `MESSAGE.FIELD`, of the messages that flags name."""
     remarks: Remarks = field(default_factory=Remarks)
+    other_signals: list[str] = field(default_factory=list)
+    """Fields that might be the signal, where there is no radio."""
 
 
 def named_messages(selection: Selection) -> list[str]:
@@ -76,12 +78,22 @@ def log_of(path: Path, streams: Streams, mission: Mission, selection: Selection)
     held = [f'{len(track.rows)} {track.name}' for track in streams.tracks]
     held += [f'{len(radio.rows)} {radio.name}' for radio in streams.radios]
     has_signal = streams.radios or (selection.signal and streams.numbers)
-    needed = {f'signal ({streams.radio_message})': has_signal, 'position': streams.tracks}
-    for what, found in needed.items():
+    offers = ' or '.join(
+        f'--signal {name}' for name in streams.other_signals[:4] or ['MESSAGE.FIELD']
+    )
+    needed: tuple[tuple[str, object, list[str]], ...] = (
+        (
+            f'signal ({streams.radio_message})',
+            has_signal,
+            [f'if another field holds it, give {offers}'],
+        ),
+        ('position', streams.tracks, []),
+    )
+    for what, found, cure in needed:
         if not found:
             raise InputError(
                 f'{path}: no {what} in this log; of what replay reads it has '
-                + '; '.join([', '.join(held) or 'nothing', *streams.remarks.warnings])
+                + '; '.join([', '.join(held) or 'nothing', *streams.remarks.warnings, *cure])
             )
     signal = _signal(path, streams, mission, 0, selection.signal)
     if signal is None:

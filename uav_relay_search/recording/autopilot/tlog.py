@@ -17,16 +17,16 @@ from uav_relay_search.recording.autopilot.streams import (
     RadioStream,
     Streams,
     log_of,
+    named_messages,
     with_sound_times,
 )
 from uav_relay_search.recording.log import Log, Selection, Track, check_row_count
 
 _GLOBAL, _LOCAL, _RADIO = 'GLOBAL_POSITION_INT', 'LOCAL_POSITION_NED', 'RADIO_STATUS'
-_NUMBERS = [getattr(mavlink, f'MAVLINK_MSG_ID_{name}') for name in (_GLOBAL, _LOCAL)]
-_IDS = b'[%s]' % re.escape(bytes([*_NUMBERS, *RADIO_MESSAGE_IDS]))
-# Looking for just these headers, MAVLink 1 or 2, and then trusting the checksum, finds every
-# packet again after damage, and spares decoding the other nine tenths of the log.
-_HEADER = re.compile(rb'\xfe(?=.{4}%s)|\xfd(?=.{6}%s\0\0)' % (_IDS, _IDS), re.DOTALL)
+_IDS = {
+    *(getattr(mavlink, f'MAVLINK_MSG_ID_{name}') for name in (_GLOBAL, _LOCAL)),
+    *RADIO_MESSAGE_IDS,
+}
 _STAMP_BYTES = 8
 _MAX_PACKET_BYTES = 280
 _BLOCK_BYTES = 2**20
@@ -40,19 +40,44 @@ def is_tlog(start: bytes) -> bool:
 def read_tlog(path: Path, mission: Mission, selection: Selection) -> Log:
     """Takes the position message that suits the mission, and the radio's `RADIO_STATUS`."""
     streams, tables = Streams(_RADIO), _tables(path)
+    vehicles = {sender.system for kind, sender in tables if kind in (_GLOBAL, _LOCAL)}
+    if (ours := mission.autopilot.system_id) in vehicles and not selection.pose:
+        vehicles = {ours}
+    elif ours and len(vehicles) == 1 and not selection.pose:
+        streams.remarks.warnings.append(
+            f'autopilot.system_id is {ours}, but the one vehicle in this log is {min(vehicles)}'
+        )
     for (kind, sender), rows in tables.items():
         name = f'{kind} from {sender}'
         if kind in (_GLOBAL, _LOCAL):
-            streams.tracks.append(Track(name, rows, geodetic=kind == _GLOBAL))
+            track = Track(name, rows, geodetic=kind == _GLOBAL)
+            streams.tracks.extend([track] * (sender.system in vehicles))
         elif kind == _RADIO or (_RADIO, sender) not in tables:  # Some firmware sends both forms.
             streams.radios.append(RadioStream(name, rows, sender))
+    named = {name.upper() for name in named_messages(selection)} - {_RADIO}
+    streams.numbers.update(_numbers(path, named, vehicles))
+    if not (streams.radios or streams.numbers):
+        with_rssi = {m.msgname for m in mavlink.mavlink_map.values() if 'rssi' in m.fieldnames}
+        streams.other_signals.extend(n for n in _numbers(path, with_rssi, vehicles) if 'rssi' in n)
     return log_of(path, streams, mission, selection)
+
+
+def _numbers(path: Path, names: set[str], systems: set[int]) -> dict[str, Array]:
+    """Rows of time and value for each plain field of these messages, as the vehicle sent them."""
+    ids = {number for number, kind in mavlink.mavlink_map.items() if kind.msgname in names}
+    values: dict[str, array[float]] = defaultdict(lambda: array('d'))
+    for count, (t, message) in enumerate(_messages(path, ids) if ids else (), 1):
+        check_row_count(path, count * len(message.fieldnames))
+        for field in message.fieldnames if message.get_srcSystem() in systems else ():
+            if isinstance(value := getattr(message, field), (int, float)):
+                values[f'{message.get_type()}.{field}'].extend((t, value))
+    return {name: np.array(own).reshape(-1, 2) for name, own in values.items()}
 
 
 def _tables(path: Path) -> dict[tuple[str, Sender], Array]:
     """Rows of time and three values, by message and sender."""
     values: dict[tuple[str, Sender], array[float]] = defaultdict(lambda: array('d'))
-    for count, (t, message) in enumerate(_messages(path), 1):
+    for count, (t, message) in enumerate(_messages(path, _IDS), 1):
         check_row_count(path, count)
         kind = message.get_type()
         if kind == _GLOBAL:
@@ -68,7 +93,14 @@ def _tables(path: Path) -> dict[tuple[str, Sender], Array]:
     return {key: rows for key, rows in tables.items() if len(rows)}
 
 
-def _messages(path: Path) -> Iterator[tuple[float, Any]]:
+def _messages(path: Path, ids: set[int]) -> Iterator[tuple[float, Any]]:
+    # Looking for just these headers, MAVLink 1 or 2, and then trusting the checksum, finds every
+    # packet again after damage, and spares decoding the other nine tenths of the log.
+    short, long = (
+        b'|'.join(re.escape(n.to_bytes(size, 'little')) for n in ids if n < 256**size) or b'(?!)'
+        for size in (1, 3)
+    )
+    headers = re.compile(rb'\xfe(?=.{4}(?:%s))|\xfd(?=.{6}(?:%s))' % (short, long), re.DOTALL)
     decoder = mavlink.MAVLink(None)
     with path.open('rb') as file:
         data = b''
@@ -76,7 +108,7 @@ def _messages(path: Path) -> Iterator[tuple[float, Any]]:
             block = file.read(_BLOCK_BYTES)
             data += block
             end = max(len(data) - _MAX_PACKET_BYTES, _STAMP_BYTES) if block else len(data)
-            for header in _HEADER.finditer(data, _STAMP_BYTES):
+            for header in headers.finditer(data, _STAMP_BYTES):
                 if header.start() >= end:
                     break
                 if message := _decode(decoder, data, header.start()):

@@ -81,11 +81,20 @@ class Bag:
         types = {name: self.topics[name].type for name in names if name in self.topics}
         for name in types:
             self.require(name)
+        decoded, failed = set(), set()
         for name, logged_ns, data in self.raw(types):
             try:
                 yield name, logged_ns, self.types.deserialize_cdr(data, types[name])
+                decoded.add(name)
             except SerdeError:
                 self._undecodable += 1
+                failed.add(name)
+        for name in sorted(failed - decoded):
+            if not self.topics[name].definition:
+                raise InputError(
+                    f'{self.path}: no message of {name} fits the {types[name]} that is installed; '
+                    f'source the version of {types[name].partition("/")[0]} that was recorded'
+                )
 
     def require(self, name: str) -> None:
         """Refuse a topic that cannot be decoded."""

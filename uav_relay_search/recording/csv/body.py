@@ -3,13 +3,20 @@
 import re
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
-from uav_relay_search.recording.csv.cells import TimeParser, cell_number, coordinate, is_no_value
+from uav_relay_search.recording.csv.cells import (
+    TimeParser,
+    cell_degrees,
+    cell_number,
+    coordinate,
+    is_no_value,
+)
 from uav_relay_search.recording.csv.header import Column
 from uav_relay_search.recording.csv.table import Table
 from uav_relay_search.recording.log import check_row_count
@@ -48,7 +55,13 @@ class Body:
                 continue
             try:
                 for column, parse in parsers.items():
-                    values.append(parse(row[column.index]))
+                    value = parse(row[column.index])
+                    if (
+                        column.letter is not None
+                        and row[column.letter].strip()[:1].upper() == column.hemispheres[1]
+                    ):
+                        value = -abs(value)
+                    values.append(value)
             except ValueError:
                 # A word in place of a number begins a summary too, if only such rows follow.
                 del values[len(lines) * len(parsers) :]
@@ -76,7 +89,11 @@ class Body:
     def _parser(self, column: Column) -> Callable[[str], float]:
         if (part := column.part) is not None:
             return lambda text: coordinate(text, part)
-        parse = TimeParser(column.scale) if column == self._time else cell_number
+        parse: Callable[[str], float] = (
+            TimeParser(column.scale) if column == self._time else cell_number
+        )
+        if column.hemispheres:
+            parse = partial(cell_degrees, hemispheres=column.hemispheres)
         if not self._table.decimal_comma:
             return parse
         return lambda text: parse(text if ':' in text else text.replace(',', '.'))

@@ -8,13 +8,18 @@ from datetime import datetime, timezone
 
 from dateutil import parser as dates
 
-from uav_relay_search.textfile import parse_number
+from uav_relay_search.textfile import parse_degrees, parse_number
 
 DAY_S = 86_400.0
 
-_NO_VALUE = re.compile(r'[-.:]*|n/?a|null|none|#.+[!?]|#n/a', re.IGNORECASE)
+_NO_VALUE = re.compile(
+    r'[-.:?_/ ]*|0+[-./]0+[-./]0+(?:[ T_][0:.]*)?|n/?a|null|none|#.+[!?]|#n/a', re.IGNORECASE
+)
 _UNIT = re.compile(r'\s*(dbm|db|m|s|°)$', re.IGNORECASE)
 _CLOCK = re.compile(r'(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)\s*([ap]m)?\s*(?:z|utc)?', re.IGNORECASE)
+# A date and a time with any marks between their parts, or none.
+_YEAR_FIRST = re.compile(r'((?:19|20)\d\d)\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d(?:[.,]\d+)?)')
+_YEAR_LAST = re.compile(r'(\d\d?[./-]\d\d?[./-]\d{4})\D+(\d\d?)\D(\d\d)\D(\d\d(?:[.,]\d+)?)')
 _NUMERIC_DATE = re.compile(r'(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)\b[ ,T]*(.*)')
 
 
@@ -25,6 +30,15 @@ def cell_number(text: str) -> float:
     except ValueError:
         text = unicodedata.normalize('NFKC', text).strip()
     return math.nan if is_no_value(text) else parse_number(_UNIT.sub('', text))
+
+
+def cell_degrees(text: str, hemispheres: str) -> float:
+    try:
+        return parse_degrees(text, hemispheres)  # First, for an S is no second here.
+    except ValueError:
+        if is_no_value(text.strip()):
+            return math.nan
+        raise
 
 
 def is_no_value(text: str) -> bool:
@@ -53,9 +67,9 @@ class TimeParser:
 
     def __call__(self, text: str) -> float:
         """Seconds since the log's own epoch; ValueError if the text is no time."""
+        text = _with_colons(text.strip())
         if ':' not in text or is_no_value(text):
             return self._number(cell_number(text))
-        text = text.strip()
         if clock := _CLOCK.fullmatch(text):
             return self._past_midnight(_seconds_of_day(clock))
         if (date := _NUMERIC_DATE.fullmatch(text)) and (clock := _CLOCK.fullmatch(date[5])):
@@ -92,6 +106,18 @@ class TimeParser:
             self._date_s = min(readings, key=lambda seconds: abs(seconds - self._date_s))
             self._last_date = (first, second, year)
         return self._date_s
+
+
+def holds_a_date(text: str) -> bool:
+    """And a time of day."""
+    return bool(re.match(r'\d+[./-]\d+[./-]\d+\D+\d+:\d\d', _with_colons(text.strip())))
+
+
+def _with_colons(text: str) -> str:
+    if not text.replace('.', '', 1).isdigit() and (found := _YEAR_FIRST.fullmatch(text)):
+        return '{}-{}-{}T{}:{}:{}'.format(*found.groups()).replace(',', '.')
+    found = _YEAR_LAST.fullmatch(text)
+    return '{} {}:{}:{}'.format(*found.groups()) if found else text
 
 
 def _is_next_day(before: tuple[int, ...], after: tuple[int, ...]) -> bool:

@@ -25,6 +25,10 @@ class Column:
     scale: float | None = None
     part: int | None = None
     """Which of the cell's two numbers, if it holds both latitude and longitude."""
+    hemispheres: str = ''
+    """NS or EW, for degrees."""
+    letter: int | None = None
+    """The index of the column that holds the hemisphere, if one does."""
 
 
 @dataclass(frozen=True)

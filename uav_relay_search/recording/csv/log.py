@@ -10,7 +10,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.recording.autopilot.px4 import last_origin
 from uav_relay_search.recording.clocks import spread_ties, without_restarts
 from uav_relay_search.recording.csv.body import Body
-from uav_relay_search.recording.csv.cells import DAY_S
+from uav_relay_search.recording.csv.cells import DAY_S, holds_a_date
 from uav_relay_search.recording.csv.header import SECONDS, Column, Header
 from uav_relay_search.recording.csv.position import (
     Position,
@@ -18,7 +18,9 @@ from uav_relay_search.recording.csv.position import (
     is_from_px4,
     names_both_degrees,
     names_two_axes,
+    with_hemispheres,
 )
+from uav_relay_search.recording.csv.repeaters import hop_column, leave_out_repeated
 from uav_relay_search.recording.csv.signals import find_signal_columns
 from uav_relay_search.recording.csv.table import Table
 from uav_relay_search.recording.limits import MAX_CSV_BYTES, MAX_RANGE_M
@@ -40,10 +42,11 @@ def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
         header = Header(table.names, table.units)
         frame_id = next(filter(None, map(table.first_cell, header.named(('frame',)))), '')
         position = find_position(path, header, selection, frame_id, mission.user.position is None)
+        position, hops = with_hemispheres(position, table.first_cells), hop_column(header)
         signals = find_signal_columns(path, header, mission, selection)
-        time = time_column(header)
+        time = time_column(header, table)
         levels = [columns.level for columns in signals.values()]
-        numeric = [time, *position.place, position.height, *position.origin, *levels]
+        numeric = [time, *position.place, position.height, *position.origin, *levels, hops]
         numeric += [column for columns in signals.values() for column in columns.radio.values()]
         textual = [column for columns in signals.values() for column in columns.transmitters]
         body = Body(path, table, time)
@@ -52,6 +55,10 @@ def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
     if body.summary_lines:
         lines = ', '.join(map(str, body.summary_lines[:10]))
         remarks.warnings.append(f'left out as a summary: line {lines}')
+    if hops is not None:
+        remarks.warnings.extend(
+            w for s in signals.values() for w in leave_out_repeated(body, hops, s)
+        )
     times = _in_order_of_time(body, time, is_from_px4(path, header), remarks.warnings)
     if np.any(np.diff(times[np.isfinite(body.numbers[signals[0].level])]) == 0):
         times = _without_ties(times, [body.labels[column] for column in signals[0].transmitters])
@@ -62,8 +69,10 @@ def read_csv(path: Path, mission: Mission, selection: Selection) -> Log:
     return Log(_track(path, body, times, position, mission, remarks), logged, remarks)
 
 
-def time_column(header: Header) -> Column | None:
-    return next((header.column(index, SECONDS) for index in header.named(_TIME)), None)
+def time_column(header: Header, table: Table) -> Column | None:
+    """One that is called so, or else the first that holds dates."""
+    dated = [index for index, cell in enumerate(table.first_cells) if holds_a_date(cell)]
+    return next((header.column(index, SECONDS) for index in header.named(_TIME) + dated), None)
 
 
 def _track(

@@ -16,6 +16,7 @@ _COMPASS: _Pair = (('east', 'e', 'pe', 'pos e'), ('north', 'n', 'pn', 'pos n'))
 _XY: _Pair = (('x',), ('y',))
 _DEGREES: _Pair = (('latitude', 'lat'), ('longitude', 'lon', 'lng', 'long'))
 _BOTH_DEGREES = {'gps', 'gnss', 'coordinates', 'location', 'lat lon', 'lat lng'}
+_LETTERS = {'NS': ('N', 'S', 'NORTH', 'SOUTH'), 'EW': ('E', 'W', 'EAST', 'WEST')}
 _DOWN = ('down', 'pd', 'd', 'pos d')
 _HEIGHT = ('up', 'u', 'agl', 'z', *_DOWN, 'height', 'altitude', 'alt', 'amsl', 'msl', 'elevation')
 _ABOVE_GROUND = {'up', 'u', 'z', *_DOWN, 'agl', 'rel', 'relative', 'takeoff', 'ground', 'home'}
@@ -75,6 +76,23 @@ def find_position(
         place = place[1], place[0]
     origin = [] if geodetic else _origin(header)
     return Position(place, geodetic, height, _datum(height_words), is_down, frame, origin)
+
+
+def with_hemispheres(position: Position, first_cells: Sequence[str]) -> Position:
+    """A column of N or S, and one of E or W, go with the degrees beside them."""
+    if not position.geodetic or position.place[0].part is not None:
+        return position
+
+    def told(column: Column, letters: str) -> Column:
+        beside = (
+            i
+            for i in (column.index + 1, column.index - 1, column.index + 2)
+            if 0 <= i < len(first_cells)
+        )
+        own = (i for i in beside if first_cells[i].strip().upper() in _LETTERS[letters])
+        return replace(column, hemispheres=letters, letter=next(own, None))
+
+    return replace(position, place=(told(position.place[0], 'NS'), told(position.place[1], 'EW')))
 
 
 def _joint(names: Sequence[str]) -> list[int]:

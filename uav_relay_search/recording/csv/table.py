@@ -41,6 +41,10 @@ class Table:
         """The first that is filled in this column, near the top."""
         return next((row[index] for row in self._sample if any(row[index : index + 1])), '')
 
+    @property
+    def first_cells(self) -> list[str]:
+        return [self.first_cell(index) for index in range(len(self.names))]
+
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row with its line number, padded to the header's width."""
         width = len(self.names)

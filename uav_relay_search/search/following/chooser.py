@@ -20,8 +20,6 @@ _WALKING_SPEED = 1.4
 _BASE_LOOKS = 15.0
 # the user's only while they stand, and they are likely to stand for as long again.
 _USER_LOOKS, _LOOK_S, MOST_STANDING_S = 1.0, 3.0, 120.0
-# On the way to a place, the link gives this share of what it gives here.
-_ON_THE_WAY = 0.5
 # Candidates: cells to each side of the vehicle, points of a spiral, and marks of the trail.
 _NEAR, _SPIRAL, _BEST_MARKS, _LAST_MARKS = 4, 200, 100, 30
 _SPIRAL_CELLS = 25.0
@@ -57,7 +55,7 @@ class Chooser:
             curiosity * (slowness * _USER_LOOKS + standing_s / _LOOK_S),
         )
         mean, index = worth_of(near, far, looks, mission.link)
-        gain = index - _ON_THE_WAY * float(mean[np.argmin(seconds)])
+        gain = index - known.grain.on_the_way * float(mean[np.argmin(seconds)])
         value = gain * np.exp(-seconds / (known.grain.horizon_s + standing_s))
         # Processors differ in the last digit; the first of near equals is the same on all.
         chosen = np.argmax(value >= value.max() - 1e-3 * abs(value.max()))

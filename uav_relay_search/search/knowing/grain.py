@@ -13,10 +13,11 @@ class Grain(NamedTuple):
     patch_m: float  # Shadowing is alike by 1/e between places of the vehicle this far apart,
     stride_m: float  # and between places of the user.
     horizon_s: float  # For about this long, a good place stays good for a user who walks.
+    on_the_way: float  # On the way to a place, the link gives this share of what it gives here.
 
 
-TOWN = Grain(4.0, CORRELATION_M, CORRELATION_M, 60.0)
-OPEN_COUNTRY = Grain(16.0, 60.0, 60.0, 500.0)
+TOWN = Grain(4.0, CORRELATION_M, CORRELATION_M, 60.0, 0.5)
+OPEN_COUNTRY = Grain(16.0, 60.0, 60.0, 1000.0, 0.85)
 
 
 def grain_of(mission: Mission) -> Grain:

@@ -10,6 +10,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from uav_relay_search.cli.common import add_namespace_option
+from uav_relay_search.errors import printable
 from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.recording.log import Selection
 from uav_relay_search.textfile import parse_number
@@ -74,4 +75,4 @@ def selection_from(args: argparse.Namespace) -> Selection:
 
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f'warning: {warning}', file=sys.stderr)
+        print(f'warning: {printable(warning)}', file=sys.stderr)
