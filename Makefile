@@ -12,18 +12,25 @@ GAZEBO_PACKAGES := python=3.11 pip gz-sim9 gz-sim9-python gz-transport14-python 
 
 # As in: make gazebo MISSION=mission.yaml CITY=town.osm GUI=1 ARGS='--seed 3'
 FLIGHT = $(if $(MISSION),"$(MISSION)") $(if $(CITY),--city "$(CITY)") $(ARGS)
+# As in: make demo SHOW=walk
+SHOW_walk = out/example/town.yaml --route out/example/walk.gpx
+SHOW_hills = out/example/hills.yaml --terrain out/example/true_hills.asc
+SHOWN = $(if $(SHOW),$(or $(SHOW_$(SHOW)),$(error SHOW is walk or hills)))
+EXAMPLE = uav-relay-search example --out out/example --force
 WINDOW = $(if $(filter-out 0 false no,$(GUI)),--gui)
 
 .PHONY: demo gazebo test test-gazebo lint docs clean
 
 demo: $(READY)
-	$(BIN)/uav-relay-search demo --out out/demo --force $(FLIGHT)
+	$(if $(SHOW),$(BIN)/$(EXAMPLE))
+	$(BIN)/uav-relay-search demo --out out/demo --force $(SHOWN) $(FLIGHT)
 
 gazebo: $(GAZEBO_ENV)/.installed
-	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(FLIGHT) $(WINDOW)
+	$(if $(SHOW),$(IN_GAZEBO) $(EXAMPLE))
+	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(SHOWN) $(FLIGHT) $(WINDOW)
 
 test: lint
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test-gazebo: $(GAZEBO_ENV)/.installed
 	$(IN_GAZEBO) python -m pytest --may-skip= \

@@ -7,7 +7,9 @@ import pytest
 
 from support.bench import StraightSearch, packed
 from uav_relay_search.mavlink.wire import mavlink
-from uav_relay_search.radios.reports import RawReading
+from uav_relay_search.radios.levels import LevelLog
+from uav_relay_search.radios.reports import Gain, RawReading
+from uav_relay_search.radios.sources import Radios
 from uav_relay_search.search.outputs import Margins, Phase
 from uav_relay_search.search.relay_search import RelaySearch
 
@@ -121,3 +123,12 @@ def test_the_shipped_buttons_do_what_they_say(bench):
         bench.run(6)
         assert bench.status.state == state
     assert bench.search.finished
+
+
+def test_listen_shows_the_margin_that_the_user_has(make_mission):
+    mission = make_mission(user={'power_dbm': 23.0}, link={'sensitivity_dbm': -90.0})
+    log = LevelLog(mission, Radios(mission).feeds[0])
+    for t in (0.0, 1.0):
+        log.add(Gain(t, -103.0, 0))
+    assert ' -80 dBm,  20 dB to spare' in log.line(1.0)
+    assert log.figures(1.0).margin_db == 20.0

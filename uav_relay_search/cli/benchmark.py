@@ -11,7 +11,7 @@ from uav_relay_search.benchmarks.flight.settings import SETTINGS
 from uav_relay_search.benchmarks.sortie.settings import SORTIES
 from uav_relay_search.benchmarks.strategies import STRATEGIES, factory
 from uav_relay_search.benchmarks.study import StudyOptions
-from uav_relay_search.cli.common import add_output_options, emit, output_dir, whole_number
+from uav_relay_search.cli.options.common import add_output_options, emit, output_dir, whole_number
 from uav_relay_search.errors import InputError
 
 MAX_USERS = 1_000_000

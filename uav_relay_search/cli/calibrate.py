@@ -9,7 +9,7 @@ from pathlib import Path
 from uav_relay_search.calibration.calibrate import calibrate
 from uav_relay_search.calibration.picture import draw_fit
 from uav_relay_search.calibration.result import result_of, summary
-from uav_relay_search.cli.common import add_output_options, emit, output_dir
+from uav_relay_search.cli.options.common import add_output_options, emit, output_dir
 from uav_relay_search.cli.options.recording import (
     add_recording_options,
     given_mission,

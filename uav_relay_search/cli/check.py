@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from uav_relay_search.city.files.load import load_city
-from uav_relay_search.cli.common import add_city_option, add_namespace_option, emit
+from uav_relay_search.cli.options.common import add_city_option, add_namespace_option, emit
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission.file import load_with_notes
 from uav_relay_search.mission.parameter import ParameterError

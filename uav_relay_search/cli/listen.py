@@ -10,8 +10,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from uav_relay_search.cli.common import add_namespace_option, emit
 from uav_relay_search.cli.listen_topics import topic_readings
+from uav_relay_search.cli.options.common import add_namespace_option, emit
 from uav_relay_search.mission import load_mission
 from uav_relay_search.radios.monitor import RadioMonitor
 from uav_relay_search.radios.reports import RawReading
@@ -101,6 +101,7 @@ def _summary(result: dict[str, Any]) -> str:
             if hop['readings']
             else 'no readings'
         )
+        figures += '' if hop['margin_db'] is None else '; {margin_db:.0f} dB to spare'
         lines.append(f'{name}, from {hop["origin"]}: {figures.format(**hop)}')
     lines += [f'warning: {warning}' for warning in result['warnings']]
     lines += [f'problem: {problem}' for problem in result['problems']] or ['No problems.']

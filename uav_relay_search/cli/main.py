@@ -16,6 +16,7 @@ PROGRAM = 'uav-relay-search'
 COMMANDS = {
     'demo': 'fly the real node over DDS and MAVLink, in the embedded simulator',
     'simulate': 'fly the same in one process, without ROS',
+    'example': 'write invented missions and maps to try the commands on',
     'plan': 'say from a map where to hover, how well it will work, and for how long',
     'check': 'check a mission before flight',
     'listen': "show what the mission's radios hear, and what to mend",

@@ -6,7 +6,12 @@ import argparse
 import json
 from pathlib import Path
 
-from uav_relay_search.cli.common import add_namespace_option, add_output_options, emit, output_dir
+from uav_relay_search.cli.options.common import (
+    add_namespace_option,
+    add_output_options,
+    emit,
+    output_dir,
+)
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import load_mission
 from uav_relay_search.planning.advice import advice, stretches

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from uav_relay_search.city.files.load import load_city
 from uav_relay_search.city.model import City
-from uav_relay_search.cli.common import (
+from uav_relay_search.cli.options.common import (
     add_city_option,
     add_output_options,
     emit,

@@ -11,7 +11,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from uav_relay_search.cli.common import add_output_options, emit, output_dir, progress
+from uav_relay_search.cli.options.common import add_output_options, emit, output_dir, progress
 from uav_relay_search.cli.options.scenario import add_scenario_options
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.reports.flight_report import file_names, report, summary

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from uav_relay_search.city.clearance import city_problems
-from uav_relay_search.cli.common import (
+from uav_relay_search.cli.options.common import (
     add_output_options,
     emit,
     output_dir,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.radios.antennas import ONE_ANTENNA
 from uav_relay_search.radios.feeds import Feed, MavlinkFeed
 from uav_relay_search.radios.reports import Gain
@@ -36,6 +37,7 @@ class HopFigures(NamedTuple):
     level: float | None = None
     lowest: float | None = None
     highest: float | None = None
+    margin_db: float | None = None  # At `level`, with `link.sensitivity_dbm`.
 
 
 class LevelLog:
@@ -46,6 +48,10 @@ class LevelLog:
         power_dbm = mission.power_dbm(feed.peer)
         self._unit, self._shift = ('dBm', power_dbm) if feed.signal.unit == 'dbm' else ('dB', 0.0)
         self._noise = mission.link.noise_dbm - power_dbm + self._shift
+        link, self._least = mission.link, None
+        if link.sensitivity_dbm is not None:  # The user hears the vehicle's power, not their own.
+            sent_dbm = power_dbm if feed.peer == BACKHAUL else link.uav_power_dbm
+            self._least = link.sensitivity_dbm - sent_dbm + self._shift
         self._times, self._levels = array('d'), array('d')
 
     def add(self, gain: Gain) -> None:
@@ -60,9 +66,12 @@ class LevelLog:
         usual_s = np.median(intervals) if len(intervals) else 1.0
         if t - self._times[-1] > min(max(_MISSED * usual_s, _MIN_SILENCE_S), _RECENT_S - 1.0):
             return f'{self.feed.name}: silent for {t - self._times[-1]:.1f} s'
+        spare = (
+            '' if self._least is None else f'{self._levels[-1] - self._least:3.0f} dB to spare, '
+        )
         recent = self.figures(t, since=t - _RECENT_S)
         return (
-            f'{self.feed.name}: {self._levels[-1]:4.0f} {self._unit}, '
+            f'{self.feed.name}: {self._levels[-1]:4.0f} {self._unit}, {spare}'
             f'{recent.rate_hz:4.1f} Hz, gap {recent.longest_gap_s:.1f} s'
         )
 
@@ -76,7 +85,10 @@ class LevelLog:
         covered_s = max(times[-1] - times[0], t - times[0] - gaps[:-1].max(initial=0.0))
         rate_hz = (len(times) - 1) / covered_s if covered_s else 0.0
         spread = (float(np.median(levels)), min(levels), max(levels))
-        return HopFigures(self._unit, len(times), float(rate_hz), float(gaps.max()), *spread)
+        margin_db = None if self._least is None else spread[0] - self._least
+        return HopFigures(
+            self._unit, len(times), float(rate_hz), float(gaps.max()), *spread, margin_db
+        )
 
     def problems(self, t: float) -> list[str]:
         """Of the readings that came. The hop itself says why none did."""

@@ -128,7 +128,7 @@ def fence_costs(seconds: float, seed: int) -> dict[str, float]:
     for strategy in ('paper', 'robust', 'scout'):
         scenario = load_scenario(fenced.updated({'search.strategy': strategy}), seed=seed)
         search = RelaySearch(scenario.mission)
-        rounds = _rounds(scenario, search, scenario.conditions.rate_hz)
+        rounds = rounds_of(scenario, search, scenario.conditions.rate_hz)
         for spent_us in islice(rounds, round(seconds / STEP_S)):
             rounds_us.append(spent_us)
             if search.phase is Phase.HOLD:
@@ -138,7 +138,7 @@ def fence_costs(seconds: float, seed: int) -> dict[str, float]:
 
 def _scouting_rounds(scenario: Scenario) -> Iterator[float]:
     search = RelaySearch(scenario.mission)
-    rounds_us = _rounds(scenario, search, scenario.conditions.rate_hz)
+    rounds_us = rounds_of(scenario, search, scenario.conditions.rate_hz)
     return takewhile(lambda _: search.phase is Phase.SCOUT, rounds_us)
 
 
@@ -149,7 +149,7 @@ def hold_cost(scenario: Scenario, seconds: float) -> dict[str, float]:
     counts from the third tenth, by when the search's bounded buffers hold traced objects only.
     """
     search = RelaySearch(scenario.mission)
-    rounds_us = _rounds(scenario, search, FAST_RADIO_HZ)
+    rounds_us = rounds_of(scenario, search, FAST_RADIO_HZ)
     for _ in islice(rounds_us, round(TIMEOUT_S / STEP_S)):
         if search.phase is Phase.HOLD:
             break
@@ -175,7 +175,7 @@ def hold_cost(scenario: Scenario, seconds: float) -> dict[str, float]:
     }
 
 
-def _rounds(scenario: Scenario, search: RelaySearch, rate_hz: float) -> Iterator[float]:
+def rounds_of(scenario: Scenario, search: RelaySearch, rate_hz: float) -> Iterator[float]:
     """Fly for ever, keeping nothing, and yield the CPU time of each step with its readings."""
     conditions = replace(scenario.conditions, rate_hz=rate_hz)
     radio, vehicle = replace(scenario, conditions=conditions).radio(), Vehicle(scenario.start)
@@ -186,8 +186,10 @@ def _rounds(scenario: Scenario, search: RelaySearch, rate_hz: float) -> Iterator
             for age in ages
             for peer, gain in radio.poll(t - age, vehicle.position)
         ]
-        started = time.thread_time_ns()
+        fix, started = radio.fix(t), time.thread_time_ns()
         search.add_pose(t, vehicle.position)
+        if fix is not None:
+            search.move_user(t, fix)
         for reading in heard:
             give_gain(search, *reading)
         setpoint = search.step(t)

@@ -6,21 +6,25 @@ import math
 import os
 import platform
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
+from uav_relay_search.benchmarks.example_files import write_examples
 from uav_relay_search.benchmarks.paper import study as paper_study
 from uav_relay_search.benchmarks.site import Site, load_site
 from uav_relay_search.benchmarks.speed import search as speed_search
+from uav_relay_search.benchmarks.speed import sortie
 from uav_relay_search.benchmarks.speed.city import city_costs
 from uav_relay_search.benchmarks.speed.replay import measure_replay
 from uav_relay_search.benchmarks.study import StudyOptions
 from uav_relay_search.errors import JobError
-from uav_relay_search.mission import Mission
+from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.ros.process import NO_ROS, ros_is_installed
 from uav_relay_search.simulation.scenario import Scenario, default_mission
 
@@ -50,6 +54,10 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
             math.ceil(flights / 3), max(1800.0 * scale, 15.0), options.seed
         ),
         'fence': lambda: speed_search.fence_costs(max(900.0 * scale, 2.0), options.seed),
+        'follow': lambda: sortie.follow_costs(max(900.0 * scale, 30.0), options.seed),
+        'follow_memory': lambda: sortie.follow_growth(max(7200.0 * scale, 4.0), options.seed),
+        'terrain': lambda: sortie.loading_costs(max(round(1e6 * scale), 10_000)),
+        'hills_node': lambda: _hills_node(max(30.0 * scale, 2.0), has_ros),
         'node': lambda: _node(default_mission(), max(30.0 * scale, 3.0), has_ros),
         'scout_node': lambda: _node(
             speed_search.tripod_mission(), max(120.0 * scale, 2.0), has_ros
@@ -67,6 +75,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         *_search_rows(result),
         _node_row(result['node']),
         *_scout_rows(result),
+        *_sortie_rows(result),
         *_file_rows(result),
     ]
     lines = [
@@ -92,6 +101,36 @@ def _node(mission: Mission, seconds: float, has_ros: bool) -> dict[str, Any]:
         return measure_node_cost(mission, seconds)._asdict()
     except JobError as error:  # the other rows took minutes, and still hold
         return {'skipped': str(error)}
+
+
+def _hills_node(seconds: float, has_ros: bool) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        write_examples(Path(folder))
+        return _node(load_mission(Path(folder, 'hills.yaml')), seconds, has_ros)
+
+
+def _sortie_rows(result: dict[str, Any]) -> list[Row]:
+    step, (small, large) = (
+        'mean {mean_us:.0f} µs, 99.9th percentile {p999_us:,.0f} µs',
+        result['terrain'],
+    )
+    return [
+        *(
+            (f'a step of `follow`, in `{name}`', step.format(**costs), '1,000 µs, 5,000 µs')
+            for name, costs in result['follow'].items()
+        ),
+        (
+            '{seconds:,.0f} s of `follow`'.format(**result['follow_memory']),
+            'memory {growth_kib:+.0f} KiB'.format(**result['follow_memory']),
+            'flat',
+        ),
+        _node_row(result['hills_node'], 'the node over hills', '180 MiB'),
+        (
+            f'loading {large["cells"]:,} cells of terrain against {small["cells"]:,}',
+            f'{large["load_s"]:.2f} s against {small["load_s"]:.2f}',
+            '10 times',
+        ),
+    ]
 
 
 def _search_rows(result: dict[str, Any]) -> list[Row]:

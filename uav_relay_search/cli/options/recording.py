@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 
-from uav_relay_search.cli.common import add_namespace_option
+from uav_relay_search.cli.options.common import add_namespace_option
 from uav_relay_search.errors import printable
 from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.recording.log import Selection

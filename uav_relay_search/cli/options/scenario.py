@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from uav_relay_search.cli.common import add_city_option, add_namespace_option, whole_number
+from uav_relay_search.cli.options.common import add_city_option, add_namespace_option, whole_number
 from uav_relay_search.simulation.conditions import CONDITIONS
 
 

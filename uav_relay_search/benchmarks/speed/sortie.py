@@ -1,0 +1,86 @@
+"""What following a user and flying over hills cost."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+import tracemalloc
+from collections import deque
+from itertools import islice
+from pathlib import Path
+from statistics import fmean, median
+
+import numpy as np
+
+from uav_relay_search.benchmarks.flight.cases import tripod_cases
+from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, SORTIES
+from uav_relay_search.benchmarks.speed.search import rounds_of
+from uav_relay_search.mapping.load import read_terrain
+from uav_relay_search.routes.sortie import with_walk
+from uav_relay_search.search.relay_search import STEP_S, RelaySearch
+from uav_relay_search.simulation.scenario import Scenario, default_mission
+from uav_relay_search.simulation.walk import WALKING_SPEED
+
+SETTINGS = ('walk', 'walk-map', 'hills-walk')
+_FAST_HZ, _SLOW_HZ = 20.0, 1.0
+
+
+def follow_costs(seconds: float, seed: int) -> dict[str, dict[str, float]]:
+    costs = {}
+    for name in SETTINGS:
+        scenario = _walking(name, seconds, seed)
+        rounds = rounds_of(scenario, RelaySearch(scenario.mission), _FAST_HZ)
+        rounds_us = list(islice(rounds, round(seconds / STEP_S)))
+        costs[name] = {
+            'mean_us': fmean(rounds_us),
+            'p999_us': float(np.percentile(rounds_us, 99.9)),
+        }
+    return costs
+
+
+def follow_growth(seconds: float, seed: int) -> dict[str, float]:
+    """What is retained over the last three quarters. Tracing is slow, so the radio is too."""
+    scenario, quarter = _walking('walk', seconds, seed), round(seconds / STEP_S / 4)
+    tracemalloc.start()
+    try:
+        rounds = rounds_of(scenario, RelaySearch(scenario.mission), _SLOW_HZ)
+        deque(islice(rounds, quarter), 0)
+        before = tracemalloc.get_traced_memory()[0]
+        deque(islice(rounds, 3 * quarter), 0)
+        return {
+            'seconds': seconds,
+            'growth_kib': (tracemalloc.get_traced_memory()[0] - before) / 1024,
+        }
+    finally:
+        tracemalloc.stop()
+
+
+def loading_costs(cells: int) -> list[dict[str, float]]:
+    """CPU time for GeoTIFFs of one area with so many cells, and with ten times as many."""
+    import rasterio
+
+    mission, found = default_mission().anchored(0.0, 0.0), []
+    with tempfile.TemporaryDirectory() as folder:
+        for side in (round(count**0.5) for count in (cells, 10 * cells)):
+            path, step = Path(folder, f'{side}.tif'), 0.1 / side
+            place = {
+                'crs': 'EPSG:4326',
+                'transform': rasterio.Affine(step, 0, -0.04, 0, -step, 0.06),
+            }
+            with rasterio.open(path, 'w', 'GTiff', side, side, 1, dtype='int16', **place) as file:
+                file.write(np.random.default_rng(0).integers(500, 510, (1, side, side), np.int16))
+            seconds = []
+            for _ in range(3):
+                started = time.process_time()
+                read_terrain(path, mission)
+                seconds.append(time.process_time() - started)
+            found.append({'cells': side**2, 'load_s': median(seconds)})
+    return found
+
+
+def _walking(name: str, seconds: float, seed: int) -> Scenario:
+    setting = SORTIES[name]
+    case = (
+        None if setting.layout == 'hills' else tripod_cases('dense', ALTITUDE_M, 1, seed, 'near')[0]
+    )
+    return with_walk(setting.scenario(case, seed), None, WALKING_SPEED, seconds)
