@@ -7,6 +7,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Protocol
 
+from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.search.flying.navigator import Navigator, Plan
@@ -22,6 +23,7 @@ from uav_relay_search.search.waiting import await_backhaul, await_signal, listen
 
 # A user has moved when this far from where the search began, for longer than a bad fix lasts.
 _MOVED_M, _MOVED_S = 20.0, 2.0
+_POOR_DB = 9.0  # To spare.
 
 
 class Strategy(Protocol):
@@ -186,6 +188,10 @@ class Sequencer:
             self._is_overdue = False
             yield from self._strategy.search()
             self._deadline = math.inf
+            if self._has_more_to_find():
+                self._user = self._knowledge.track.position()
+                self._strategy = ScoutStrategy(nav, self._user, self._knowledge)
+                continue
             if self.best is not None:
                 return
             is_guess = isinstance(self._strategy, FirstGuess)
@@ -194,6 +200,17 @@ class Sequencer:
                 self._knowledge.forget()
             self._strategy = self._new_strategy()
             self._observe()
+
+    def _has_more_to_find(self) -> bool:
+        """A follower looks only nearby. A scout looks wider, but with two hidden ends it is out
+        of touch for a third of that time, so it goes only if the link is poor anyway.
+        """
+        mission, best = self._nav.mission, self.best
+        if not (isinstance(self._strategy, Follower) and self.explores) or mission.maps.terrain:
+            return False
+        is_clear = not mission.measures_backhaul or self._knowledge.base.sight.open_share > 0.5
+        poor = capacity(10.0 ** ((mission.link.least_snr_db + _POOR_DB) / 10.0))
+        return is_clear or best is None or best.rate < poor
 
     def _arrive(self, point: Vec2) -> Plan[None]:
         self._job = _Job.APPROACH
