@@ -71,8 +71,8 @@ def test_a_lucky_mark_is_remembered_where_it_was_met():
 
 def test_a_map_shifts_the_first_belief():
     mapped, plain = started(buildings=(walls := Walls())), started()
-    assert 1.0 - odds(mapped, NORTH_EAST).sight < (1.0 - odds(plain, NORTH_EAST).sight) / 2.0
-    assert odds(mapped, SOUTH_EAST).sight < odds(plain, SOUTH_EAST).sight / 2.0
+    assert 1.0 - odds(mapped, NORTH_EAST).sight < (1.0 - odds(plain, NORTH_EAST).sight) / 4.0
+    assert odds(mapped, SOUTH_EAST).sight < odds(plain, SOUTH_EAST).sight / 4.0
     assert walls.asked == [((0.0, 0.0, 0.0), 50.0), ((400.0, 0.0, 2.0), 50.0)]
 
 

@@ -49,6 +49,7 @@ class HopKnowledge:
         self._shadow = SegmentModel((fmean(model.alpha[1:]),), (fmean(model.log10_beta[1:]),), ())
         end = (mission.user, mission.base_station)[row]
         self.sight = Sight(mission.altitude, end.enu(mission.frame)[2])
+        self._moved_m = 0.0
         self.forget()
 
     def forget(self) -> None:
@@ -72,6 +73,9 @@ class HopKnowledge:
             kind = 'sight' if in_sight else 'shadow'
         noise_db = _FADING_DB[not in_sight] / math.sqrt(len(levels))
         distance, guesses_db = self._path(np.array(at)[:, None], antenna)
+        is_moving, self._moved_m = moved_m != self._moved_m, moved_m
+        if self._relief is None and in_sight and is_moving:
+            return  # `sight` has it. As a patch it would fade into a shadow's level as they walk.
         if self._relief is None:
             usual_db = self._shadow.gain_db(1, distance) - _mean_db(guesses_db)
             self.patches.add(at, t, moved_m, gain_db - float(usual_db[0]), noise_db, kind)

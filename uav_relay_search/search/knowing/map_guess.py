@@ -18,7 +18,7 @@ _MOVED_M = 4.0
 # A user who has come this far gives fresh evidence on the map; so much of it is remembered.
 _FRESH_M, _MOST_CREDIT = 30.0, 100.0
 # Neighbouring bearings share their luck, so it takes this much against a map to drop it.
-_REFUTED = -10.0
+_REFUTED = -6.0
 
 
 class MapGuess:

@@ -33,9 +33,10 @@ _MISLEADING = 0.15
 _PRIOR_BEARINGS = 120.0
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
-# A map's odds count to this power, and rule out no radius: a few marks outweigh it.
-_MAP_WEIGHT, _MAP_FLOOR = 0.2, 0.01
-_JUDGED_WEIGHT = 0.6  # A bolder map is refuted sooner.
+# A map's odds count to this power, and rule out no radius.
+_MAP_WEIGHT, _MAP_FLOOR = 0.5, 0.002
+# Where the marks within so many bearings speak this much against the map, it does not count.
+_ASIDE, _CONTRADICTED = 5, -1.5
 
 
 def bearing_index(east: Array, north: Array) -> Array:
@@ -74,7 +75,7 @@ class Sight:
         if radii is not None:
             cells = np.arange(BEARINGS) * _LEVELS + self._level(radii).astype(np.intp)
             counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
-            self._guess = ((counts / len(radii) + _MAP_FLOOR) ** _JUDGED_WEIGHT).astype(np.float32)
+            self._guess = ((counts / len(radii) + _MAP_FLOOR) ** _MAP_WEIGHT).astype(np.float32)
 
     def update(
         self, bearing: Array, rho: Array, in_sight: Array, weight: Array | float = 1.0
@@ -89,8 +90,12 @@ class Sight:
         if self._guess is not None:
             guess = self._guess / (self._guess @ self._prior)[:, None]
             foretold = (evidence * guess) @ self._prior / (evidence @ self._prior)
-            self.agreement = float(np.log(foretold).sum())
-            evidence *= guess ** (_MAP_WEIGHT / _JUDGED_WEIGHT)
+            self.agreement = float((logs := np.log(foretold)).sum())
+            around = np.convolve(
+                np.r_[logs[-_ASIDE:], logs, logs[:_ASIDE]], np.ones(2 * _ASIDE + 1)
+            )
+            is_borne_out = around[2 * _ASIDE : -2 * _ASIDE] > _CONTRADICTED
+            evidence[is_borne_out] *= guess[is_borne_out]
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
         for _ in range(_PASSES):
             told = sides * evidence
