@@ -18,7 +18,7 @@ from uav_relay_search.frames import Array
 from uav_relay_search.recording.csv.body import Body
 from uav_relay_search.recording.csv.cells import TimeParser
 from uav_relay_search.recording.csv.header import Header
-from uav_relay_search.recording.csv.log import time_column
+from uav_relay_search.recording.csv.log import time_column, without_days
 from uav_relay_search.recording.csv.position import (
     find_position,
     names_both_degrees,
@@ -136,7 +136,11 @@ def _csv(path: Path, text: str) -> Points:
     position = with_hemispheres(position, table.first_cells)
     body = Body(path, table, time)
     body.read([*position.place, *filter(None, [time])], position.place, [])
-    times = np.full(len(body.lines), math.nan) if time is None else body.numbers[time]
+    times = (
+        np.full(len(body.lines), math.nan)
+        if time is None
+        else without_days(body.numbers[time], time, 1800.0)
+    )
     places = (body.numbers[column] * (column.scale or 1.0) for column in position.place)
     lines = [f'line {line}' for line in body.lines]
     return Points(np.column_stack([times, *places]), lines, position.geodetic)

@@ -192,6 +192,16 @@ def test_format_2_opens_for_ever():
     assert replay(recording).phases[0] == 'scout'
 
 
+def test_format_3_opens_for_ever_with_its_map():
+    """Nor this one."""
+    recording = load_recording(FORMAT_1.with_name('format_3'))
+    assert [len(recording.rows(call)) for call in Call] == [20, 40, 20, 0, 0, 0, 0, 0, 1, 1]
+    assert recording.samples.gain_db.tolist() == [-100.0 - i / 4 for i in range(20)]
+    assert recording.mission.maps.elevation(300.0, 0.0) == pytest.approx(50.0, abs=0.1)
+    assert recording.mission.maps.buildings.covers((570.0, 0.0))
+    assert replay(recording).phases[0] == 'scout'
+
+
 def test_a_later_format_asks_for_an_upgrade(make_mission, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(layout, 'FORMAT_VERSION', layout.FORMAT_VERSION + 1)

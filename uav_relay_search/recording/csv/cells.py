@@ -36,9 +36,9 @@ def cell_degrees(text: str, hemispheres: str) -> float:
     try:
         return parse_degrees(text, hemispheres)  # First, for an S is no second here.
     except ValueError:
-        if is_no_value(text.strip()):
-            return math.nan
-        raise
+        if text.strip().endswith(('S', 's')):
+            raise
+        return cell_number(text)
 
 
 def is_no_value(text: str) -> bool:

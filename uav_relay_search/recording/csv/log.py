@@ -75,6 +75,19 @@ def time_column(header: Header, table: Table) -> Column | None:
     return next((header.column(index, SECONDS) for index in header.named(_TIME) + dated), None)
 
 
+def without_days(times: Array, time: Column, longest_step_s: float) -> Array:
+    """In seconds, if they are a spreadsheet's days."""
+    ticks = np.unique(times[np.isfinite(times)])
+    if (
+        time.scale is None
+        and len(ticks) > 1
+        and _SPREADSHEET_DAYS[0] < ticks[0] < _SPREADSHEET_DAYS[1]
+        and np.median(np.diff(ticks)) < longest_step_s / DAY_S
+    ):
+        return times * DAY_S
+    return times
+
+
 def _track(
     path: Path, body: Body, times: Array, position: Position, mission: Mission, remarks: Remarks
 ) -> Track:
@@ -134,12 +147,10 @@ def _in_order_of_time(
     if not timed.all():
         warnings.append(f'rows without a time were left out: {np.count_nonzero(~timed)}')
         body.keep(timed)
-    times = body.numbers[time]
+    times = without_days(body.numbers[time], time, _LONG_STEP_S)
     if time.scale is None and len(ticks := np.unique(times)) > 1:
         step = np.median(np.diff(ticks))
-        if _SPREADSHEET_DAYS[0] < ticks[0] < _SPREADSHEET_DAYS[1] and step < _LONG_STEP_S / DAY_S:
-            times = times * DAY_S
-        elif step > _LONG_STEP_S and from_px4 and time.name.endswith('timestamp'):
+        if step > _LONG_STEP_S and from_px4 and time.name.endswith('timestamp'):
             times = times * 1e-6
         elif step > _LONG_STEP_S:
             warnings.append(f'rows are {step:g} s apart; if not, name the unit, as in time_ms')
