@@ -208,9 +208,8 @@ class Sequencer:
         mission, best = self._nav.mission, self.best
         if not (isinstance(self._strategy, Follower) and self.explores) or mission.maps.terrain:
             return False
-        is_clear = not mission.measures_backhaul or self._knowledge.base.sight.open_share > 0.5
         poor = capacity(10.0 ** ((mission.link.least_snr_db + _POOR_DB) / 10.0))
-        return is_clear or best is None or best.rate < poor
+        return self._knowledge.is_base_in_sight or best is None or best.rate < poor
 
     def _arrive(self, point: Vec2) -> Plan[None]:
         self._job = _Job.APPROACH

@@ -16,6 +16,8 @@ from uav_relay_search.search.knowing.knowledge import Knowledge
 _AHEAD_S = 10.0  # Places are judged for where the user will be then,
 _STAY_S = 3.0  # and for this long after the vehicle has come.
 _WALKING_SPEED = 1.4
+# Under a mast, the place above the user is sure and nearly as good, so doubt weighs more.
+_WARINESS = 3.0
 # A find is used this many times as long as a look takes. The base station's patches last;
 _BASE_LOOKS = 15.0
 # the user's only while they stand, and they are likely to stand for as long again.
@@ -45,6 +47,8 @@ class Chooser:
         yield
         walked_m = track.walked_m + track.speed * (seconds + _STAY_S)
         near = known.user.odds(cells, mission.antenna_at(user), nav.clock, walked_m)
+        if known.is_base_in_sight and not track.is_standing:
+            near = near._replace(sight=near.sight**_WARINESS)
         yield
         far = known.base.odds(cells, mission.base_enu, nav.clock, 0.0)
         yield

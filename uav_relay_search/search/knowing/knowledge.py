@@ -30,6 +30,11 @@ class Knowledge:
         self._mission = mission
         self._batch: list[Sample] = []
 
+    @property
+    def is_base_in_sight(self) -> bool:
+        """From nearly everywhere, as a mast above the roofs is."""
+        return not self._mission.measures_backhaul or self.base.sight.open_share > 0.5
+
     def add(self, sample: Sample, clock: float) -> None:
         self.trail.add(sample)
         batch, cell_m = self._batch, self.grain.cell_m
