@@ -159,11 +159,16 @@ def _draw(
         ]
     hold, heard = figures.hold_span(replay), recording.backhaul_samples
     backhaul = Readings(heard.time, heard.gain_db, replay.backhaul_segments)
-    scenario = None if city is None else Scenario(mission, city)
-    labels = {'held, measured': 'held_rate', 'best visited': 'best_rate', 'optimum': 'optimum_rate'}
+    scenario = None if city is None or told.user_moved else Scenario(mission, city)
+    labels = {
+        'delivered': 'delivered_rate',
+        'held, measured': 'held_rate',
+        'best visited': 'best_rate',
+        'optimum': 'optimum_rate',
+    }
     picture = Picture(
         mission,
-        f'Replay of {recording.path.resolve().name}',
+        f'Replay of {recording.path.resolve().name}: link up {result["link_up"]:.0%} of the time',
         DrawnTrack(track[:, 0], track[:, 1], track[:, 2], phases),
         Readings(samples.time, samples.gain_db, replay.segments),
         chosen=None if hold is None else tuple(positions_at(track, np.array(hold[:1]))[0]),

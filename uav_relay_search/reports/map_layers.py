@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LightSource, LinearSegmentedColormap, to_rgb
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -20,6 +20,7 @@ from uav_relay_search.city.model import Bounds, City
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.maps.buildings import Buildings
 from uav_relay_search.maps.terrain import Terrain
 from uav_relay_search.mission import Mission
 
@@ -112,6 +113,12 @@ def draw_city(axes: Axes, city: City, view: Bounds) -> PathCollection:
     roofs.set_clim(0.0, city.heights[shown].max(initial=1.0))
     axes.add_collection(roofs, autolim=False)
     return roofs
+
+
+def draw_walls(axes: Axes, buildings: Buildings) -> None:
+    """All that a recording holds of a town."""
+    walls = list(np.stack([buildings.start, buildings.end], axis=1))
+    axes.add_collection(LineCollection(walls, colors='#c5cbd3', linewidths=0.6), autolim=False)
 
 
 def draw_skyline(axes: Axes, skyline: Skyline, view: Bounds) -> None:

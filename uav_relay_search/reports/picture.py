@@ -175,6 +175,8 @@ def _draw_ground(axes: Axes, picture: Picture, view: Bounds) -> None:
         layers.draw_relief(axes, picture.mission.maps.terrain, view)
     if picture.city is not None:
         layers.draw_city(axes, picture.city, view)
+    elif picture.mission.maps.buildings is not None:
+        layers.draw_walls(axes, picture.mission.maps.buildings)
     if picture.skyline is not None and picture.backhaul_skyline is not None:
         layers.draw_skylines(axes, picture.skyline, picture.backhaul_skyline, view)
     elif picture.skyline is not None:
