@@ -5,11 +5,16 @@ import xml.etree.ElementTree as ET
 
 import numpy as np
 import pytest
+import shapely
 
 from support.hills import ridge_mission, write_ascii
 from uav_relay_search.channel.sortie import Sortie
+from uav_relay_search.city.model import Building, City
 from uav_relay_search.mission import dump_mission
 from uav_relay_search.reports.exports import export, point
+from uav_relay_search.simulation.flight import fly
+from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.walk import Walk
 
 KML = '{http://www.opengis.net/kml/2.2}'
 ANCHORED = {'origin': {'latitude': 55.68, 'longitude': 12.57}}
@@ -71,6 +76,14 @@ def test_hills_that_the_mission_does_not_know_are_flown_into(simulate, tmp_path)
     )
     assert (status, result['clearance_m'] < 0.0) == (1, True)
     assert any('give the mission a map.terrain' in note for note in result['notes'])
+
+
+def test_a_walker_can_lead_a_vehicle_without_a_map_into_a_tower(make_mission):
+    tower = Building(shapely.box(-400.0, -60.0, -150.0, 1000.0), 200.0)
+    walk = Walk.along(np.array([(310.0, 405.0), (-300.0, 405.0)]), 8.0)
+    assert (
+        fly(Scenario(make_mission(), City([tower]), walk=walk, duration_s=200.0)).clearance_m < 0.0
+    )
 
 
 def test_a_telemetry_radio_is_flown_at_its_own_rate(make_mission, simulate, command, tmp_path):

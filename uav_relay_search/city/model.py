@@ -122,6 +122,13 @@ class City:
         here = [self.buildings[i] for i in self.touching(shapely.Point(east, north))]
         return max(here, key=lambda building: building.height, default=None)
 
+    def heights_at(self, points: Array) -> Array:
+        """Of the tallest building on each row of east and north; 0 in the open."""
+        point, building = self._index.query(shapely.points(points), predicate='intersects')
+        heights = np.zeros(len(points))
+        np.maximum.at(heights, point, self.heights[building])
+        return heights
+
     def segment(self, a: Vec3, b: Vec3, k_count: int) -> int:
         """The segment of the straight link from a to b: the worst degree that it crosses."""
         low, high = np.array(sorted((a, b), key=lambda end: end[2]), dtype=float)

@@ -74,6 +74,7 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
         result |= located(samples.position[best], mission.frame, 'best_')
     if city is not None:
         result |= _against(city, replay, result)
+        result['notes'] += ['the user moved; the optimum is for where they began'] * told.user_moved
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
         samples_file.write_samples(out, [samples], replay.segments, recording.backhaul_samples)
@@ -164,7 +165,7 @@ def _draw(
         'delivered': 'delivered_rate',
         'held, measured': 'held_rate',
         'best visited': 'best_rate',
-        'optimum': 'optimum_rate',
+        'optimum': 'optimum_rate' if scenario else '',
     }
     picture = Picture(
         mission,
@@ -172,7 +173,7 @@ def _draw(
         DrawnTrack(track[:, 0], track[:, 1], track[:, 2], phases),
         Readings(samples.time, samples.gain_db, replay.segments),
         chosen=None if hold is None else tuple(positions_at(track, np.array(hold[:1]))[0]),
-        optimum=result.get('optimum_position'),
+        optimum=result.get('optimum_position') if scenario else None,
         city=city,
         skyline=scenario.skyline if scenario else None,
         backhaul=backhaul if len(heard.time) else None,

@@ -111,8 +111,11 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
             'give map.buildings, map.terrain or --city'
         )
     if flight.clearance_m <= 0.0:
-        cure = 'check map.terrain' if mission.map.terrain else 'give the mission a map.terrain'
-        notes.append(f'the vehicle flew {-flight.clearance_m:.0f} m into the ground; {cure}')
+        key = 'map.terrain' if scenario.has_hills else 'map.buildings'
+        cure = f'give the mission a {key}' if mission.maps[:2] == (None, None) else 'fly higher'
+        notes.append(
+            f'the vehicle flew {-flight.clearance_m:.0f} m into the ground or a building; {cure}'
+        )
     if scenario.walk is not None:
         notes.append(
             'the ceiling is that of a relay which could jump to the best point at any time'

@@ -43,7 +43,7 @@ class Flight:
     seconds: float
     sortie: Sortie  # By the truth, from the hand-over to the end.
     users: Array  # Where the user, or a cluster's centre, was at each step, (n, 2).
-    clearance_m: float  # The least height above the true ground.
+    clearance_m: float  # The least height above the true ground and its roofs.
 
 
 class FlightLog:
@@ -106,8 +106,13 @@ class FlightLog:
             seconds=self._times[at] - self._times[0],
             sortie=Sortie(times[steps], rates, *(margin_db(world, snr) for snr in snrs)),
             users=np.array(self._users),
-            clearance_m=float(np.min(track[:, 2] - world.maps.elevation(*track.T[:2]))),
+            clearance_m=self._clearance_m(track[steps]),
         )
+
+    def _clearance_m(self, places: Array) -> float:
+        city, ground = self._scenario.city, self._scenario.world.maps.elevation(*places.T[:2])
+        roofs = 0.0 if city is None else city.heights_at(places[:, :2])
+        return float(np.min(places[:, 2] - ground - roofs))
 
     def _links(self, steps: Iterable[int]) -> Array:
         """The four rows of `Radio.true_link`, at these steps."""

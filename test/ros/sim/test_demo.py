@@ -39,6 +39,16 @@ def test_demo_flies_to_the_optimum_and_records_but_spares_the_hardware(
 
 
 @needs_ros
+def test_demo_follows_a_walker_by_their_fixes_and_replays_exactly(tmp_path, monkeypatch, command):
+    monkeypatch.setattr('uav_relay_search.ros.sim.demo_flight.SPEED', 1000.0)
+    file, bag = write_mission(tmp_path, short_scenario().mission), tmp_path / 'bag'
+    status, result, _ = command('demo', file, '--user-speed', 3, '--duration', 50, '--record', bag)
+    assert (status, result['phase']) == (0, 'follow')
+    assert result['link_up'] > 0.5
+    assert command('replay', bag)[1]['decisions']['identical']
+
+
+@needs_ros
 def test_demo_gives_the_node_a_measured_backhaul(monkeypatch):
     monkeypatch.setattr('uav_relay_search.ros.sim.demo_flight.SPEED', 1000.0)
     monkeypatch.setattr('uav_relay_search.simulation.flight.HOLD_S', 1.0)
