@@ -110,7 +110,8 @@ class Sitl:
 
     def __init__(self, stack, folder, home, parameters, zones=()):
         start = _start_px4 if stack is PX4 else _start_arducopter
-        self._start = lambda place: start(find_autopilot(stack), folder, place, parameters)
+        program = find_autopilot(stack)  # It may skip, so before any port is taken.
+        self._start = lambda place: start(program, folder, place, parameters)
         self._station = common.MAVLink(None, 255, 190)
         self.stack, self.node_port = stack, free_port()
         self.t, self.truth, self.height, self.speed = 0.0, home, 0.0, 0.0

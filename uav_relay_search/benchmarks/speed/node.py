@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
 from uav_relay_search.errors import JobError
+from uav_relay_search.frames import ned_to_enu
 from uav_relay_search.mission import Mission
 from uav_relay_search.ros.messages import to_point
 from uav_relay_search.ros.process import ros_context
@@ -96,7 +97,7 @@ class _World:
             position = self._autopilot.vehicle.position
             pose = PoseStamped()
             pose.header.stamp = self._node.get_clock().now().to_msg()
-            pose.pose.position = to_point(position)
+            pose.pose.position = to_point(ned_to_enu(self._autopilot.placement.to_ned(position)))
             self._pose.publish(pose)
             self._radio.publish(self._t, position)
             setpoints += len(self._subscriptions.take(self._t))
