@@ -70,8 +70,10 @@ def draw_scale(axes: Axes, mission: Mission, view: Bounds) -> None:
     if mission.frame is None:
         return
     latitudes, longitudes = mission.frame.to_geodetic(np.array(view[::2]), np.array(view[1::2]))
-    top = axes.secondary_xaxis('top', _there_and_back(view[::2], np.unwrap(longitudes, period=360)))
-    right = axes.secondary_yaxis('right', _there_and_back(view[1::2], latitudes))
+    top = axes.secondary_xaxis(
+        'top', functions=_there_and_back(view[::2], np.unwrap(longitudes, period=360))
+    )
+    right = axes.secondary_yaxis('right', functions=_there_and_back(view[1::2], latitudes))
     for axis in (top.xaxis, right.yaxis):
         axis.set_tick_params(labelsize=8)
         axis.set_major_locator(MaxNLocator(4))
