@@ -171,7 +171,7 @@ def _opened(name: str, address: str) -> Iterator[Any]:
             warnings.simplefilter('ignore', rasterio.errors.NotGeoreferencedWarning)
             with rasterio.io.DatasetReader(address, driver=_DRIVERS) as file:
                 yield file
-    except (rasterio.errors.RasterioError, pyproj.exceptions.ProjError, UnicodeError):
+    except (rasterio.errors.RasterioError, OSError, pyproj.exceptions.ProjError, UnicodeError):
         is_srtm = address.lower().endswith('.hgt')
         cure = 'keep its name, such as N44W072.hgt' if is_srtm else f'use {_FORMATS}'
         raise InputError(
