@@ -29,8 +29,7 @@ Plan: TypeAlias = Generator[Vec2, None, _Result]
 STILL: Vec2 = (0.0, 0.0)
 PIECE_S = 0.05
 _MIN_SPEED = 1.0
-# A radio slower than this is flown as if it gave a reading this often.
-_SLOW_RADIO_S, _HURRIED_S = 1.5, 0.6
+_SLOW_RADIO_S = 1.5  # A slower radio is flown as if it gave a reading this often.
 _LEVEL_M = 2.0  # A plan sets off this near the flight surface.
 _FENCE_STEP_M = 8.0
 # In the units of `Work`: what one step may spend on a way, and what it takes to place a point.
@@ -44,7 +43,7 @@ _SETTLE_S = 3.0
 
 def reading_speed(spacing: float, period: float, best_period: float = 0.0) -> float:
     """At which readings come `spacing` metres apart, unless that would eat the battery."""
-    return max(spacing / (_HURRIED_S if best_period > _SLOW_RADIO_S else period), _MIN_SPEED)
+    return max(spacing / (_SLOW_RADIO_S if best_period > _SLOW_RADIO_S else period), _MIN_SPEED)
 
 
 class Navigator:
