@@ -72,6 +72,10 @@ def play_freely(mission, messages, per_clock):
         kinds = {topic: type(message) for topic, _, message in messages}
         publishers = {topic: create(kind, topic[1:], BEST_EFFORT) for topic, kind in kinds.items()}
         rig.until(lambda: all(p.get_subscription_count() for p in publishers.values()))
+        # Best effort loses what is sent before the node has discovered the publisher too.
+        names = {publisher.topic_name for publisher in publishers.values()}
+        heard = [s for s in rig.relay.subscriptions if s.topic_name in names]
+        rig.until(lambda: all(subscription.get_publisher_count() for subscription in heard))
         for count, (topic, _, message) in enumerate(messages, 1):
             publishers[topic].publish(message)
             if count % per_clock == 0:
