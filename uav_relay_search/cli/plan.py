@@ -12,6 +12,7 @@ from uav_relay_search.cli.options.common import (
     emit,
     output_dir,
 )
+from uav_relay_search.cli.options.scenario import add_route_option
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import load_mission
 from uav_relay_search.planning.advice import advice, stretches
@@ -30,9 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = 'example: uav-relay-search plan mission.yaml --route walk.gpx --out plan'
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
-    parser.add_argument(
-        '--route', type=Path, metavar='FILE', help="the user's way: GPX, a GeoJSON line or CSV"
-    )
+    add_route_option(parser)
     add_output_options(parser)
 
 

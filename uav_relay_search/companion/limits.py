@@ -59,7 +59,7 @@ class HeightLimits(NamedTuple):
     def changes(self, autopilot: ConfigurationReader) -> dict[str, Any]:
         """To the mission's `safety`, which limits the area only with a map."""
         mission, home, safety = self.mission, self.home, self.mission.safety
-        if mission.maps[:2] == (None, None) or home is None:
+        if mission.maps.is_empty or home is None:
             return {}
         # A home that was set in the air stands above the ground, from which the mission counts.
         lift = round(home[2] - mission.maps.elevation(*home[:2]))

@@ -18,6 +18,10 @@ class Maps(NamedTuple):
     buildings: Buildings | None = None
     notes: tuple[str, ...] = ()  # What a reader had to assume, or found lacking.
 
+    @property
+    def is_empty(self) -> bool:
+        return self.terrain is None and self.buildings is None
+
     def elevation(self, east: Real, north: Real) -> Real | float:
         """Metres above the ground at the base station."""
         return 0.0 if self.terrain is None else self.terrain.elevation(east, north)

@@ -30,15 +30,12 @@ def straight_s(mission: Mission, point: Vec2) -> float:
     return float(np.maximum(slope_s, level_s).sum())
 
 
-def on_station_s(mission: Mission, point: Vec2, search_s: float | None = None) -> float | None:
+def on_station_s(mission: Mission, point: Vec2) -> float | None:
     """After the climb, the search, the way home and the reserve. It may be negative."""
     safety, home = mission.safety, mission.home
     if safety.endurance is None:
         return None
-    if search_s is None:
-        search_s = straight_s(mission, point) + min(
-            LOOKING_S, mission.search.time_limit or math.inf
-        )
+    search_s = straight_s(mission, point) + min(LOOKING_S, mission.search.time_limit or math.inf)
     way_home = WayHome(home[:2], None, safety.return_height, home[2])
     drain = 100.0 / safety.endurance
     leaves_at = charge_to_leave(safety, drain, seconds_from(mission.surface.over(point), way_home))

@@ -122,7 +122,7 @@ def _check_duration(found: Preflight, mission: Mission, fence: Fence) -> None:
             f'after {usable:.0f} s; set search.time_limit'
         )
     # Without a map, the best point may be anywhere up to above the user.
-    planned = best_prospect(mission) if mission.maps[:2] != (None, None) else None
+    planned = None if mission.maps.is_empty else best_prospect(mission)
     point = planned.point if planned else fence.nearest(*mission.user_enu[:2])
     station_s = on_station_s(mission, point) or 0.0
     found.figures['on_station_s'] = max(station_s, 0.0)

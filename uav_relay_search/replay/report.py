@@ -121,7 +121,7 @@ def _decisions(replay: Replay) -> dict[str, Any] | None:
 
 def _changed(flown: Mission, given: Mission) -> dict[str, list[Any]]:
     before, after = mission_to_dict(flown), mission_to_dict(given)
-    unspent = _UNSPENT + (() if given.maps[:2] == (None, None) else _WITH_A_MAP)
+    unspent = _UNSPENT + (() if given.maps.is_empty else _WITH_A_MAP)
     return {
         key: [before.get(key), after.get(key)]
         for key in before | after

@@ -72,7 +72,7 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n')
         features = [*_features(scenario, flight), *debrief.features()]
         export(out / 'track', 'Simulated relay flight', features, scenario.world)
-        _draw(scenario, flight, result, out / 'report.png')
+        _draw(scenario, flight, debrief, result, out / 'report.png')
     return result
 
 
@@ -112,7 +112,7 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
         )
     if flight.clearance_m <= 0.0:
         key = 'map.terrain' if scenario.has_hills else 'map.buildings'
-        cure = f'give the mission a {key}' if mission.maps[:2] == (None, None) else 'fly higher'
+        cure = f'give the mission a {key}' if mission.maps.is_empty else 'fly higher'
         notes.append(
             f'the vehicle flew {-flight.clearance_m:.0f} m into the ground or a building; {cure}'
         )
@@ -204,7 +204,9 @@ def _features(scenario: Scenario, flight: Flight) -> list[Placemark]:
     return features + [point(name, enu, scenario.world) for name, enu in points.items()]
 
 
-def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path) -> None:
+def _draw(
+    scenario: Scenario, flight: Flight, debrief: Debrief, result: dict[str, Any], path: Path
+) -> None:
     # Importing matplotlib takes about as long as the flight.
     from uav_relay_search.reports.flight_picture import picture_of
     from uav_relay_search.reports.picture import draw_picture
@@ -213,4 +215,4 @@ def _draw(scenario: Scenario, flight: Flight, result: dict[str, Any], path: Path
     if (share := _share(flight.held_rate, scenario.ceiling_rate)) > 0.0:
         title += f', at {share:.0%} of the ceiling' if share < 1.0 else ', at the ceiling'
     picture = picture_of(scenario, flight, title, _rates(result))
-    draw_picture(replace(picture, debrief=debrief_of(scenario, flight)), path)
+    draw_picture(replace(picture, debrief=debrief), path)

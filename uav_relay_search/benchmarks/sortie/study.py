@@ -92,11 +92,7 @@ def _fly(trial: SortieTrial) -> list[Row]:
     ceiling = scenario.hindsight.jumping.rate
     planned: Row = {}
     mission = scenario.mission
-    if (
-        scenario.walk is None
-        and mission.maps[:2] != (None, None)
-        and (plan := best_prospect(mission))
-    ):
+    if scenario.walk is None and not mission.maps.is_empty and (plan := best_prospect(mission)):
         sortie = sorties[PLANNED] = hovering_sortie(scenario, plan.point)
         truths = zip(plan.margins_db, sortie[2:], strict=True)
         planned['in_range'] = fmean(low <= true[0] <= high for (low, _, high), true in truths)

@@ -30,7 +30,13 @@ def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = Tru
     parser.add_argument(
         '--terrain', type=Path, metavar='FILE', help="the true ground (default: the map's)"
     )
-    add_route_options(parser)
+    add_route_option(parser)
+    parser.add_argument(
+        '--user-speed',
+        type=float,
+        metavar='M/S',
+        help="in place of the route's times; without a route, the user roams at this speed",
+    )
     parser.add_argument(
         '--conditions', choices=CONDITIONS, default='field', help='radio and drift (default: field)'
     )
@@ -45,13 +51,7 @@ def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = Tru
     )
 
 
-def add_route_options(parser: argparse.ArgumentParser) -> None:
+def add_route_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         '--route', type=Path, metavar='FILE', help="the user's way: GPX, a GeoJSON line or CSV"
-    )
-    parser.add_argument(
-        '--user-speed',
-        type=float,
-        metavar='M/S',
-        help="in place of the route's times; without a route, the user roams at this speed",
     )
