@@ -59,10 +59,11 @@ def test_it_stays_inside_a_fence_that_the_user_leaves(make_mission, town):
     assert all(Fence(mission).allows(*place) for place in flight.track[::20])
 
 
-def test_a_user_who_stops_keeps_the_link_until_the_vehicle_holds(make_mission, town):
+@pytest.mark.parametrize('seed', range(2))
+def test_a_user_who_stops_keeps_the_link_until_the_vehicle_holds(make_mission, town, seed):
     scenario = walking(make_mission(**TRIPOD), town, seconds=150.0)
-    flight = fly(replace(scenario, duration_s=480.0))
-    assert flight.phases[-1] == 'hold'
+    flight = fly(replace(scenario, duration_s=480.0, seed=seed))
+    assert 150.0 < 480.0 * list(flight.phases).index('hold') / len(flight.phases) < 350.0
     assert np.mean(flight.sortie.margin_db[flight.sortie.times > 170.0] >= 0.0) > 0.85
 
 

@@ -15,6 +15,7 @@ from uav_relay_search.city.model import Building, City
 from uav_relay_search.mapping.load import buildings_of
 from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import mission_from_dict
+from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
 
@@ -31,6 +32,16 @@ def test_only_another_towns_map_is_dropped():
             fly(replace(truth, conditions=RADIO), search := RelaySearch(mission))
             dropped[is_own] += not search.status.trusts_the_map
     assert dropped[False] > dropped[True] == 0
+
+
+@pytest.mark.parametrize('is_own', [True, False])
+def test_a_walk_keeps_the_towns_own_flawed_map_and_drops_another(is_own):
+    other = generate_city('irregular', size=2000.0)
+    for truth in (case.scenario() for case in tripod_cases('dense', 120.0, 2, 1, 'near')):
+        flawed = City([house for number, house in enumerate(truth.city.buildings) if number % 10])
+        search = RelaySearch(with_map(truth.mission, flawed if is_own else other))
+        fly(with_walk(replace(truth, conditions=RADIO), None, 1.4, 300.0), search)
+        assert search.status.trusts_the_map == is_own
 
 
 @pytest.mark.parametrize('strategy', ['scout', 'robust', 'paper'])

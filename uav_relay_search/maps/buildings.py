@@ -83,8 +83,17 @@ class Buildings:
         owns = (self.building[walls] == number for number in np.unique(self.building[walls]))
         return [(along[own].min(), along[own].max(), roofs[own].max()) for own in owns]
 
+    def indoors(self, antenna: Vec3) -> float:
+        """The share of the places about the antenna that lie under a roof."""
+        return float(self._tries(antenna, np.arange(_TRIES))[1].mean())
+
     def _shaken(self, antenna: Vec3, guesses: Array) -> Array:
         """(guesses, 2): places about the antenna, and outdoors wherever a few tries find one."""
+        tries, indoors = self._tries(antenna, guesses)
+        return np.asarray(tries[np.arange(len(guesses)), np.argmin(indoors, axis=1)])
+
+    def _tries(self, antenna: Vec3, guesses: Array) -> tuple[Array, Array]:
+        """By guess and try: a place about the antenna, and whether it is indoors."""
         east, north, up = antenna
         draws = (guesses[:, None] * _TRIES + np.arange(_TRIES)) % _DRAWS
         tries = np.array([east, north]) + _ASIDE_M * np.moveaxis(_normal()[:2, draws], 0, -1)
@@ -100,7 +109,7 @@ class Buildings:
         )
         # The walls wind once about a point indoors.
         turns = np.arctan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1).sum(axis=-1)
-        return np.asarray(tries[np.arange(len(guesses)), np.argmax(turns < math.pi, axis=1)])
+        return tries, turns >= math.pi
 
     @cached_property
     def _index(self) -> shapely.STRtree:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from uav_relay_search.search.knowing.sight import BEARINGS, Sight, bearing_index
+from uav_relay_search.search.knowing.street import Street
 
 SECTOR = np.arange(20, 40)
 SETTLED = 100  # Updates, after which the chain has forgotten how it began.
@@ -58,3 +59,39 @@ def test_a_guess_shifts_the_belief_its_way(radius, sign):
     guessed = Sight(50.0, 0.0)
     guessed.guess(np.full((1, BEARINGS), radius))
     assert sign * (chance(told(sight=guessed), 30, 50.0) - chance(told(), 30, 50.0)) > 0.3
+
+
+@pytest.mark.parametrize('share', [0.25, 0.75])
+def test_a_guess_is_believed_about_as_often_as_it_says(share):
+    guessed = Sight(50.0, 0.0)
+    guessed.guess(np.where(np.arange(8)[:, None] < 8 * share, 300.0, np.full(BEARINGS, 20.0)))
+    assert chance(told(sight=guessed), 30, 100.0) == pytest.approx(share, abs=0.1)
+
+
+def test_a_guess_that_is_not_trusted_changes_nothing():
+    guessed = Sight(50.0, 0.0)
+    guessed.guess(np.full((1, BEARINGS), 300.0))
+    guessed.trust = 0.0
+    assert chance(told(sight=guessed), 30, 200.0) == pytest.approx(chance(told(), 30, 200.0))
+
+
+def test_sight_is_expected_along_the_street_both_ways():
+    sight = Sight(50.0, 0.0)
+    sight.face(np.pi / 2.0)
+    east, north, south = (chance(told(sight=sight), bearing, 150.0) for bearing in (0, 60, 180))
+    assert min(north, south) > 0.5 > 0.2 > east
+
+
+def test_what_was_seen_of_an_end_that_moves_fades_to_the_usual():
+    seen = told((200.0, True)).chance(np.full(2, 30), np.full(2, 150.0), np.array([1.0, 0.0]))
+    assert seen[0] > 0.95
+    assert seen[1] == pytest.approx(chance(told(), 30, 150.0), abs=0.12)
+
+
+def test_the_street_runs_as_the_last_straight_stretch():
+    street = Street()
+    assert {street.heading((0.0, 0.0)) for _ in range(20)} == {None}
+    eastward = [street.heading((metres, 0.0)) for metres in range(60)]
+    northward = [street.heading((60.0, metres)) for metres in range(30)]
+    assert eastward[-1] == pytest.approx(0.0)
+    assert northward[-1] == pytest.approx(np.pi / 2.0, abs=0.15)

@@ -21,6 +21,9 @@ class Walls:
         self.asked.append((antenna, up))
         return np.where(np.arange(bearings) < bearings / 2, 300.0, 20.0)[None]
 
+    def indoors(self, antenna):
+        return 0.0
+
     def taller_than(self, height):
         return [], np.zeros(0)
 
@@ -71,7 +74,7 @@ def test_a_lucky_mark_is_remembered_where_it_was_met():
 
 def test_a_map_shifts_the_first_belief():
     mapped, plain = started(buildings=(walls := Walls())), started()
-    assert 1.0 - odds(mapped, NORTH_EAST).sight < (1.0 - odds(plain, NORTH_EAST).sight) / 4.0
+    assert 0.05 < 1.0 - odds(mapped, NORTH_EAST).sight < (1.0 - odds(plain, NORTH_EAST).sight) / 2.0
     assert odds(mapped, SOUTH_EAST).sight < odds(plain, SOUTH_EAST).sight / 4.0
     assert walls.asked == [((0.0, 0.0, 0.0), 50.0), ((400.0, 0.0, 2.0), 50.0)]
 

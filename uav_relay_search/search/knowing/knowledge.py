@@ -11,6 +11,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.search.knowing.grain import grain_of
 from uav_relay_search.search.knowing.hop_knowledge import HopKnowledge
 from uav_relay_search.search.knowing.map_guess import MapGuess
+from uav_relay_search.search.knowing.street import Street
 from uav_relay_search.search.knowing.trail import Trail
 from uav_relay_search.search.knowing.user_track import UserTrack
 from uav_relay_search.search.listening.listener import Listener
@@ -27,7 +28,7 @@ class Knowledge:
         self.user = HopKnowledge(mission, 0, listener.learner)
         self.base = HopKnowledge(mission, 1, listener.backhaul_learner)
         self.map = MapGuess(mission, self.user.sight, self.base.sight)
-        self._mission = mission
+        self._mission, self._street = mission, Street()
         self._batch: list[Sample] = []
 
     @property
@@ -56,6 +57,7 @@ class Knowledge:
         mission = self._mission
         if hop is self.user:
             yield from self.map.move_user(soon or user)
+            hop.sight.face(self._street.heading(user))
         hop.look(self.trail, mission.antenna_at(user) if hop is self.user else mission.base_enu)
         self.map.judge()
         yield

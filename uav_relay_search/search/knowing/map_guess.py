@@ -15,10 +15,13 @@ from uav_relay_search.search.knowing.sight import BEARINGS, Sight
 _GUESSES, _REACH_M = 40, 1000.0
 _QUICK_GUESSES, _QUICK_REACH_M, _AT_ONCE = 12, 160.0, 4
 _MOVED_M = 4.0
-# A user who has come this far gives fresh evidence on the map; so much of it is remembered.
-_FRESH_M, _MOST_CREDIT = 30.0, 100.0
-# Neighbouring bearings share their luck, so it takes this much against a map to drop it.
-_REFUTED = -6.0
+# Evidence on the map is a log of odds. A user who has come this far gives some afresh, though
+# less than one who stands, since a fix is some metres off. So much in its favour is remembered.
+_FRESH_M, _WALKING, _MOST_CREDIT = 30.0, 0.5, 8.0
+# An end speaks for the map or against it, by the share of the places about it that are indoors.
+_INDOORS, _INDOORS_EVIDENCE = (0.4, 1.0), (0.4, -2.5)
+# The map is as likely wrong as right at this evidence, give or take so much; and dropped at this.
+_DOUBTED, _DOUBT_WIDTH, _REFUTED = -1.5, 1.6, -4.0
 
 
 class MapGuess:
@@ -27,10 +30,13 @@ class MapGuess:
         self._mission, self._buildings = mission, mission.maps.buildings
         self._user, self._base = user, base
         self._user_at: Vec2 = mission.user_enu[:2]
-        self._earlier = 0.0  # The agreement at the places that the user has left.
+        # The evidence from the places that the user has left, and from where each end stands.
+        self._earlier = self._placed = 0.0
         if self._buildings is not None:
             user.guess(self._radii(mission.user_enu, range(_GUESSES), _REACH_M))
             base.guess(self._radii(mission.base_enu, range(_GUESSES), _REACH_M))
+            self._earlier, self._placed = map(self._fit, (mission.base_enu, mission.user_enu))
+            self.judge()
 
     def move_user(self, user: Vec2) -> Iterator[None]:
         """It pauses between pieces of work."""
@@ -41,15 +47,24 @@ class MapGuess:
         for first in range(0, _QUICK_GUESSES, _AT_ONCE):
             radii.append(self._radii(antenna, range(first, first + _AT_ONCE), _QUICK_REACH_M))
             yield
-        self._earlier += self._user.agreement * min(moved / _FRESH_M, 1.0)
+        fresh = min(moved / _FRESH_M, 1.0)
+        self._earlier += fresh * (_WALKING * self._user.agreement + self._placed)
         self._earlier, self._user_at = min(self._earlier, _MOST_CREDIT), user
         self._user.guess(np.vstack(radii))
+        self._placed = self._fit(antenna)
 
     def judge(self) -> None:
-        if self._earlier + self._user.agreement + self._base.agreement < _REFUTED:
+        score = self._earlier + self._placed + self._user.agreement + self._base.agreement
+        trust = 0.5 + 0.5 * math.tanh((score - _DOUBTED) / _DOUBT_WIDTH)
+        self._user.trust = self._base.trust = trust
+        if score < _REFUTED:
             self.is_dropped = True
             self._user.guess(None)
             self._base.guess(None)
+
+    def _fit(self, antenna: Vec3) -> float:
+        assert self._buildings is not None
+        return float(np.interp(self._buildings.indoors(antenna), _INDOORS, _INDOORS_EVIDENCE))
 
     def _radii(self, antenna: Vec3, guesses: range, reach_m: float) -> Array:
         assert self._buildings is not None

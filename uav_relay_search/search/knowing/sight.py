@@ -7,10 +7,12 @@ radii are a Markov chain around the circle, and each mark of the trail is eviden
 from __future__ import annotations
 
 import math
+from functools import cache
 
 import numpy as np
 
 from uav_relay_search.frames import Array
+from uav_relay_search.search.knowing.street import canyon_reaches
 
 BEARINGS = 240
 # Radii in units of the altitude, since shadows scale with it. The last level has no end.
@@ -33,10 +35,11 @@ _MISLEADING = 0.15
 _PRIOR_BEARINGS = 120.0
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
-# A map's odds count to this power, and rule out no radius.
-_MAP_WEIGHT, _MAP_FLOOR = 0.5, 0.002
-# Where the marks within so many bearings speak this much against the map, it does not count.
-_ASIDE, _CONTRADICTED = 5, -1.5
+# Even a good map is wrong on this share of the bearings. The marks within so many bearings tell
+# where, and since they share their luck, each bearing counts for this much.
+_FLAWED, _ASIDE, _SHARED = 0.1, 5, 0.5
+# One missing house belies a whole sector, so none lowers the odds for the map by more than this.
+_BELIED = 0.3
 
 
 def bearing_index(east: Array, north: Array) -> Array:
@@ -59,8 +62,13 @@ class Sight:
         self._creeps = _CREEP * (apart == 1)
         self._jumps = _JUMP * reach**2 * np.exp(-apart / _JUMP_LEVELS) * (apart > 0)
         self._from_sides = np.tile(self._prior, (2, BEARINGS, 1))
-        self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
+        # By bearing and level, the chance of a longer reach: here, and for an end that has left.
+        self._beyond, self._beyond_later = np.zeros((2, BEARINGS, _LEVELS + 1), np.float32)
         self._guess: Array | None = None
+        self._canyon = _canyon()  # Here, since it is too slow for a step.
+        self._heading: float | None = None
+        self.trust = 1.0
+        """The chance that the map is one of this town."""
         self.agreement = 0.0
         """The log of how much better the map foretold the last marks than no map did."""
 
@@ -71,31 +79,22 @@ class Sight:
 
     def guess(self, radii: Array | None) -> None:
         """Take a map's radii, (guesses, BEARINGS) metres; or drop the map."""
-        self._guess = None
-        if radii is not None:
-            cells = np.arange(BEARINGS) * _LEVELS + self._level(radii).astype(np.intp)
-            counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
-            self._guess = ((counts / len(radii) + _MAP_FLOOR) ** _MAP_WEIGHT).astype(np.float32)
+        self._guess = None if radii is None else _shares(radii / self._altitude)
+
+    def face(self, heading: float | None) -> None:
+        """The end's street runs this way, in radians from east; or no one knows."""
+        self._heading = heading
 
     def update(
         self, bearing: Array, rho: Array, in_sight: Array, weight: Array | float = 1.0
     ) -> None:
         """Take all the marks that say anything of sight: `bearing_index`, metres, and verdicts."""
-        cell = bearing * _LEVELS + self._level(rho).astype(np.intp)
+        cell = bearing * _LEVELS + _level(rho / self._altitude).astype(np.intp)
         sums = np.bincount(cell, np.where(in_sight, weight, -weight), BEARINGS * _LEVELS)
         # Marks in one cell share their errors.
         votes = np.clip(sums, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
         score = (votes.cumsum(axis=1) - 0.5 * votes) * math.log(1.0 / _MISLEADING - 1.0)
         evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0))
-        if self._guess is not None:
-            guess = self._guess / (self._guess @ self._prior)[:, None]
-            foretold = (evidence * guess) @ self._prior / (evidence @ self._prior)
-            self.agreement = float((logs := np.log(foretold)).sum())
-            around = np.convolve(
-                np.r_[logs[-_ASIDE:], logs, logs[:_ASIDE]], np.ones(2 * _ASIDE + 1)
-            )
-            is_borne_out = around[2 * _ASIDE : -2 * _ASIDE] > _CONTRADICTED
-            evidence[is_borne_out] *= guess[is_borne_out]
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
         for _ in range(_PASSES):
             told = sides * evidence
@@ -104,8 +103,13 @@ class Sight:
             sides[0, 1:], sides[0, 0] = told[0, :-1], told[0, -1]
             sides[1, :-1], sides[1, -1] = told[1, 1:], told[1, 0]
         belief = sides[0] * sides[1] * evidence / self._prior
-        belief /= (belief @ ones)[:, None]
-        self._beyond[:, :-1] = belief[:, ::-1].cumsum(axis=1)[:, ::-1]
+        later = self._prior * self._by_street()
+        belief *= (
+            later / self._prior if self._guess is None else self._by_map(self._guess, evidence)
+        )
+        for odds, beyond in ((belief, self._beyond), (later, self._beyond_later)):
+            odds /= (odds @ ones)[:, None]
+            beyond[:, :-1] = odds[:, ::-1].cumsum(axis=1)[:, ::-1]
         seen = belief[votes.any(axis=1)]
         counts = _PRIOR_BEARINGS * self._usual + seen.sum(axis=0)
         self._prior = counts / counts.sum()
@@ -115,17 +119,39 @@ class Sight:
         """Of all bearings, those on which sight is taken to have no end."""
         return float(self._prior[-1])
 
-    def chance(self, bearing: Array, rho: Array) -> Array:
-        """That the end is in sight there."""
-        level = self._level(rho)
+    def chance(self, bearing: Array, rho: Array, kept: Array | None = None) -> Array:
+        """That the end is in sight there. Of an end that moves, this share is `kept` until then."""
+        level = _level(rho / self._altitude)
         whole = np.floor(level)
         cell = bearing * (_LEVELS + 1) + whole.astype(np.intp)
-        inner, outer = self._beyond.take(cell), self._beyond.take(cell + 1)
-        return np.asarray(np.clip(inner + (level - whole) * (outer - inner), 0.0, 1.0))
 
-    def _level(self, rho: Array) -> Array:
-        level = np.log(rho / (_SHORTEST * self._altitude) + 1e-6) / _LOG_STEP + 1.0
-        return np.asarray(np.clip(level, 0.0, _LEVELS - 1.0))
+        def by(beyond: Array) -> Array:
+            inner, outer = beyond.take(cell), beyond.take(cell + 1)
+            return np.asarray(np.clip(inner + (level - whole) * (outer - inner), 0.0, 1.0))
+
+        now = by(self._beyond)
+        return now if kept is None else kept * now + (1.0 - kept) * by(self._beyond_later)
+
+    def _by_street(self) -> Array:
+        """The factor on each level's chance, by bearing."""
+        if self._heading is None:
+            return np.ones((BEARINGS, _LEVELS), np.float32)
+        return np.roll(self._canyon, round(self._heading * BEARINGS / math.tau), axis=0)
+
+    def _by_map(self, guess: Array, evidence: Array) -> Array:
+        """Likewise. A map stays out of the chain: it has the walls that neighbouring bearings
+        share already, and they would count many times over.
+        """
+        foretold = (evidence * guess).sum(axis=1) / (evidence @ self._prior)
+        logs = _SHARED * np.log(_FLAWED + (1.0 - _FLAWED) * foretold)
+        window = np.ones(2 * _ASIDE + 1)
+        sectors = np.convolve(np.r_[logs[-_ASIDE:], logs, logs[:_ASIDE]], window, 'valid')
+        self.agreement = float(
+            np.log(_BELIED + (1.0 - _BELIED) * np.exp(sectors)).sum() / window.size
+        )
+        right = self.trust * (1.0 - _FLAWED)
+        borne_out = right * np.exp(sectors - logs)[:, None]
+        return np.asarray(1.0 - right + borne_out * guess / self._prior, np.float32)
 
     def _step(self) -> Array:
         """From row to column. It leaves the prior as it is, and is the same both ways round."""
@@ -137,3 +163,21 @@ class Sight:
         excess = np.maximum(flow.sum(axis=1) / (0.95 * prior), 1.0)
         step = flow / np.maximum(excess, excess[:, None]) / prior[:, None]
         return np.asarray(step + np.diag(1.0 - step.sum(axis=1)), np.float32)
+
+
+def _level(altitudes: Array) -> Array:
+    level = np.log(altitudes / _SHORTEST + 1e-6) / _LOG_STEP + 1.0
+    return np.asarray(np.clip(level, 0.0, _LEVELS - 1.0))
+
+
+def _shares(altitudes: Array) -> Array:
+    """By bearing and level, of (guesses, BEARINGS) reaches."""
+    cells = np.arange(BEARINGS) * _LEVELS + _level(altitudes).astype(np.intp)
+    counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
+    return (counts / len(altitudes)).astype(np.float32)
+
+
+@cache
+def _canyon() -> Array:
+    shares = _shares(canyon_reaches(BEARINGS)) + 1e-4
+    return np.asarray(shares / shares.mean(axis=0))
