@@ -6,6 +6,7 @@ import numpy as np
 import pyproj
 import pytest
 import rasterio
+import rasterio.shutil
 from rasterio.transform import from_origin
 
 from support.hills import ORIGIN, RIDGE, degrees_grid, ridge, ridge_mission, write_ascii
@@ -65,6 +66,12 @@ def srtm(folder):
     return folder / 'N46E008.hgt'
 
 
+def dted(folder):
+    """Level 2, as GDAL writes it."""
+    rasterio.shutil.copy(srtm(folder), folder / 'n46.dt2', driver='DTED')
+    return folder / 'n46.dt2'
+
+
 def zipped(folder):
     with zipfile.ZipFile(
         folder / 'N46E008.SRTMGL1.hgt.zip', 'w', zipfile.ZIP_DEFLATED, compresslevel=1
@@ -82,7 +89,8 @@ def mapped(path, **changes):
 
 
 @pytest.mark.parametrize(
-    'write', [geotiff, utm, tiles, srtm, zipped, feet, lambda folder: write_ascii(folder / 'a.asc')]
+    'write',
+    [geotiff, utm, tiles, srtm, dted, zipped, feet, lambda folder: write_ascii(folder / 'a.asc')],
 )
 def test_every_kind_of_file_gives_the_same_ground(tmp_path, write):
     mission = mapped(write(tmp_path))
