@@ -41,8 +41,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'{args.mission}: has no map to plan by; set map.terrain or map.buildings')
     names = ['plan.json', 'plan.png', *export_names('plan', mission)]
     walk = None if args.route is None else load_route(args.route, mission, WALKING_SPEED)[0]
+    out = output_dir(args, names)
     result, worths = make_plan(mission)
-    result['advice'], out = advice(mission), output_dir(args, names)
+    result['advice'] = advice(mission)
     if walk is not None:
         result['route'] = stretches(mission, walk)
     text = summary(result)

@@ -42,9 +42,13 @@ class Link:
     )
 
     @property
+    def least_dbm(self) -> float:
+        return self.noise_dbm if self.sensitivity_dbm is None else self.sensitivity_dbm
+
+    @property
     def least_snr_db(self) -> float:
         """The link is up where both hops have this much. A hop's margin is its SNR less this."""
-        return 0.0 if self.sensitivity_dbm is None else self.sensitivity_dbm - self.noise_dbm
+        return self.least_dbm - self.noise_dbm
 
     @property
     def wavelength_m(self) -> float:

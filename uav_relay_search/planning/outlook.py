@@ -21,7 +21,7 @@ from uav_relay_search.search.knowing.odds import Odds
 from uav_relay_search.search.knowing.sight import BEARINGS, bearing_index
 
 USER, BASE = 0, 1
-FINE_SIDE = 130
+_FINE_SIDE = 130
 CHANCES = (0.9, 0.5, 0.1)  # That the truth beats a range's low end, its middle and its top.
 _GUESSES, _REACH_M = 24, 600.0
 _UNMAPPED = 0.07  # The chance that something which is on no map blocks a line.
@@ -33,6 +33,7 @@ class Prospect(NamedTuple):
     worth: float  # The mean rate, and a little for a link that is up.
     chance_up: float
     margins_db: tuple[list[float], list[float]]  # For each hop, at `CHANCES`.
+    grid: tuple[Array, Array, Array]  # East, north and worth of the places that it was chosen from.
 
 
 class Outlook:
@@ -50,7 +51,7 @@ class Outlook:
         low, high = np.min(corners, axis=0) // self._cell_m, np.max(corners, axis=0) // self._cell_m
         step = 1 + max(high - low) // side
         axes = [np.arange(a, b + step, step, dtype=np.intp) for a, b in zip(low, high, strict=True)]
-        self.east, self.north = (self._cell_m * axis for axis in axes)
+        self._east, self._north = (self._cell_m * axis for axis in axes)
         self._cells = np.stack(np.meshgrid(*axes)).reshape(2, -1)
         self._points = self._cells * self._cell_m
         self._is_allowed = Fence(mission).inside_each(*self._points)
@@ -68,17 +69,17 @@ class Outlook:
         is_seen = radii[:, bearing_index(east, north)] > np.hypot(east, north)
         return odds._replace(sight=(1.0 - _UNMAPPED) * is_seen.mean(axis=0))
 
-    def worths(self, user: Odds, base: Odds, user_at: Vec2) -> Array:
+    def _worths(self, user: Odds, base: Odds, user_at: Vec2) -> Array:
         """As [north, east]; NaN where the vehicle may not go."""
         mean = worth_of(user, base, Looks(0.0, 0.0), self.mission.link)[0]
         # A narrow gap is never quite where the map has it, so a place counts with its neighbours.
-        mean = gaussian_filter(mean.reshape(len(self.north), -1), 0.5)
+        mean = gaussian_filter(mean.reshape(len(self._north), -1), 0.5)
         is_near = Disc.searched(self.mission, user_at).outside_m(*self._points) <= 0.0
         return np.where((self._is_allowed & is_near).reshape(mean.shape), mean, np.nan)
 
     def best(self, user: Odds, base: Odds, user_at: Vec2) -> Prospect | None:
         """None if the fence leaves no place."""
-        if np.isnan(worths := self.worths(user, base, user_at)).all():
+        if np.isnan(worths := self._worths(user, base, user_at)).all():
             return None
         at, least_db = int(np.nanargmax(worths)), self.mission.link.least_snr_db
         chance_up, margins = 1.0, []
@@ -87,10 +88,11 @@ class Outlook:
             chance_up *= float(np.interp(0.0, _LEVELS_DB[:, 0], above))
             margins.append(np.interp(CHANCES, above[::-1], _LEVELS_DB[::-1, 0]).tolist())
         east, north = self._points[:, at].tolist()
-        return Prospect((east, north), float(worths.flat[at]), chance_up, (margins[0], margins[1]))
+        grid, worth = (self._east, self._north, worths), float(worths.flat[at])
+        return Prospect((east, north), worth, chance_up, (margins[0], margins[1]), grid)
 
 
-def best_prospect(mission: Mission, side: int = FINE_SIDE) -> Prospect | None:
+def best_prospect(mission: Mission, side: int = _FINE_SIDE) -> Prospect | None:
     outlook = Outlook(mission, [user_at := mission.user_enu[:2]], side)
     hops = outlook.odds(USER, mission.user_enu), outlook.odds(BASE, mission.base_enu)
     return outlook.best(*hops, user_at)
@@ -111,5 +113,5 @@ def direct_margins_db(mission: Mission) -> list[float]:
     mean_db = float(ERROR_ODDS @ loss_db)
     spread_db = float(np.sqrt(model.sigma_db[k - 1] ** 2 + ERROR_ODDS @ (loss_db - mean_db) ** 2))
     level_dbm = mission.base_station.power_dbm + model.gain_db(k, max(mission.span, 1.0)) - mean_db
-    margin_db = level_dbm - mission.link.noise_dbm - mission.link.least_snr_db
+    margin_db = level_dbm - mission.link.least_dbm
     return [margin_db + sigmas * spread_db for sigmas in (-1.28, 0.0, 1.28)]

@@ -9,7 +9,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 from uav_relay_search.planning.endurance import on_station_s
-from uav_relay_search.planning.outlook import BASE, FINE_SIDE, USER, Outlook, direct_margins_db
+from uav_relay_search.planning.outlook import best_prospect, direct_margins_db
 from uav_relay_search.reports.debrief import HOP_NAMES
 from uav_relay_search.reports.flight_report import located, place_text
 
@@ -25,10 +25,7 @@ _VERDICTS = (
 
 def make_plan(mission: Mission) -> tuple[dict[str, Any], tuple[Array, Array, Array]]:
     """The figures, and east, north and worth of a grid of places."""
-    user_at = mission.user_enu[:2]
-    outlook = Outlook(mission, [user_at], FINE_SIDE)
-    hops = outlook.odds(USER, mission.user_enu), outlook.odds(BASE, mission.base_enu)
-    if (best := outlook.best(*hops, user_at)) is None:
+    if (best := best_prospect(mission)) is None:
         raise InputError('the fence leaves no place between the two ends; `check` says why')
     margins, direct = (
         dict(zip(('user', 'backhaul'), best.margins_db, strict=True)),
@@ -47,7 +44,7 @@ def make_plan(mission: Mission) -> tuple[dict[str, Any], tuple[Array, Array, Arr
         'on_station_s': None if station_s is None else max(station_s, 0.0),
         'notes': list(mission.maps.notes),
     }
-    return result, (outlook.east, outlook.north, outlook.worths(*hops, user_at))
+    return result, best.grid
 
 
 def verdict(result: dict[str, Any]) -> str:

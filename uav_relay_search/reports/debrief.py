@@ -88,11 +88,10 @@ def link_rows(result: dict[str, Any], link: Link) -> Iterator[tuple[str, str]]:
             'longest outage',
             '{seconds:,.0f} s, after {after_s:,.0f} s: '.format(**worst) + HOP_NAMES[worst['hop']],
         )
-    sensitivity = link.noise_dbm + link.least_snr_db
     for hop, margin in result['margin_db'].items():
         if margin is not None:
             yield (
                 HOP_NAMES[hop],
-                f'{sensitivity + margin:.0f} dBm, {margin:.0f} dB to spare (median while up)',
+                f'{link.least_dbm + margin:.0f} dBm, {margin:.0f} dB to spare (median while up)',
             )
     yield 'delivered', link.rate_text(result['delivered_rate'])

@@ -219,7 +219,7 @@ def _draw_hops(rows: list[Axes], picture: Picture) -> None:
         distance = np.sqrt(mission.surface.range_squared(antenna, squared, up))
         panels.draw_model(axes, track.time[flown] - start, distance, model, power_dbm)
         axes.axhline(
-            link.noise_dbm + link.least_snr_db,
+            link.least_dbm,
             color=DOWN_COLOUR,
             ls='--',
             lw=1.0,

@@ -58,7 +58,7 @@ def _search_values(search: SearchStatus, mission: Mission) -> dict[str, str]:
     }
     for hop, db in zip(('user', 'backhaul'), search.margins_db or (), strict=False):
         values[f'{hop}_margin_db'] = f'{db:.1f}'
-        values[f'{hop}_dbm'] = f'{db + mission.link.least_snr_db + mission.link.noise_dbm:.1f}'
+        values[f'{hop}_dbm'] = f'{db + mission.link.least_dbm:.1f}'
     if measured and (bound := mission.link.upper_bound_mbit_s(measured.rate)) is not None:
         values['rate_upper_bound_mbit_s'] = f'{bound:.3g}'
     return values
