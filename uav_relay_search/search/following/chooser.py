@@ -17,7 +17,7 @@ _AHEAD_S = 10.0  # Places are judged for where the user will be then,
 _STAY_S = 3.0  # and for this long after the vehicle has come.
 _WALKING_SPEED = 1.4
 # Under a mast, the place above the user is sure and nearly as good, so doubt weighs more.
-_WARINESS = 3.0
+_WARINESS = 8.0
 # A find is used this many times as long as a look takes. The base station's patches last;
 _BASE_LOOKS = 15.0
 # the user's only while they stand, and they are likely to stand for as long again.
