@@ -82,12 +82,6 @@ def test_sight_is_expected_along_the_street_both_ways():
     assert min(north, south) > 0.5 > 0.2 > east
 
 
-def test_what_was_seen_of_an_end_that_moves_fades_to_the_usual():
-    seen = told((200.0, True)).chance(np.full(2, 30), np.full(2, 150.0), np.array([1.0, 0.0]))
-    assert seen[0] > 0.95
-    assert seen[1] == pytest.approx(chance(told(), 30, 150.0), abs=0.12)
-
-
 def test_the_street_runs_as_the_last_straight_stretch():
     street = Street()
     assert {street.heading((0.0, 0.0)) for _ in range(20)} == {None}

@@ -32,8 +32,6 @@ _LEAST_SPREAD_DB = 1.0
 _OPEN_SPREAD_DB = 2.5  # Of the shadowing in open country.
 _NEWEST_MARKS = 3000
 _FORGOTTEN = 0.03
-# Where the user is in sight now says less by e of where they will be, for each such walk.
-_KEPT_M = 30.0
 
 
 class HopKnowledge:
@@ -133,10 +131,9 @@ class HopKnowledge:
         if not self._is_measured:
             return Odds(sure, sight_db, _LEAST_SPREAD_DB * sure, sight_db, sure, sight_db)
         excess_db, left = self.patches.at(cells, t, moved_m)
-        kept = None if self.row else np.exp(np.minimum(self._moved_m - moved_m, 0.0) / _KEPT_M)
         shadow_db = self._shadow.gain_db(1, distance) + excess_db + lift_db
         return Odds(
-            self.sight.chance(bearing_index(east, north), np.hypot(east, north), kept) * left,
+            self.sight.chance(bearing_index(east, north), np.hypot(east, north)) * left,
             sight_db,
             (model.sigma_db[0] * self.learner.roughness + _LEAST_SPREAD_DB / 2) * sure,
             shadow_db,

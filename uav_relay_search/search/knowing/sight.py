@@ -62,8 +62,7 @@ class Sight:
         self._creeps = _CREEP * (apart == 1)
         self._jumps = _JUMP * reach**2 * np.exp(-apart / _JUMP_LEVELS) * (apart > 0)
         self._from_sides = np.tile(self._prior, (2, BEARINGS, 1))
-        # By bearing and level, the chance of a longer reach: here, and for an end that has left.
-        self._beyond, self._beyond_later = np.zeros((2, BEARINGS, _LEVELS + 1), np.float32)
+        self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
         self._guess: Array | None = None
         self._canyon = _canyon()  # Here, since it is too slow for a step.
         self._heading: float | None = None
@@ -103,13 +102,12 @@ class Sight:
             sides[0, 1:], sides[0, 0] = told[0, :-1], told[0, -1]
             sides[1, :-1], sides[1, -1] = told[1, 1:], told[1, 0]
         belief = sides[0] * sides[1] * evidence / self._prior
-        later = self._prior * self._by_street()
-        belief *= (
-            later / self._prior if self._guess is None else self._by_map(self._guess, evidence)
-        )
-        for odds, beyond in ((belief, self._beyond), (later, self._beyond_later)):
-            odds /= (odds @ ones)[:, None]
-            beyond[:, :-1] = odds[:, ::-1].cumsum(axis=1)[:, ::-1]
+        if self._guess is not None:
+            belief *= self._by_map(self._guess, evidence)
+        elif self._heading is not None:
+            belief *= np.roll(self._canyon, round(self._heading * BEARINGS / math.tau), axis=0)
+        belief /= (belief @ ones)[:, None]
+        self._beyond[:, :-1] = belief[:, ::-1].cumsum(axis=1)[:, ::-1]
         seen = belief[votes.any(axis=1)]
         counts = _PRIOR_BEARINGS * self._usual + seen.sum(axis=0)
         self._prior = counts / counts.sum()
@@ -119,28 +117,17 @@ class Sight:
         """Of all bearings, those on which sight is taken to have no end."""
         return float(self._prior[-1])
 
-    def chance(self, bearing: Array, rho: Array, kept: Array | None = None) -> Array:
-        """That the end is in sight there. Of an end that moves, this share is `kept` until then."""
+    def chance(self, bearing: Array, rho: Array) -> Array:
+        """That the end is in sight there."""
         level = _level(rho / self._altitude)
         whole = np.floor(level)
         cell = bearing * (_LEVELS + 1) + whole.astype(np.intp)
-
-        def by(beyond: Array) -> Array:
-            inner, outer = beyond.take(cell), beyond.take(cell + 1)
-            return np.asarray(np.clip(inner + (level - whole) * (outer - inner), 0.0, 1.0))
-
-        now = by(self._beyond)
-        return now if kept is None else kept * now + (1.0 - kept) * by(self._beyond_later)
-
-    def _by_street(self) -> Array:
-        """The factor on each level's chance, by bearing."""
-        if self._heading is None:
-            return np.ones((BEARINGS, _LEVELS), np.float32)
-        return np.roll(self._canyon, round(self._heading * BEARINGS / math.tau), axis=0)
+        inner, outer = self._beyond.take(cell), self._beyond.take(cell + 1)
+        return np.asarray(np.clip(inner + (level - whole) * (outer - inner), 0.0, 1.0))
 
     def _by_map(self, guess: Array, evidence: Array) -> Array:
-        """Likewise. A map stays out of the chain: it has the walls that neighbouring bearings
-        share already, and they would count many times over.
+        """The factor on each level's chance, by bearing. A map stays out of the chain: it has
+        the walls that neighbouring bearings share already, and they would count many times over.
         """
         foretold = (evidence * guess).sum(axis=1) / (evidence @ self._prior)
         logs = _SHARED * np.log(_FLAWED + (1.0 - _FLAWED) * foretold)
@@ -179,5 +166,6 @@ def _shares(altitudes: Array) -> Array:
 
 @cache
 def _canyon() -> Array:
+    """The factor on each level's chance, by bearing from the way that a street runs."""
     shares = _shares(canyon_reaches(BEARINGS)) + 1e-4
     return np.asarray(shares / shares.mean(axis=0))

@@ -16,7 +16,7 @@ _LEAST_POINTS = 3
 # and along it, where a bend or a house ends it.
 _ACROSS, _ALONG = (0.65, 0.9), (6.0, 1.3)
 # The street runs this far off the user's heading; and this often, nothing like it.
-_OFF_RAD, _UNLIKE = math.radians(4.0), 0.2
+_OFF_RAD, _UNLIKE = math.radians(4.0), 0.3
 _DRAWS = 2000
 
 
