@@ -12,6 +12,7 @@ from uav_relay_search.channel.sortie import Sortie
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.mission import dump_mission
 from uav_relay_search.reports.exports import export, point
+from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.walk import Walk
@@ -81,9 +82,11 @@ def test_hills_that_the_mission_does_not_know_are_flown_into(simulate, tmp_path)
 def test_a_walker_can_lead_a_vehicle_without_a_map_into_a_tower(make_mission):
     tower = Building(shapely.box(-400.0, -60.0, -150.0, 1000.0), 200.0)
     walk = Walk.along(np.array([(310.0, 405.0), (-300.0, 405.0)]), 8.0)
-    assert (
-        fly(Scenario(make_mission(), City([tower]), walk=walk, duration_s=200.0)).clearance_m < 0.0
+    # Without shadowing, no lucky patch outside the tower can hold the vehicle.
+    scenario = Scenario(
+        make_mission(), City([tower]), CONDITIONS['ideal'], walk=walk, duration_s=200.0
     )
+    assert fly(scenario).clearance_m < 0.0
 
 
 def test_a_telemetry_radio_is_flown_at_its_own_rate(make_mission, simulate, command, tmp_path):
