@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-pytest.importorskip('rclpy', reason='needs ROS 2, or the "ros" extra')
+pytest.importorskip('rclpy.node', reason='needs ROS 2, or the "ros" extra')
 
 from rclpy.node import Node
 
