@@ -179,8 +179,13 @@ class Navigator:
 
     def hover(self, point: Vec2, until: Callable[[], bool]) -> Plan[None]:
         """Stay at the point. If the vehicle was taken away meanwhile, bring it back first."""
-        point = self.fence.nearest(*point)
+        inside = self.fence.nearest(*point)
+        return self.keep_to(lambda: inside, until)
+
+    def keep_to(self, aim: Callable[[], Vec2], until: Callable[[], bool]) -> Plan[None]:
+        """As `hover`, at a point that moves by a few metres inside the fence."""
         while not until():
+            point = aim()
             if math.dist(self.position, point) > _NEAR_ENOUGH_M:
                 self._is_returning = True
                 yield from self.arrive(point)

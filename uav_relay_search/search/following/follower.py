@@ -10,6 +10,8 @@ from statistics import fmean
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.following.chooser import MOST_STANDING_S, Chooser
+from uav_relay_search.search.holding.survey import Spot
+from uav_relay_search.search.holding.trim import Trim
 from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Note, Phase
@@ -78,7 +80,7 @@ class Follower:
             is_poor = nav.clock > poor_from and self._merit() < _POOR * best.rate
             return is_poor or not self._track.is_standing
 
-        yield from nav.hover(best.position[:2], must_go)
+        yield from nav.keep_to(Trim(nav, Spot(best.position[:2], best.rate)).aim, must_go)
 
     def _merit(self) -> float:
         return fmean(sample.merit for sample in self._recent) if self._recent else 0.0

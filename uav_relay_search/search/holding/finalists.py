@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 from uav_relay_search.frames import Polar, Vec2
 from uav_relay_search.search.area import WIDENING_M
@@ -14,8 +13,9 @@ from uav_relay_search.search.outputs import Phase
 _MAX_FINALISTS = 4
 # A spot seen once in passing must beat one that was measured by this share.
 _DOUBT = 0.015
-_SPACING_M = 0.2
-_READINGS_PER_REACH = 35
+# `Trim` finds the last metres, so readings may lie this far apart; but turns overshoot if it takes
+# less than this long to fly from one to the next.
+_SPACING_M, _READINGS_PER_REACH, _SPACING_S = 0.5, 14, 0.125
 # How far a crossing looks behind the point, and at most beyond it.
 _BEHIND_M = 6.0
 _BEYOND_M = 40.0
@@ -96,5 +96,9 @@ class Finalists:
         nav.show(Phase.REFINE)
         end = along(survey.reach + _BEYOND_M)
         spacing = max(_SPACING_M, survey.reach / _READINGS_PER_REACH)
-        yield from nav.follow([end], partial(nav.speed_for, spacing), until=is_past_the_best)
+
+        def speed() -> float:
+            return min(nav.speed_for(spacing), spacing / _SPACING_S)
+
+        yield from nav.follow([end], speed, until=is_past_the_best)
         return survey.conclude()
