@@ -77,7 +77,7 @@ def test_a_guess_that_is_not_trusted_changes_nothing():
 
 def test_sight_is_expected_along_the_street_both_ways():
     sight = Sight(50.0, 0.0)
-    sight.face(np.pi / 2.0)
+    sight.face(Street().factor(np.pi / 2.0))
     east, north, south = (chance(told(sight=sight), bearing, 150.0) for bearing in (0, 60, 180))
     assert min(north, south) > 0.5 > 0.2 > east
 

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.knowing.grain import grain_of
+from uav_relay_search.search.knowing.grain import TOWN, grain_of
 from uav_relay_search.search.knowing.hop_knowledge import HopKnowledge
 from uav_relay_search.search.knowing.map_guess import MapGuess
 from uav_relay_search.search.knowing.street import Street
@@ -28,7 +28,7 @@ class Knowledge:
         self.user = HopKnowledge(mission, 0, listener.learner)
         self.base = HopKnowledge(mission, 1, listener.backhaul_learner)
         self.map = MapGuess(mission, self.user.sight, self.base.sight)
-        self._mission, self._street = mission, Street()
+        self._mission, self._street = mission, Street() if self.grain is TOWN else None
         self._batch: list[Sample] = []
 
     @property
@@ -57,7 +57,8 @@ class Knowledge:
         mission = self._mission
         if hop is self.user:
             yield from self.map.move_user(soon or user)
-            hop.sight.face(self._street.heading(user))
+            if self._street and not self.track.is_standing:  # Scattered fixes are no street.
+                hop.sight.face(self._street.factor(self._street.heading(user)))
         hop.look(self.trail, mission.antenna_at(user) if hop is self.user else mission.base_enu)
         self.map.judge()
         yield

@@ -30,12 +30,13 @@ class MapGuess:
         self._mission, self._buildings = mission, mission.maps.buildings
         self._user, self._base = user, base
         self._user_at: Vec2 = mission.user_enu[:2]
-        # The evidence from the places that the user has left, and from where each end stands.
-        self._earlier = self._placed = 0.0
+        # The evidence that stays: from where the base station stands, and the places that the user
+        # has left. And that from where the user is.
+        self._lasting = self._placed = 0.0
         if self._buildings is not None:
             user.guess(self._radii(mission.user_enu, range(_GUESSES), _REACH_M))
             base.guess(self._radii(mission.base_enu, range(_GUESSES), _REACH_M))
-            self._earlier, self._placed = map(self._fit, (mission.base_enu, mission.user_enu))
+            self._lasting, self._placed = map(self._fit, (mission.base_enu, mission.user_enu))
             self.judge()
 
     def move_user(self, user: Vec2) -> Iterator[None]:
@@ -48,13 +49,15 @@ class MapGuess:
             radii.append(self._radii(antenna, range(first, first + _AT_ONCE), _QUICK_REACH_M))
             yield
         fresh = min(moved / _FRESH_M, 1.0)
-        self._earlier += fresh * (_WALKING * self._user.agreement + self._placed)
-        self._earlier, self._user_at = min(self._earlier, _MOST_CREDIT), user
+        self._lasting += fresh * (_WALKING * self._user.agreement + self._placed)
+        self._lasting, self._user_at = min(self._lasting, _MOST_CREDIT), user
         self._user.guess(np.vstack(radii))
         self._placed = self._fit(antenna)
 
     def judge(self) -> None:
-        score = self._earlier + self._placed + self._user.agreement + self._base.agreement
+        if self._buildings is None or self.is_dropped:
+            return
+        score = self._lasting + self._placed + self._user.agreement + self._base.agreement
         trust = 0.5 + 0.5 * math.tanh((score - _DOUBTED) / _DOUBT_WIDTH)
         self._user.trust = self._base.trust = trust
         if score < _REFUTED:

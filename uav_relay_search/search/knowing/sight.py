@@ -7,12 +7,10 @@ radii are a Markov chain around the circle, and each mark of the trail is eviden
 from __future__ import annotations
 
 import math
-from functools import cache
 
 import numpy as np
 
 from uav_relay_search.frames import Array
-from uav_relay_search.search.knowing.street import canyon_reaches
 
 BEARINGS = 240
 # Radii in units of the altitude, since shadows scale with it. The last level has no end.
@@ -64,8 +62,7 @@ class Sight:
         self._from_sides = np.tile(self._prior, (2, BEARINGS, 1))
         self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
         self._guess: Array | None = None
-        self._canyon = _canyon()  # Here, since it is too slow for a step.
-        self._heading: float | None = None
+        self._by_street: Array | None = None
         self.trust = 1.0
         """The chance that the map is one of this town."""
         self.agreement = 0.0
@@ -78,11 +75,11 @@ class Sight:
 
     def guess(self, radii: Array | None) -> None:
         """Take a map's radii, (guesses, BEARINGS) metres; or drop the map."""
-        self._guess = None if radii is None else _shares(radii / self._altitude)
+        self._guess = None if radii is None else level_shares(radii / self._altitude)
 
-    def face(self, heading: float | None) -> None:
-        """The end's street runs this way, in radians from east; or no one knows."""
-        self._heading = heading
+    def face(self, factor: Array | None) -> None:
+        """Take what the end's street says, by bearing and level. A map says more, and wins."""
+        self._by_street = factor
 
     def update(
         self, bearing: Array, rho: Array, in_sight: Array, weight: Array | float = 1.0
@@ -104,8 +101,8 @@ class Sight:
         belief = sides[0] * sides[1] * evidence / self._prior
         if self._guess is not None:
             belief *= self._by_map(self._guess, evidence)
-        elif self._heading is not None:
-            belief *= np.roll(self._canyon, round(self._heading * BEARINGS / math.tau), axis=0)
+        elif self._by_street is not None:
+            belief *= self._by_street
         belief /= (belief @ ones)[:, None]
         self._beyond[:, :-1] = belief[:, ::-1].cumsum(axis=1)[:, ::-1]
         seen = belief[votes.any(axis=1)]
@@ -157,15 +154,8 @@ def _level(altitudes: Array) -> Array:
     return np.asarray(np.clip(level, 0.0, _LEVELS - 1.0))
 
 
-def _shares(altitudes: Array) -> Array:
+def level_shares(altitudes: Array) -> Array:
     """By bearing and level, of (guesses, BEARINGS) reaches."""
     cells = np.arange(BEARINGS) * _LEVELS + _level(altitudes).astype(np.intp)
     counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
     return (counts / len(altitudes)).astype(np.float32)
-
-
-@cache
-def _canyon() -> Array:
-    """The factor on each level's chance, by bearing from the way that a street runs."""
-    shares = _shares(canyon_reaches(BEARINGS)) + 1e-4
-    return np.asarray(shares / shares.mean(axis=0))

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from functools import cache
 
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.search.knowing.sight import BEARINGS, level_shares
 
 # The way is kept as points this far apart. It is straight while it stays this near its chord.
 _STEP_M, _POINTS, _STRAIGHT_M = 4.0, 14, 3.5
@@ -23,6 +25,13 @@ _DRAWS = 2000
 class Street:
     def __init__(self) -> None:
         self._way: deque[complex] = deque(maxlen=_POINTS)
+        self._canyon = _canyon()  # Here, since it is too slow for a step.
+
+    def factor(self, heading: float | None) -> Array | None:
+        """On the chance of each level of sight, by bearing, from a street that runs this way."""
+        if heading is None:
+            return None
+        return np.roll(self._canyon, round(heading * BEARINGS / math.tau), axis=0)
 
     def heading(self, user: Vec2) -> float | None:
         """Take their place. Return the radians from east of their last straight stretch."""
@@ -37,17 +46,18 @@ class Street:
         return None
 
 
-def canyon_reaches(bearings: int) -> Array:
-    """(draws, bearings), in altitudes: sight from streets that run east and west."""
+@cache
+def _canyon() -> Array:
+    """The factor for streets that run east and west."""
     # The legacy generator, since its numbers are promised never to change: bags replay by them.
     random = np.random.RandomState(0)
     across, along, off = random.normal(size=(3, _DRAWS, 1))
     off = np.where(
         random.rand(_DRAWS, 1) < _UNLIKE, math.pi * random.rand(_DRAWS, 1), _OFF_RAD * off
     )
-    aside = np.abs(np.sin((np.arange(bearings) + 0.5) * math.tau / bearings + off)) + 1e-6
-    return np.asarray(
-        np.minimum(
-            _ACROSS[0] * np.exp(_ACROSS[1] * across) / aside, _ALONG[0] * np.exp(_ALONG[1] * along)
-        )
+    aside = np.abs(np.sin((np.arange(BEARINGS) + 0.5) * math.tau / BEARINGS + off)) + 1e-6
+    reaches = np.minimum(
+        _ACROSS[0] * np.exp(_ACROSS[1] * across) / aside, _ALONG[0] * np.exp(_ALONG[1] * along)
     )
+    shares = level_shares(reaches) + 1e-4
+    return np.asarray(shares / shares.mean(axis=0))
