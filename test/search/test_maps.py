@@ -16,6 +16,8 @@ from uav_relay_search.mapping.load import buildings_of
 from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.routes.sortie import with_walk
+from uav_relay_search.search.knowing.map_guess import MapGuess
+from uav_relay_search.search.knowing.sight import Sight
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
 
@@ -42,6 +44,16 @@ def test_a_walk_keeps_the_towns_own_flawed_map_and_drops_another(is_own):
         search = RelaySearch(with_map(truth.mission, flawed if is_own else other))
         fly(with_walk(replace(truth, conditions=RADIO), None, 1.4, 300.0), search)
         assert search.status.trusts_the_map == is_own
+
+
+@pytest.mark.parametrize(('north', 'is_dropped'), [(0.0, False), (20.0, True)])
+def test_only_where_the_user_is_can_speak_against_the_map(make_mission, north, is_dropped):
+    sights = [Sight(50.0, 0.0), Sight(50.0, 45.0)]
+    guess = MapGuess(with_map(make_mission(**STREET), street_city()), *sights)
+    for east in range(0, 200, 10):
+        list(guess.move_user((east, north), soon=(east + 10.0, 20.0)))  # Bound for a house.
+        guess.judge()
+    assert guess.is_dropped == is_dropped
 
 
 @pytest.mark.parametrize('strategy', ['scout', 'robust', 'paper'])

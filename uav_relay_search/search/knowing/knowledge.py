@@ -56,7 +56,7 @@ class Knowledge:
         """Bring one hop's belief of sight up to date. It pauses between pieces of work."""
         mission = self._mission
         if hop is self.user:
-            yield from self.map.move_user(soon or user)
+            yield from self.map.move_user(user, soon or user)
             if self._street and not self.track.is_standing:  # Scattered fixes are no street.
                 hop.sight.face(self._street.factor(self._street.heading(user)))
         hop.look(self.trail, mission.antenna_at(user) if hop is self.user else mission.base_enu)

@@ -39,20 +39,24 @@ class MapGuess:
             self._lasting, self._placed = map(self._fit, (mission.base_enu, mission.user_enu))
             self.judge()
 
-    def move_user(self, user: Vec2) -> Iterator[None]:
-        """It pauses between pieces of work."""
-        moved = math.dist(user, self._user_at)
+    def move_user(self, user: Vec2, soon: Vec2) -> Iterator[None]:
+        """Guess for where they will be `soon`. It pauses between pieces of work."""
+        moved = math.dist(soon, self._user_at)
         if self._buildings is None or self.is_dropped or moved < _MOVED_M:
             return
-        antenna, radii = self._mission.antenna_at(user), []
+        # A way that leads into a wall will turn, and says nothing against the map.
+        way = [self._mission.antenna_at(place) for place in np.linspace(soon, user, 3).tolist()]
+        fits = [self._fit(antenna) for antenna in way]
+        antenna, radii = way[fits.index(max(fits))], []
+        yield
         for first in range(0, _QUICK_GUESSES, _AT_ONCE):
             radii.append(self._radii(antenna, range(first, first + _AT_ONCE), _QUICK_REACH_M))
             yield
         fresh = min(moved / _FRESH_M, 1.0)
         self._lasting += fresh * (_WALKING * self._user.agreement + self._placed)
-        self._lasting, self._user_at = min(self._lasting, _MOST_CREDIT), user
+        self._lasting, self._user_at = min(self._lasting, _MOST_CREDIT), soon
         self._user.guess(np.vstack(radii))
-        self._placed = self._fit(antenna)
+        self._placed = fits[-1]
 
     def judge(self) -> None:
         if self._buildings is None or self.is_dropped:
