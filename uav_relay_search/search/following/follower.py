@@ -8,6 +8,7 @@ from collections.abc import Callable
 from statistics import fmean
 
 from uav_relay_search.frames import Vec2
+from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.following.chooser import MOST_STANDING_S, Chooser
 from uav_relay_search.search.holding.survey import Spot
@@ -80,7 +81,8 @@ class Follower:
             is_poor = nav.clock > poor_from and self._merit() < _POOR * best.rate
             return is_poor or not self._track.is_standing
 
-        yield from nav.keep_to(Trim(nav, Spot(best.position[:2], best.rate)).aim, must_go)
+        area = Disc.searched(nav.mission, self._track.position())
+        yield from nav.keep_to(Trim(nav, Spot(best.position[:2], best.rate), area).aim, must_go)
 
     def _merit(self) -> float:
         return fmean(sample.merit for sample in self._recent) if self._recent else 0.0

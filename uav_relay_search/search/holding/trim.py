@@ -10,6 +10,7 @@ import numpy as np
 
 from uav_relay_search.channel.chain import CORRELATION_M
 from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.search.area import EVERYWHERE, Disc
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
 from uav_relay_search.search.listening.sample import Sample
@@ -31,12 +32,13 @@ class Trim:
     Points are complex numbers, east + j north.
     """
 
-    def __init__(self, nav: Navigator, spot: Spot) -> None:
+    def __init__(self, nav: Navigator, spot: Spot, area: Disc = EVERYWHERE) -> None:
         self._nav, self._expected = nav, spot.merit
         self._goal = complex(*nav.fence.nearest(*spot.point))
         steps = np.arange(-_REACH_M, _REACH_M + 1)
         offsets = (steps[:, None] + 1j * steps).ravel()
         cells = self._goal + offsets[np.abs(offsets) <= _REACH_M]
+        cells = cells[area.outside_m(cells.real, cells.imag) <= 0.0]
         self._cells = cells[nav.fence.inside_each(cells.real, cells.imag)]
         self._stepped_at = -math.inf
         self._batch: list[Sample] = []
