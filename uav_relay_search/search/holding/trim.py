@@ -20,8 +20,9 @@ _REACH_M, _STEP_M, _STEP_S = 6, 2.5, 4.0
 _BATCH_S, _BATCH_SAMPLES, _BATCHES = 1.0, 5, 40
 _DRIFT_S = 60.0  # For about this long, the error of a position stays the same.
 _FADING_DB, _DB_PER_BIT = 1.0, 3.0  # What fading leaves in a batch; and a rate's worth in signal.
-# A place that was not tried is expected to give this share of what the search found.
-_UNTRIED = 0.92
+# The search has found a peak. A place that was not tried is expected to lie this many spreads of
+# the shadowing below it, but to give this share of it at least.
+_PEAK_SPREADS, _LEAST_SHARE = 0.7, 0.4
 # A step must promise this share more than staying, so a steady link leaves the vehicle at rest.
 _WORTH_A_STEP = 0.002
 
@@ -34,6 +35,9 @@ class Trim:
 
     def __init__(self, nav: Navigator, spot: Spot, area: Disc = EVERYWHERE) -> None:
         self._nav, self._expected = nav, spot.merit
+        segment = max(nav.listener.segment or 1, nav.listener.backhaul_segment or 1)
+        peak = _PEAK_SPREADS * nav.mission.segments.sigma_db[segment - 1] / _DB_PER_BIT
+        self._untried = max(spot.merit - peak, _LEAST_SHARE * spot.merit)
         self._goal = complex(*nav.fence.nearest(*spot.point))
         steps = np.arange(-_REACH_M, _REACH_M + 1)
         offsets = (steps[:, None] + 1j * steps).ravel()
@@ -63,13 +67,13 @@ class Trim:
         near = self._cells[np.abs(self._cells - complex(*nav.position)) <= _STEP_M]
         places = np.append(self._goal, near)
         t, east, north, merit = np.array(self._heard).T
-        heard_at, usual = east + 1j * north, _UNTRIED * self._expected
+        heard_at = east + 1j * north
         # Without shadowing there is nothing to win, until more than fading has changed the link.
         shadowing_db = nav.mission.segments.sigma_db[0] * nav.listener.learner.roughness
         changed = fmean((_DB_PER_BIT * (merit - self._expected)) ** 2) - _FADING_DB**2
         variance = max(shadowing_db**2, changed)
         alike = variance * self._alike(heard_at[:, None] - heard_at, t[:, None] - t)
-        weights = np.linalg.solve(alike + _FADING_DB**2 * np.eye(len(t)), merit - usual)
+        weights = np.linalg.solve(alike + _FADING_DB**2 * np.eye(len(t)), merit - self._untried)
         value = variance * self._alike(places[:, None] - heard_at, nav.clock - t) @ weights
         value[0] += _WORTH_A_STEP * self._expected
         # Processors differ in the last digit; the first of near equals is the same on all.
