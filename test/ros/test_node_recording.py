@@ -72,9 +72,8 @@ def heard_at(mission, kind, frame_id, position, quaternion=(0.0, 0.0, 0.0, 1.0))
     pose.orientation = Quaternion(**dict(zip('xyzw', quaternion, strict=True)))
     with closing(Rig(mission.updated({'autopilot.url': 'none'}))) as rig:
         rig.relay.companion._owner.search.add_pose = lambda _, antenna: told.append(antenna)
-        publisher = rig.driver.node.create_publisher(kind, 'pose', 10)
+        publisher = rig.driver_publisher('pose', kind, qos=10)
         diagnostics = rig.listen('/diagnostics', DiagnosticArray)
-        rig.until(publisher.get_subscription_count)
         while not told:
             rig.run(0.05, lambda: publisher.publish(message))
         rig.relay._inputs.check_publishers()

@@ -16,7 +16,7 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Float32, Float64, Int32, String, UInt8MultiArray
 from visualization_msgs.msg import MarkerArray
 
-from support.ros_rig import BEST_EFFORT, Rig
+from support.ros_rig import Rig
 from uav_relay_search import RelaySearch
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
@@ -135,8 +135,7 @@ def test_each_topic_of_a_cluster_is_one_user(flying):
 @pytest.mark.parametrize('kind', [PoseStamped, Odometry])
 def test_the_step_after_500_queued_poses_has_the_newest(flying, kind):
     rig = flying()
-    publisher = rig.driver.node.create_publisher(kind, 'pose', BEST_EFFORT)
-    rig.until(publisher.get_subscription_count)
+    publisher = rig.driver_publisher('pose', kind)
     east, north, _ = rig.autopilot.vehicle.position
     for i in range(1, 501):
         message = kind()

@@ -86,6 +86,20 @@ class Rig(Peer):
         """A second context: within one, DDS allows only one type per topic."""
         return Peer(self.args)
 
+    def driver_publisher(self, topic, kind, qos=BEST_EFFORT):
+        """Returned once each side has found the other: until then, what is sent may be lost."""
+        publisher = self.driver.node.create_publisher(kind, topic, qos)
+        self.until(
+            lambda: (
+                publisher.get_subscription_count()
+                and any(
+                    heard.topic_name == publisher.topic_name and heard.get_publisher_count()
+                    for heard in self.relay.subscriptions
+                )
+            )
+        )
+        return publisher
+
     def close(self):
         if 'driver' in vars(self):
             self.driver.close()

@@ -16,7 +16,7 @@ from rosbags.typesys import Stores, get_typestore
 from std_msgs.msg import Float32
 
 from support.ros_flights import short_scenario
-from support.ros_rig import BEST_EFFORT, Rig
+from support.ros_rig import Rig
 from uav_relay_search.errors import InputError
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.reader import Bag
@@ -68,14 +68,8 @@ def play_freely(mission, messages, per_clock):
     """As `ros2 bag play --clock` does: the faster it plays, the more goes by per clock tick."""
     with closing(Rig(mission)) as rig:
         setpoints = rig.listen('relay_search/setpoint', PoseStamped)
-        create = rig.driver.node.create_publisher
         kinds = {topic: type(message) for topic, _, message in messages}
-        publishers = {topic: create(kind, topic[1:], BEST_EFFORT) for topic, kind in kinds.items()}
-        rig.until(lambda: all(p.get_subscription_count() for p in publishers.values()))
-        # Best effort loses what is sent before the node has discovered the publisher too.
-        names = {publisher.topic_name for publisher in publishers.values()}
-        heard = [s for s in rig.relay.subscriptions if s.topic_name in names]
-        rig.until(lambda: all(subscription.get_publisher_count() for subscription in heard))
+        publishers = {topic: rig.driver_publisher(topic[1:], kind) for topic, kind in kinds.items()}
         for count, (topic, _, message) in enumerate(messages, 1):
             publishers[topic].publish(message)
             if count % per_clock == 0:
