@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -57,6 +58,20 @@ def test_a_tower_is_a_problem_and_a_near_miss_a_warning(check):
 def test_each_problem_is_found_alone(make_mission, changes, words):
     (problem,) = check_mission(make_mission(**changes), None).problems
     assert words in problem
+
+
+@pytest.mark.parametrize(
+    ('changes', 'excess'),
+    [
+        ({'user.power_dbm': 20.0}, ['13 dB']),
+        ({'user.power_dbm': 20.0, 'link.uav_power_dbm': 27.0}, []),
+        ({'user.power_dbm': 36.0}, []),
+        ({}, []),
+    ],
+)
+def test_a_forgotten_power_of_the_drone_is_a_warning(make_mission, changes, excess):
+    warnings = ' '.join(check_mission(make_mission(**changes), None).warnings)
+    assert re.findall(r'(\S+ dB) above user.power_dbm', warnings) == excess
 
 
 def test_a_time_limit_cures_a_short_battery(make_mission):

@@ -54,6 +54,12 @@ def test_a_valley_in_plain_sight_needs_none(run, tmp_path):
     assert (plan['needs_relay'], plan['on_station_s']) == (False, None)
 
 
+def test_margins_from_a_forgotten_power_come_with_a_note(run, tmp_path):
+    mission = ridge_mission(tmp_path, **{'link.uav_power_dbm': 33.0, 'user.power_dbm': 20.0})
+    (note,) = run('plan', mission)[1]['notes']
+    assert 'link.uav_power_dbm' in note
+
+
 def test_a_base_station_behind_a_knoll_is_told_to_move(run, tmp_path):
     def knoll(east, north):
         return ridge(east, north) + 45.0 * np.exp(-((east - 45.0) ** 2 + north**2 / 4.0) / 30.0**2)

@@ -9,6 +9,7 @@ import numpy as np
 from uav_relay_search.channel.model import log10
 from uav_relay_search.frames import Array, Real
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.channel import Link
 
 _BITS_PER_DECADE = math.log2(10.0)
 
@@ -16,6 +17,18 @@ _BITS_PER_DECADE = math.log2(10.0)
 def capacity(snr: Real) -> Real:
     """In bit/s/Hz. As in eq. (7), without the factor of a half for two time slots."""
     return _BITS_PER_DECADE * log10(1.0 + snr)
+
+
+def power_warnings(mission: Mission) -> list[str]:
+    """Who sets the user's power alone forgets that the user's margin counts from the drone's."""
+    relay_dbm = mission.link.uav_power_dbm
+    excess_db = relay_dbm - mission.user_power_dbm
+    if relay_dbm != Link.uav_power_dbm or excess_db <= 0.0:
+        return []
+    return [
+        f"the user's margin counts from link.uav_power_dbm, which is the default of {relay_dbm:g} "
+        f'dBm, {excess_db:g} dB above user.power_dbm; set it to what the drone transmits'
+    ]
 
 
 class LinkBudget:

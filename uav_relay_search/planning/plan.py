@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from uav_relay_search.channel.objective import power_warnings
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
@@ -42,7 +43,7 @@ def make_plan(mission: Mission) -> tuple[dict[str, Any], tuple[Array, Array, Arr
         'direct_margin_range_db': direct[::2],
         'needs_relay': direct[0] < 0.0,
         'on_station_s': None if station_s is None else max(station_s, 0.0),
-        'notes': list(mission.maps.notes),
+        'notes': [*mission.maps.notes, *power_warnings(mission)],
     }
     return result, best.grid
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.channel.objective import LinkBudget, power_warnings
 from uav_relay_search.channel.sortie import margin_db
 from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, backhaul_warnings, search_area
 from uav_relay_search.city.model import City
@@ -31,7 +31,7 @@ def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | No
             "be told apart, and a SiK radio's id is fixed; set signal.system_id and "
             'backhaul.system_id to different ids, or bring one level in on a topic'
         )
-    found.warnings += backhaul_warnings(city, mission)
+    found.warnings += power_warnings(mission) + backhaul_warnings(city, mission)
     if city is not None:
         found.rate_by_altitude = _rate_by_altitude(mission, city)
 
