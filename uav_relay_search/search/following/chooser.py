@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator
-from uav_relay_search.search.following.worth import Looks, worth_of
+from uav_relay_search.search.following.worth import UP_BONUS, Looks, worth_of
+from uav_relay_search.search.knowing.grain import TOWN
 from uav_relay_search.search.knowing.knowledge import Knowledge
 
-_AHEAD_S = 10.0  # Places are judged for where the user will be then,
-_STAY_S = 3.0  # and for this long after the vehicle has come.
+_AHEAD_S = 10.0  # Places are judged for where the user will be then.
 _WALKING_SPEED = 1.4
-# Under a mast, the place above the user is sure and nearly as good, so doubt weighs more.
-_WARINESS = 8.0
 # A find is used this many times as long as a look takes. The base station's patches last;
 _BASE_LOOKS = 15.0
 # the user's only while they stand, and they are likely to stand for as long again.
@@ -26,6 +25,18 @@ _USER_LOOKS, _LOOK_S, MOST_STANDING_S = 1.0, 3.0, 120.0
 _NEAR, _SPIRAL, _BEST_MARKS, _LAST_MARKS = 4, 200, 100, 30
 _SPIRAL_CELLS = 25.0
 _GOLDEN = math.pi * (3.0 - math.sqrt(5.0))
+
+
+class _Care(NamedTuple):
+    wariness: float = 1.0  # The chance of seeing the user is raised to this power.
+    up_bonus: float = UP_BONUS
+    stay_s: float = 3.0  # A place must still be good this long after the vehicle has come.
+
+
+# For a user who moves. Under a mast, the place above them is sure and nearly as good. Between two
+# hidden ends the link is often lost, so a sure place is kept before a rich one is tried.
+_UNDER_A_MAST = _Care(wariness=8.0)
+_AMONG_HOUSES = _Care(wariness=1.5, up_bonus=3.0, stay_s=1.0)
 
 
 class Chooser:
@@ -45,10 +56,10 @@ class Chooser:
             return nav.fence.nearest(*user)
         seconds = nav.seconds_to(cells * self._cell_m)
         yield
-        walked_m = track.walked_m + track.speed * (seconds + _STAY_S)
+        care = self._care()
+        walked_m = track.walked_m + track.speed * (seconds + care.stay_s)
         near = known.user.odds(cells, mission.antenna_at(user), nav.clock, walked_m)
-        if known.is_base_in_sight and not track.is_standing:
-            near = near._replace(sight=near.sight**_WARINESS)
+        near = near._replace(sight=near.sight**care.wariness)
         yield
         far = known.base.odds(cells, mission.base_enu, nav.clock, 0.0)
         yield
@@ -58,13 +69,21 @@ class Chooser:
             curiosity * slowness * _BASE_LOOKS,
             curiosity * (slowness * _USER_LOOKS + standing_s / _LOOK_S),
         )
-        mean, index = worth_of(near, far, looks, mission.link)
+        mean, index = worth_of(near, far, looks, mission.link, care.up_bonus)
         gain = index - known.grain.on_the_way * float(mean[np.argmin(seconds)])
         value = gain * np.exp(-seconds / (known.grain.horizon_s + standing_s))
         # Processors differ in the last digit; the first of near equals is the same on all.
         chosen = np.argmax(value >= value.max() - 1e-3 * abs(value.max()))
         east, north = (self._cell_m * cells[:, chosen]).tolist()
         return east, north
+
+    def _care(self) -> _Care:
+        known = self._known
+        if known.track.is_standing:
+            return _Care()
+        if known.is_base_in_sight:
+            return _UNDER_A_MAST
+        return _AMONG_HOUSES if known.grain is TOWN else _Care()
 
     def _learn(self, soon: Vec2) -> Generator[None, None, None]:
         """The base station's sight changes least, and has the most marks."""
