@@ -36,3 +36,9 @@ def test_a_corner_that_forces_no_detour_adds_nothing(make_mission):
     corner = {'east': [-900, 900, 900, 200, 200, -900], 'north': [-900, -900, 100, 100, 900, 900]}
     mission = make_mission(**ENDS, fence=corner)
     assert search_disc(mission).buffer(0.1).covers(search_area(mission))
+
+
+def test_nor_does_a_zone_too_long_to_go_round(make_mission):
+    runway = 'outside polygon m 180 150, 220 150, 220 9000, 180 9000'
+    mission = make_mission(**ENDS, fence={'zones': [runway]})
+    assert search_disc(mission).buffer(0.1).covers(search_area(mission))

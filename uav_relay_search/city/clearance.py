@@ -83,7 +83,9 @@ def _with_detours(disc: shapely.Geometry, fence: Fence) -> shapely.Geometry:
     parts = [part for part in shapely.get_parts(disc & fence.area) if part.area > 0.0]
     points = [part.representative_point().coords[0] for part in parts]
     ways = [shapely.LineString([points[0], *fence.route(points[0], to)]) for to in points[1:]]
-    holes = [shapely.Polygon(ring) for ring in fence.area.interiors]
+    # No shortest way is longer than all of these, so none goes round a hole that reaches farther.
+    reach = disc.buffer(sum(shape.length for shape in (*parts, *ways)) / 2.0)
+    holes = [shapely.Polygon(ring) for ring in fence.area.interiors if reach.covers(ring)]
     shape = disc
     while beyond := [g for g in (*ways, *holes) if shape.intersects(g) and not shape.covers(g)]:
         shape = shapely.union_all([shape, *shapely.buffer(beyond, WIDENING_M)]).convex_hull
