@@ -7,7 +7,11 @@ import pytest
 import shapely
 
 from support.bench import is_brake
+from uav_relay_search.city.model import Building, City
 from uav_relay_search.companion import fencing
+from uav_relay_search.fence import Fence
+from uav_relay_search.mapping.load import buildings_of
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mavlink.configuration.fence_download import zones_of
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
@@ -57,6 +61,19 @@ def test_it_searches_inside_a_circle_about_home(make_bench):
     reach = max(math.dist(point, (990, 1000)) for point in track(bench, 20).coords)
     assert 40 < reach < 55
     assert bench.warning('leaves out the user')
+
+
+@pytest.mark.parametrize(('ceiling', 'is_open'), [(None, True), (70.0, False)])
+def test_its_ceiling_keeps_a_return_from_clearing_a_tower(
+    make_bench, make_mission, ceiling, is_open
+):
+    mission, tower = make_mission(**ANCHORED), Building(shapely.box(840, 1020, 850, 1060), 60.0)
+    maps = Maps(buildings=buildings_of(City([tower]), mission, Maps()))
+    bench = make_bench(mission.with_maps(maps), search=RelaySearch)
+    bench.firmware.set_return_height(100.0)
+    limit(bench, ceiling=ceiling)
+    bench.until('active')
+    assert Fence(bench.node.mission).allows(780.0, 1055.0, 50.0) == is_open
 
 
 @pytest.mark.parametrize('mission', [NEAR, ANCHORED], ids=['local', 'geodetic'])

@@ -65,13 +65,11 @@ class HeightLimits(NamedTuple):
         lift = round(home[2] - mission.maps.elevation(*home[:2]))
         return_height = min(max((autopilot.return_height or 0.0) + lift, 0.0), _HIGHEST)
         changes = {'home': (round(home[0], 1), round(home[1], 1)), 'return_height': return_height}
+        ceilings = (self._above_home(*h[1:]) for h in self.geofence.heights if h[0] == 'ceiling')
+        lowest = min((math.floor(c + lift) for c in ceilings if c is not None), default=None)
+        if lowest is not None:
+            changes['ceiling'] = max(min(lowest, safety.ceiling or _HIGHEST), _LOWEST_CEILING)
         if mission.maps.terrain is not None:
-            ceilings = (
-                self._above_home(*h[1:]) for h in self.geofence.heights if h[0] == 'ceiling'
-            )
-            lowest = min((math.floor(c + lift) for c in ceilings if c is not None), default=None)
-            if lowest is not None:
-                changes['ceiling'] = max(min(lowest, safety.ceiling or _HIGHEST), _LOWEST_CEILING)
             for name in ('climb_speed', 'descent_speed'):
                 own = getattr(safety, name)
                 changes[name] = max(min(getattr(autopilot, name) or own, own), _SLOWEST)

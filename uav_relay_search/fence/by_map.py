@@ -21,7 +21,7 @@ RETURN_CLEARANCE_M = 30.0
 ROOF_CLEARANCE_M = 5.0
 _BESIDE_M = 15.0  # Ground this near, sideways, counts as beneath: a cliff is flown into too.
 _WALL_ERROR_M = 4.0  # A map's walls are a little off, and the vehicle rounds its corners.
-_UNDER_CEILING_M = BAND_M + 2.0
+UNDER_CEILING_M = BAND_M + 2.0
 _MAX_SIDE = 400
 _FAR_M = 50_000.0
 
@@ -35,8 +35,14 @@ def narrowed(outline: shapely.Geometry, mission: Mission) -> shapely.Geometry:
     if (terrain := mission.maps.terrain) is not None:
         needs = Needs.of(terrain, mission)
         outline = outline & needs.shape(needs.are_met(mission))
-    towers = _towers(mission)
-    return outline.difference(shapely.union_all(towers)) if len(towers) else outline
+    closed = Towers.of(mission).closed(returns_at(mission))
+    return outline.difference(shapely.union_all(closed)) if len(closed) else outline
+
+
+def returns_at(mission: Mission) -> float | None:
+    """The return height, if it is known. No return climbs through the ceiling."""
+    height, ceiling = mission.safety.return_height, mission.safety.ceiling or _FAR_M
+    return None if height is None else max(min(height, ceiling - UNDER_CEILING_M), 0.0)
 
 
 class Needs(NamedTuple):
@@ -56,33 +62,30 @@ class Needs(NamedTuple):
         home, step = mission.home, stride * terrain.cell_m
         ground = np.where(np.isnan(terrain.up), np.inf, terrain.up - home[2])
 
-        def highest(reach_m: float) -> Array:
+        def highest(reach_m: float, grid: Array = ground) -> Array:
             size = 2 * math.ceil(reach_m / terrain.cell_m) + 1
-            return np.asarray(maximum_filter(ground, size, mode='nearest')[::stride, ::stride])
+            return np.asarray(maximum_filter(grid, size, mode='nearest')[::stride, ::stride])
 
         lowest = minimum_filter(ground, 2 * (stride // 2) + 1)[::stride, ::stride]
         level = lowest + mission.altitude - BAND_M
         is_clear = highest(max(_BESIDE_M, step / 2.0)) + clearance_m(mission) < level
         ceiling = np.where(is_clear, highest(step / 2.0) + mission.altitude, np.inf)
         x, y = np.meshgrid(east - home[0], north - home[1])
-        needed = _highest_on_the_way(highest(step), x, y, step) + RETURN_CLEARANCE_M
+        floor = np.maximum(ground + RETURN_CLEARANCE_M, _over_the_roofs(terrain, mission) - home[2])
+        needed = _highest_on_the_way(highest(step, floor), x, y, step)
         # Near home, both climb less: PX4 by default no higher than it is far.
         needed = np.where(needed <= level, 0.0, np.where(needed > np.hypot(x, y), np.inf, needed))
-        return cls(east, north, ceiling + _UNDER_CEILING_M, needed)
+        return cls(east, north, ceiling + UNDER_CEILING_M, needed)
 
     def are_met(self, mission: Mission) -> Array:
-        safety = mission.safety
-        ceiling = safety.ceiling or _FAR_M
-        if safety.return_height is None:
-            return np.asarray(self.ceiling <= ceiling)
-        # No return climbs through the ceiling.
-        returns_at = max(min(safety.return_height, ceiling - _UNDER_CEILING_M), 0.0)
-        return np.asarray((self.ceiling <= ceiling) & (self.return_height <= returns_at))
+        are_low = np.asarray(self.ceiling <= (mission.safety.ceiling or _FAR_M))
+        height = returns_at(mission)
+        return are_low if height is None else np.asarray(are_low & (self.return_height <= height))
 
     def ceiling_for(self, nodes: Array) -> float:
         """The lowest under which these nodes can be flown to, and returned from."""
         return float(
-            np.maximum(self.ceiling, self.return_height + _UNDER_CEILING_M)[nodes].max(initial=0.0)
+            np.maximum(self.ceiling, self.return_height + UNDER_CEILING_M)[nodes].max(initial=0.0)
         )
 
     def shape(self, allowed: Array) -> shapely.Geometry:
@@ -112,19 +115,47 @@ def _highest_on_the_way(ground: Array, x: Array, y: Array, step: float) -> Array
     return np.asarray(highest[ray, np.rint(rho).astype(np.intp)])
 
 
-def _towers(mission: Mission) -> list[shapely.Geometry]:
-    """Buildings that reach the altitude, and what lies behind those that a return would hit."""
-    if (buildings := mission.maps.buildings) is None:
-        return []
-    outlines, roofs = buildings.taller_than(mission.altitude - ROOF_CLEARANCE_M)
-    outlines = shapely.buffer(outlines, _WALL_ERROR_M, join_style='mitre', mitre_limit=2.0)
-    if (height := mission.safety.return_height) is None:
-        return list(outlines)
-    home, towers = np.array(mission.home[:2]), []
-    for outline, roof in zip(outlines, roofs - mission.home[2], strict=True):
-        corners = shapely.get_coordinates(outline) - home
-        distances = np.maximum(np.hypot(*corners.T), 1.0)[:, None]
-        if roof + ROOF_CLEARANCE_M > min(height, distances.min()):
-            corners = np.vstack([corners, corners / distances * _FAR_M])
-        towers.append(shapely.multipoints(corners + home).convex_hull)
-    return towers
+def _over_the_roofs(terrain: Terrain, mission: Mission) -> Array:
+    """On the terrain's grid: how high a return must pass the walls that are flown over."""
+    floor = np.full(terrain.up.shape, -np.inf, np.float32)
+    if (walls := mission.maps.buildings) is None:
+        return floor
+    room = mission.altitude - walls.height
+    # The full clearance would close a level town that the flight itself passes over.
+    needed = walls.roofs + np.clip(room / 2.0, ROOF_CLEARANCE_M, RETURN_CLEARANCE_M)
+    lines = shapely.linestrings(np.stack([walls.start, walls.end], axis=1))
+    points, wall = shapely.get_coordinates(
+        shapely.segmentize(lines, terrain.cell_m / 2.0), return_index=True
+    )
+    cells = np.rint((points - terrain.corner) / terrain.cell_m).astype(np.intp)[:, ::-1]
+    kept = (room[wall] >= ROOF_CLEARANCE_M) & ((cells >= 0) & (cells < floor.shape)).all(axis=1)
+    np.maximum.at(floor, tuple(cells[kept].T), needed[wall[kept]])
+    return floor
+
+
+class Towers(NamedTuple):
+    """The buildings that reach the altitude."""
+
+    outlines: Array
+    shadows: Array  # Each with all that lies behind it, seen from home.
+    return_height: Array  # Above home, to clear it; infinite if it is too near for that.
+
+    @classmethod
+    def of(cls, mission: Mission) -> Towers:
+        if (buildings := mission.maps.buildings) is None:
+            return cls(np.empty(0, object), np.empty(0, object), np.empty(0))
+        outlines, roofs = buildings.taller_than(mission.altitude - ROOF_CLEARANCE_M)
+        outlines = shapely.buffer(outlines, _WALL_ERROR_M, join_style='mitre', mitre_limit=2.0)
+        home, shadows = np.array(mission.home[:2]), np.empty(len(outlines), object)
+        for number, outline in enumerate(outlines):
+            corners = shapely.get_coordinates(outline) - home
+            far = corners / np.maximum(np.hypot(*corners.T), 1.0)[:, None] * _FAR_M
+            shadows[number] = shapely.multipoints(np.vstack([corners, far]) + home).convex_hull
+        needed = roofs - mission.home[2] + RETURN_CLEARANCE_M
+        is_near = needed > shapely.distance(outlines, shapely.Point(home))
+        return cls(outlines, shadows, np.where(is_near, np.inf, needed))
+
+    def closed(self, return_height: float | None) -> Array:
+        if return_height is None:
+            return self.outlines
+        return np.where(self.return_height > return_height, self.shadows, self.outlines)

@@ -65,7 +65,13 @@ class Buildings:
         tall = self.height > height
         _, first, number = np.unique(self.building[tall], return_index=True, return_inverse=True)
         corners = shapely.multipoints(self.start[tall], indices=number) if tall.any() else []
-        return np.asarray(shapely.convex_hull(corners)), (self.foot + self.height)[tall][first]
+        return np.asarray(shapely.convex_hull(corners)), self.roofs[tall][first]
+
+    @cached_property
+    def roofs(self) -> Array:
+        """By wall, in the frame. On a slope, its building's height counts from the upper side."""
+        _, first, number = np.unique(self.building, return_index=True, return_inverse=True)
+        return np.asarray(np.maximum.reduceat(self.foot + self.height, first)[number])
 
     def covers(self, place: Vec2) -> bool:
         """Whether a line from there to beyond the map leaves a building before it enters it."""

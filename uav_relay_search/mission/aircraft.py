@@ -105,7 +105,7 @@ class Safety:
     )
     ceiling: float | None = parameter(
         None,
-        "Above home, with `map.terrain`. The node takes the autopilot's if that is lower.",
+        "Above home, with a `map`. The node takes the autopilot's if that is lower.",
         'm',
         within=(2.0, 10_000.0),
     )

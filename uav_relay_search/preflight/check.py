@@ -8,7 +8,7 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.clearance import check_clearance
 from uav_relay_search.preflight.findings import Preflight
-from uav_relay_search.preflight.ground import check_ground
+from uav_relay_search.preflight.ground import check_ground, check_towers
 from uav_relay_search.preflight.link import check_link
 from uav_relay_search.preflight.positions import position_problems
 from uav_relay_search.radios.sources import check_sources
@@ -27,6 +27,7 @@ def check_mission(mission: Mission, city: City | None) -> Preflight:
     check_clearance(found, mission, fence, city)
     if (terrain := mission.maps.terrain) is not None:
         check_ground(found, mission, terrain)
+    check_towers(found, mission)
     check_aircraft(found, mission, fence)
     check_link(found, mission, fence, city)
     return found

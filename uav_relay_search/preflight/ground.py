@@ -1,16 +1,20 @@
-"""Checks of the terrain: what the map holds, and how much of it has a way home."""
+"""What the map holds, and how much of the search area has a way home over it."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
+import shapely
 
-from uav_relay_search.fence.by_map import Needs
+from uav_relay_search.city.clearance import search_disc
+from uav_relay_search.fence.by_map import UNDER_CEILING_M, Needs, Towers, returns_at
 from uav_relay_search.maps.terrain import Terrain
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.search.area import Disc
+
+_NOTICED_SHARE = 0.005  # Less would read as "only 100%".
 
 
 def check_ground(found: Preflight, mission: Mission, terrain: Terrain) -> None:
@@ -39,4 +43,35 @@ def check_ground(found: Preflight, mission: Mission, terrain: Terrain) -> None:
     elif (could_open & ~needs.are_met(mission)).any():
         found.warnings.append(
             f'only {share:.0%} of the search area has a clear way home under the ceiling; {opens}'
+        )
+
+
+def check_towers(found: Preflight, mission: Mission) -> None:
+    towers, disc = Towers.of(mission), search_disc(mission)
+    towers = Towers(*(part[shapely.intersects(towers.shadows, disc)] for part in towers))
+    if not len(towers.outlines):
+        return
+
+    def share(return_height: float | None) -> float:
+        closed = shapely.union_all(towers.closed(return_height))
+        return float(disc.difference(closed).area / disc.area)
+
+    needed = math.ceil(towers.return_height[np.isfinite(towers.return_height)].max(initial=0.0))
+    ceiling = math.ceil(max(needed, mission.altitude) + UNDER_CEILING_M)
+    for name, figure in (('needed_return_height', needed), ('needed_ceiling', ceiling)):
+        found.figures[name] = max(found.figures.get(name, 0), figure)
+    opens = (
+        f'a return height of {needed} m and a ceiling of {ceiling} m, above home, would open '
+        f'{share(needed):.0%}'
+    )
+    if (height := returns_at(mission)) is None:
+        found.warnings.append(
+            'the way home past the towers is not checked, and the node will keep out from behind '
+            "those that the return does not clear; set safety.return_height to the autopilot's"
+            + (f'; {opens} of the search area' if needed else '')
+        )
+    elif (clear := share(height)) < share(None) - _NOTICED_SHARE:
+        cure = opens if needed > height else 'take off farther from them to open more'
+        found.warnings.append(
+            f'only {clear:.0%} of the search area has a clear way home past the towers; {cure}'
         )
