@@ -11,6 +11,7 @@ from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
 from uav_relay_search.mapping.load import buildings_of
 from uav_relay_search.maps.maps import Maps
+from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.preflight.ground import check_ground, check_towers
 
@@ -99,3 +100,23 @@ def test_check_names_the_limits_that_open_the_ground_behind_a_tower(safety, word
     check_towers(opened := Preflight(), in_a_plain(**limits))
     assert opened.warnings == []
     assert Fence(in_a_plain(**limits)).allows(*BEHIND)
+
+
+@pytest.mark.parametrize(
+    ('mission', 'words'),
+    [
+        (
+            hill_mission(safety={'return_height': 15.0}),
+            'as the map narrows it, leaves out the user',
+        ),
+        (hill_mission(fence={'radius': 400.0}), 'the fence leaves out the user'),
+        (
+            hill_mission(lambda east, north: 2.0 * np.clip(north, -400.0, 400.0) + 0.0 * east),
+            'the map closes all between the base station and the user; raise altitude',
+        ),
+    ],
+    ids=['way home', 'drawn', 'steep'],
+)
+def test_check_tells_the_maps_limits_from_the_fence_that_was_drawn(mission, words):
+    check_aircraft(found := Preflight(), mission, Fence(mission))
+    assert words in ' '.join(found.problems + found.warnings)

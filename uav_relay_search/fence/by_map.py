@@ -19,6 +19,10 @@ from uav_relay_search.mission import Mission
 
 RETURN_CLEARANCE_M = 30.0
 ROOF_CLEARANCE_M = 5.0
+OPEN_IT = (
+    'raise altitude, the return height or the ceiling, or move safety.home away from steep '
+    'ground and towers'
+)
 _BESIDE_M = 15.0  # Ground this near, sideways, counts as beneath: a cliff is flown into too.
 _WALL_ERROR_M = 4.0  # A map's walls are a little off, and the vehicle rounds its corners.
 UNDER_CEILING_M = BAND_M + 2.0

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.ops import nearest_points
 
-from uav_relay_search.fence.by_map import narrowed
+from uav_relay_search.fence.by_map import OPEN_IT, narrowed
 from uav_relay_search.fence.router import Router, Work, completed
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
@@ -32,9 +32,7 @@ class _Layout:
             self.outline = outer = mapped
         area = outer.buffer(-shape.margin, join_style='mitre')
         if area.is_empty:
-            raise ParameterError(
-                'map', 'leaves no place to fly; raise altitude, the return height or the ceiling'
-            )
+            raise ParameterError('map', f'leaves no place to fly; {OPEN_IT}')
         if mast_in_the_way:
             area = area.difference(mast.buffer(shape.mast_radius + shape.margin, quad_segs=4))
             if area.is_empty:

@@ -7,6 +7,8 @@ import math
 import numpy as np
 
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.by_map import OPEN_IT
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import Mission
 from uav_relay_search.planning.endurance import climb_s, on_station_s, straight_s
 from uav_relay_search.planning.outlook import best_prospect
@@ -42,6 +44,20 @@ def check_aircraft(found: Preflight, mission: Mission, fence: Fence) -> None:
         found.warnings.append('autopilot.take_off is set: the node will arm and take off unasked')
 
 
+def _reaches_between(fence: Fence, mission: Mission) -> bool:
+    middle = np.add(mission.base_enu[:2], mission.user_enu[:2]) / 2.0
+    return math.dist(fence.nearest(*middle), middle) <= mission.span / 2.0 + mission.fence.margin
+
+
+def _ends_outside(fence: Fence, mission: Mission) -> list[str]:
+    ends = {'base station': mission.base_enu, 'user': mission.user_enu}
+    return [
+        name
+        for name, (east, north, _) in ends.items()
+        if not (fence.allows(east, north, 1e9) and fence.connects(east, north))
+    ]
+
+
 def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
     if not fence.is_bounded:
         found.warnings.append(
@@ -50,21 +66,19 @@ def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
         )
     if fence.outline is None:
         return
-    ends = {'base station': mission.base_enu, 'user': mission.user_enu}
-    outside = [
-        name
-        for name, (east, north, _) in ends.items()
-        if not (fence.allows(east, north, 1e9) and fence.connects(east, north))
-    ]
-    middle = np.add(mission.base_enu[:2], mission.user_enu[:2]) / 2.0
-    if math.dist(fence.nearest(*middle), middle) > mission.span / 2.0 + mission.fence.margin:
+    drawn = Fence(mission.with_maps(Maps()))
+    if not _reaches_between(fence, mission):
         found.problems.append(
-            'the fence holds no point between the base station and the user; move or widen it'
+            f'the map closes all between the base station and the user; {OPEN_IT}'
+            if _reaches_between(drawn, mission)
+            else 'the fence holds no point between the base station and the user; move or widen it'
         )
-    elif outside:
+    elif outside := _ends_outside(fence, mission):
+        by_map = outside != _ends_outside(drawn, mission)
         found.warnings.append(
-            f'the fence leaves out the {" and the ".join(outside)}, so the best point may be out '
-            'of reach; the vehicle must start inside it'
+            f'the fence{", as the map narrows it," if by_map else ""} leaves out the '
+            f'{" and the ".join(outside)}, so the best point may be out of reach; the vehicle must '
+            'start inside it'
         )
     speed = mission.search.speed
     run_on = found.figures['stopping_distance_m'] = run_on_m(speed, mission.search.acceleration)

@@ -22,6 +22,7 @@ class Envelope:
         self.fence = Fence(mission)
         self._surface, self._speed = mission.surface, mission.search.speed
         self._terrain, self._clearance = mission.maps.terrain, clearance_m(mission)
+        self._has_map = not mission.maps.is_empty
         if self._terrain is not None:  # The speed is over the ground, and a slope adds to it.
             safety = mission.safety
             self._speed = math.hypot(self._speed, max(safety.climb_speed, safety.descent_speed))
@@ -34,7 +35,7 @@ class Envelope:
             return 'the fence cuts this place off from the search; move away' if cut_off else ''
         if self.fence.allows(east, north, 1e9):
             return "too near the base station's mast; move away from it"
-        if self._terrain is not None:
+        if self._has_map:
             return 'outside the fence or the map, or with no clear way home; bring the vehicle back'
         return 'outside the fence, or in a zone that it excludes; bring the vehicle inside it'
 
