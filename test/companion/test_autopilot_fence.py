@@ -7,11 +7,10 @@ import pytest
 import shapely
 
 from support.bench import is_brake
+from support.hills import with_map
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.companion import fencing
 from uav_relay_search.fence import Fence
-from uav_relay_search.mapping.load import buildings_of
-from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mavlink.configuration.fence_download import zones_of
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
@@ -68,8 +67,7 @@ def test_its_ceiling_keeps_a_return_from_clearing_a_tower(
     make_bench, make_mission, ceiling, is_open
 ):
     mission, tower = make_mission(**ANCHORED), Building(shapely.box(840, 1020, 850, 1060), 60.0)
-    maps = Maps(buildings=buildings_of(City([tower]), mission, Maps()))
-    bench = make_bench(mission.with_maps(maps), search=RelaySearch)
+    bench = make_bench(with_map(mission, City([tower])), search=RelaySearch)
     bench.firmware.set_return_height(100.0)
     limit(bench, ceiling=ceiling)
     bench.until('active')

@@ -7,23 +7,18 @@ import pytest
 import shapely
 
 from support.flying import STREET, Loop, street_city
+from support.hills import with_map
 from uav_relay_search import RelaySearch
 from uav_relay_search.benchmarks.flight.cases import tripod_cases
 from uav_relay_search.benchmarks.sortie.settings import RADIO
 from uav_relay_search.city.generate import generate_city
 from uav_relay_search.city.model import Building, City
-from uav_relay_search.mapping.load import buildings_of
-from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.search.knowing.map_guess import MapGuess
 from uav_relay_search.search.knowing.sight import Sight
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
-
-
-def with_map(mission, city):
-    return mission.with_maps(Maps(buildings=buildings_of(city, mission, Maps())))
 
 
 def test_only_another_towns_map_is_dropped():

@@ -6,10 +6,9 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.hills import hill_mission, ridge
+from support.hills import hill_mission, ridge, with_map
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
-from uav_relay_search.mapping.load import buildings_of
 from uav_relay_search.maps.maps import Maps
 from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.findings import Preflight
@@ -19,8 +18,7 @@ BEHIND = (600.0, 0.0, 0.0)
 
 
 def built_up(mission, *buildings):
-    mapped = buildings_of(City(list(buildings)), mission, mission.maps)
-    return mission.with_maps(mission.maps._replace(buildings=mapped))
+    return with_map(mission, City(list(buildings)))
 
 
 def on_the_ridge(height, **safety):

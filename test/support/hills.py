@@ -3,6 +3,7 @@
 import numpy as np
 
 from uav_relay_search.frames import LocalFrame
+from uav_relay_search.mapping.load import buildings_of
 from uav_relay_search.maps.maps import Maps
 from uav_relay_search.maps.terrain import Terrain
 from uav_relay_search.mission import mission_from_dict
@@ -36,6 +37,12 @@ def terrain_of(height, half_m=1100.0, cell_m=10.0):
 
 def hill_mission(height=ridge, **changes):
     return mission_from_dict(RIDGE).updated(changes).with_maps(Maps(terrain_of(height)))
+
+
+def with_map(mission, city):
+    """With the city in its map, standing on its terrain if it has one."""
+    mapped = buildings_of(city, mission, mission.maps)
+    return mission.with_maps(mission.maps._replace(buildings=mapped))
 
 
 def degrees_grid(height, origin=ORIGIN, step=1 / 3600, half=60):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from uav_relay_search.frames import Array
+from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.maps.surface import BAND_M
 from uav_relay_search.maps.terrain import Terrain
 from uav_relay_search.mission import Mission
@@ -127,9 +127,8 @@ def _over_the_roofs(terrain: Terrain, mission: Mission) -> Array:
     room = mission.altitude - walls.height
     # The full clearance would close a level town that the flight itself passes over.
     needed = walls.roofs + np.clip(room / 2.0, ROOF_CLEARANCE_M, RETURN_CLEARANCE_M)
-    lines = shapely.linestrings(np.stack([walls.start, walls.end], axis=1))
     points, wall = shapely.get_coordinates(
-        shapely.segmentize(lines, terrain.cell_m / 2.0), return_index=True
+        shapely.segmentize(walls.lines, terrain.cell_m / 2.0), return_index=True
     )
     cells = np.rint((points - terrain.corner) / terrain.cell_m).astype(np.intp)[:, ::-1]
     kept = (room[wall] >= ROOF_CLEARANCE_M) & ((cells >= 0) & (cells < floor.shape)).all(axis=1)
@@ -141,25 +140,33 @@ class Towers(NamedTuple):
     """The buildings that reach the altitude."""
 
     outlines: Array
-    shadows: Array  # Each with all that lies behind it, seen from home.
     return_height: Array  # Above home, to clear it; infinite if it is too near for that.
+    home: Vec2
 
     @classmethod
     def of(cls, mission: Mission) -> Towers:
+        home = mission.home
         if (buildings := mission.maps.buildings) is None:
-            return cls(np.empty(0, object), np.empty(0, object), np.empty(0))
+            return cls(np.empty(0, object), np.empty(0), home[:2])
         outlines, roofs = buildings.taller_than(mission.altitude - ROOF_CLEARANCE_M)
         outlines = shapely.buffer(outlines, _WALL_ERROR_M, join_style='mitre', mitre_limit=2.0)
-        home, shadows = np.array(mission.home[:2]), np.empty(len(outlines), object)
-        for number, outline in enumerate(outlines):
-            corners = shapely.get_coordinates(outline) - home
-            far = corners / np.maximum(np.hypot(*corners.T), 1.0)[:, None] * _FAR_M
-            shadows[number] = shapely.multipoints(np.vstack([corners, far]) + home).convex_hull
-        needed = roofs - mission.home[2] + RETURN_CLEARANCE_M
-        is_near = needed > shapely.distance(outlines, shapely.Point(home))
-        return cls(outlines, shadows, np.where(is_near, np.inf, needed))
+        needed = roofs - home[2] + RETURN_CLEARANCE_M
+        is_near = needed > shapely.distance(outlines, shapely.Point(home[:2]))
+        return cls(outlines, np.where(is_near, np.inf, needed), home[:2])
 
-    def closed(self, return_height: float | None) -> Array:
-        if return_height is None:
-            return self.outlines
-        return np.where(self.return_height > return_height, self.shadows, self.outlines)
+    def touching(self, area: shapely.Geometry) -> Towers:
+        """Those that stand in the area, or between it and home."""
+        kept = shapely.intersects([self._shadow(outline) for outline in self.outlines], area)
+        return Towers(self.outlines[kept], self.return_height[kept], self.home)
+
+    def closed(self, return_height: float | None) -> list[shapely.Geometry]:
+        return [
+            outline if return_height is None or needed <= return_height else self._shadow(outline)
+            for outline, needed in zip(self.outlines, self.return_height, strict=True)
+        ]
+
+    def _shadow(self, outline: shapely.Geometry) -> shapely.Geometry:
+        """With all that lies behind it, seen from home."""
+        corners = shapely.get_coordinates(outline) - self.home
+        far = corners / np.maximum(np.hypot(*corners.T), 1.0)[:, None] * _FAR_M
+        return shapely.multipoints(np.vstack([corners, far]) + self.home).convex_hull

@@ -68,6 +68,10 @@ class Buildings:
         return np.asarray(shapely.convex_hull(corners)), self.roofs[tall][first]
 
     @cached_property
+    def lines(self) -> Array:
+        return np.asarray(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
+
+    @cached_property
     def roofs(self) -> Array:
         """By wall, in the frame. On a slope, its building's height counts from the upper side."""
         _, first, number = np.unique(self.building, return_index=True, return_inverse=True)
@@ -84,7 +88,7 @@ class Buildings:
         """Each building that a line crosses: from and to how many metres along it, and its roof."""
         line = shapely.LineString([start, end])
         walls = self._index.query(line, predicate='intersects')
-        crossings = shapely.centroid(shapely.intersection(self._index.geometries[walls], line))
+        crossings = shapely.centroid(shapely.intersection(self.lines[walls], line))
         along, roofs = shapely.line_locate_point(line, crossings), (self.foot + self.height)[walls]
         owns = (self.building[walls] == number for number in np.unique(self.building[walls]))
         return [(along[own].min(), along[own].max(), roofs[own].max()) for own in owns]
@@ -119,7 +123,7 @@ class Buildings:
 
     @cached_property
     def _index(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
+        return shapely.STRtree(self.lines)
 
 
 @cache

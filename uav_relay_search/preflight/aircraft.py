@@ -66,15 +66,15 @@ def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
         )
     if fence.outline is None:
         return
-    drawn = Fence(mission.with_maps(Maps()))
+    unmapped = mission.with_maps(Maps())
     if not _reaches_between(fence, mission):
         found.problems.append(
             f'the map closes all between the base station and the user; {OPEN_IT}'
-            if _reaches_between(drawn, mission)
+            if _reaches_between(Fence(unmapped), mission)
             else 'the fence holds no point between the base station and the user; move or widen it'
         )
     elif outside := _ends_outside(fence, mission):
-        by_map = outside != _ends_outside(drawn, mission)
+        by_map = outside != _ends_outside(Fence(unmapped), mission)
         found.warnings.append(
             f'the fence{", as the map narrows it," if by_map else ""} leaves out the '
             f'{" and the ".join(outside)}, so the best point may be out of reach; the vehicle must '

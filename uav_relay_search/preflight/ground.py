@@ -27,13 +27,8 @@ def check_ground(found: Preflight, mission: Mission, terrain: Terrain) -> None:
     return_height = math.ceil(needs.return_height[could_open].max(initial=0.0))
     ceiling = math.ceil(needs.ceiling_for(could_open))
     share = needs.are_met(mission)[is_searched].mean()
-    found.figures.update(
-        open_share=float(share), needed_return_height=return_height, needed_ceiling=ceiling
-    )
-    opens = (
-        f'a return height of {return_height} m and a ceiling of {ceiling} m, above home, would '
-        f'open {could_open.sum() / is_searched.sum():.0%}'
-    )
+    found.figures['open_share'] = float(share)
+    opens = _name_limits(found, return_height, ceiling, could_open.sum() / is_searched.sum())
     if safety.return_height is None:
         found.cannot_clear(
             "the autopilot's return height is unknown",
@@ -47,8 +42,8 @@ def check_ground(found: Preflight, mission: Mission, terrain: Terrain) -> None:
 
 
 def check_towers(found: Preflight, mission: Mission) -> None:
-    towers, disc = Towers.of(mission), search_disc(mission)
-    towers = Towers(*(part[shapely.intersects(towers.shadows, disc)] for part in towers))
+    disc = search_disc(mission)
+    towers = Towers.of(mission).touching(disc)
     if not len(towers.outlines):
         return
 
@@ -58,12 +53,7 @@ def check_towers(found: Preflight, mission: Mission) -> None:
 
     needed = math.ceil(towers.return_height[np.isfinite(towers.return_height)].max(initial=0.0))
     ceiling = math.ceil(max(needed, mission.altitude) + UNDER_CEILING_M)
-    for name, figure in (('needed_return_height', needed), ('needed_ceiling', ceiling)):
-        found.figures[name] = max(found.figures.get(name, 0), figure)
-    opens = (
-        f'a return height of {needed} m and a ceiling of {ceiling} m, above home, would open '
-        f'{share(needed):.0%}'
-    )
+    opens = _name_limits(found, needed, ceiling, share(needed))
     if (height := returns_at(mission)) is None:
         found.warnings.append(
             'the way home past the towers is not checked, and the node will keep out from behind '
@@ -75,3 +65,13 @@ def check_towers(found: Preflight, mission: Mission) -> None:
         found.warnings.append(
             f'only {clear:.0%} of the search area has a clear way home past the towers; {cure}'
         )
+
+
+def _name_limits(found: Preflight, return_height: int, ceiling: int, share: float) -> str:
+    """In words, and in the figures, which must do for the ground and the towers alike."""
+    for name, figure in (('needed_return_height', return_height), ('needed_ceiling', ceiling)):
+        found.figures[name] = max(found.figures.get(name, 0), figure)
+    return (
+        f'a return height of {return_height} m and a ceiling of {ceiling} m, above home, would '
+        f'open {share:.0%}'
+    )
