@@ -13,8 +13,9 @@ from uav_relay_search.ros.launching import (
 )
 from uav_relay_search.ros.parameters import options_from, options_to_dict
 from uav_relay_search.ros.sim.options import SimulatorOptions
-from uav_relay_search.ros.sim.simulated_mission import free_port, scenario_for, simulated_mission
+from uav_relay_search.ros.sim.simulated_mission import free_port, scenario_for
 from uav_relay_search.ros.topics import SIMULATOR
+from uav_relay_search.simulation.rehearsal import simulated_mission
 
 ARGUMENTS = (
     'mission',

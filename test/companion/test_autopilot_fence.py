@@ -11,7 +11,7 @@ from support.hills import with_map
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.companion import fencing
 from uav_relay_search.fence import Fence
-from uav_relay_search.mavlink.configuration.fence_download import zones_of
+from uav_relay_search.mavlink.configuration.download import FENCE, RALLY, zones_of
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import dump_mission, parse_mission
@@ -285,7 +285,8 @@ def test_a_download_survives_lost_and_foreign_messages(bench):
     bench.each_tick = others
     bench.until('active', limit=3)
     assert len(bench.node.mission.fence.zones) == 1
-    assert [ack.type for ack in bench.messages('MISSION_ACK')] == [mavlink.MAV_MISSION_ACCEPTED]
+    acks = [(ack.mission_type, ack.type) for ack in bench.messages('MISSION_ACK')]
+    assert acks == [(kind, mavlink.MAV_MISSION_ACCEPTED) for kind in (FENCE, RALLY)]
 
 
 @pytest.mark.parametrize('corners', [2, 4, math.nan])

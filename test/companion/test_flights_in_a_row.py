@@ -15,7 +15,7 @@ def test_a_new_flight_starts_afresh(make_bench, ended_by):
     bench.run(15)
     assert bench.search.finished
     bench.firmware.select('LAND')
-    bench.run(45)
+    bench.run(50)
     assert not bench.firmware.armed
     bench.firmware.battery_percent = 100
     bench.run(5)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from uav_relay_search.mavlink.configuration import failsafes, geofence
+from uav_relay_search.mavlink.configuration import failsafes, geofence, returns
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.wire import mavlink, status_text
 
@@ -88,12 +88,12 @@ def test_newer_firmware_with_other_names_gives_no_warning(bench, stack):
 
 
 def test_the_returns_speed_and_height_are_in_metres_under_either_name():
-    speed, height = failsafes.RETURN_SPEED['ArduPilot'], failsafes.RETURN_HEIGHT['ArduPilot']
     for values in (
         {'RTL_SPEED': 0, 'WPNAV_SPEED': 300, 'RTL_ALT': 6000},
         {'RTL_SPEED_MS': 3, 'WP_SPD': 10, 'RTL_ALT_M': 60},
     ):
-        assert (failsafes.in_metres(speed, values), failsafes.in_metres(height, values)) == (3, 60)
+        setup = returns.setup_of(ARDUPILOT, values)
+        assert (setup.pace.speed, setup.height) == (3, 60)
 
 
 def test_it_names_what_it_could_not_read_and_keeps_asking(bench, stack):

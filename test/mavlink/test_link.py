@@ -58,7 +58,8 @@ def test_a_home_moved_in_flight_stays_ignored_through_a_landing_that_is_called_o
     heartbeat = mavlink.MAVLink_heartbeat_message(2, stack.autopilot, armed, 0, 0, 3)
     for message in (heartbeat, position(1), home(-3.0)):
         telemetry.update(0.0, message)
-    for name, ground_up in (('IN_AIR', 3), ('LANDING', 3), ('IN_AIR', 3), ('ON_GROUND', -20)):
+    rest = -position(1).z
+    for name, ground_up in (('IN_AIR', 3), ('LANDING', 3), ('IN_AIR', 3), ('ON_GROUND', rest)):
         state = getattr(mavlink, f'MAV_LANDED_STATE_{name}')
         telemetry.update(0.0, mavlink.MAVLink_extended_sys_state_message(0, state))
         telemetry.update(0.0, home(20.0))

@@ -11,6 +11,7 @@ from support.hills import ridge_mission, write_ascii
 from uav_relay_search.channel.sortie import Sortie
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.mission import dump_mission
+from uav_relay_search.recording.load import load_recording
 from uav_relay_search.reports.exports import export, point
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import fly
@@ -89,11 +90,13 @@ def test_a_walker_can_lead_a_vehicle_without_a_map_into_a_tower(make_mission):
     assert fly(scenario).clearance_m < 0.0
 
 
-def test_a_telemetry_radio_is_flown_at_its_own_rate(make_mission, simulate, command, tmp_path):
+def test_a_telemetry_radio_is_flown_at_its_own_rate(make_mission, simulate, tmp_path):
     mission = make_mission(signal={'source': 'mavlink', 'radio': 'sik'})
     result = simulate(mission, '--duration', 30, '--record', tmp_path / 'bag')[1]
     assert any('1 Hz' in note for note in result['notes'])
-    assert command('replay', tmp_path / 'bag')[1]['samples'] == 31
+    times = load_recording(tmp_path / 'bag').samples.time
+    assert len(times) > 30
+    assert np.diff(times) == pytest.approx(1.0, abs=0.06)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def generate_test_description():
 class TestFlight(unittest.TestCase):
     def test_holds_at_the_optimum(self, launched, scenario, standin):
         simulation = launched.simulate(scenario, standin)
-        while simulation.phase != 'hold':
+        while simulation.said.phase != 'hold':
             assert simulation.t < 600.0
             simulation.step()
         assert share_of_optimum(scenario, launched.setpoints[-1].pose.position) >= 0.95

@@ -42,7 +42,7 @@ def test_the_alarm_repeats_until_the_vehicle_comes_down(bench, stack):
     assert bench.status.reason.startswith(f'a failsafe of {stack.name} has the vehicle')
     bench.firmware.armed = False
     bench.run(0.2)
-    assert 'land now' not in bench.status.reason
+    assert 'return now' not in bench.status.reason
 
 
 @pytest.mark.parametrize(('distance', 'earliest', 'latest'), [(0, 25, 23), (400, 45, 35)])
@@ -75,7 +75,7 @@ def test_a_pilot_who_takes_it_back_is_not_overruled(make_bench):
     bench.select_anew().sent.clear()
     bench.run(11)
     assert (bench.flight_commands(), bench.status.state) == ([], 'stopped')
-    assert 'land now' in bench.said()
+    assert 'return now' in bench.said()
     assert not bench.node.start()[0]
 
 
@@ -85,7 +85,7 @@ def test_the_return_is_not_forced_on_a_pilot_who_is_flying(make_bench):
     bench.firmware.battery_percent = 20
     bench.run(7)
     assert bench.flight_commands() == []
-    assert 'land now' in bench.said()
+    assert 'return now' in bench.said()
     assert 'resume' not in bench.status.reason
 
 
@@ -95,7 +95,7 @@ def test_a_refused_return_is_told_and_not_repeated(make_bench):
     bench.firmware.battery_percent = 20
     bench.run(12)
     assert len(bench.flight_commands()) == 1
-    assert 'land now' in bench.status.reason
+    assert 'return now' in bench.status.reason
     assert 'refused' in bench.status.reason
 
 

@@ -43,7 +43,7 @@ def test_check_names_the_return_height_that_clears_a_building_on_a_ridge():
     found, mission = Preflight(), on_the_ridge(55.0, return_height=15.0)
     check_ground(found, mission, mission.maps.terrain)
     needed = found.figures['needed_return_height']
-    assert needed == pytest.approx(ridge(280.0, 0.0) + 55.0 + 30.0, abs=1.0)
+    assert needed == pytest.approx(ridge(300.0, 0.0) + 55.0 + 30.0, abs=1.0)
     assert Fence(on_the_ridge(55.0, return_height=needed)).allows(*BEHIND)
 
 

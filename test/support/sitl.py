@@ -17,7 +17,7 @@ from uav_relay_search.gazebo.programs import CALIBRATED_ARDUPILOT
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import Decoder, command_long
 from uav_relay_search.mavlink.wire import mavlink as common
-from uav_relay_search.simulation.standin.fence_items import fence_reply
+from uav_relay_search.simulation.standin.items import item_reply
 
 SPEEDUP = 3
 FENCE = common.MAV_MISSION_TYPE_FENCE
@@ -265,6 +265,6 @@ class Sitl:
 
     def _upload_fence(self, message):
         if message.get_type().startswith('MISSION_REQUEST') and message.mission_type == FENCE:
-            self.send(fence_reply(self._zones, message))
+            self.send(item_reply(message, self._zones, ()))
         elif message.get_type() == 'MISSION_ACK' and message.type == common.MAV_MISSION_ACCEPTED:
             self._zones = ()

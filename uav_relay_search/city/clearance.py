@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
-from uav_relay_search.fence.by_map import ROOF_CLEARANCE_M
+from uav_relay_search.fence.by_map import roof_clearance_m
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.places import BaseStation
 from uav_relay_search.search.area import WIDENING_M, Disc
@@ -94,16 +94,18 @@ def _with_detours(disc: shapely.Geometry, fence: Fence) -> shapely.Geometry:
 
 def tall_buildings(city: City, mission: Mission, inside: NDArray[np.intp], where: str) -> list[str]:
     """A line on the tallest of the buildings `inside`, if it reaches the altitude."""
-    tall = inside[city.heights[inside] >= mission.altitude]
+    rises = city.rises(mission.maps)
+    tall = inside[rises[inside] >= mission.altitude]
     if not len(tall):
         return []
-    tallest = city.buildings[tall[city.heights[tall].argmax()]]
+    tallest, rise = city.buildings[tall[rises[tall].argmax()]], rises[tall].max()
+    slope = f', {rise:.0f} m from the low side of its slope,' if rise > tallest.height + 1.0 else ''
     spot = tallest.footprint.representative_point()
     others = f', the tallest of {len(tall):,} that do' if len(tall) > 1 else ''
     return [
-        f'{_called(tallest)} at {place(spot.x, spot.y, mission)} is {_height(tallest)} tall and '
-        f'reaches the altitude of {mission.altitude:g} m {where}{others}; '
-        f'an altitude of {math.ceil(tallest.height + ROOF_CLEARANCE_M)} m would clear it'
+        f'{_called(tallest)} at {place(spot.x, spot.y, mission)} is {_height(tallest)} tall'
+        f'{slope} and reaches the altitude of {mission.altitude:g} m {where}{others}; '
+        f'an altitude of {math.ceil(rise + roof_clearance_m(mission))} m would clear it'
     ]
 
 

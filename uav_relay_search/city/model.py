@@ -98,12 +98,20 @@ class City:
         return Walls(start, end, building[ring])
 
     def standing_on(self, ground: Maps) -> City:
-        """The same buildings, with heights that count from the frame's zero."""
+        """The same buildings, with heights that count from the frame's zero.
+
+        On a slope, a building's own height counts from its upper side.
+        """
         if ground.terrain is None:
             return self
-        middles = shapely.get_coordinates(shapely.centroid(self.footprints))
-        roofs = (self.heights + ground.terrain.elevation(*middles.T)).tolist()
+        roofs = (self.heights + ground.terrain.extremes(self.footprints)[:, 1]).tolist()
         return City(replace(b, height=roof) for b, roof in zip(self.buildings, roofs, strict=True))
+
+    def rises(self, ground: Maps) -> Array:
+        """Each roof above the lowest ground under it, which a flight at one altitude must pass."""
+        if ground.terrain is None:
+            return self.heights
+        return np.asarray(self.heights + np.ptp(ground.terrain.extremes(self.footprints), axis=1))
 
     def rises_above(self, height: float) -> bool:
         """Whether an antenna at this height is below the tallest roof."""
@@ -122,10 +130,10 @@ class City:
         here = [self.buildings[i] for i in self.touching(shapely.Point(east, north))]
         return max(here, key=lambda building: building.height, default=None)
 
-    def heights_at(self, points: Array) -> Array:
-        """Of the tallest building on each row of east and north; 0 in the open."""
+    def heights_at(self, points: Array, in_the_open: float = 0.0) -> Array:
+        """Of the tallest building on each row of east and north."""
         point, building = self._index.query(shapely.points(points), predicate='intersects')
-        heights = np.zeros(len(points))
+        heights = np.full(len(points), in_the_open)
         np.maximum.at(heights, point, self.heights[building])
         return heights
 

@@ -21,6 +21,7 @@ STUDIES = {
     'paper': 'paper.study',
     'flight': 'flight.study',
     'sortie': 'sortie.study',
+    'safety': 'safety.study',
     'speed': 'speed.study',
     'gazebo': 'gazebo',
 }
@@ -32,13 +33,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "  paper   the paper's figures, from our own search code\n"
         '  flight  the rate held by each strategy and by hovering, as a share of the ceiling\n'
         '  sortie  what a user gets in 15 minutes: standing, walking, with a map, in hills\n'
+        '  safety  random whole flights, judged by the truth; exits with 1 on a violation\n'
         '  speed   time and memory\n'
-        "  gazebo  how much a city slows Gazebo; needs both autopilots' models"
+        "  gazebo  how much a city slows Gazebo; needs both autopilots' models\n\n"
+        'The first three fly the bare search: no supervisor, battery, wind or return.'
     )
     parser.epilog = 'example: uav-relay-search benchmark flight --setting tripod-120 --users 10'
     parser.add_argument('study', choices=STUDIES)
     parser.add_argument(
-        '--users', type=whole_number, metavar='N', help='users per city, or seeds per radio map'
+        '--users',
+        type=whole_number,
+        metavar='N',
+        help='users per city, seeds per radio map, or flights',
     )
     terrain = parser.add_mutually_exclusive_group()
     terrain.add_argument('--city', type=Path, metavar='FILE', help='instead of generated cities')
@@ -85,5 +91,6 @@ def run(args: argparse.Namespace) -> int:
     out = output_dir(args, study.FILES)
     flights = (args.backhaul_map, args.setting, args.strategy)
     options = StudyOptions(args.users, args.city, args.radio_map, args.seed, out, *flights)
-    emit(args, *study.run(options))
-    return 0
+    result, text = study.run(options)
+    emit(args, result, text)
+    return 1 if result.get('violations') else 0

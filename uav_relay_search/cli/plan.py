@@ -6,6 +6,7 @@ import argparse
 import json
 from pathlib import Path
 
+from uav_relay_search.city.files.load import load_city
 from uav_relay_search.cli.options.common import (
     add_namespace_option,
     add_output_options,
@@ -17,6 +18,8 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.mission import load_mission
 from uav_relay_search.planning.advice import advice, stretches
 from uav_relay_search.planning.plan import make_plan, summary
+from uav_relay_search.preflight.check import unmapped
+from uav_relay_search.preflight.positions import position_problems
 from uav_relay_search.reports.exports import export, export_names
 from uav_relay_search.routes.load import load_route
 from uav_relay_search.simulation.walk import WALKING_SPEED
@@ -37,15 +40,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     mission = load_mission(args.mission, args.namespace)
-    if not (mission.map.terrain or mission.map.buildings):
+    if problems := position_problems(mission):
+        raise InputError(f'{args.mission}: {problems[0]}')
+    if not mission.map.has_files:
         raise InputError(f'{args.mission}: has no map to plan by; set map.terrain or map.buildings')
     names = ['plan.json', 'plan.png', *export_names('plan', mission)]
     walk = None if args.route is None else load_route(args.route, mission, WALKING_SPEED)[0]
     out = output_dir(args, names)
-    result, worths = make_plan(mission)
-    result['advice'] = advice(mission)
+    city = load_city(mission.map.buildings, mission)[0] if mission.map.buildings else None
+    result, worths = make_plan(mission, unmapped(mission, city))
+    result['advice'] = advice(mission) if result['is_mapped'] else []
     if walk is not None:
-        result['route'] = stretches(mission, walk)
+        result['route'] = stretches(mission, walk, city)
     text = summary(result)
     if out is not None:
         from uav_relay_search.planning.drawing import draw_plan, features  # matplotlib is slow.

@@ -17,7 +17,8 @@ from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.reports.flight_report import file_names, report, summary
 from uav_relay_search.routes.sortie import load_sortie
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.simulation.flight import Flight, Progress, fly
+from uav_relay_search.simulation.flight import Flight, Progress
+from uav_relay_search.simulation.rehearsal import rehearse
 from uav_relay_search.simulation.scenario import Scenario
 
 Flown = tuple[Flight, str | None]  # and what went wrong with its recording
@@ -26,10 +27,11 @@ Flyer = Callable[[Scenario, Path | None, Progress], Flown]
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Fly the search in one process, without ROS, and compare what the user gets with\n'
-        'the ceiling, the best that could be had.\n'
+        'Fly the whole node against a stand-in for the autopilot, in one process and without\n'
+        'ROS, down to the landing. Compare what the user gets with the best that could be had.\n'
         'With --out: result.json, report.png and, for a geodetic mission, track.geojson and\n'
-        'track.kml. Exits with 1 if it hits the ground, or never holds for a standing user.'
+        'track.kml. Exits with 1 if it hits the ground, does not get home, or never holds for\n'
+        'a standing user.'
     )
     parser.epilog = 'example: uav-relay-search simulate mission.yaml --city town.osm --out flight'
     add_arguments(parser)
@@ -47,6 +49,17 @@ def add_arguments(parser: argparse.ArgumentParser, radio_maps: bool = True) -> N
         help="of the sortie (default: the route's, 900 if roaming, else until a minute's hold)",
     )
     parser.add_argument(
+        '--wind',
+        metavar='SPEED,FROM',
+        help="the true wind, in m/s and degrees (default: the mission's safety.wind)",
+    )
+    parser.add_argument(
+        '--autopilot',
+        choices=('ardupilot', 'px4'),
+        default='ardupilot',
+        help='what the stand-in behaves as (default: ardupilot)',
+    )
+    parser.add_argument(
         '--record', type=Path, metavar='BAG', help='record the flight to this new bag folder'
     )
     add_output_options(parser)
@@ -54,13 +67,13 @@ def add_arguments(parser: argparse.ArgumentParser, radio_maps: bool = True) -> N
 
 def fly_in_process(scenario: Scenario, bag: Path | None, show: Progress) -> Flown:
     if bag is None:
-        return fly(scenario, progress=show), None
+        return rehearse(scenario, progress=show), None
     # rosbags is slow to import.
-    from uav_relay_search.recording.write.recording_search import RecordingSearch
+    from uav_relay_search.recording.write.recording_search import FlightRecording
 
-    with closing(RecordingSearch(scenario.mission, bag)) as search:
-        flight = fly(scenario, search, show)
-    return flight, search.problem
+    with closing(FlightRecording(lambda: bag)) as recording:
+        flight = rehearse(scenario, recording.make_search, show, recording.add_tick)
+    return flight, recording.problem
 
 
 def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
@@ -78,7 +91,7 @@ def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
     if problem is not None:
         raise JobError(problem)
     has_served = flight.phase == Phase.HOLD or scenario.walk is not None
-    return 0 if has_served and flight.clearance_m > 0.0 else 1
+    return 0 if has_served and flight.clearance_m > 0.0 and result['landed_percent'] else 1
 
 
 def _show(bar: tqdm[Any], _: float, phase: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from uav_relay_search.companion.clock import SteadyClock
-from uav_relay_search.companion.inputs import Batch, Input, RawPose
+from uav_relay_search.companion.inputs import Batch, Input, RawPose, Rig
 from uav_relay_search.companion.locating.locator import missing_telemetry
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.spot_memory import SpotMemory
@@ -20,6 +20,7 @@ from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.projection import Projection
 from uav_relay_search.mavlink.signing import read_key
+from uav_relay_search.mavlink.transport import Transport
 from uav_relay_search.mavlink.user_commands import UserCommands
 from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
@@ -56,14 +57,17 @@ class Companion:
     """Call `tick` at about 20 Hz, from the thread that makes the other calls. None blocks."""
 
     def __init__(
-        self, mission: Mission, make_search: Callable[[Mission], RelaySearch] = RelaySearch
+        self,
+        mission: Mission,
+        make_search: Callable[[Mission], RelaySearch] = RelaySearch,
+        rig: Rig | None = None,
     ) -> None:
         endpoint = mission.autopilot.endpoint
         if endpoint is None and mission.needs_origin:
             raise ParameterError('origin', 'missing, and no autopilot can tell it; give one')
         key_file = mission.autopilot.signing_key_file
         key = read_key(key_file) if key_file and endpoint else None
-        self._given, self._make_search = mission, make_search
+        self._given, self._make_search, self._rig = mission, make_search, rig
         self._spots = SpotMemory(mission) if endpoint and mission.search.remember else None
         self._owner = None if mission.needs_origin else self._own(mission)
         self.status = Status(State.WAITING, Reason(Code.FAULT, 'starting up'))
@@ -74,7 +78,8 @@ class Companion:
         self._link: AutopilotLink | None = None
         if endpoint is not None:
             overhear = self._radios.message_ids | RADIO_MESSAGE_IDS  # Any radio can throttle us.
-            self._link = AutopilotLink(endpoint, mission, overhear, key)
+            transport = Transport(endpoint) if rig is None else rig.link
+            self._link = AutopilotLink(transport, mission, overhear, key)
             self._announcer = Announcer(self._link.send)
             self._commands = UserCommands(self, self._link.send)
         self._controller: FlightController | None = None
@@ -145,7 +150,8 @@ class Companion:
 
     @property
     def _earth(self) -> Projection | None:
-        return self.mission.frame or (self._controller.local_frame if self._controller else None)
+        controller = self._controller
+        return self.mission.frame or (controller.telemetry.local_frame if controller else None)
 
     def _own(self, mission: Mission) -> SearchOwner:
         spots, make = self._spots, self._make_search
@@ -209,7 +215,7 @@ class Companion:
         if self._owner is None:
             controller.tick(now, None)
             return
-        self._flight = SupervisedFlight(self._owner, controller, self._launched_at)
+        self._flight = SupervisedFlight(self._owner, controller, self._launched_at, self._rig)
         if self._stop_reason:
             self._flight.stop(self._stop_reason)
 

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import shapely
 
 from uav_relay_search.companion.limits import HeightLimits
+from uav_relay_search.companion.way_home import changes_for, return_warnings, way_home_of
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.way_home import WayHome
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mavlink.configuration.geofence import Geofence
 from uav_relay_search.mavlink.flight_controller import FlightController
@@ -41,7 +43,12 @@ class _Fit(NamedTuple):
 class Fencing:
     """`mission` is another object only when its fence, or what shapes it, has changed."""
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, *, may_wait: bool = False) -> None:
+        """With `may_wait`, no thread's timing decides in which step a fence is ready."""
+        self.way_home: WayHome | None = None
+        self._wait_s = None if may_wait else _THREAD_WAIT_S
+        self._changes: dict[str, Any] = {}
+        self._seen: object = None
         self._given, self._own = mission, Fence(mission)
         self._fit = _Fit(mission, self._own)
         self._fitting: Future[_Fit] | None = None
@@ -49,7 +56,7 @@ class Fencing:
         self._home: Vec3 | None = None
         self._fitted_to: object = None
         self._height_problem = ''
-        self._height_doubts: tuple[str, ...] = ()
+        self._doubts: tuple[str, ...] = ()
         self._is_unplaced = False
 
     @property
@@ -67,7 +74,7 @@ class Fencing:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found, user = self._height_doubts, self._given.user_enu[:2]
+        found, user = self._doubts, self._given.user_enu[:2]
         if self._is_unplaced:
             found += ("could not place the autopilot's fence: it has no origin or no home",)
         fence = self._fit.fence
@@ -80,19 +87,20 @@ class Fencing:
 
     def update(self, controller: FlightController, home: Vec3 | None, in_flight: bool) -> None:
         """While `in_flight`, a fence that has only grown is not worth a new search."""
-        geofence, telemetry = controller.configuration.geofence, controller.telemetry
-        home_up = None if telemetry.home_ned is None else -telemetry.home_ned[2]
-        heights = HeightLimits(self._given, geofence, home, home_up)
-        self._height_problem, self._height_doubts = heights.problem, heights.doubts
+        configuration, telemetry = controller.configuration, controller.telemetry
         if home is not None and (self._home is None or math.dist(home, self._home) > _HOME_SLACK):
-            self._home = home
-        changes = heights._replace(home=self._home).changes(controller.configuration)
-        if self._fitting is not None and wait([self._fitting], _THREAD_WAIT_S).done:
+            self._home = (round(home[0], 1), round(home[1], 1), round(home[2], 1))
+        geofence, earth = configuration.geofence, telemetry.local_frame
+        seen = (geofence, home, telemetry.origin, configuration.returns, configuration.rally_points)
+        if seen != self._seen:
+            self._seen = seen
+            self._look(controller, home)
+        if self._fitting is not None and wait([self._fitting], self._wait_s).done:
             self._take(self._fitting.result())
-        facts = (geofence, self._home, telemetry.origin, in_flight, changes)
+        facts = (geofence, self._home, telemetry.origin, in_flight, self._changes)
         if self._fitting is None and facts != self._fitted_to:
             self._fitted_to = facts
-            self._begin(geofence, controller.local_frame, in_flight, changes)
+            self._begin(geofence, earth, in_flight, self._changes)
 
     def is_slower_than(self, searched: Mission) -> bool:
         return _is_slower(self.mission, searched)
@@ -109,6 +117,16 @@ class Fencing:
     def mark_searched(self) -> None:
         """The search now knows `mission`."""
         self._lost = []
+
+    def _look(self, controller: FlightController, home: Vec3 | None) -> None:
+        given, home_ned = self._given, controller.telemetry.home_ned
+        home_up = None if home_ned is None else -home_ned[2]
+        heights = HeightLimits(given, controller.configuration.geofence, home, home_up)
+        self._height_problem, self._doubts = heights.problem, heights.doubts
+        if self._home is not None:
+            way = self.way_home = way_home_of(given, controller, self._home, heights.ceiling)
+            self._changes = changes_for(given, way, controller)
+            self._doubts += return_warnings(given, way)
 
     def _begin(
         self, geofence: Geofence, earth: Projection | None, in_flight: bool, changes: dict[str, Any]

@@ -1,14 +1,16 @@
-"""What a step is given besides the time."""
+"""What the companion is given besides its mission and the time."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from uav_relay_search.companion.clock import SteadyClock
 from uav_relay_search.companion.locating.pose import Quaternion
 from uav_relay_search.frames import Vec3
+from uav_relay_search.mavlink.transport import ByteStream
 from uav_relay_search.radios.reports import RawReading, UserFix
 
 
@@ -21,6 +23,13 @@ class RawPose(NamedTuple):
 
 
 Input = RawPose | RawReading | UserFix
+
+
+class Rig(NamedTuple):
+    """What a simulation in one process gives the companion, in place of the machine's own."""
+
+    link: ByteStream
+    memory: Path
 
 
 class Batch(NamedTuple):

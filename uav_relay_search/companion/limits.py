@@ -1,17 +1,14 @@
-"""What the autopilot allows in height, held against a mission and put into one with a map."""
+"""What the autopilot allows in height, held against a mission."""
 
 from __future__ import annotations
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.configuration.geofence import Datum, Geofence
-from uav_relay_search.mavlink.configuration.reader import ConfigurationReader
 from uav_relay_search.mission import Mission
 
 _HEIGHT_MARGIN = 2.0
-_LOWEST_CEILING, _HIGHEST, _SLOWEST = 2.0, 10_000.0, 0.2  # What a mission can hold.
 
 
 class HeightLimits(NamedTuple):
@@ -56,24 +53,11 @@ class HeightLimits(NamedTuple):
                 )
         return tuple(found)
 
-    def changes(self, autopilot: ConfigurationReader) -> dict[str, Any]:
-        """To the mission's `safety`, which limits the area only with a map."""
-        mission, home, safety = self.mission, self.home, self.mission.safety
-        if mission.maps.is_empty or home is None:
-            return {}
-        # A home that was set in the air stands above the ground, from which the mission counts.
-        lift = round(home[2] - mission.maps.elevation(*home[:2]))
-        return_height = min(max((autopilot.return_height or 0.0) + lift, 0.0), _HIGHEST)
-        changes = {'home': (round(home[0], 1), round(home[1], 1)), 'return_height': return_height}
-        ceilings = (self._above_home(*h[1:]) for h in self.geofence.heights if h[0] == 'ceiling')
-        lowest = min((math.floor(c + lift) for c in ceilings if c is not None), default=None)
-        if lowest is not None:
-            changes['ceiling'] = max(min(lowest, safety.ceiling or _HIGHEST), _LOWEST_CEILING)
-        if mission.maps.terrain is not None:
-            for name in ('climb_speed', 'descent_speed'):
-                own = getattr(safety, name)
-                changes[name] = max(min(getattr(autopilot, name) or own, own), _SLOWEST)
-        return {f'safety.{name}': value for name, value in changes.items()}
+    @property
+    def ceiling(self) -> float | None:
+        """Above home, if that can be told."""
+        limit = self.geofence.ceiling
+        return None if limit is None else self._above_home(limit, self.geofence.ceiling_datum)
 
     def _above_home(self, limit: float, datum: Datum) -> float | None:
         if datum is Datum.ORIGIN and self.home_up is not None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from uav_relay_search.companion.fencing import Fencing
 from uav_relay_search.companion.heading import YawControl
-from uav_relay_search.companion.inputs import RawPose
+from uav_relay_search.companion.inputs import RawPose, Rig
+from uav_relay_search.companion.locating.ground_memory import GroundMemory
 from uav_relay_search.companion.locating.height_watch import HeightWatch
 from uav_relay_search.companion.locating.locator import Locator
 from uav_relay_search.companion.search_owner import SearchOwner
@@ -12,11 +13,11 @@ from uav_relay_search.companion.status import Status
 from uav_relay_search.frames import ned_to_enu
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.roll_call import not_a_multicopter
-from uav_relay_search.mavlink.vehicle_state import Target, VehicleState, WayHome
+from uav_relay_search.mavlink.vehicle_state import Target, VehicleState
 from uav_relay_search.mission import Mission
 from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
-from uav_relay_search.safety.stop_memory import StopMemory
+from uav_relay_search.safety.stop_memory import StopMemory, link_name, memory_folder
 from uav_relay_search.safety.supervisor import Supervisor
 from uav_relay_search.search.area import Disc
 from uav_relay_search.search.outputs import Phase
@@ -25,16 +26,19 @@ _FIX_ERROR_M = 20.0
 
 
 class SupervisedFlight:
-    def __init__(self, owner: SearchOwner, controller: FlightController, launched_at: float):
-        mission = owner.mission
-        self.locator = Locator(mission, controller)
+    def __init__(
+        self, owner: SearchOwner, controller: FlightController, launched_at: float, rig: Rig | None
+    ) -> None:
+        mission, folder = owner.mission, memory_folder() if rig is None else rig.memory
+        name = link_name(mission.autopilot.url, controller.link.target[0])
+        self.locator = Locator(mission, controller, GroundMemory(folder / f'ground_{name}.txt'))
         self.is_searching = False
         self._owner, self._controller, self._t = owner, controller, launched_at
         self._supervisor = Supervisor(mission, controller.stack, self._plan, launched_at)
-        self._fencing = Fencing(mission)
+        self._fencing = Fencing(mission, may_wait=rig is not None)
         self._height = HeightWatch(mission)
         self._yaw = YawControl(mission.autopilot)
-        self._memory = StopMemory(mission.autopilot.url, controller.link.target[0])
+        self._memory = StopMemory(folder / f'stop_{name}.json')
         self._is_identified = self._has_recalled = False
         self._has_searched = self._cut_short = False  # In this flight.
 
@@ -71,7 +75,10 @@ class SupervisedFlight:
         vehicle = self._vehicle(t, self.locator.fault(t) or fault)
         if doubt:  # Without a position, the supervisor sends nothing.
             vehicle = vehicle._replace(position=None, fault=doubt)
+        was_due = supervisor.must_go_home
         state, reason, target, request = supervisor.step(t, vehicle)
+        if supervisor.must_go_home > was_due:
+            self._controller.configuration.read_again(t)
         self._send(t, target)
         self._controller.tick(t, request)
         self.is_searching = state is State.ACTIVE
@@ -98,9 +105,11 @@ class SupervisedFlight:
 
     def _unchecked(self) -> str:
         mission, user = self._owner.mission, self._owner.user
+        if user == mission.user_enu[:2] or self._supervisor.fence.is_bounded:
+            return ''
         checked, needed = (Disc.searched(mission, end) for end in (mission.user_enu[:2], user))
         beyond = checked.outside_m(*needed.centre) + needed.radius
-        if beyond <= _FIX_ERROR_M or self._supervisor.fence.is_bounded:
+        if beyond <= _FIX_ERROR_M:
             return ''
         return (
             'the user leads beyond the area that check saw: no fence, so watch for tall obstacles'
@@ -165,7 +174,7 @@ class SupervisedFlight:
         self._owner.renew(self._t, mission, same_flight=same_flight)
 
     def _vehicle(self, t: float, fault: str) -> VehicleState:
-        controller, home = self._controller, self.locator.home
+        controller = self._controller
         telemetry, configuration = controller.telemetry, controller.configuration
         reading_fence = configuration.is_awaited or self._fencing.is_busy
         return VehicleState(
@@ -186,12 +195,9 @@ class SupervisedFlight:
             mode_is_fresh=controller.mode_is_fresh(t),
             reading_fence=reading_fence,
             fence_problem='' if reading_fence else self._fencing.problem,
-            way_home=WayHome(
-                home and home[:2],
-                configuration.return_speed,
-                configuration.return_height,
-                home[2] if home else 0.0,
-            ),
+            way_home=self._fencing.way_home,
+            attitude_ned_rad=telemetry.attitude(t),
+            wind=telemetry.wind(t),
         )
 
     def _plan(self, t: float, resumes: bool) -> Target | None:

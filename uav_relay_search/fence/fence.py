@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from functools import cached_property
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -12,6 +13,7 @@ from shapely.ops import nearest_points
 
 from uav_relay_search.fence.by_map import OPEN_IT, narrowed
 from uav_relay_search.fence.router import Router, Work, completed
+from uav_relay_search.fence.way_home import ReturnPace, WayHome
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
@@ -57,8 +59,8 @@ def limits_of(mission: Mission) -> object:
     """Equal for two states of one mission if they have the same fence."""
     if (maps := mission.maps[:2]) == (None, None):
         return mission.fence
-    safety = mission.safety
-    return mission.fence, maps, mission.altitude, mission.home, safety.return_height, safety.ceiling
+    way = WayHome.of(mission)._replace(pace=ReturnPace())
+    return mission.fence, maps, mission.altitude, mission.map.tallest_obstacle, way
 
 
 _layouts: WeakValueDictionary[object, _Layout] = WeakValueDictionary()
@@ -89,7 +91,7 @@ class Fence:
             return False
         return self.outline is None or bool(shapely.intersects_xy(self.outline, east, north))
 
-    @property
+    @cached_property
     def is_bounded(self) -> bool:
         """False if it only holds zones to stay out of, or nothing."""
         return self.outline is not None and self.outline.area < UNFENCED_RADIUS**2

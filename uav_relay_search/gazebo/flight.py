@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import tempfile
 from collections import deque
 from contextlib import ExitStack, closing
@@ -15,7 +16,13 @@ from rclpy.node import Node
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.programs import gazebo, shared_environment
 from uav_relay_search.gazebo.server import Server
-from uav_relay_search.gazebo.settings import FIX_TOPIC, gain_topics, peer_topics
+from uav_relay_search.gazebo.settings import (
+    FIX_TOPIC,
+    RECALL_TOPIC,
+    VITALS_TOPIC,
+    gain_topics,
+    peer_topics,
+)
 from uav_relay_search.gazebo.world.airframes import STAND_IN
 from uav_relay_search.gazebo.world.folder import World
 from uav_relay_search.ros.process import ros_context, stop_on_signal
@@ -23,12 +30,11 @@ from uav_relay_search.ros.sim.child import Child, Process, private_ros_args
 from uav_relay_search.ros.sim.simulated_mission import free_port
 from uav_relay_search.ros.sim.simulation import NodeOutputs
 from uav_relay_search.ros.sim.supervision import Watchdog, recording_into
-from uav_relay_search.ros.topics import PHASE, SIMULATOR, STATE
-from uav_relay_search.safety.decision import State
+from uav_relay_search.ros.topics import SIMULATOR, STATE
 from uav_relay_search.simulation.flight import Flight, FlightLog, Progress
 from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.standin.pilot import Stage, Vitals
 
-_TAKE_OFF_S = 120.0  # And a second for each metre of the climb.
 _SILENT = 'check that loopback is up and not firewalled, and that `gz sim -s` starts'
 
 
@@ -56,12 +62,10 @@ def fly_in_gazebo(
         observer = stack.enter_context(closing(_Observer(node, server, world, progress)))
         watchdog, log = Watchdog([server, bridge, relay], stop, _SILENT), FlightLog(scenario)
         try:
-            while not log.is_complete:
+            while not log.has_ended:
                 if observer.observe(log):
                     watchdog.feed()
                 watchdog.check()
-                if observer.is_grounded:
-                    raise JobError(f'the search did not begin: {relay.last_line}')
         except JobError as error:
             # Gazebo runs on without a plugin that failed, and only its output tells why.
             if server.last_line not in str(error):
@@ -78,24 +82,20 @@ class _Observer:
         self._node, self._progress = node, progress
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
-        self._said = NodeOutputs(node, STATE)
+        self._said = NodeOutputs(node)
         self._queue: deque[tuple[int | None, Any]] = deque()  # By peer; None for a pose.
         odometry = f'/model/{STAND_IN}/odometry'
         server.subscribe(odometry, 'odometry_pb2.Odometry', partial(self._enqueue, None))
         for peer, topic in peer_topics(mission).items():
             server.subscribe(topic, 'float_pb2.Float', partial(self._enqueue, peer))
-        self._patience_s = _TAKE_OFF_S + mission.altitude
-        self._seconds, self._has_begun = 0, False
-        self._t = -1.0
-
-    @property
-    def is_grounded(self) -> bool:
-        return not self._has_begun and self._seconds > self._patience_s
+        server.subscribe(VITALS_TOPIC, 'stringmsg_pb2.StringMsg', self._on_vitals)
+        self._recall = server.advertise(RECALL_TOPIC)
+        self._vitals = Vitals(Stage.OUT, 100.0, 0.0, False, ())
+        self._t, self._is_out = -1.0, False
 
     def observe(self, log: FlightLog) -> bool:
         """Wait a moment, and log what has come. Returns whether the node's time has passed."""
         self._executor.spin_once(0.02)
-        self._has_begun |= self._said.get(STATE) == State.ACTIVE and PHASE in self._said
         messages = [self._queue.popleft() for _ in range(len(self._queue))]
         if STATE not in self._said:
             return False
@@ -105,10 +105,11 @@ class _Observer:
                 point = message.pose.position
                 self._walker.advance(t, (point.x, point.y, point.z))
             if int(t) > int(self._t):
-                self._t, self._seconds = t, self._seconds + 1
-                self._progress(t, self._said[PHASE if self._has_begun else STATE])
-            if self._has_begun and not log.is_complete:
-                self._log(log, t, peer, message)
+                self._t = t
+                self._progress(t, self._said.phase or self._said[STATE])
+            self._log(log, t, peer, message)
+        if log.is_complete and self._vitals.stage is Stage.OUT:
+            self._recall('')
         return bool(messages)
 
     def close(self) -> None:
@@ -119,9 +120,14 @@ class _Observer:
         if peer is None:
             point = message.pose.position
             position = (point.x, point.y, point.z)
-            log.add_step(t, position, position, self._said[PHASE], self._walker)
-        else:
+            phase = self._said.phase
+            self._is_out = log.add_whole(t, (position, position), phase, self._walker, self._vitals)
+        elif self._is_out:
             log.add_reading(t, peer, message.data, self._said.segment(peer))
+
+    def _on_vitals(self, message: Any) -> None:
+        stage, percent, home_m, is_there, warnings = json.loads(message.data)
+        self._vitals = Vitals(Stage(stage), percent, home_m, is_there, tuple(warnings))
 
     def _enqueue(self, peer: int | None, message: Any) -> None:
         self._queue.append((peer, message))

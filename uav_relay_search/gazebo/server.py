@@ -34,6 +34,12 @@ class Server(Process):
         self.node.subscribe(getattr(self._release.load('msgs', module), name), topic, callback)
         self._topics.append(topic)
 
+    def advertise(self, topic: str) -> Callable[[str], None]:
+        """Returns what publishes a text there."""
+        kind = self._release.load('msgs', 'stringmsg_pb2').StringMsg
+        publisher = self.node.advertise(topic, kind)
+        return lambda text: publisher.publish(kind(data=text))
+
     def close(self) -> None:
         super().close()
         for topic in self._topics:

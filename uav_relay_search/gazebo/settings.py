@@ -14,6 +14,8 @@ from uav_relay_search.simulation.conditions import CONDITIONS
 GAIN_TOPIC = '/gain'
 FIX_TOPIC = '/user/fix'
 STEPPED_TOPIC = '/relay_search/stepped'  # In Gazebo: the bridge repeats the node's `~/stepped`.
+# The stand-in's: its `Vitals` as JSON, and the word to its pilot that the sortie is over.
+VITALS_TOPIC, RECALL_TOPIC = '/stand_in/vitals', '/stand_in/recall'
 VERSION = '1'
 _TOPIC = re.compile(r'(/[A-Za-z_]\w*)+', re.ASCII)
 _NUMBER = re.compile(r'\d{1,3}(\.\d+)?', re.ASCII)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import warnings
 import zipfile
@@ -13,7 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyproj
 import rasterio
-from rasterio.enums import Resampling
 from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
@@ -32,6 +32,9 @@ _FOOT_M = 0.3048
 # Lower than any dry land, and higher than Everest in feet: a void that the file does not declare.
 _LOWEST_M, _HIGHEST_M, _NO_HEIGHT = -450.0, 8900.0, 30_000.0
 _WHOLE = 0.999  # The weight of real cells around a point that has a height.
+_STRIP_CELLS = 4_000_000  # Read at once.
+# Two maps of one place differ by rounding; and by trees and a cell's relief, if one is coarser.
+_SAME_GRID_M, _TREES_M = 5.0, 30.0
 
 
 class _Tile(NamedTuple):
@@ -42,6 +45,7 @@ class _Tile(NamedTuple):
     shape: tuple[int, int]
     cell_m: float
     unit_m: float
+    per_m: Vec2 = (0.0, 0.0)  # The most rows and columns that a square metre spans.
 
     def cells(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
         """Rows and columns, whole at the centres of cells."""
@@ -72,22 +76,43 @@ class ElevationFiles:
         tile = f'{"NS"[north < 0]}{abs(north):02}{"EW"[east < 0]}{abs(east):03}'
         return f"check the mission's positions, or get the tile {tile}"
 
-    def at(self, east: Array, north: Array, cell_m: float) -> Array:
-        """Bilinear heights in metres. A file much finer than `cell_m` is averaged first."""
+    def at(self, east: Array, north: Array, cell_m: float) -> tuple[Array, Array]:
+        """Bilinear heights in metres, and the highest point in the cell about each place.
+
+        For the former, a file much finer than `cell_m` is averaged first.
+        """
         latitude, longitude = self._frame.to_geodetic(east, north)
-        found, (sums, weights) = np.full(east.shape, np.nan), np.zeros((2, *east.shape))
-        for tile in self._tiles:
-            wanted = np.isnan(found) & _touches(tile, latitude, longitude)
-            if wanted.any():
-                places = tile.cells(latitude[wanted], longitude[wanted])
-                part, weight = _sample(tile, *places, max(int(cell_m / tile.cell_m), 1))
-                found[wanted] = np.where(weight > _WHOLE, part / np.maximum(weight, _WHOLE), np.nan)
-                sums[wanted] += part
-                weights[wanted] += weight
+        found, peaks = np.full((2, *east.shape), np.nan)
+        (sums, weights), source = np.zeros((2, *east.shape)), np.full(east.shape, -1)
+        for number, tile in enumerate(self._tiles):
+            if not (near := _touches(tile, latitude, longitude)).any():
+                continue
+            part, weight, peak = _sample(tile, *tile.cells(latitude[near], longitude[near]), cell_m)
+            heights = np.where(weight > _WHOLE, part / np.maximum(weight, _WHOLE), np.nan)
+            self._compare(tile, heights - found[near], source[near])
+            is_new = np.isnan(found[near])
+            near[near] = is_new
+            found[near], source[near] = heights[is_new], number
+            peaks[near] = np.fmax(peaks[near], peak[is_new])
+            sums[near] += part[is_new]
+            weights[near] += weight[is_new]
         # On a seam, each tile holds some of the four cells around a point.
         seam = np.isnan(found) & (np.abs(weights - 1.0) < 1.0 - _WHOLE)
         found[seam] = sums[seam] / weights[seam]
-        return found
+        return found, np.maximum(found, np.fmax(found, peaks))
+
+    def _compare(self, tile: _Tile, gaps: Array, sources: Array) -> None:
+        """A layer of errors or slopes lies on the ground's own grid, and only its values tell."""
+        is_shared = np.isfinite(gaps)
+        for number in np.unique(sources[is_shared]):
+            other = self._tiles[number]
+            is_finer = tile.cell_m > 1.1 * other.cell_m
+            gap = np.quantile(np.abs(gaps[is_shared & (sources == number)]), 0.99)
+            if gap > (_TREES_M + tile.cell_m / 2.0 if is_finer else _SAME_GRID_M):
+                raise InputError(
+                    f'{other.name} and {tile.name} cover the same ground, and disagree by '
+                    f'{gap:,.0f} m; name the file with the heights, or move the other away'
+                )
 
     def _tile(self, name: str, address: str) -> _Tile | None:
         with _opened(name, address) as file:
@@ -111,7 +136,8 @@ class ElevationFiles:
                     f'limit of {MAX_CELLS:,}; narrow the fence, or coarsen it with gdalwarp -tr'
                 )
             cell_m = math.sqrt((east - west) * (north - south) / np.ptp(rows) / np.ptp(columns))
-            return tile._replace(cell_m=cell_m, unit_m=self._unit_m(name, file, crs))
+            per_m = (float(np.ptp(rows) / (north - south)), float(np.ptp(columns) / (east - west)))
+            return tile._replace(cell_m=cell_m, unit_m=self._unit_m(name, file, crs), per_m=per_m)
 
     def _unit_m(self, name: str, file: Any, crs: pyproj.CRS) -> float:
         if self._unit != 'auto':
@@ -198,34 +224,56 @@ def _touches(tile: _Tile, latitude: Array, longitude: Array) -> Array:
     )
 
 
-def _sample(tile: _Tile, rows: Array, columns: Array, stride: int) -> tuple[Array, Array]:
-    """The weighted sum of the real cells around each point, and the sum of their weights."""
+def _sample(tile: _Tile, rows: Array, columns: Array, cell_m: float) -> tuple[Array, Array, Array]:
+    """About each point: the real cells' weighted sum, the sum of their weights, and the highest."""
+    stride = max(int(cell_m / tile.cell_m), 1)
     spans = [
         (max(math.floor(cells.min()) - stride, 0), min(math.floor(cells.max()) + stride + 2, count))
         for cells, count in zip((rows, columns), tile.shape, strict=True)
     ]
-    shape = tuple(math.ceil((high - low) / stride) for low, high in spans)
-    with _opened(tile.name, tile.address) as file:
-        window = Window.from_slices(*spans)
-        cells = file.read(
-            1, window=window, out_shape=shape, resampling=Resampling.average, masked=True
-        )
-        heights = cells.data.astype(np.float32) * file.scales[0] + file.offsets[0]
-    with np.errstate(invalid='ignore'):
-        is_real = ~np.ma.getmaskarray(cells) & (heights < _NO_HEIGHT)
-        is_real &= heights * tile.unit_m > _LOWEST_M
-    heights = np.where(is_real, heights * tile.unit_m, 0.0)
-    if heights.max() > _HIGHEST_M:
+    means, highest = _pooled(tile, spans, stride)
+    if np.nanmax(means, initial=0.0) > _HIGHEST_M:
         raise InputError(
-            f'{tile.name}: reaches {heights.max():,.0f} m, higher than any mountain; if those are '
-            'feet, set map.terrain_unit to ft'
+            f'{tile.name}: reaches {np.nanmax(means):,.0f} m, higher than any mountain; if those '
+            'are feet, set map.terrain_unit to ft'
         )
     places = [
-        (cells + 0.5 - low) * count / (high - low) - 0.5
-        for cells, (low, high), count in zip((rows, columns), spans, shape, strict=True)
+        (cells + 0.5 - low) / stride - 0.5
+        for cells, (low, _) in zip((rows, columns), spans, strict=True)
     ]
     part, weight = (
         map_coordinates(grid.astype(float), places, order=1, mode='grid-constant')
-        for grid in (heights, is_real)
+        for grid in (np.nan_to_num(means), np.isfinite(means))
     )
-    return part, weight
+    return part, weight, _peaks(highest, places, [cell_m * n / stride / 2.0 for n in tile.per_m])
+
+
+def _pooled(tile: _Tile, spans: list[tuple[int, int]], stride: int) -> tuple[Array, Array]:
+    """The mean and the highest of the real cells in each square of `stride`; NaN if it has none."""
+    (top, bottom), (left, right) = spans
+    step, strips = stride * max(_STRIP_CELLS // (stride * (right - left)), 1), []
+    with _opened(tile.name, tile.address) as file, warnings.catch_warnings():
+        warnings.simplefilter('ignore', RuntimeWarning)  # Of squares without a real cell.
+        for first in range(top, bottom, step):
+            window = Window.from_slices((first, min(first + step, bottom)), (left, right))
+            cells = file.read(1, window=window, masked=True)
+            heights = cells.data.astype(np.float32) * file.scales[0] + file.offsets[0]
+            is_real = ~np.ma.getmaskarray(cells) & (heights < _NO_HEIGHT)
+            heights *= tile.unit_m
+            heights[~(is_real & (heights > _LOWEST_M))] = np.nan
+            heights = np.pad(heights, [(0, -count % stride) for count in heights.shape], 'edge')
+            squares = heights.reshape(len(heights) // stride, stride, -1, stride)
+            strips.append((np.nanmean(squares, axis=(1, 3)), np.nanmax(squares, axis=(1, 3))))
+    means, highest = (np.concatenate(grids) for grids in zip(*strips, strict=True))
+    return means, highest
+
+
+def _peaks(grid: Array, places: list[Array], reaches: list[float]) -> Array:
+    """The highest cell whose middle is within these rows and columns of each place, or NaN."""
+    peaks, firsts = np.full(len(places[0]), np.nan), np.ceil(np.array(places) - np.c_[reaches])
+    lasts = np.minimum(np.array(places) + np.c_[reaches], np.c_[list(grid.shape)] - 1)
+    for offsets in itertools.product(*(range(int(2.0 * reach) + 1) for reach in reaches)):
+        cells = firsts + np.c_[list(offsets)]
+        is_near = ((cells >= 0) & (cells <= lasts)).all(axis=0)
+        peaks[is_near] = np.fmax(peaks[is_near], grid[tuple(cells[:, is_near].astype(np.intp))])
+    return peaks

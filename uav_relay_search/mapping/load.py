@@ -19,6 +19,7 @@ from uav_relay_search.mission.schema import MAX_SPAN, Mission
 # Without a fence, so much is read beyond the user: more than a battery's walk.
 _BEYOND_M = 3000.0
 _RIM_M = 100.0
+_SHALLOW_M = 10.0  # Polders, and the error of a map at a coast, are not worth a note.
 # A third of the file's cell keeps its slopes. The side bounds the memory, and a bag's size.
 _CELLS_M, _MAX_SIDE = (2.0, 15.0), 1000
 
@@ -32,23 +33,36 @@ def read_maps(mission: Mission) -> Maps:
 
 
 def area_of(mission: Mission) -> Bounds:
-    """The fence and both ends."""
+    """The fence, both ends, and the places to which a return may go."""
     base, user = mission.base_enu[:2], mission.user_enu[:2]
     outline = mission.fence.outline(mission.frame, base)
     is_bounded = outline is not None and outline.area < 1e11
     area = shapely.Point(base).buffer(MAX_SPAN if is_bounded else mission.span + _BEYOND_M)
-    shapes = [area & outline if is_bounded else area, shapely.MultiPoint([base, user])]
+    area = area & outline if is_bounded else area
+    destinations = [mission.safety.home or base, *(point[:2] for point in mission.rally_points)]
+    # One that is farther is left from another site, and would only coarsen the grid.
+    destinations = [
+        destination
+        for destination in destinations
+        if shapely.Point(destination).distance(area) <= _BEYOND_M
+    ]
+    shapes = [area, shapely.MultiPoint([base, user, *destinations])]
     west, south, east, north = shapely.total_bounds(shapes).tolist()
     return west - _RIM_M, south - _RIM_M, east + _RIM_M, north + _RIM_M
 
 
 def buildings_of(city: City, mission: Mission, ground: Maps) -> Buildings:
     walls = city.walls
-    kept = np.isin(walls.building, city.touching(shapely.box(*area_of(mission))))
+    read = np.array(area_of(mission))
+    kept = np.isin(walls.building, city.touching(shapely.box(*read)))
     # Whole centimetres, so that any machine reads the same map.
     start, end = (corner[kept].round(2) for corner in (walls.start, walls.end))
     foot = ground.elevation(*start.T) + np.zeros(len(start))
-    return Buildings(start, end, walls.building[kept], city.heights[walls.building[kept]], foot)
+    numbers, relief = walls.building[kept], None
+    if ground.terrain is not None:
+        own, by_wall = np.unique(numbers, return_inverse=True)
+        relief = ground.terrain.extremes(city.footprints[own])[by_wall]
+    return Buildings(start, end, numbers, city.heights[numbers], foot, relief, read)
 
 
 def read_terrain(path: Path, mission: Mission) -> Maps:
@@ -59,7 +73,7 @@ def read_terrain(path: Path, mission: Mission) -> Maps:
     west, south, east, north = area_of(mission)
     base, user = mission.base_enu[:2], mission.user_enu[:2]
     files = ElevationFiles(path, mission.map.terrain_unit, frame, (west, south, east, north))
-    ends_m = files.at(np.array([base[0], user[0]]), np.array([base[1], user[1]]), 0.0).tolist()
+    ends_m = files.at(np.array([base[0], user[0]]), np.array([base[1], user[1]]), 0.0)[0].tolist()
     for name, end, elevation in zip(('base station', 'user'), (base, user), ends_m, strict=True):
         if math.isnan(elevation):
             latitude, longitude = frame.to_geodetic(*end)
@@ -74,10 +88,18 @@ def read_terrain(path: Path, mission: Mission) -> Maps:
         at + cell_m * np.arange(math.floor((low - at) / cell_m), (high - at) / cell_m + 1.0)
         for at, low, high in ((base[0], west, east), (base[1], south, north))
     )
-    up = (files.at(*np.meshgrid(columns, rows), cell_m=cell_m) - ends_m[0]).round(2)
-    corner = (float(columns[0]), float(rows[0]))
-    terrain = Terrain(up.astype(np.float32), corner, float(cell_m), (ends_m[0], ends_m[1]))
-    return Maps(terrain, notes=_gaps(path, terrain, mission))
+    ground, peaks = files.at(*np.meshgrid(columns, rows), cell_m=cell_m)
+    sea_m = min(ends_m[0], 0.0) if mission.map.sea_level is None else mission.map.sea_level
+    base_m, user_m = (max(end, sea_m) for end in ends_m)
+    up, top = ((np.maximum(h, sea_m) - base_m).round(2).astype(np.float32) for h in (ground, peaks))
+    terrain = Terrain(up, (float(columns[0]), float(rows[0])), float(cell_m), (base_m, user_m), top)
+    notes = _gaps(path, terrain, mission)
+    if (depth_m := sea_m - np.nanmin(ground)) > _SHALLOW_M and mission.map.sea_level is None:
+        notes += (
+            f'{path}: goes down to {sea_m - depth_m:,.0f} m, which is taken for the sea bed under '
+            f'water at {sea_m:,.0f} m; if that is dry land, set map.sea_level lower',
+        )
+    return Maps(terrain, notes=notes)
 
 
 def _gaps(path: Path, terrain: Terrain, mission: Mission) -> tuple[str, ...]:

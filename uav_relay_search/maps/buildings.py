@@ -25,6 +25,8 @@ class Buildings:
     building: Array  # Its number, rising.
     height: Array  # Above the ground,
     foot: Array  # which lies this far above the base station's.
+    relief: Array | None = None  # (n, 2): the lowest and highest ground under its building.
+    read: Array | None = None  # West, south, east and north of the piece that was read.
 
     def sight_radii(
         self, antenna: Vec3, up: float, bearings: int, guesses: range, reach_m: float
@@ -61,8 +63,8 @@ class Buildings:
         return np.asarray(1.0 / np.maximum(nearness, 1e-9).reshape(-1, bearings))
 
     def taller_than(self, height: float) -> tuple[Array, Array]:
-        """The convex outline of each such building, and how high its roof is in the frame."""
-        tall = self.height > height
+        """The convex outline of each building that rises more, and its roof in the frame."""
+        tall = self.rises > height
         _, first, number = np.unique(self.building[tall], return_index=True, return_inverse=True)
         corners = shapely.multipoints(self.start[tall], indices=number) if tall.any() else []
         return np.asarray(shapely.convex_hull(corners)), self.roofs[tall][first]
@@ -74,8 +76,22 @@ class Buildings:
     @cached_property
     def roofs(self) -> Array:
         """By wall, in the frame. On a slope, its building's height counts from the upper side."""
-        _, first, number = np.unique(self.building, return_index=True, return_inverse=True)
-        return np.asarray(np.maximum.reduceat(self.foot + self.height, first)[number])
+        return np.asarray(self._relief[:, 1] + self.height)
+
+    @cached_property
+    def rises(self) -> Array:
+        """By wall: the roof above the lower side, where a flight that hugs the ground meets it."""
+        return np.asarray(self.roofs - self._relief[:, 0])
+
+    def was_read_at(self, place: Vec2) -> bool:
+        return self.read is None or bool(shapely.intersects_xy(shapely.box(*self.read), *place))
+
+    def highest_between(self, start: Vec2, end: Vec2, beside_m: float) -> float:
+        """The highest roof this near the line; infinite if that leaves what was read."""
+        if not (self.was_read_at(start) and self.was_read_at(end)):
+            return math.inf
+        way = shapely.LineString([start, end]).buffer(beside_m, quad_segs=2)
+        return float(self.roofs[self._index.query(way, 'intersects')].max(initial=-math.inf))
 
     def covers(self, place: Vec2) -> bool:
         """Whether a line from there to beyond the map leaves a building before it enters it."""
@@ -120,6 +136,14 @@ class Buildings:
         # The walls wind once about a point indoors.
         turns = np.arctan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1).sum(axis=-1)
         return tries, turns >= math.pi
+
+    @cached_property
+    def _relief(self) -> Array:
+        if self.relief is not None:
+            return self.relief
+        _, first, number = np.unique(self.building, return_index=True, return_inverse=True)
+        ends = [pick.reduceat(self.foot, first)[number] for pick in (np.minimum, np.maximum)]
+        return np.column_stack(ends)
 
     @cached_property
     def _index(self) -> shapely.STRtree:

@@ -33,6 +33,7 @@ class Maps(NamedTuple):
             for name, part in (('terrain', self.terrain), ('buildings', self.buildings))
             if part is not None
             for field in dataclasses.fields(part)
+            if getattr(part, field.name) is not None
         }
         np.savez_compressed(file := io.BytesIO(), **arrays)
         return file.getvalue()
@@ -43,8 +44,9 @@ class Maps(NamedTuple):
         with np.load(io.BytesIO(data)) as file:
             if 'terrain.up' in file:
                 corner, ends = (tuple(file[f'terrain.{k}'].tolist()) for k in ('corner', 'ends_m'))
-                terrain = Terrain(file['terrain.up'], corner, float(file['terrain.cell_m']), ends)
+                cell_m, top = float(file['terrain.cell_m']), file.get('terrain.top')
+                terrain = Terrain(file['terrain.up'], corner, cell_m, ends, top)
             if 'buildings.start' in file:
                 fields = dataclasses.fields(Buildings)
-                buildings = Buildings(*(file[f'buildings.{field.name}'] for field in fields))
+                buildings = Buildings(*(file.get(f'buildings.{field.name}') for field in fields))
         return cls(terrain, buildings)

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
 from uav_relay_search.frames import Array, Real, Vec2, Vec3
 from uav_relay_search.maps.diffraction import bulge_m, bullington_db
@@ -31,6 +32,12 @@ class Terrain:
     corner: Vec2
     cell_m: float
     ends_m: Vec2 = (0.0, 0.0)  # The file's own elevations at the base station and the user.
+    top: Array | None = None  # As `up`: the file's highest point in the cell about each node.
+
+    @property
+    def peaks(self) -> Array:
+        """What a clearance is held against, since `up` averages a spire away."""
+        return self.up if self.top is None else self.top
 
     @property
     def axes(self) -> tuple[Array, Array]:
@@ -50,6 +57,31 @@ class Terrain:
         )
         inside = 0.0 <= row <= self.up.shape[0] - 1 and 0.0 <= column <= self.up.shape[1] - 1
         return inside and math.isfinite(self._between(self.up, east, north))
+
+    def highest(self, east: Any, north: Any) -> Any:
+        """The highest peak of the cell that each place is in; infinite where there is no ground."""
+        rows, columns = self.up.shape
+        x, y = (east - self.corner[0]) / self.cell_m, (north - self.corner[1]) / self.cell_m
+        is_inside = (x >= 0.0) & (x < columns - 1) & (y >= 0.0) & (y < rows - 1)
+        corners = (0, 1, columns, columns + 1)
+        if isinstance(is_inside, bool):  # Ten times faster than numpy.
+            cell = int(y) * columns + int(x) if is_inside else 0
+            tops = [self.peaks.item(cell + corner) for corner in corners]
+            return max(tops) if is_inside and math.isfinite(sum(tops)) else math.inf
+        cells = np.where(is_inside, np.floor(y) * columns + np.floor(x), 0).astype(np.intp)
+        top = self.peaks.take(np.add.outer(cells, corners)).max(axis=-1)
+        return np.where(is_inside & np.isfinite(top), top, np.inf)
+
+    def extremes(self, footprints: Array) -> Array:
+        """(n, 2): the lowest and the highest ground under each."""
+        rims = shapely.segmentize(footprints, self.cell_m)
+        points, owner = shapely.get_coordinates(rims, return_index=True)
+        ground = self.elevation(*points.T)
+        low = self.elevation(*shapely.get_coordinates(shapely.centroid(footprints)).T)
+        high = low.copy()
+        np.minimum.at(low, owner, ground)
+        np.maximum.at(high, owner, ground)
+        return np.column_stack([low, high])
 
     def above_line(self, antenna: Vec3, points: Array, shares: Array) -> tuple[Array, Array]:
         """(n, samples): the ground's height over the line to each of (3, n) points; and lengths."""
@@ -90,7 +122,8 @@ class Terrain:
             x, y = min(max(x, 0.0), columns - 1.001), min(max(y, 0.0), rows - 1.001)
             cell, x, y, at = int(y) * columns + int(x), x % 1.0, y % 1.0, grid.item
         else:
-            x, y = np.clip(x, 0.0, columns - 1.001), np.clip(y, 0.0, rows - 1.001)
+            x = np.minimum(np.maximum(x, 0.0), columns - 1.001)  # Faster than np.clip.
+            y = np.minimum(np.maximum(y, 0.0), rows - 1.001)
             left, low, at = np.floor(x), np.floor(y), grid.take
             cell, x, y = low.astype(np.intp) * columns + left.astype(np.intp), x - left, y - low
         south = at(cell) * (1.0 - x) + at(cell + 1) * x

@@ -9,7 +9,6 @@ from uav_relay_search.mavlink.commands import Commands
 from uav_relay_search.mavlink.configuration.reader import ConfigurationReader
 from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.link import AutopilotLink
-from uav_relay_search.mavlink.projection import Projection
 from uav_relay_search.mavlink.telemetry import Telemetry
 from uav_relay_search.mavlink.vehicle_state import Request, Target
 from uav_relay_search.mavlink.wire import Message, command_long, mavlink
@@ -24,7 +23,9 @@ _RATES_HZ = {
 _SILENCE = 5.0
 _MODE_MAX_AGE = 2.5
 _ASK_PERIOD = 1.0
-_ORIGIN_PERIOD = 5.0
+# A new origin must be known before the pause that its jump in position causes has ended.
+_ORIGIN_PERIOD = 1.5
+_WIND_PERIOD = 5.0  # Asked for, not streamed: most autopilots have no estimate to send.
 # The autopilot only lifts off; the supervisor flies the rest of the climb, and can stop it.
 _LIFT_OFF_HEIGHT = 2.0
 _IGNORE_POSITION, _IGNORE_ACCELERATION, _IGNORE_YAW, _IGNORE_YAW_RATE = 0x7, 0x1C0, 0x400, 0x800
@@ -41,14 +42,9 @@ class FlightController:
         self._yaw_ned_rad: float | None = None
         self._request: Request | None = None
         self._heard_at: dict[int, float] = {}
-        self._asked_at = -math.inf
+        self._asked_at = self._wind_asked_at = -math.inf
         self._rates_hz = _RATES_HZ | ({mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1.0} if gnss else {})
         self._unrequested = set(self._rates_hz)
-
-    @property
-    def local_frame(self) -> Projection | None:
-        origin = self.telemetry.origin
-        return None if origin is None else self.stack.projection(*origin)
 
     def handle(self, t: float, message: Message) -> None:
         self._heard_at[message.get_msgId()] = t
@@ -122,7 +118,8 @@ class FlightController:
             case Request.ARM:
                 return command_long(target, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
             case Request.TAKE_OFF if not self.stack.lifts_off_by_setpoint:
-                return command_long(target, mavlink.MAV_CMD_NAV_TAKEOFF, *[0] * 6, _LIFT_OFF_HEIGHT)
+                height = _LIFT_OFF_HEIGHT - self.telemetry.home_height  # It counts from home.
+                return command_long(target, mavlink.MAV_CMD_NAV_TAKEOFF, *[0] * 6, height)
         return None
 
     def _mode_command(self, mode: str) -> Message:
@@ -140,6 +137,9 @@ class FlightController:
         origin = mavlink.MAVLINK_MSG_ID_GPS_GLOBAL_ORIGIN
         if self._silent_for(t, origin) > _ORIGIN_PERIOD:
             self.link.send(command_long(target, mavlink.MAV_CMD_REQUEST_MESSAGE, origin))
+        if t - self._wind_asked_at >= _WIND_PERIOD:
+            self._wind_asked_at, wind = t, self.stack.wind_message
+            self.link.send(command_long(target, mavlink.MAV_CMD_REQUEST_MESSAGE, wind))
 
     def _silent_for(self, t: float, message_id: int) -> float:
         return t - self._heard_at.get(message_id, -math.inf)

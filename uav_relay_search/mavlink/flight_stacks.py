@@ -32,6 +32,7 @@ class FlightStack:
     passes_signatures: bool
     """Whether a signed message that it forwards is still signed."""
     projection: ProjectionAt
+    wind_message: int
 
     def mode_name(self, custom_mode: int) -> str:
         return self.modes.get(custom_mode, f'mode {custom_mode}')
@@ -83,6 +84,7 @@ ARDUPILOT = FlightStack(
     lifts_off_by_setpoint=False,
     passes_signatures=True,
     projection=ArduPilotProjection,
+    wind_message=mavlink.MAVLINK_MSG_ID_WIND,
 )
 
 PX4 = FlightStack(
@@ -110,6 +112,7 @@ PX4 = FlightStack(
     lifts_off_by_setpoint=True,
     passes_signatures=False,
     projection=Px4Projection,
+    wind_message=mavlink.MAVLINK_MSG_ID_WIND_COV,
 )
 
 

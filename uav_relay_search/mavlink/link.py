@@ -9,11 +9,10 @@ from typing import NamedTuple
 from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.roll_call import RollCall
 from uav_relay_search.mavlink.signing import Signer, is_signed
-from uav_relay_search.mavlink.transport import Transport
+from uav_relay_search.mavlink.transport import ByteStream
 from uav_relay_search.mavlink.user_commands import STOP
 from uav_relay_search.mavlink.wire import Decoder, Message, command_long, mavlink
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.aircraft import Endpoint
 
 _TELEMETRY = frozenset(
     {
@@ -29,11 +28,14 @@ _TELEMETRY = frozenset(
         mavlink.MAVLINK_MSG_ID_STATUSTEXT,
         mavlink.MAVLINK_MSG_ID_SYS_STATUS,
         mavlink.MAVLINK_MSG_ID_SYSTEM_TIME,
+        mavlink.MAVLINK_MSG_ID_WIND,
+        mavlink.MAVLINK_MSG_ID_WIND_COV,
     }
 )
 _REPLIES = frozenset(
     {
         mavlink.MAVLINK_MSG_ID_COMMAND_ACK,
+        mavlink.MAVLINK_MSG_ID_MISSION_ACK,
         mavlink.MAVLINK_MSG_ID_MISSION_COUNT,
         mavlink.MAVLINK_MSG_ID_MISSION_ITEM_INT,
     }
@@ -47,7 +49,7 @@ HEARTBEAT = mavlink.MAVLink_heartbeat_message(
     mavlink.MAV_STATE_ACTIVE,
     3,
 )
-# The origin is asked for every 6 s, so an autopilot that hears us is never silent this long.
+# The origin is asked for every 2 s, so an autopilot that hears us is never silent this long.
 _FIRST_ANSWER, _NEXT_ANSWER = 3.0, 20.0
 
 
@@ -62,11 +64,11 @@ class AutopilotLink:
     """Locks on to the first multicopter that counts; `roll_call` tells if there are others."""
 
     def __init__(
-        self, endpoint: Endpoint, mission: Mission, overhear: Set[int], key: bytes | None
+        self, transport: ByteStream, mission: Mission, overhear: Set[int], key: bytes | None
     ) -> None:
         """`overhear` holds the ids of messages that count from any sender, as radios' do."""
         system_id = mission.autopilot.system_id
-        self.transport = Transport(endpoint)
+        self.transport = transport
         self.roll_call = RollCall(system_id, mission.user.system_id)
         self.stack: FlightStack | None = None
         self.target = (system_id, 0)

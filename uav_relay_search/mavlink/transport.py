@@ -21,6 +21,16 @@ _CHUNK = 65536
 _MAX_READS = 4096
 
 
+class ByteStream(Protocol):
+    """What is needed of a `Transport`, so that a simulation can put its own in place."""
+
+    problem: str
+
+    def read(self, t: float) -> bytes: ...
+    def write(self, data: bytes) -> None: ...
+    def close(self) -> None: ...
+
+
 class _Port(Protocol):
     """Raises BlockingIOError when it would wait, and any other OSError when it is broken."""
 

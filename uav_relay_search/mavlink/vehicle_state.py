@@ -5,19 +5,10 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import NamedTuple
 
+from uav_relay_search.fence.way_home import WayHome
 from uav_relay_search.frames import Vec2, Vec3
 
 STILL: Vec3 = (0.0, 0.0, 0.0)
-
-
-class WayHome(NamedTuple):
-    """What is known of the autopilot's return."""
-
-    home: Vec2 | None = None
-    speed: float | None = None
-    height: float | None = None
-    home_up: float = 0.0
-    """In the mission frame. `height` counts from it."""
 
 
 class VehicleState(NamedTuple):
@@ -41,12 +32,15 @@ class VehicleState(NamedTuple):
     reading_fence: bool = False
     fence_problem: str = ''
     """Why the autopilot's fence rules out the whole mission."""
-    way_home: WayHome = WayHome()
+    way_home: WayHome | None = None
     battery_age: float = 0.0
     """Seconds since `battery_percent` was reported."""
     battery_volts: float | None = None
     full_battery_volts: float | None = None
     """As the autopilot is set up, if it is."""
+    attitude_ned_rad: Vec3 | None = None
+    wind: Vec2 | None = None
+    """The autopilot's estimate."""
 
 
 class Target(NamedTuple):

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Container, Iterator
 from typing import Any
 
-from pymavlink.dialects.v20 import common as mavlink
+from pymavlink.dialects.v20 import ardupilotmega as mavlink  # `common`, and ArduPilot's WIND.
 
 Message = Any  # pymavlink generates one class for each message.
 

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission.parameter import ParameterError, parameter
-from uav_relay_search.mission.places import METRES
+from uav_relay_search.mission.places import LATITUDES, LONGITUDES, METRES
 
 NO_LINK = 'none'
 NETWORK_SCHEMES = ('udp', 'udpin', 'udpout', 'tcp', 'tcpin')
+USUAL_AIRSPEED = 10.0  # Of both autopilots' stock airframes.
+MAX_RALLY_POINTS, MAX_WIND = 64, 50.0
 _PERCENT = (0.0, 100.0)
+
+
+def wind_velocity(speed: float, from_deg: float) -> Vec2:
+    """East and north of the air's movement, from the figures of a forecast."""
+    return -speed * math.sin(math.radians(from_deg)), -speed * math.cos(math.radians(from_deg))
 
 
 @dataclass(frozen=True)
@@ -116,6 +124,51 @@ class Safety:
         within=METRES,
         length=2,
     )
+    home_height: float = parameter(
+        0.0,
+        "Of home above the ground there, if it was set so. The node takes the autopilot's.",
+        'm',
+        within=(-10_000.0, 10_000.0),
+    )
+    cone_slope: float = parameter(
+        1.0,
+        'Near its end, a return climbs no more than this for each metre that it has to go. '
+        "The node takes the autopilot's.",
+        within=(0.01, 1000.0),
+    )
+    cone_radius: float | None = parameter(
+        None, 'How far that holds. Default: everywhere.', 'm', within=(0.0, 100_000.0)
+    )
+    rally_latitude: tuple[float, ...] = parameter(
+        (),
+        'Rally points, to which a return may go instead. `fence.plan` adds its own. The node takes '
+        "the autopilot's.",
+        'deg',
+        within=LATITUDES,
+    )
+    rally_longitude: tuple[float, ...] = parameter(
+        (), 'See `safety.rally_latitude`.', 'deg', within=LONGITUDES
+    )
+    rally_height: tuple[float, ...] = parameter(
+        (), 'Of each, above home. Default: 0.', 'm', within=(-10_000.0, 10_000.0)
+    )
+    rally_limit: float | None = parameter(
+        None, 'A rally point counts only within this distance.', 'm', within=(0.0, 1e7)
+    )
+    rally_first: bool = parameter(False, 'A rally point counts even where home is nearer.')
+    airspeed: float | None = parameter(
+        None,
+        'The most that the vehicle makes through the air. Default: 10, or `search.speed` if that '
+        'is more.',
+        'm/s',
+        within=(1.0, 60.0),
+    )
+    wind: Vec2 | None = parameter(
+        None,
+        'A forecast for the altitude: [m/s, the degrees that it comes from].',
+        within=(-360.0, 360.0),
+        length=2,
+    )
     battery_finish: float = parameter(
         40.0, 'Below this charge, go to the best point so far.', '%', within=_PERCENT
     )
@@ -124,9 +177,27 @@ class Safety:
     )
     battery_action: str = parameter(
         'hover',
-        "Hover and tell the pilot to land, or ask for the autopilot's return, early if far out.",
+        "When it is time to go home: hover and tell the pilot, or ask for the autopilot's return.",
         choices=('hover', 'return'),
     )
     endurance: float | None = parameter(
-        None, 'Flight time on one battery, for the minutes on station.', 's', within=(10.0, 1e6)
+        None, 'How long one battery lasts in a calm hover.', 's', within=(10.0, 1e6)
     )
+
+    def check(self, group: str) -> None:
+        if self.wind is not None and not 0.0 <= self.wind[0] <= MAX_WIND:
+            raise ParameterError(
+                f'{group}.wind',
+                f'give the speed first, 0 to {MAX_WIND:g} m/s, and then the degrees that it '
+                'comes from',
+            )
+        count = len(self.rally_latitude)
+        if len(self.rally_longitude) != count or len(self.rally_height) not in (0, count):
+            raise ParameterError(
+                f'{group}.rally_latitude',
+                'give each rally point one latitude, one longitude and one height',
+            )
+        if count > MAX_RALLY_POINTS:
+            raise ParameterError(
+                f'{group}.rally_latitude', f'{count} rally points; give at most {MAX_RALLY_POINTS}'
+            )

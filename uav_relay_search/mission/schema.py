@@ -16,7 +16,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.maps.maps import Maps
 from uav_relay_search.maps.surface import FlightSurface
-from uav_relay_search.mission.aircraft import Autopilot, Safety
+from uav_relay_search.mission.aircraft import USUAL_AIRSPEED, Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
 from uav_relay_search.mission.city import CityColumns, MapFiles
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
@@ -109,7 +109,7 @@ class Mission:
     @cached_property
     def maps(self) -> Maps:
         """What `map` holds. Its files are read at the first use, so none is ever passed over."""
-        if self.given_maps is not None or not (self.map.terrain or self.map.buildings):
+        if self.given_maps is not None or not self.map.has_files:
             return self.given_maps or Maps()
         # By name, since the readers stand above the mission, and are large.
         maps: Maps = import_module('uav_relay_search.mapping.load').read_maps(self)
@@ -166,6 +166,20 @@ class Mission:
         return (east, north, self.maps.elevation(east, north))
 
     @property
+    def rally_points(self) -> list[Vec3]:
+        """East, north and height above home. None can be placed without a `frame`."""
+        safety, frame = self.safety, self.frame
+        points = zip(safety.rally_latitude, safety.rally_longitude, strict=True)
+        heights = safety.rally_height or [0.0] * len(safety.rally_latitude)
+        if frame is None:
+            return []
+        return [(*frame.to_enu(*at), up) for at, up in zip(points, heights, strict=True)]
+
+    @property
+    def airspeed(self) -> float:
+        return self.safety.airspeed or max(USUAL_AIRSPEED, self.search.speed)
+
+    @property
     def span(self) -> float:
         """L, the ground distance from the base station to the user."""
         return math.dist(self.base_enu[:2], self._user_place[:2])
@@ -199,7 +213,7 @@ class Mission:
         keys = ('map', 'city', 'frame', 'base_station')
         if all(getattr(mission, key) == getattr(self, key) for key in keys):
             return mission.with_maps(vars(self).get('maps', self.given_maps))
-        return mission if mission.map != MapFiles() else mission.with_maps(self.given_maps)
+        return mission if mission.map.has_files else mission.with_maps(self.given_maps)
 
     def with_maps(self, maps: Maps | None) -> Mission:
         """These stand for what `map` names, as those of a recording do."""
@@ -261,7 +275,7 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
                 parts[group.name].check(group.name)
     mission = Mission(**parts)
     _check_frame_name(mission.mission_frame)
-    if (mission.map.terrain or mission.map.buildings) and mission.frame is None:
+    if mission.map.has_files and mission.frame is None:
         raise ParameterError(
             'map', 'needs a place on the earth; give origin.latitude and origin.longitude'
         )

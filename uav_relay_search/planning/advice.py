@@ -10,7 +10,10 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import shapely
 
+from uav_relay_search.city.coverage import blank
+from uav_relay_search.city.model import City
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
@@ -75,7 +78,7 @@ def _altitudes(mission: Mission) -> Iterator[tuple[str, Prospect | None]]:
             yield f'fly at {altitude:g} m{permit}', best_prospect(there, _SIDE)
 
 
-def stretches(mission: Mission, walk: Walk) -> list[dict[str, Any]]:
+def stretches(mission: Mission, walk: Walk, city: City | None = None) -> list[dict[str, Any]]:
     """By the chance that the best place for each point of the route gives a link."""
     way = Walk.along(walk.places, 1.0)
     length = float(way.times[-1])
@@ -88,7 +91,9 @@ def stretches(mission: Mission, walk: Walk) -> list[dict[str, Any]]:
         verdict = next(
             word for least, word in _VERDICTS if (best.chance_up if best else 0.0) >= least
         )
-        verdicts.append(verdict if terrain is None or terrain.covers(*user) else 'off the map')
+        spot = city and blank(city, shapely.Point(user).buffer(1.0))
+        is_off = (spot and spot.unmapped) or (terrain and not terrain.covers(*user))
+        verdicts.append('off the map' if is_off else verdict)
     found, first = [], 0
     for verdict, run in itertools.groupby(verdicts):
         last = first + len(list(run))

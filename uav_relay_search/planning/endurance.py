@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.frames import Vec2
-from uav_relay_search.mavlink.vehicle_state import WayHome
 from uav_relay_search.mission import Mission
-from uav_relay_search.safety.battery import charge_to_leave, seconds_from
+from uav_relay_search.safety.battery import charge_to_leave
 
 LOOKING_S = 180.0  # What a search usually adds to the straight flight.
 
@@ -32,11 +32,11 @@ def straight_s(mission: Mission, point: Vec2) -> float:
 
 def on_station_s(mission: Mission, point: Vec2) -> float | None:
     """After the climb, the search, the way home and the reserve. It may be negative."""
-    safety, home = mission.safety, mission.home
+    safety = mission.safety
     if safety.endurance is None:
         return None
     search_s = straight_s(mission, point) + min(LOOKING_S, mission.search.time_limit or math.inf)
-    way_home = WayHome(home[:2], None, safety.return_height, home[2])
+    home_s = WayHome.of(mission).hover_s(mission.surface.over(point), forecast(mission))
     drain = 100.0 / safety.endurance
-    leaves_at = charge_to_leave(safety, drain, seconds_from(mission.surface.over(point), way_home))
+    leaves_at = charge_to_leave(safety, drain, home_s)
     return (100.0 - leaves_at) / drain - climb_s(mission) - search_s

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from uav_relay_search.channel.objective import power_warnings
@@ -24,8 +24,13 @@ _VERDICTS = (
 )
 
 
-def make_plan(mission: Mission) -> tuple[dict[str, Any], tuple[Array, Array, Array]]:
-    """The figures, and east, north and worth of a grid of places."""
+def make_plan(
+    mission: Mission, unmapped: Sequence[str] = ()
+) -> tuple[dict[str, Any], tuple[Array, Array, Array]]:
+    """The figures, and east, north and worth of a grid of places.
+
+    `unmapped` says where the map ends too soon. The figures take what lies beyond for open ground.
+    """
     if (best := best_prospect(mission)) is None:
         raise InputError('the fence leaves no place between the two ends; `check` says why')
     margins, direct = (
@@ -41,14 +46,17 @@ def make_plan(mission: Mission) -> tuple[dict[str, Any], tuple[Array, Array, Arr
         'margin_range_db': {hop: [low, high] for hop, (low, _, high) in margins.items()},
         'direct_margin_db': direct[1],
         'direct_margin_range_db': direct[::2],
-        'needs_relay': direct[0] < 0.0,
+        'needs_relay': direct[0] < 0.0 or bool(unmapped),
+        'is_mapped': not unmapped,
         'on_station_s': None if station_s is None else max(station_s, 0.0),
-        'notes': [*mission.maps.notes, *power_warnings(mission)],
+        'notes': [*unmapped, *mission.maps.notes, *power_warnings(mission)],
     }
     return result, best.grid
 
 
 def verdict(result: dict[str, Any]) -> str:
+    if not result['is_mapped']:
+        return 'The map cannot tell whether a relay works: these figures are the best case'
     words = next(words for least, words in _VERDICTS if result['chance_up'] >= least)
     chance = min(result['chance_up'], _SUREST)
     return f'A relay {words}: the chance of a link at the planned point is {chance:.0%}'
@@ -72,6 +80,8 @@ def _rows(result: dict[str, Any]) -> Iterator[tuple[str, str]]:
         if high >= 0.0
         else 'a relay is needed'
     )
+    if high >= 0.0 and not result['is_mapped']:
+        need = 'the map cannot tell whether a relay is needed'
     yield 'without a relay', f'{spare(low, high)}: {need}'
     yield 'hover at', place_text(result, '')
     for hop, ends in result['margin_range_db'].items():

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from uav_relay_search.city.clearance import search_disc
 from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.aircraft import check_aircraft
-from uav_relay_search.preflight.clearance import check_clearance
+from uav_relay_search.preflight.clearance import check_clearance, check_coverage
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.preflight.ground import check_ground, check_towers
 from uav_relay_search.preflight.link import check_link
 from uav_relay_search.preflight.positions import position_problems
+from uav_relay_search.preflight.returns import check_return
 from uav_relay_search.radios.sources import check_sources
 from uav_relay_search.ros.topics import reading_topics
 
@@ -28,6 +31,17 @@ def check_mission(mission: Mission, city: City | None) -> Preflight:
     if (terrain := mission.maps.terrain) is not None:
         check_ground(found, mission, terrain)
     check_towers(found, mission)
+    check_return(found, mission, fence)
     check_aircraft(found, mission, fence)
     check_link(found, mission, fence, city)
     return found
+
+
+def unmapped(mission: Mission, city: City | None) -> list[str]:
+    """Why the map of buildings cannot speak for the search area, in the words of `check`."""
+    found = Preflight()
+    if city is not None:  # An obstacle that is low enough to fly over still blocks a radio.
+        mission = mission.with_maps(Maps()).updated({'map.tallest_obstacle': None})
+        check_coverage(found, mission, city, search_disc(mission))
+    details = (warning.removeprefix('clearance is not checked: ') for warning in found.warnings)
+    return [f'{why}: {detail}' for why, detail in zip(found.not_cleared, details, strict=False)]

@@ -7,7 +7,6 @@ import shapely
 from numpy.typing import NDArray
 
 from uav_relay_search.city.clearance import (
-    ROOF_CLEARANCE_M,
     city_problems,
     flown_outline,
     indoor_users,
@@ -19,10 +18,13 @@ from uav_relay_search.city.clearance import (
 from uav_relay_search.city.coverage import blank
 from uav_relay_search.city.model import City, Doubt
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.by_map import roof_clearance_m
+from uav_relay_search.fence.way_home import WayHome
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.findings import Preflight
 
 _USUAL_CEILING_M = 120.0
+_AT_THE_RIM_M = 50.0
 
 
 def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
@@ -30,13 +32,14 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
         found.warnings.append(
             f'the altitude is above {_USUAL_CEILING_M:g} m, which needs a permit in many countries'
         )
+    tallest = mission.map.tallest_obstacle
+    if tallest is not None and tallest + roof_clearance_m(mission) >= mission.altitude:
+        found.problems.append(
+            f'map.tallest_obstacle is {tallest:g} m, which leaves no room under the altitude; '
+            f'fly above {tallest + roof_clearance_m(mission):g} m'
+        )
     if city is None:
-        if mission.maps.terrain is None:
-            found.cannot_clear('no map was given', 'nothing avoids obstacles; add --city')
-        else:
-            found.cannot_clear(
-                'only the ground is mapped', 'nothing avoids buildings or masts; set map.buildings'
-            )
+        _check_open_country(found, mission)
         return
     found.problems += city_problems(city, mission)
     found.notes += city.notes
@@ -50,17 +53,18 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
         )
     area = search_area(mission)
     near = city.touching(area)
-    _check_coverage(found, mission, city, area)
+    check_coverage(found, mission, city, area)
+    _check_the_ways_home(found, mission, city, area)
     _check_heights(found, city, near)
     doubts = _doubts_in(city, area)
     if text := _doubt_text(doubts, mission, 'the search area'):
         found.cannot_clear('the map lacks a footprint', text)
     # What is known to be low enough is a roof like any other, wherever exactly it stands.
     low = [doubt.height for doubt in doubts if doubt.height and doubt.height < mission.altitude]
-    clearance = mission.altitude - float(max([0.0, *city.heights[near], *low]))
+    clearance = mission.altitude - max([tallest or 0.0, *city.rises(mission.maps)[near], *low])
     if not found.not_cleared:
-        found.figures['clearance_m'] = clearance
-    if 0.0 < clearance < ROOF_CLEARANCE_M:
+        found.figures['clearance_m'] = float(clearance)
+    if 0.0 < clearance < roof_clearance_m(mission):
         found.warnings.append(
             f'the tallest roof is only {clearance:.1f} m below the vehicle; raise the altitude'
         )
@@ -68,21 +72,57 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
         found.warnings += _rest_of_the_fence(mission, city, flown_outline(mission, fence), area)
 
 
+def _check_open_country(found: Preflight, mission: Mission) -> None:
+    tallest = mission.map.tallest_obstacle
+    if mission.maps.terrain is None:
+        cure = 'add --city' if tallest is None else 'set map.terrain too'
+        found.cannot_clear('no map was given', f'nothing avoids obstacles; {cure}')
+    elif tallest is None:
+        found.cannot_clear(
+            'only the ground is mapped',
+            'nothing avoids buildings or masts; set map.buildings, or map.tallest_obstacle',
+        )
+    else:
+        found.figures['clearance_m'] = mission.altitude - tallest
+
+
 def _describe_the_map(found: Preflight, mission: Mission, city: City) -> None:
     found.warnings += indoor_users(city, mission)
-    heights = city.heights[city.touching(search_disc(mission))]
-    if towers := np.count_nonzero(heights > mission.altitude - ROOF_CLEARANCE_M):
+    rises = city.rises(mission.maps)[city.touching(search_disc(mission))]
+    if towers := np.count_nonzero(rises > mission.altitude - roof_clearance_m(mission)):
         found.notes.append(f'the flight keeps out of {towers:,} shapes that reach its altitude')
 
 
-def _check_coverage(found: Preflight, mission: Mission, city: City, area: shapely.Geometry) -> None:
+def _check_the_ways_home(
+    found: Preflight, mission: Mission, city: City, area: shapely.Geometry
+) -> None:
+    """To a home or a rally point outside the search area."""
+    way = WayHome.of(mission)
+    for end in way.destinations:
+        start = area & way.catchment(end)
+        if start.is_empty or area.buffer(_AT_THE_RIM_M).covers(point := shapely.Point(end.place)):
+            continue
+        name = 'the way home' if end.is_home else 'the way to a rally point'
+        ways = (start | point).convex_hull.difference(area.convex_hull)
+        check_coverage(found, mission, city, ways, name)
+        if not mission.map.buildings:  # Or the flight keeps out from behind them.
+            found.problems += tall_buildings(city, mission, city.touching(ways), f'on {name}')
+
+
+def check_coverage(
+    found: Preflight,
+    mission: Mission,
+    city: City,
+    area: shapely.Geometry,
+    name: str = 'the search area',
+) -> None:
     spot = blank(city, area)
-    if spot is None:
+    if spot is None or mission.map.tallest_obstacle is not None:
         return
-    text = f'at {place(*spot.point, mission)} the search area is {spot.words}'
+    text = f'at {place(*spot.point, mission)} {name} is {spot.words}'
     if spot.unmapped:
         found.cannot_clear(
-            'the map does not cover the search area',
+            f'the map does not cover {name}',
             f'{text}; export a wider map that states its bounds, or fence that ground off',
         )
     else:
@@ -113,8 +153,8 @@ def _rest_of_the_fence(
     where = 'the fence, where a user who moves may lead the vehicle'
     others = np.setdiff1d(city.touching(outline), city.touching(area))
     warnings = tall_buildings(city, mission, others, f'inside {where}')
-    gap = mission.altitude - city.heights[others].max(initial=-np.inf)
-    if 0.0 < gap < ROOF_CLEARANCE_M:
+    gap = mission.altitude - city.rises(mission.maps)[others].max(initial=-np.inf)
+    if 0.0 < gap < roof_clearance_m(mission):
         warnings.append(f'a roof is only {gap:.1f} m below the altitude inside {where}')
     if assumed := sum(city.buildings[i].assumed for i in others):
         warnings.append(
@@ -125,7 +165,7 @@ def _rest_of_the_fence(
     if text := _doubt_text(doubts, mission, where):
         warnings.append(text)
     spot = blank(city, outline.difference(area.buffer(1.0)))
-    if spot is not None and spot.unmapped:
+    if spot is not None and spot.unmapped and mission.map.tallest_obstacle is None:
         warnings.append(
             f'the map does not cover {where}: {place(*spot.point, mission)} is {spot.words}; '
             'export a wider map, or narrow the fence'

@@ -9,9 +9,10 @@ import numpy as np
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget, power_warnings
 from uav_relay_search.channel.sortie import margin_db
-from uav_relay_search.city.clearance import ROOF_CLEARANCE_M, backhaul_warnings, search_area
+from uav_relay_search.city.clearance import backhaul_warnings, search_area
 from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.by_map import roof_clearance_m
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, Signal
 from uav_relay_search.mission.parameter import ParameterError
@@ -70,8 +71,8 @@ def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City |
 
 def _rate_by_altitude(mission: Mission, city: City) -> dict[float, float]:
     """The optimum at the lowest altitude that clears the roofs, at round ones, and as planned."""
-    tallest = city.heights[city.touching(search_area(mission))].max(initial=0.0)
-    lowest = max(float(math.ceil(tallest + ROOF_CLEARANCE_M)), _ALTITUDES_M[0])
+    tallest = city.rises(mission.maps)[city.touching(search_area(mission))].max(initial=0.0)
+    lowest = max(float(math.ceil(tallest + roof_clearance_m(mission))), _ALTITUDES_M[0])
     altitudes = {lowest, *(altitude for altitude in _ALTITUDES_M if altitude > lowest)}
     if mission.altitude > tallest:
         altitudes.add(mission.altitude)

@@ -60,10 +60,12 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         'flown_m': flight.flown_m,
         'seconds': flight.seconds,
         'clearance_m': flight.clearance_m,
+        **_homecoming(flight),
         'user_walks': scenario.walk is not None,
         'span_m': mission.span,
         'strategy': mission.search.strategy,
         'objective': mission.link.objective,
+        'autopilot': scenario.stack.name,
         'conditions': scenario.conditions.name,
         'seed': scenario.seed,
         'notes': _notes(scenario, flight),
@@ -79,10 +81,13 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
 def summary(result: dict[str, Any], link: Link) -> str:
     """A few lines for a terminal."""
     lines = [f'note: {note}' for note in result['notes']]
+    lines += [f'the node said: {words}' for words in result['node_warnings']]
     lines += [
         f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
         f'  position            {place_text(result, "")}',
     ]
+    if result['return']:
+        lines.append(f'  way home            {result["return"]}')
     if not result['user_walks']:
         lines.append(f'  best place to hold  {place_text(result, "ceiling_")}')
     lines += [f'  {label:<20}{text}' for label, text in link_rows(result, link)]
@@ -102,6 +107,16 @@ def located(position: Vec3, frame: LocalFrame | None, prefix: str = '') -> dict[
     return {prefix + key: value for key, value in found.items()}
 
 
+def _homecoming(flight: Flight) -> dict[str, Any]:
+    home = flight.homecoming
+    return {
+        'landed_percent': home and home.landed_percent,
+        'return_clearance_m': home and home.clearance_m,
+        'return': home and home.outcome,
+        'node_warnings': list(home.warnings if home else ()),
+    }
+
+
 def _notes(scenario: Scenario, flight: Flight) -> list[str]:
     mission = scenario.mission
     notes = [*scenario.all_notes, *_backhaul_notes(scenario, flight)]
@@ -115,6 +130,14 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
         cure = f'give the mission a {key}' if mission.maps.is_empty else 'fly higher'
         notes.append(
             f'the vehicle flew {-flight.clearance_m:.0f} m into the ground or a building; {cure}'
+        )
+    if flight.homecoming and flight.homecoming.was_early:
+        seconds = flight.times[-1] - flight.times[0]
+        notes.append(f'it had to leave for home after {seconds:,.0f} s, which ended the sortie')
+    if flight.homecoming and mission.safety.endurance is None:
+        notes.append(
+            f'the battery is taken to last {scenario.endurance / 60.0:,.0f} minutes; '
+            'set safety.endurance'
         )
     if scenario.walk is not None:
         notes.append(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rclpy.clock import Clock, ClockType
@@ -11,7 +12,6 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from uav_relay_search.companion.companion import Companion
-from uav_relay_search.mission import Mission
 from uav_relay_search.mission.file import NODE_NAME
 from uav_relay_search.reasons import Code, reasons
 from uav_relay_search.ros.inputs import Inputs
@@ -24,7 +24,7 @@ from uav_relay_search.ros.topics import reading_topics
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 
 if TYPE_CHECKING:
-    from uav_relay_search.recording.write.recording_search import RecordingSearch
+    from uav_relay_search.recording.write.recording_search import FlightRecording
 
 _GRAPH_PERIOD_S = 0.5
 
@@ -36,9 +36,8 @@ class RelayNode(Node):
         mission = declare_mission(self)
         for peer in reading_topics(mission):  # Refuse before a port is opened or a bag begun.
             signal_class(mission.signal_of(peer))
-        self._recording: RecordingSearch | None = None
-        self.companion = Companion(mission, self._make_search)
-        self._closers.callback(self._close_recording)
+        self._recording = recording = self._record(mission.recording.directory)
+        self.companion = Companion(mission, recording.make_search if recording else RelaySearch)
         self._closers.callback(self.companion.close)
         self._inputs = Inputs(self, self.companion)
         self._outputs = Outputs(self, self.companion)
@@ -67,35 +66,31 @@ class RelayNode(Node):
         finally:
             super().destroy_node()
 
-    def _close_recording(self) -> None:
-        if self._recording is not None:
-            self._recording.close()
-
     def _step(self) -> None:
         now_ns = self.get_clock().now().nanoseconds
         now = to_seconds(now_ns)
         for t, inputs in self._timing.steps(self._inputs.subscriptions.take(now), now):
-            status = self.companion.tick(t, inputs)
+            self.companion.tick(t, inputs)
             if self._recording is not None:
-                self._recording.add_tick(self.companion.now, status, self.companion.unused_gains)
+                self._recording.add_tick(self.companion)
             self._outputs.after_step(t)
         storage = reasons(Code.STORAGE, [self.recording_problem or ''])
         self._outputs.report(now, reasons(Code.FAULT, self._inputs.warnings) + storage)
         if self._simulated:
             self._outputs.confirm_step(now_ns)
 
-    def _make_search(self, mission: Mission) -> RelaySearch:
-        if not mission.recording.directory:
-            return RelaySearch(mission)
-        if self._recording is not None:
-            self._recording = self._recording.successor(self.companion.now, mission)
-            return self._recording
-        from uav_relay_search.recording.write.recording_search import RecordingSearch, new_bag_path
+    def _record(self, directory: str) -> FlightRecording | None:
+        if not directory:
+            return None
+        from uav_relay_search.recording.write.recording_search import FlightRecording, new_bag_path
 
-        path = new_bag_path(mission.recording.directory)
-        self.get_logger().info(f'recording to {path}')
-        self._recording = RecordingSearch(mission, path)
-        return self._recording
+        def where() -> Path:
+            self.get_logger().info(f'recording to {(path := new_bag_path(directory))}')
+            return path
+
+        recording = FlightRecording(where)
+        self._closers.callback(recording.close)
+        return recording
 
     def _offer(self, name: str, action: Callable[[], tuple[bool, str]]) -> None:
         def serve(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

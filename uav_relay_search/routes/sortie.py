@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from uav_relay_search.city.generate import default_city
 from uav_relay_search.errors import InputError
+from uav_relay_search.frames import Vec2
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mission import Mission, load_mission
+from uav_relay_search.mission.aircraft import MAX_WIND
 from uav_relay_search.mission.parameter import parameter
 from uav_relay_search.radios.scales import scale_of
 from uav_relay_search.routes.load import SPEEDS, load_route
@@ -50,7 +54,9 @@ class SortieOptions:
 
 
 def load_sortie(given: Any, is_checked: bool = True) -> Scenario:
-    """`given` has the fields of `SortieOptions`, and may have radio maps and a `duration`."""
+    """`given` has the fields of `SortieOptions`, and may have radio maps, a `duration`, a `wind`
+    and an `autopilot`.
+    """
 
     def path(name: str) -> Path | None:
         return Path(value) if (value := getattr(given, name, None)) else None
@@ -69,10 +75,27 @@ def load_sortie(given: Any, is_checked: bool = True) -> Scenario:
     else:
         scenario = load_ground(mission, city, terrain)
     scenario = replace(
-        scenario, conditions=conditions, seed=given.seed, notes=scenario.notes + notes
+        scenario,
+        conditions=conditions,
+        seed=given.seed,
+        notes=scenario.notes + notes,
+        wind=_wind(getattr(given, 'wind', None)),
+        stack=PX4 if getattr(given, 'autopilot', None) == 'px4' else ARDUPILOT,
     )
     return with_walk(
         scenario, path('route'), given.user_speed or None, getattr(given, 'duration', None)
+    )
+
+
+def _wind(text: str | None) -> Vec2 | None:
+    if not text:
+        return None
+    with suppress(ValueError):
+        speed, from_deg = map(float, text.split(','))
+        if 0.0 <= speed <= MAX_WIND and abs(from_deg) <= 360.0:
+            return speed, from_deg
+    raise InputError(
+        f'--wind {text:.40}: give 0 to {MAX_WIND:g} m/s and the degrees that it is from, like 6,270'
     )
 
 

@@ -17,17 +17,17 @@ class Climb:
 
     def __init__(self, start: Vec3, altitude: float, speed: float) -> None:
         self._east, self._north, self._up = start
-        self._altitude, self._speed = altitude, speed
+        self.altitude, self._speed = altitude, speed
 
     @property
     def position(self) -> Vec3:
         return (self._east, self._north, self._up)
 
     def arrived(self, position: Vec3) -> bool:
-        return max(abs(self._up - self._altitude), abs(position[2] - self._altitude)) < _ARRIVED
+        return max(abs(self._up - self.altitude), abs(position[2] - self.altitude)) < _ARRIVED
 
     def step(self, dt: float, position: Vec3) -> Target:
-        left = self._altitude - self._up
+        left = self.altitude - self._up
         speed = min(self._speed, math.sqrt(2.0 * _ACCELERATION * abs(left)))
         lead = math.copysign(1.0, left) * (self._up - position[2])
         speed *= min(max(_LEAD - lead, 0.0), 1.0)

@@ -14,7 +14,7 @@ from uav_relay_search.mission import Mission
 # An autopilot chases a distant setpoint at its own top speed, not the mission's.
 _LEASH = 50.0
 _MAX_ACCELERATION = 20.0
-_BESIDE = ((0.0, 0.0), (5.0, 0.0), (0.0, 5.0), (-5.0, 0.0), (0.0, -5.0))
+_BESIDE = ((5.0, 0.0), (0.0, 5.0), (-5.0, 0.0), (0.0, -5.0))
 
 
 class Envelope:
@@ -63,8 +63,8 @@ class Envelope:
     def _is_clear(self, terrain: Terrain, position: Vec3) -> bool:
         """Asks the map itself, so that no fault of the fence or the surface can hide a hill."""
         east, north, up = position
-        ground = max(terrain.elevation(east + e, north + n) for e, n in _BESIDE)
-        return terrain.covers(east, north) and up - ground >= self._clearance
+        beside = (terrain.elevation(east + e, north + n) for e, n in _BESIDE)
+        return bool(up - max(terrain.highest(east, north), *beside) >= self._clearance)
 
 
 def _towards(start: Vec3, goal: Vec3, reach: float) -> Vec3:

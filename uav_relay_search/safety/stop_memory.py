@@ -14,13 +14,17 @@ def memory_folder() -> Path:
     return Path(os.path.expanduser(os.environ.get('ROS_HOME') or '~/.ros'), 'uav_relay_search')
 
 
+def link_name(url: str, system_id: int) -> str:
+    """For the name of a file that belongs to one vehicle on one link."""
+    return f'{system_id}_{hashlib.sha256(url.strip().encode()).hexdigest()[:12]}'
+
+
 class StopMemory:
     """One file for each link and vehicle. The autopilot's clock tells an earlier flight's."""
 
-    def __init__(self, url: str, system_id: int) -> None:
+    def __init__(self, path: Path) -> None:
         self.problem = ''
-        link = hashlib.sha256(url.strip().encode()).hexdigest()[:12]
-        self._path = memory_folder() / f'stop_{system_id}_{link}.json'
+        self._path = path
         self._kept: str | None = None
 
     def recall(self, boot_time: float) -> str:

@@ -13,6 +13,7 @@ from uav_relay_search.safety.consent import Consent
 from uav_relay_search.safety.decision import Decision, State
 from uav_relay_search.safety.envelope import Envelope
 from uav_relay_search.safety.handover import Handover
+from uav_relay_search.safety.homing import Homing
 from uav_relay_search.safety.progress import ProgressWatch
 from uav_relay_search.safety.targets import Planner, TargetSelector
 
@@ -23,10 +24,12 @@ class Supervisor:
     def __init__(self, mission: Mission, stack: FlightStack, planner: Planner, t: float) -> None:
         """`t` is when the node was launched."""
         self.battery = BatteryWatch(mission.safety)
+        self.must_go_home = False
         self.has_flown = False
         """Whether the node has had the vehicle since it was armed."""
         self._mission, self._stack, self._planner = mission, stack, planner
         self._consent, self._progress = Consent(stack), ProgressWatch()
+        self._homing = Homing(mission)
         self._targets = TargetSelector(mission, planner)
         self._vehicle, self._t = VehicleState(), t
         self._handover = Handover(t, stack, unasked=True) if mission.autopilot.take_off else None
@@ -47,7 +50,8 @@ class Supervisor:
 
     @property
     def warnings(self) -> list[Reason]:
-        found = reasons(Code.SETPOINT, [self._progress.warning], 'no progress')
+        found = [] if self._vehicle.landing else self._homing.warnings
+        found += reasons(Code.SETPOINT, [self._progress.warning], 'no progress')
         found += reasons(Code.BATTERY, [self.battery.warning(self._t)], 'gauge')
         if self._vehicle.failsafe and self._vehicle.mode == self._stack.control_mode:
             words = f'{self._stack.name} reports a failsafe, but has not taken over'
@@ -57,11 +61,11 @@ class Supervisor:
     @property
     def alarm(self) -> str:
         """What the pilot must be told until they act on it."""
-        vehicle = self._vehicle
-        if not (vehicle.airborne and self.battery.problem) or self._is_coming_down():
+        if not self.must_go_home or self._is_coming_down() or self._sees_to_the_return():
             return ''
         charge = self.battery.charge
-        return f'battery {"too low" if charge is None else f"at {charge:.0f}%"}: land now'
+        cause = f'battery {"too low" if charge is None else f"at {charge:.0f}%"}'
+        return f'{cause if self.battery.is_spent else "strong wind"}: {self._homing.advice}'
 
     def keep_inside(self, mission: Mission) -> None:
         """Hold every setpoint from now on to this mission's fence."""
@@ -87,22 +91,40 @@ class Supervisor:
 
     def stop(self, reason: Reason) -> None:
         """Hover until `start`, or until the pilot selects the mode anew."""
-        self._consent.withdraw(self._t, reason)
-        self._handover = None
+        self._halt(reason)
+        self._homing.call_off()
 
     def step(self, t: float, vehicle: VehicleState) -> Decision:
         dt, self._t = t - self._t, t
         previous, self._vehicle = self._vehicle, vehicle
         self.has_flown &= vehicle.armed
-        self.battery.update(t, vehicle)
+        self._homing.update(t, dt, vehicle, self._is_ours())
+        self.battery.update(t, vehicle, self._homing.hover_s)
+        is_due = self.must_go_home or self.battery.is_spent or self._homing.is_gale
+        self.must_go_home = is_due and (vehicle.airborne or vehicle.landing)
         self._consent.update(t, previous, vehicle, asked=self._handover is not None)
-        in_mode = vehicle.mode == self._stack.control_mode
-        is_ours = in_mode and vehicle.airborne and vehicle.position is not None
-        request = self._hand_over() or self.battery.ask_for_return(dt, vehicle, is_ours)
+        request = self._hand_over() or self._homing.ask(
+            dt, vehicle, self._is_ours(), self.must_go_home
+        )
         decision = self._decide(dt, vehicle, request)._replace(request=request)
         self._targets.keep_only(decision)
         self._progress.update(t, vehicle, decision.target)
         return decision
+
+    def _halt(self, reason: Reason) -> None:
+        self._consent.withdraw(self._t, reason)
+        self._handover = None
+
+    def _is_ours(self) -> bool:
+        vehicle = self._vehicle
+        in_mode = vehicle.mode == self._stack.control_mode
+        return in_mode and vehicle.airborne and vehicle.position is not None
+
+    def _sees_to_the_return(self) -> bool:
+        vehicle, homing = self._vehicle, self._homing
+        can_climb = not (vehicle.fault or self._consent.brake_only)
+        is_able = self._is_ours() and vehicle.mode_is_fresh and homing.will_ask
+        return self.must_go_home and is_able and (homing.climb_to is None or can_climb)
 
     def _hand_over(self) -> Request | None:
         handover = self._handover
@@ -110,7 +132,7 @@ class Supervisor:
             return None
         request = handover.step(self._t, self._vehicle, self._objection())
         if handover.failure:
-            self.stop(Reason(Code.HAND_OVER, f'could not start: {handover.failure}'))
+            self._halt(Reason(Code.HAND_OVER, f'could not start: {handover.failure}'))
         elif handover.over:
             self._handover = None
         return request
@@ -124,16 +146,18 @@ class Supervisor:
             return Decision(*self._why_idle(), self._keep_alive(position))
         self.has_flown = True
         if problem := self._ban():
-            self.stop(problem)
+            self._halt(problem)
         brake = Target(position, brake=True)
         if vehicle.fault:
             return Decision(State.PAUSED, Reason(Code.FAULT, vehicle.fault), brake)
+        if self._homing.climb_to is not None and self._sees_to_the_return():
+            return self._targets.rise(dt, vehicle, position, self._homing.climb_to)
         if self.stopped:
             target = brake if self._consent.brake_only else self._targets.hover(vehicle, position)
             return Decision(State.STOPPED, self.stopped, target)
         decision = self._targets.fly(self._t, dt, vehicle, position)
         if decision.state is State.STOPPED:
-            self.stop(decision.reason)
+            self._halt(decision.reason)
         return decision
 
     def _keep_alive(self, position: Vec3) -> Target | None:
@@ -157,8 +181,15 @@ class Supervisor:
 
     def _ban(self) -> Reason:
         """Why nobody may start the search, if so."""
-        battery = Reason(Code.BATTERY, self.battery.problem)
-        return battery or Reason(Code.FENCE, self._vehicle.fence_problem)
+        homing, is_spent = self._homing, self.battery.is_spent
+        if not (self.must_go_home or is_spent or homing.is_gale):
+            return Reason(Code.FENCE, self._vehicle.fence_problem)
+        cure = 'change it' if is_spent else 'see safety.wind and safety.airspeed'
+        if self.must_go_home:
+            cure = 'it must return home' if self._sees_to_the_return() else 'return now'
+            cure += f' by hand, for on the return {homing.refusal}' * bool(homing.refusal)
+        cause = 'battery too low' if is_spent else 'wind too strong'
+        return Reason(Code.BATTERY, f'{cause} to go on; {cure}')
 
     def _objection(self) -> Reason:
         """Why the node would not take the vehicle as it is."""
@@ -178,7 +209,7 @@ class Supervisor:
             ) + doing
         if vehicle.failsafe:
             return Reason(Code.AUTOPILOT, f'a failsafe of {stack.name} has the vehicle, {doing}')
-        return Reason(Code.AUTOPILOT, doing + (' on a low battery' if self.battery.problem else ''))
+        return Reason(Code.AUTOPILOT, doing + ' on a low battery' * self.battery.is_spent)
 
     def _is_coming_down(self) -> bool:
         vehicle, stack = self._vehicle, self._stack

@@ -44,6 +44,15 @@ class TargetSelector:
         reason = Reason(Code.SETPOINT, f'to {mission.altitude:g} m')
         return Decision(State.CLIMBING, reason, self._climb.step(dt, position))
 
+    def rise(self, dt: float, vehicle: VehicleState, position: Vec3, up: float) -> Decision:
+        """Straight up, wherever that is, so that the autopilot's return is clear."""
+        reason = Reason(Code.BATTERY, 'for a clear way home')
+        if self._climb is None or self._climb.altitude != up:
+            if math.hypot(*vehicle.velocity[:2]) > _AT_REST:
+                return Decision(State.PAUSED, reason, Target(position, brake=True))
+            self._climb, dt = Climb(position, up, self._mission.safety.climb_speed), 0.0
+        return Decision(State.CLIMBING, reason, self._climb.step(dt, position))
+
     def hover(self, vehicle: VehicleState, position: Vec3) -> Target:
         """Brake first: a position held at speed would pull the vehicle back to it."""
         slow = math.hypot(*vehicle.velocity) < _AT_REST

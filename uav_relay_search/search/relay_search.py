@@ -126,6 +126,7 @@ class RelaySearch:
         vehicle, samples = self._poses.at(t), self._listener.drain(t, dt)
         for sample in samples:
             self._meter.add(sample)
+        self._meter.hush(*self._listener.are_silent)
         self._listens = self._mission.surface.is_near(vehicle)
         self._setpoint = self._nav.step(dt, vehicle, samples, self._sequencer.steer)
         return self._setpoint

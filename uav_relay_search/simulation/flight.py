@@ -1,4 +1,4 @@
-"""Fly a search through a scenario in one process, and score the flight against the truth."""
+"""Log a flight and score it against the truth; and fly a bare search, for the benchmarks."""
 
 from __future__ import annotations
 
@@ -10,19 +10,24 @@ from statistics import fmean
 import numpy as np
 
 from uav_relay_search.channel.sortie import Sortie, margin_db
+from uav_relay_search.errors import JobError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
+from uav_relay_search.simulation.homecoming import Homecoming, HomeLog
 from uav_relay_search.simulation.radio import Radio
 from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.standin.pilot import Stage, Vitals
 from uav_relay_search.simulation.vehicle import Drift, Vehicle
 from uav_relay_search.simulation.walk import Walker
 
 HOLD_S = 60.0
 TIMEOUT_S = 30 * 60.0
+_PATIENCE_S = 120.0  # For the search to begin, and a second more for each metre of the climb.
 _SCORED_STRIDE = 5  # four times a second
+_MOST_HELD = 1500  # Steps of a hold that are scored.
 Progress = Callable[[float, str], None]
 
 
@@ -44,6 +49,7 @@ class Flight:
     sortie: Sortie  # By the truth, from the hand-over to the end.
     users: Array  # Where the user, or a cluster's centre, was at each step, (n, 2).
     clearance_m: float  # The least height above the true ground and its roofs.
+    homecoming: Homecoming | None = None  # A bare search has none.
 
 
 class FlightLog:
@@ -59,14 +65,42 @@ class FlightLog:
         self._arrival: int | None = None
         self._flown_m = 0.0
         self._reported: Vec3 | None = None
+        self._home, self._first_t = HomeLog(scenario), math.inf
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether a whole flight is down, or will never be."""
+        return self._home.is_complete
 
     @property
     def is_complete(self) -> bool:
+        """Whether the sortie has lasted its time."""
         limit_s = self._scenario.duration_s
         if limit_s is not None or self._arrival is None:
             limit_s = (limit_s or TIMEOUT_S) - 1e-6
             return bool(self._times) and self._times[-1] - self._times[0] >= limit_s
         return self._times[-1] - self._times[self._arrival] >= HOLD_S - 1e-6
+
+    def add_whole(
+        self, t: float, places: tuple[Vec3, Vec3], phase: str, walker: Walker | None, vitals: Vitals
+    ) -> bool:
+        """A step of a whole flight, reported and true. `phase` is empty until the search begins.
+
+        Returns whether it was one of the sortie, which ends where the way home begins.
+        """
+        self._first_t = min(self._first_t, t)
+        if not self._times and not phase:
+            is_late = t - self._first_t > _PATIENCE_S + self._scenario.mission.altitude
+            if is_late or vitals.stage is not Stage.OUT:
+                raise JobError(
+                    f'the search did not begin: {"; ".join(vitals.warnings) or "no start"}'
+                )
+            return False
+        if not self._times or (vitals.stage is Stage.OUT and not self.is_complete):
+            self.add_step(t, *places, phase or self._phases[-1], walker)
+            return True
+        self._home.add(t, places[1], vitals, is_early=not self.is_complete)
+        return False
 
     def add_step(
         self, t: float, reported: Vec3, true: Vec3, phase: str, walker: Walker | None = None
@@ -91,7 +125,9 @@ class FlightLog:
         rates, merits, *snrs = self._links(steps)
         held = (0.0, 0.0) if self._scenario.walk is None else (rates[:-1].mean(), merits.mean())
         if self._arrival is not None:
-            held = self._links(range(at, len(times)))[:2].mean(axis=1)
+            held = self._links(range(at, len(times), 1 + (len(times) - at) // _MOST_HELD))[:2].mean(
+                axis=1
+            )
         return Flight(
             times=times,
             track=track,
@@ -106,13 +142,9 @@ class FlightLog:
             seconds=self._times[at] - self._times[0],
             sortie=Sortie(times[steps], rates, *(margin_db(world, snr) for snr in snrs)),
             users=np.array(self._users),
-            clearance_m=self._clearance_m(track[steps]),
+            clearance_m=self._scenario.clearance_m(track[steps]),
+            homecoming=self._home.homecoming(),
         )
-
-    def _clearance_m(self, places: Array) -> float:
-        city, ground = self._scenario.city, self._scenario.world.maps.elevation(*places.T[:2])
-        roofs = 0.0 if city is None else city.heights_at(places[:, :2])
-        return float(np.min(places[:, 2] - ground - roofs))
 
     def _links(self, steps: Iterable[int]) -> Array:
         """The four rows of `Radio.true_link`, at these steps."""
@@ -127,7 +159,10 @@ class FlightLog:
 def fly(
     scenario: Scenario, search: RelaySearch | None = None, progress: Progress | None = None
 ) -> Flight:
-    """`progress` is given the time and the phase once per simulated second."""
+    """The search alone: no supervisor, battery, wind or return. `rehearse` flies the whole node.
+
+    `progress` is given the time and the phase once per simulated second.
+    """
     search = search or RelaySearch(scenario.mission)
     radio, vehicle = scenario.radio(), Vehicle(scenario.start)
     drift = Drift(scenario.conditions.drift_m, scenario.seed)

@@ -40,6 +40,9 @@ class Radio:
         walk: Walk | None = None,
     ) -> None:
         self.walker = None if walk is None else Walker(walk, mission.surface, conditions, seed)
+        self.grain_m = 0.0
+        """A reading's mean is worked out anew only when the ends have moved this far."""
+        self._means: dict[int, tuple[tuple[float, ...], int, float]] = {}
         self._has_hills = mission.maps.terrain is not None
         if isinstance(surroundings, City):
             surroundings = surroundings.standing_on(mission.maps)
@@ -146,8 +149,10 @@ class Radio:
 
     def _measure(self, position: Vec3, peer: int) -> float | None:
         conditions, hop = self._conditions, self._hops[peer]
-        k = hop.segment(position)
-        gain_db = hop.gain_db(position, k)
+        ends = (*position, *(self.walker.place if self.walker and peer != BACKHAUL else ()))
+        if peer not in self._means or math.dist(ends, self._means[peer][0]) >= self.grain_m:
+            self._means[peer] = (ends, k := hop.segment(position), hop.gain_db(position, k))
+        _, k, gain_db = self._means[peer]
         if conditions.fading and peer in self._fades:
             gain_db += next(self._fades[peer][k - 1])
         if conditions.silent_below_noise and gain_db < self._floors_db[peer]:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.city.files.load import load_city
@@ -16,11 +19,13 @@ from uav_relay_search.city.optimum import Optimum, exact_optimum
 from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.errors import InputError
 from uav_relay_search.fence import Fence
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mapping.load import read_terrain
 from uav_relay_search.maps.maps import Maps
 from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
 from uav_relay_search.mission import Mission, mission_from_dict
+from uav_relay_search.mission.aircraft import wind_velocity
 from uav_relay_search.simulation.ceiling import ceiling
 from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
 from uav_relay_search.simulation.hindsight import MOMENT_S, Hindsight, hindsight
@@ -34,6 +39,7 @@ START_BESIDE_M = 15.0
 # A mission may place an end roughly; farther off than this, it means another map.
 _MAP_TOLERANCE_M = 50.0
 _MOST_MOMENTS = 60
+_AMPLE_S = 3600.0
 
 
 def default_mission() -> Mission:
@@ -55,6 +61,17 @@ class Scenario:
     walk: Walk | None = None
     duration_s: float | None = None  # Default: until the vehicle has held for a minute.
     notes: tuple[str, ...] = ()
+    wind: Vec2 | None = None  # m/s, and the degrees that it comes from. Default: the forecast.
+    stack: FlightStack = ARDUPILOT
+
+    @property
+    def wind_velocity(self) -> Vec2:
+        return wind_velocity(*(self.wind or self.mission.safety.wind or (0.0, 0.0)))
+
+    @property
+    def endurance(self) -> float:
+        """The mission's, or one that outlasts the sortie."""
+        return self.mission.safety.endurance or _AMPLE_S + 2.0 * (self.duration_s or 0.0)
 
     @cached_property
     def world(self) -> Mission:
@@ -149,6 +166,14 @@ class Scenario:
     def ceiling_rate(self) -> float:
         """The best mean rate, eq. (7), that could be held, whatever the mission's objective."""
         return self._decoding.ceiling.rate
+
+    def clearance_m(self, track: Sequence[Vec3] | Array) -> float:
+        """The least height above the true ground and its roofs."""
+        places, maps = np.asarray(track), self.world.maps
+        tops = maps.elevation(*places.T[:2])
+        if self.city is not None:
+            tops = np.maximum(tops, self.city.standing_on(maps).heights_at(places[:, :2], -np.inf))
+        return float(np.min(places[:, 2] - tops))
 
     def radio(self) -> Radio:
         return Radio(

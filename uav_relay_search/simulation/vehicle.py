@@ -28,12 +28,16 @@ class Vehicle:
         wx += _POSITION_GAIN * (to_x - x)
         wy += _POSITION_GAIN * (to_y - y)
         wz += _POSITION_GAIN * (to_z - z)
-        scale = MAX_SPEED / max(math.hypot(wx, wy, wz), MAX_SPEED)
-        dx, dy, dz = scale * wx - vx, scale * wy - vy, scale * wz - vz
+        wx, wy, wz = self._attainable(wx, wy, wz)
+        dx, dy, dz = wx - vx, wy - vy, wz - vz
         share = min(dt / LAG_S, 1.0, MAX_ACCELERATION * dt / max(math.hypot(dx, dy, dz), 1e-9))
         vx, vy, vz = vx + share * dx, vy + share * dy, vz + share * dz
         self.velocity = (vx, vy, vz)
         self.position = (x + vx * dt, y + vy * dt, z + vz * dt)
+
+    def _attainable(self, east: float, north: float, up: float) -> Vec3:
+        scale = MAX_SPEED / max(math.hypot(east, north, up), MAX_SPEED)
+        return scale * east, scale * north, scale * up
 
 
 class Drift:

@@ -12,9 +12,9 @@ from rclpy.node import Node
 from support.ros_flights import short_scenario
 from uav_relay_search.ros.process import ros_context
 from uav_relay_search.ros.sim.child import Child, private_ros_args
-from uav_relay_search.ros.sim.simulated_mission import simulated_mission
 from uav_relay_search.ros.sim.simulation import Simulation
 from uav_relay_search.ros.sim.supervision import recording_into
+from uav_relay_search.simulation.rehearsal import simulated_mission
 from uav_relay_search.simulation.standin.autopilot import StandIn
 
 
@@ -32,7 +32,7 @@ def flown(scenario, bag=None):
         node = Node('simulator', context=stack.enter_context(ros_context(args)))
         stack.callback(node.destroy_node)
         world = Simulation(node, scenario, mission, autopilot, 1000.0, lambda: bool(child.check()))
-        while world.phase != 'hold':
+        while world.said.phase != 'hold':
             assert world.t < 600.0
             world.step()
         seconds = world.t

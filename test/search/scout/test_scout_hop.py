@@ -24,6 +24,9 @@ class Walls:
     def indoors(self, antenna):
         return 0.0
 
+    def was_read_at(self, place):
+        return True
+
     def taller_than(self, height):
         return [], np.zeros(0)
 

@@ -17,11 +17,11 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.ros.messages import to_point
 from uav_relay_search.ros.process import ros_context
 from uav_relay_search.ros.sim.child import Child, private_ros_args
-from uav_relay_search.ros.sim.simulated_mission import simulated_mission
 from uav_relay_search.ros.sim.simulation import SimulatedRadio
 from uav_relay_search.ros.subscriptions import Subscriptions
 from uav_relay_search.ros.topics import SETPOINT, SIMULATOR, output_topic
 from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.simulation.rehearsal import simulated_mission
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
 
@@ -45,7 +45,7 @@ def measure_node_cost(flown: Mission, seconds: float) -> NodeCost:
     scenario, args = load_scenario(flown), private_ros_args()
     with ExitStack() as stack:
         autopilot = stack.enter_context(closing(StandIn(scenario.mission, position=scenario.start)))
-        mission = simulated_mission(scenario.mission, autopilot.transport.udp_port)
+        mission = simulated_mission(scenario.mission, autopilot.port)
         ours = stack.enter_context(closing(Child('ros.node', args, mission)))
         empty = stack.enter_context(
             closing(Child('benchmarks.speed.empty_node', [str(STEP_S), *args], alone=True))

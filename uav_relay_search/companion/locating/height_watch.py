@@ -22,7 +22,7 @@ class HeightWatch:
         if not self._is_needed or telemetry.position_ned is None:
             return
         if telemetry.gnss_at > self._seen_at:
-            gap = telemetry.gnss_up + telemetry.position_ned[2]
+            gap = telemetry.gnss_up - telemetry.origin_up + telemetry.position_ned[2]
             share = min((telemetry.gnss_at - self._seen_at) / _SMOOTHING_S, 1.0)
             self._gap = gap if math.isnan(self._gap) else self._gap + share * (gap - self._gap)
             self._seen_at = telemetry.gnss_at

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 
 from uav_relay_search.companion.inputs import RawPose
+from uav_relay_search.companion.locating.ground_memory import GroundMemory
 from uav_relay_search.companion.locating.pose import PoseConverter, added
 from uav_relay_search.companion.locating.pose_monitor import PoseMonitor
 from uav_relay_search.frames import Vec2, Vec3, enu_to_ned
@@ -16,10 +17,11 @@ from uav_relay_search.mission import Mission
 
 _OFFSET_TIME_CONSTANT = 3.0
 _MAX_ORIGIN_DISTANCE = 100_000.0
+_HOME_DOUBT_M = 15.0  # More than GNSS and a map err between two places on the ground.
 
 
 class Locator:
-    def __init__(self, mission: Mission, controller: FlightController) -> None:
+    def __init__(self, mission: Mission, controller: FlightController, memory: GroundMemory):
         self.placement: Placement | None = None
         self.antenna_offset: Vec2 = (0.0, 0.0)
         """From the autopilot's position to the one that the search is told, smoothed."""
@@ -30,7 +32,9 @@ class Locator:
         self._origin: Vec2 | None = None
         self._home: tuple[object, Vec3 | None] = (None, None)
         self._take_off: tuple[object, float] = (None, 0.0)
-        self._is_astray = self._is_off_the_map = False
+        self._memory = memory
+        self._is_astray = self._is_off_the_map = self._has_lost_its_frame = False
+        self._home_is_doubted = False
         self._boot_time = math.inf
         self._offset_at = -math.inf
 
@@ -54,6 +58,12 @@ class Locator:
             return 'the mission is over 100 km away; are latitude and longitude swapped?'
         if self._is_off_the_map:
             return 'map.terrain has no ground at the take-off point; take off where it has'
+        if self._has_lost_its_frame:
+            return (
+                "the autopilot's origin moved, and the mission counts from it; land, and check it"
+            )
+        if self._home_is_doubted:
+            return 'the height above the ground is unknown, for home seems set off it; land first'
         missing = missing_telemetry(t, self._controller, self._mission.frame is not None)
         fault = missing or self._monitor.fault(t, math.hypot(*telemetry.velocity_ned))
         is_stale = t - telemetry.position_at > self._mission.safety.pose_timeout
@@ -99,11 +109,15 @@ class Locator:
 
     def _place(self) -> None:
         """Follow the origin and the ground."""
-        frame, origin = self._mission.frame, self._telemetry.origin
-        if (ground_up := self._telemetry.ground_up) is None:
+        frame, telemetry = self._mission.frame, self._telemetry
+        self._memory.update(telemetry)
+        if (ground_up := telemetry.ground_up) is None:
             return
+        origin = telemetry.origin
         if frame is None:
             self.placement = self.placement or Placement(None, ground_up)
+            has_moved = self._has_lost_its_frame or self._origin not in (None, origin)
+            self._origin, self._has_lost_its_frame = origin, has_moved and telemetry.armed
         elif origin is not None and origin != self._origin:
             self._origin, self.placement = origin, None
             self._is_astray = not math.hypot(*frame.to_enu(*origin)) < _MAX_ORIGIN_DISTANCE
@@ -111,13 +125,27 @@ class Locator:
                 self.placement = Placement((frame, self._stack.projection(*origin)), ground_up)
         if self.placement is None:
             return
-        ground_up -= self._take_off_elevation(self.placement)
+        elevation = self._take_off_elevation(self.placement)
+        self._vouch_for_home(self.placement, ground_up - elevation)
+        ground_up -= elevation
         if self.placement.ground_up != ground_up:
             self.placement = dataclasses.replace(self.placement, ground_up=ground_up)
 
+    def _vouch_for_home(self, placement: Placement, zero_up: float) -> None:
+        """Launched in flight, the node has only home to go by. The origin was on the ground too."""
+        point, self._home_is_doubted = self._telemetry.take_off, False
+        if point.is_known or point.ned is None or self._telemetry.origin is None:
+            return
+        east, north, _ = placement.from_ned((0.0, 0.0, 0.0))
+        origin_ground = self._mission.maps.elevation(east, north)
+        self._home_is_doubted = abs(zero_up + origin_ground) > _HOME_DOUBT_M
+        if not self._home_is_doubted:
+            point.settle(point.ned)
+            point.see_home(point.ned, in_flight=self._telemetry.armed)
+
     def _take_off_elevation(self, placement: Placement) -> float:
         """By the map: heights above the sea differ by tens of metres among receivers and files."""
-        terrain, ned = self._mission.maps.terrain, self._telemetry.ground_ned
+        terrain, ned = self._mission.maps.terrain, self._telemetry.take_off.ned
         if terrain is None or ned is None:
             return 0.0
         if self._take_off[0] != (placement.frames, ned):

@@ -19,8 +19,8 @@ from uav_relay_search.gazebo.world.start import start_point
 from uav_relay_search.gazebo.world.stl import binary_stl
 from uav_relay_search.mission import Mission, dump_mission
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.ros.sim.simulated_mission import DEFAULT_ORIGIN, simulated_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.rehearsal import DEFAULT_ORIGIN, simulated_mission
 from uav_relay_search.simulation.scenario import Scenario, load_ground
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
@@ -92,7 +92,9 @@ class World:
             {**changes, 'map.buildings': MAP_FILE if MAP_FILE in contents else None}
         )
         contents[MISSION_FILE] = (_WARNING + dump_mission(written)).encode()
-        sdf = world_sdf(mission.with_maps(ground), self.city, airframe, self.pad, radio, speed)
+        sdf = world_sdf(
+            mission.with_maps(ground), self.city, airframe, self.pad, radio, speed, self.truth
+        )
         for name, content in {**contents, WORLD_FILE: sdf.encode()}.items():
             (folder / name).write_bytes(content)
         return folder / WORLD_FILE

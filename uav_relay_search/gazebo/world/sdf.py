@@ -15,6 +15,7 @@ from uav_relay_search.gazebo.settings import RadioSettings
 from uav_relay_search.gazebo.world.airframes import STAND_IN, START_HEIGHT_M, Airframe
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import STEP_S
+from uav_relay_search.simulation.scenario import Scenario
 
 WORLD_NAME = 'relay_search'
 MESH_FILE, GROUND_FILE = 'buildings.stl', 'ground.stl'
@@ -44,6 +45,7 @@ def world_sdf(
     start: Vec3,
     radio: RadioSettings,
     speed: float,
+    truth: Scenario,
 ) -> str:
     """`mission` stands on the true ground."""
     assert mission.frame is not None
@@ -61,7 +63,7 @@ def world_sdf(
         name=WORLD_NAME,
     )
     if airframe.name == STAND_IN:
-        world.append(_stand_in(start, radio))
+        world.append(_stand_in(start, radio, truth))
     elif airframe.included:
         uri, pose = f'model://{airframe.model}', (*start[:2], start[2] + START_HEIGHT_M, 0, 0, 0)
         world.append(_group('include', uri=uri, name=airframe.name, pose=pose))
@@ -131,7 +133,7 @@ def _base_station(mission: Mission, radio: RadioSettings) -> ET.Element:
     return model
 
 
-def _stand_in(start: Vec3, radio: RadioSettings) -> ET.Element:
+def _stand_in(start: Vec3, radio: RadioSettings, truth: Scenario) -> ET.Element:
     """A weightless body that goes at the velocity that the autopilot stand-in asks for."""
     box, middle = _group('box', size=(0.6, 0.6, 0.2)), (0, 0, START_HEIGHT_M)
     shapes = _visual('body', box, _RED, middle), _collision('body', box, middle)
@@ -147,7 +149,13 @@ def _stand_in(start: Vec3, radio: RadioSettings) -> ET.Element:
             odom_publish_frequency=round(1.0 / STEP_S),
         ),
         _python_system(
-            STAND_IN_MODULE, mission=radio.mission, conditions=radio.conditions, seed=radio.seed
+            STAND_IN_MODULE,
+            mission=radio.mission,
+            conditions=radio.conditions,
+            seed=radio.seed,
+            autopilot=truth.stack.name,
+            wind=truth.wind_velocity,
+            endurance=truth.endurance,
         ),
         name=STAND_IN,
     )

@@ -30,6 +30,7 @@ _STAYS_OUT = 'or a low battery does not bring it home'
 _NO_FENCE = 'or only the node keeps a fence'
 _NO_RC_FAILSAFE = 'or losing RC goes unanswered'
 _NEVER_LANDS = 'set 0, or a return hovers over home and does not land'
+_UNKNOWN_PATH = 'or the path of a return is unknown, and neither it nor its battery is checked'
 _NO_STICKS = 'or the sticks do not take over from the node'
 
 RULES = {
@@ -53,6 +54,12 @@ RULES = {
         Rule('FENCE_TYPE', _among(0), f'set 7, {_NO_FENCE}'),
         Rule('FENCE_ACTION', _among(0), f'set 1, {_NO_FENCE}'),
         Rule('FENCE_ACTION', _among(2, 5), f'set 1, or at the fence {_COMES_DOWN}'),
+        Rule('RTL_ALT_TYPE', _among(1), f'set 0, {_UNKNOWN_PATH}'),
+        # These go by SmartRTL, or by a stored mission.
+        Rule('BATT_FS_LOW_ACT', _among(3, 6), f'set 2, {_UNKNOWN_PATH}'),
+        Rule('FS_THR_ENABLE', _among(4, 6), f'set 1, {_UNKNOWN_PATH}'),
+        Rule('FS_GCS_ENABLE', _among(3, 6), f'set 1, {_UNKNOWN_PATH}'),
+        Rule('FENCE_ACTION', _among(3), f'set 1, {_UNKNOWN_PATH}'),
         Rule('RTL_ALT_FINAL', lambda height: height > 0.0, _NEVER_LANDS),
         Rule('RTL_ALT_FINAL_M', lambda height: height > 0.0, _NEVER_LANDS),
     ),
@@ -73,39 +80,30 @@ RULES = {
         Rule('NAV_DLL_ACT', _among(3, 5, 6), f'set 2, or without telemetry {_COMES_DOWN}'),
         Rule('GF_ACTION', _among(0, 1), f'set 2 or 3, {_NO_FENCE}'),
         Rule('GF_ACTION', _among(4, 5), f'set 2 or 3, or at the fence {_COMES_DOWN}'),
+        Rule('RTL_TYPE', lambda kind: kind != 0, f'set 0, {_UNKNOWN_PATH}'),
         Rule('RTL_LAND_DELAY', lambda seconds: seconds < 0.0, _NEVER_LANDS),
     ),
 }
 # What every supported firmware has, under one of these names.
 NEEDED: dict[str, tuple[tuple[str, ...], ...]] = {
-    ARDUPILOT.name: (('GUID_TIMEOUT',), ('FS_THR_ENABLE',), ('BATT_FS_LOW_ACT',)),
+    ARDUPILOT.name: (
+        ('GUID_TIMEOUT',),
+        ('FS_THR_ENABLE',),
+        ('BATT_FS_LOW_ACT',),
+        ('RTL_ALT_M', 'RTL_ALT'),
+    ),
     PX4.name: (
         ('COM_OBL_RC_ACT',),
         ('COM_OF_LOSS_T',),
         ('COM_RC_OVERRIDE', 'MAN_OVERRIDE_SPD'),
         ('COM_LOW_BAT_ACT',),
+        ('RTL_RETURN_ALT',),
     ),
 }
 # Metres for each unit of a parameter. ArduCopter 4.7 went from centimetres to metres.
 TOP_SPEED = {
     ARDUPILOT.name: {'WP_SPD': 1.0, 'WPNAV_SPEED': 0.01},
     PX4.name: {'MPC_XY_VEL_MAX': 1.0},
-}
-RETURN_SPEED = {
-    ARDUPILOT.name: {'RTL_SPEED_MS': 1.0, 'RTL_SPEED': 0.01, **TOP_SPEED[ARDUPILOT.name]},
-    PX4.name: {'MPC_XY_CRUISE': 1.0},
-}
-RETURN_HEIGHT = {
-    ARDUPILOT.name: {'RTL_ALT_M': 1.0, 'RTL_ALT': 0.01},
-    PX4.name: {'RTL_RETURN_ALT': 1.0},
-}
-CLIMB_SPEED = {
-    ARDUPILOT.name: {'WP_SPD_UP': 1.0, 'WPNAV_SPEED_UP': 0.01},
-    PX4.name: {'MPC_Z_VEL_MAX_UP': 1.0},
-}
-DESCENT_SPEED = {
-    ARDUPILOT.name: {'WP_SPD_DN': 1.0, 'WPNAV_SPEED_DN': 0.01},
-    PX4.name: {'MPC_Z_VEL_MAX_DN': 1.0},
 }
 FULL_BATTERY = 'MOT_BAT_VOLT_MAX'  # ArduCopter's; 0 unless it is set.
 
@@ -114,11 +112,6 @@ def parameters_of(stack: FlightStack) -> list[str]:
     """All that `dangers` looks at."""
     names = [name for rule in RULES[stack.name] for name in (rule.unless_set, rule.parameter)]
     return [*filter(None, names), *TOP_SPEED[stack.name]]
-
-
-def in_metres(units: Mapping[str, float], values: Mapping[str, float]) -> float | None:
-    """The first of these parameters that is set; 0 leaves the choice to the next."""
-    return next((values[n] * unit for n, unit in units.items() if values.get(n, 0.0) > 0.0), None)
 
 
 def dangers(stack: FlightStack, values: Mapping[str, float], speed: float) -> tuple[str, ...]:

@@ -26,6 +26,8 @@ class ParameterReader:
         optional: Iterable[str],
     ) -> None:
         self.values: dict[str, float] = {}
+        self.changes = 0
+        """Counts them, so that what follows from the values is worked out once."""
         self._link, self._stack, self._needed = link, stack, needed
         self._names = list(dict.fromkeys([*optional, *(n for names in needed for n in names)]))
         self._outdated: set[str] = set()
@@ -39,7 +41,7 @@ class ParameterReader:
 
     @property
     def is_current(self) -> bool:
-        return not self._outdated
+        return not (self._outdated or self._queue)
 
     def read_again(self, names: Iterable[str]) -> None:
         self._outdated |= self.values.keys() & set(names)
@@ -49,6 +51,7 @@ class ParameterReader:
     def handle(self, message: Message) -> None:
         value = self._stack.parameter_value(message)
         if message.param_id in self._names and math.isfinite(value):
+            self.changes += self.values.get(message.param_id) != value
             self.values[message.param_id] = value
             self._outdated.discard(message.param_id)
 

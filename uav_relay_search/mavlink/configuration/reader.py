@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from uav_relay_search.mavlink.configuration import failsafes, geofence
-from uav_relay_search.mavlink.configuration.fence_download import FenceDownload
+from uav_relay_search.mavlink.configuration import failsafes, geofence, returns
+from uav_relay_search.mavlink.configuration.download import (
+    FENCE,
+    RALLY,
+    Download,
+    RallyPoint,
+    rally_points_of,
+    zones_of,
+)
 from uav_relay_search.mavlink.configuration.parameters import ParameterReader
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
 from uav_relay_search.mavlink.link import AutopilotLink
@@ -23,7 +31,9 @@ _GLOBAL_TARGETS = mavlink.MAV_PROTOCOL_CAPABILITY_SET_POSITION_TARGET_GLOBAL_INT
 class ConfigurationReader:
     def __init__(self, link: AutopilotLink, stack: FlightStack, telemetry: Telemetry) -> None:
         self.geofence = geofence.Geofence()
-        """As of the last reading that ended."""
+        self.returns = returns.ReturnSetup()
+        self.rally_points: tuple[RallyPoint, ...] | None = None
+        """These three are as of the last reading that ended."""
         self.impostor = ''
         """What the vehicle is, if it is not the multicopter that its heartbeat claims."""
         self.is_first_reading = self.is_awaited = True
@@ -33,7 +43,7 @@ class ConfigurationReader:
         self._fence_names = (
             *geofence.NEEDED[name],
             *geofence.OPTIONAL[name],
-            *failsafes.RETURN_HEIGHT[name],  # With a map, it shapes the fence.
+            *returns.parameters_of(stack),  # With a map, they shape the fence.
         )
         self._parameters = ParameterReader(
             link,
@@ -42,44 +52,33 @@ class ConfigurationReader:
             optional=[
                 *((*_IMPOSTORS, failsafes.FULL_BATTERY) if stack is ARDUPILOT else ()),
                 *geofence.OPTIONAL[name],
-                *failsafes.RETURN_SPEED[name],
-                *failsafes.RETURN_HEIGHT[name],
-                *failsafes.CLIMB_SPEED[name],
-                *failsafes.DESCENT_SPEED[name],
+                *returns.parameters_of(stack),
                 *failsafes.parameters_of(stack),
             ],
         )
-        self._download = FenceDownload(link)
+        self._zones = Download(link, FENCE, zones_of)
+        self._rally = Download(link, RALLY, rally_points_of)
+        self._downloads: tuple[Download[Any], ...] = (self._zones, self._rally)
         self._began_at = -math.inf
-
-    @property
-    def return_speed(self) -> float | None:
-        return self._in_metres(failsafes.RETURN_SPEED)
-
-    @property
-    def return_height(self) -> float | None:
-        return self._in_metres(failsafes.RETURN_HEIGHT)
-
-    @property
-    def climb_speed(self) -> float | None:
-        return self._in_metres(failsafes.CLIMB_SPEED)
-
-    @property
-    def descent_speed(self) -> float | None:
-        return self._in_metres(failsafes.DESCENT_SPEED)
+        self._concluded: object = None
+        self._dangers: tuple[object, tuple[str, ...]] = (None, ())
 
     @property
     def full_battery_volts(self) -> float | None:
         return self._parameters.values.get(failsafes.FULL_BATTERY) or None
 
     def warnings(self, speed: float) -> tuple[str, ...]:
-        found = failsafes.dangers(self._stack, self._parameters.values, speed)
+        if self._dangers[0] != (facts := (self._parameters.changes, speed)):
+            self._dangers = (facts, failsafes.dangers(self._stack, self._parameters.values, speed))
+        found = self._dangers[1]
         if self.is_first_reading:
             return found
         if unread := ', '.join(' or '.join(names) for names in self._parameters.unread):
             found += (f'could not read {unread}: check them yourself; still asking',)
-        if self._download.failed or self._download.zones is None:
+        if self._zones.is_in_doubt:
             found += ("could not read the autopilot's fence zones: the search may lead into them",)
+        if self._rally.is_in_doubt:
+            found += ('could not read the rally points: the path of a return is unknown',)
         return found
 
     def read_again(self, t: float) -> None:
@@ -94,8 +93,9 @@ class ConfigurationReader:
                 self._parameters.handle(message)
                 if message.param_id in _IMPOSTORS and message.param_value:
                     self.impostor = _IMPOSTORS[message.param_id]
-            case 'MISSION_COUNT' | 'MISSION_ITEM_INT':
-                self._download.handle(t, message)
+            case 'MISSION_COUNT' | 'MISSION_ITEM_INT' | 'MISSION_ACK':
+                for download in self._downloads:
+                    download.handle(t, message)
             case 'AUTOPILOT_VERSION' if self._stack is ARDUPILOT:
                 if message.capabilities & (_LOCAL_TARGETS | _GLOBAL_TARGETS) == _GLOBAL_TARGETS:
                     self.impostor = 'ArduPlane'
@@ -106,15 +106,20 @@ class ConfigurationReader:
         if t - self._began_at >= (_PERIOD_ARMED if self._telemetry.armed else _PERIOD_DISARMED):
             self._begin(t)
         self._parameters.tick(t)
-        self._download.tick(t)
-        if self._is_complete() or t - max(self._began_at, self._download.progress_at) > _PATIENCE:
+        # One at a time, and each to its end, as PX4 needs it.
+        if busy := [download for download in self._downloads if download.is_busy]:
+            max(busy, key=lambda download: download.is_under_way).tick(t)
+        progress_at = max(self._began_at, self._zones.progress_at, self._rally.progress_at)
+        if self._is_complete() or t - progress_at > _PATIENCE:
             self.is_first_reading = self.is_awaited = False
-            values, zones = self._parameters.values, self._download.zones or ()
-            switched_on = self._telemetry.fence_is_on
-            self.geofence = geofence.geofence_of(self._stack, values, zones, switched_on)
+            self._conclude()
 
-    def _in_metres(self, units: dict[str, dict[str, float]]) -> float | None:
-        return failsafes.in_metres(units[self._stack.name], self._parameters.values)
+    def _conclude(self) -> None:
+        values, zones = self._parameters.values, self._zones.found or ()
+        self.rally_points, switched_on = self._rally.found, self._telemetry.fence_is_on
+        if self._concluded != (facts := (self._parameters.changes, zones, switched_on)):
+            self._concluded, self.returns = facts, returns.setup_of(self._stack, values)
+            self.geofence = geofence.geofence_of(self._stack, values, zones, switched_on)
 
     def _begin(self, t: float) -> None:
         if self._began_at == -math.inf and self._stack is ARDUPILOT:
@@ -124,10 +129,11 @@ class ConfigurationReader:
             )
         self._began_at = t
         self._parameters.read_again(self._fence_names)
-        self._download.begin()
+        for download in self._downloads:
+            download.begin()
 
     def _is_complete(self) -> bool:
-        parameters, download = self._parameters, self._download
+        parameters, busy = self._parameters, [d for d in self._downloads if d.is_busy]
         if self.is_first_reading:
-            return not parameters.unread and not download.is_busy
-        return parameters.is_current and (not download.is_busy or download.zones is None)
+            return not (parameters.unread or busy) and parameters.is_current
+        return parameters.is_current and all(download.found is None for download in busy)

@@ -58,7 +58,7 @@ def read_missions(bag: Bag) -> list[Mission]:
             f'{bag.path}: its start is damaged; add --signal {layout.GAIN} to read the rest'
         )
     missions = [parse_mission(text, f'{bag.path} (its recorded mission)') for text in texts]
-    if not (missions[0].map.terrain or missions[0].map.buildings):
+    if not missions[0].map.has_files:
         return missions
     maps = _read_maps(bag)
     return [mission.with_maps(maps) for mission in missions]

@@ -5,9 +5,10 @@ from __future__ import annotations
 import itertools
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from uav_relay_search.companion.companion import Companion
 from uav_relay_search.companion.status import Status
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
@@ -98,3 +99,31 @@ class RecordingSearch(RelaySearch):
     def close(self) -> None:
         """Finish the bag. Without this it lacks only its index and its last second."""
         self._recorder.close()
+
+
+class FlightRecording:
+    """Makes a companion's searches, which all go into one bag. `where` names it at the first."""
+
+    def __init__(self, where: Callable[[], Path]) -> None:
+        self._where, self._now = where, 0.0
+        self._search: RecordingSearch | None = None
+
+    @property
+    def problem(self) -> str | None:
+        return None if self._search is None else self._search.problem
+
+    def make_search(self, mission: Mission) -> RecordingSearch:
+        if self._search is None:
+            self._search = RecordingSearch(mission, self._where())
+        else:
+            self._search = self._search.successor(self._now, mission)
+        return self._search
+
+    def add_tick(self, companion: Companion) -> None:
+        self._now = companion.now
+        if self._search is not None:
+            self._search.add_tick(companion.now, companion.status, companion.unused_gains)
+
+    def close(self) -> None:
+        if self._search is not None:
+            self._search.close()

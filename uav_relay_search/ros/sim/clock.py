@@ -21,7 +21,7 @@ class SteppedClock:
     """Publishes `/clock` at up to `speed` times real time. Spins its node while it waits."""
 
     def __init__(self, node: Node, speed: float, stopped: Callable[[], bool]) -> None:
-        self._speed = speed
+        self.speed = speed
         self._stopped = stopped
         self._publisher = node.create_publisher(Clock, '/clock', 1)
         node.create_subscription(Time, output_topic(STEPPED), self._on_stepped, LATCHED)
@@ -55,7 +55,7 @@ class SteppedClock:
         if self._last is not None:
             last_ns, last_due = self._last
             # Time that was lost is not made up for, beyond a moment.
-            due = max(last_due + (now_ns - last_ns) * 1e-9 / self._speed, due - _RESEND_S)
+            due = max(last_due + (now_ns - last_ns) * 1e-9 / self.speed, due - _RESEND_S)
         self._last = (now_ns, due)
         while (wait := due - time.monotonic()) > 0.0 and not self._stopped():
             time.sleep(min(wait, _RESEND_S))

@@ -17,6 +17,7 @@ class SimulatorOptions(SortieOptions):
     autopilot: str = parameter(
         'ardupilot', "The stand-in's flight stack.", choices=('ardupilot', 'px4')
     )
+    wind: str = parameter('', 'The true wind, as SPEED,FROM. Default: `safety.wind`.')
     speed: float = parameter(5.0, 'Times real time, at most.', within=_SPEEDS)
     port: int = parameter(
         14580, 'The loopback UDP port on which the stand-in listens.', within=(1, 65535)

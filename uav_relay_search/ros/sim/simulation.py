@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -22,6 +23,7 @@ from uav_relay_search.ros.topics import (
     BACKHAUL_SEGMENT,
     PHASE,
     SEGMENT,
+    STATE,
     USER_FIX,
     output_topic,
     reading_topics,
@@ -62,12 +64,17 @@ def fix_message(latitude: float, longitude: float) -> NavSatFix:
 
 
 class NodeOutputs(dict[str, Any]):
-    """The node's last phase and segments, and the text of any `others` of its topics."""
+    """The node's last state, phase and segments."""
 
-    def __init__(self, node: Node, *others: str) -> None:
-        kinds = {**dict.fromkeys((*others, PHASE), String), SEGMENT: Int32, BACKHAUL_SEGMENT: Int32}
+    def __init__(self, node: Node) -> None:
+        kinds = {**dict.fromkeys((STATE, PHASE), String), SEGMENT: Int32, BACKHAUL_SEGMENT: Int32}
         for name, kind in kinds.items():
             node.create_subscription(kind, output_topic(name), partial(self._note, name), LATCHED)
+
+    @property
+    def phase(self) -> str:
+        """Empty unless the search steers."""
+        return str(self.get(PHASE, '')) if self.get(STATE) == 'active' else ''
 
     def segment(self, peer: int) -> int:
         """The one that the node last detected, or 0."""
@@ -92,7 +99,7 @@ class Simulation:
         self.radio = SimulatedRadio(node, scenario, mission)
         self.reported = self.true = autopilot.vehicle.position
         self.said = NodeOutputs(node)
-        self._autopilot = autopilot
+        self.autopilot = autopilot
         self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
         self._now_ns = 0
         if scenario.city is not None:
@@ -103,17 +110,17 @@ class Simulation:
     def t(self) -> float:
         return self._now_ns * 1e-9
 
-    @property
-    def phase(self) -> str:
-        return str(self.said.get(PHASE, ''))
+    def hurry(self) -> None:
+        """From now on, as fast as the node can."""
+        self._clock.speed = math.inf
 
     def step(self) -> list[tuple[int, float]]:
         """Advance by one of the node's periods. Returns the readings: peer and gain."""
         if not self._now_ns:
             self._clock.wait_until(self.radio.is_heard)
         self._now_ns += PERIOD_NS
-        self._autopilot.step(STEP_S)
-        self.reported = self._autopilot.vehicle.position
+        self.autopilot.step(STEP_S)
+        self.reported = self.autopilot.vehicle.position
         self.true = self._drift.true_position(self.reported, STEP_S)
         readings = self.radio.publish(self.t, self.true)
         self._clock.advance(self._now_ns)

@@ -7,14 +7,14 @@ import threading
 from contextlib import closing
 
 from uav_relay_search.errors import JobError
-from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.transport import Transport
 from uav_relay_search.mission.aircraft import Endpoint
 from uav_relay_search.ros.process import ros_context, run_process
 from uav_relay_search.ros.sim.options import SimulatorOptions
-from uav_relay_search.ros.sim.simulated_mission import scenario_for, simulated_mission
+from uav_relay_search.ros.sim.simulated_mission import scenario_for
 from uav_relay_search.ros.topics import SIMULATOR
-from uav_relay_search.simulation.standin.autopilot import LOOPBACK, StandIn
+from uav_relay_search.simulation.rehearsal import simulated_mission, stand_in_for
+from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 
 def main() -> int:
@@ -34,9 +34,8 @@ def _run(stop: threading.Event) -> None:
         for note in scenario.all_notes:
             node.get_logger().info(note)
         mission = simulated_mission(scenario.mission, options.port)
-        stack = PX4 if options.autopilot == 'px4' else ARDUPILOT
         transport = Transport(Endpoint('udpin', LOOPBACK, options.port))
-        with closing(StandIn(mission, stack, scenario.start, transport=transport)) as autopilot:
+        with closing(stand_in_for(scenario, transport)) as autopilot:
             if transport.problem:  # The node would fly whatever else listens there.
                 raise JobError(f'port {options.port}: {transport.problem}; give another port')
             simulation = Simulation(node, scenario, mission, autopilot, options.speed, stop.is_set)

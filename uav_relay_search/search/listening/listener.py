@@ -60,6 +60,12 @@ class Listener:
         return any(all(receiver.is_dead for receiver in hop) for hop in hops)
 
     @property
+    def are_silent(self) -> tuple[bool, bool]:
+        """Whether every user's readings are overdue, and the base station's."""
+        backhaul = self._backhaul is not None and self._backhaul.is_silent
+        return all(receiver.is_silent for receiver in self._users), backhaul
+
+    @property
     def silent_s(self) -> tuple[float, float]:
         """For how long no user has been heard, and the base station."""
         backhaul = self._backhaul.silent_s if self._backhaul else 0.0

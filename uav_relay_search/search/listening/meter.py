@@ -33,6 +33,12 @@ class Meter:
         snrs_db = (10.0 * math.log10(s) if s > _SILENT_SNR else -math.inf for s in self._snrs)
         return Margins(*(snr_db - self._least_db for snr_db in snrs_db))
 
+    def hush(self, user: bool, backhaul: bool) -> None:
+        """Silence shows at once: a mean would take a second for each 4 dB that it has to fall."""
+        if user or backhaul:
+            self._snrs = (0.0 if user else self._snrs[0], 0.0 if backhaul else self._snrs[1])
+            self._rate, self._user_limits = 0.0, float(user)
+
     def add(self, sample: Sample) -> None:
         weight = 1.0 if self._t is None else min(abs(sample.t - self._t) / _MEAN_S, 1.0)
         (user, backhaul), snr = self._snrs, self._budget.user_snr(sample.user.gain_db)

@@ -75,6 +75,15 @@ class Receiver:
         return self.silent_s < math.inf
 
     @property
+    def is_silent(self) -> bool:
+        """Whether readings are overdue."""
+        return self.silent_s > self._patience_s
+
+    @property
+    def _patience_s(self) -> float:
+        return max(_MISSED_FOR_SILENCE * self.period, _MIN_SILENCE_S)
+
+    @property
     def is_dead(self) -> bool:
         return self.silent_s > max(_DEAD_S, _DEAD_READINGS * self.period)
 
@@ -117,7 +126,7 @@ class Receiver:
     def _notice_silence(self, now: float) -> None:
         """Stand in a silent reading for each one that is overdue."""
         self._notice_clock_set_back()
-        overdue = now - max(_MISSED_FOR_SILENCE * self.period, _MIN_SILENCE_S)
+        overdue = now - self._patience_s
         if self._heard_t > overdue:
             return
         if self._placed_t < overdue - 2.0 * max(_PERIODS_S[1], self.period):  # Nobody listened.
@@ -133,7 +142,8 @@ class Receiver:
     def _place(self, t: float, gain_db: float | None) -> None:
         position = self._poses.at(t)
         if not self._stretch and (terrain := self._maps.terrain) is not None:
-            losses_db = terrain.guesses_db(self.antenna, np.c_[list(position)], self._wavelength_m)
+            point = np.array(position)[:, None]
+            losses_db = terrain.guesses_db(self.antenna, point, self._wavelength_m)
             self._ground_db = float(ERROR_ODDS @ losses_db[:, 0])
         if gain_db is None:
             reading = Reading(t, position, self.detector.update_silent(), _SILENT_POWER)

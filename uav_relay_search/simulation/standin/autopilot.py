@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-import numpy as np
+import math
 
-from uav_relay_search.fence.by_map import RETURN_CLEARANCE_M
-from uav_relay_search.frames import Vec3, ned_to_enu
+import numpy as np
+import shapely
+
+from uav_relay_search.frames import Vec2, Vec3, ned_to_enu
+from uav_relay_search.maps.maps import Maps
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
 from uav_relay_search.mavlink.projection import Placement
-from uav_relay_search.mavlink.transport import Transport
+from uav_relay_search.mavlink.transport import ByteStream, Transport
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
-from uav_relay_search.simulation.standin.fence_items import fence_reply
+from uav_relay_search.search.area import Disc
 from uav_relay_search.simulation.standin.firmware import ArduCopter, Firmware, Px4
+from uav_relay_search.simulation.standin.items import item_reply
+from uav_relay_search.simulation.standin.multicopter import Multicopter
+from uav_relay_search.simulation.standin.pilot import Pilot
 from uav_relay_search.simulation.standin.telemetry import Reporter
-from uav_relay_search.simulation.vehicle import Vehicle
 
 LOOPBACK = '127.0.0.1'
 _UNDERSTOOD = frozenset(
@@ -26,9 +31,12 @@ _UNDERSTOOD = frozenset(
         mavlink.MAVLINK_MSG_ID_MISSION_REQUEST_LIST,
         mavlink.MAVLINK_MSG_ID_PARAM_REQUEST_READ,
         mavlink.MAVLINK_MSG_ID_SET_POSITION_TARGET_LOCAL_NED,
+        mavlink.MAVLINK_MSG_ID_STATUSTEXT,
     }
 )
 _ANYWHERE = (47.4, 8.5)
+_IN_HAND = 1.2  # Where no airspeed is stated, the node assumes less than most vehicles make.
+_OVER_ALL_M, _UNDER_CEILING_M = 35.0, 7.0
 
 
 class StandIn:
@@ -37,6 +45,8 @@ class StandIn:
     It starts at `position`, by default above the base station: armed and in the control mode if
     that is in the air, and otherwise disarmed. It listens on a free loopback port, for a node
     with `autopilot.url` set to `url`; or, given `transport`, it talks through that.
+
+    It is set up as the mission's `safety` says, over `ground`, by default the mission's map.
     """
 
     def __init__(
@@ -45,40 +55,65 @@ class StandIn:
         stack: FlightStack = ARDUPILOT,
         position: Vec3 | None = None,
         *,
-        transport: Transport | None = None,
+        transport: ByteStream | None = None,
+        ground: Maps | None = None,
         home_above_origin: float = 0.0,
     ) -> None:
-        start = position or mission.surface.over(mission.base_enu)
-        frame = mission.frame
-        origin = _ANYWHERE if frame is None else frame.to_geodetic(start[0], start[1])
-        origin = (round(origin[0], 7), round(origin[1], 7))
-        frames = None if frame is None else (frame, stack.projection(*origin))
-        self.placement = Placement(frames, home_above_origin - mission.maps.elevation(*start[:2]))
-        self.vehicle = Vehicle(start)
-        self.firmware: Firmware = (ArduCopter if stack is ARDUPILOT else Px4)(
-            self.vehicle, mission.maps
-        )
-        if (height := _return_height(mission, self.firmware.home)) is not None:
-            self.firmware.set_return_height(height)
+        start, ground = position or mission.surface.over(mission.base_enu), ground or mission.maps
+        self.vehicle, self._frame = Multicopter(start), mission.frame
+        self.firmware: Firmware = (ArduCopter if stack is ARDUPILOT else Px4)(self.vehicle, ground)
+        self.pilot: Pilot | None = None
+        _set_up(self.firmware, mission, ground)
+        east, north, up = self.firmware.home
+        origin = self._place((east, north), up - home_above_origin)
         self.reporter = Reporter(self.firmware, self.placement, origin)
         self.transport = transport or Transport(Endpoint('udpin', LOOPBACK, 0))
         self._decoder = Decoder(_UNDERSTOOD)
         self.encoder = mavlink.MAVLink(self.transport, 1, mavlink.MAV_COMP_ID_AUTOPILOT1)
 
     @property
+    def port(self) -> int:
+        return self.transport.udp_port if isinstance(self.transport, Transport) else 0
+
+    @property
     def url(self) -> str:
-        return f'udpout:{LOOPBACK}:{self.transport.udp_port}'
+        return f'udpout:{LOOPBACK}:{self.port}'
+
+    def send_out(self, wind: Vec2, endurance: float) -> Pilot:
+        """For a whole flight. What it took to get where it is in the air has left the battery."""
+        firmware, position = self.firmware, self.vehicle.position
+        climb_s = max(position[2] - firmware.home[2], 0.0) / 2.0
+        used_s = climb_s + math.dist(position[:2], firmware.home[:2]) / 8.0
+        firmware.battery_percent = 100.0 * max(1.0 - used_s / endurance, 0.0)
+        self.vehicle.wind, firmware.endurance, self.pilot = wind, endurance, Pilot(firmware)
+        return self.pilot
+
+    def move_origin(self, to: Vec3) -> None:
+        """As PX4 can in flight. Nothing moves on the earth."""
+        origin_up = self.reporter.geodetic(to)[2]
+        origin = self._place(to[:2], to[2])
+        self.reporter.place(self.placement, origin, origin_up)
 
     def step(self, dt: float) -> None:
         for message in self._decoder.feed(self.transport.read(self.firmware.t)):
-            if message.target_system in (0, self.encoder.srcSystem):
+            if getattr(message, 'target_system', 0) in (0, self.encoder.srcSystem):
                 self._handle(message)
+        if self.pilot is not None:
+            self.pilot.step()
         self.firmware.step(dt)
         for message in self.reporter.due():
             self.encoder.send(message)
 
     def close(self) -> None:
         self.transport.close()
+
+    def _place(self, at: Vec2, up: float) -> Vec2:
+        """Put the origin there, and return its degrees."""
+        latitude, longitude = _ANYWHERE if self._frame is None else self._frame.to_geodetic(*at)
+        origin = (round(latitude, 7), round(longitude, 7))
+        frames = (self._frame, self.firmware.stack.projection(*origin)) if self._frame else None
+        self.placement = Placement(frames, -up)
+        return origin
 
     def _handle(self, message: Message) -> None:
         match message.get_type():
@@ -87,7 +122,10 @@ class StandIn:
             case 'PARAM_REQUEST_READ':
                 self.reporter.report_parameter(message.param_id)
             case 'MISSION_REQUEST_LIST' | 'MISSION_REQUEST_INT':
-                self.encoder.send(fence_reply(self.firmware.zones, message))
+                rally = [(*self.reporter.geodetic(p)[:2], p[2]) for p in self.firmware.rally]
+                self.encoder.send(item_reply(message, self.firmware.zones, rally))
+            case 'STATUSTEXT' if self.pilot is not None:
+                self.pilot.hear(message)
             case 'COMMAND_LONG':
                 sender = (message.get_srcSystem(), message.get_srcComponent())
                 for result in self._results(message):
@@ -129,11 +167,30 @@ class StandIn:
         self.firmware.on_setpoint(target, None if ignore_yaw else message.yaw)
 
 
-def _return_height(mission: Mission, home: Vec3) -> float | None:
-    """The mission's; or, as a careful pilot sets it, over all that the map shows."""
-    terrain, buildings, _ = mission.maps
-    if mission.safety.return_height is not None or (terrain is None and buildings is None):
-        return mission.safety.return_height
-    tops = [home[2]] if terrain is None else [np.nanmax(terrain.up)]
-    tops += [] if buildings is None else list(buildings.taller_than(0.0)[1])
-    return float(max(tops)) - home[2] + RETURN_CLEARANCE_M + 5.0
+def _set_up(firmware: Firmware, mission: Mission, ground: Maps) -> None:
+    safety = mission.safety
+    firmware.vehicle.airspeed = safety.airspeed or _IN_HAND * mission.airspeed
+    firmware.allow(mission.search.speed, safety.climb_speed, safety.descent_speed)
+    firmware.rally = mission.rally_points
+    if safety.home is not None and firmware.flying:
+        firmware.home = (*safety.home, ground.elevation(*safety.home))
+    if safety.ceiling is not None:
+        firmware.set_ceiling(safety.ceiling)
+    if safety.return_height is not None:
+        firmware.set_return_height(safety.return_height)
+    elif not mission.maps.is_empty:
+        height = _highest_searched(mission) - firmware.home[2] + _OVER_ALL_M
+        firmware.set_return_height(min(height, (safety.ceiling or math.inf) - _UNDER_CEILING_M))
+
+
+def _highest_searched(mission: Mission) -> float:
+    """A careful pilot sets the return height over all that the map shows in the search area."""
+    (terrain, buildings, _), area = mission.maps, Disc.searched(mission, mission.user_enu[:2])
+    tops = [0.0]
+    if terrain is not None:
+        is_searched = area.outside_m(*np.meshgrid(*terrain.axes)) <= 0.0
+        tops.append(np.nanmax(terrain.peaks[is_searched], initial=0.0))
+    if buildings is not None:
+        is_near = shapely.distance(buildings.lines, shapely.Point(area.centre)) <= area.radius
+        tops.append(buildings.roofs[is_near].max(initial=0.0))
+    return float(max(tops))

@@ -6,7 +6,7 @@ import math
 import struct
 from collections.abc import Callable
 
-from uav_relay_search.frames import Vec2, enu_to_ned
+from uav_relay_search.frames import Vec2, Vec3, enu_to_ned
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.projection import Placement
 from uav_relay_search.mavlink.wire import Message, mavlink, status_text
@@ -27,9 +27,10 @@ class Reporter:
     def __init__(self, firmware: Firmware, placement: Placement, origin: Vec2) -> None:
         self.muted: set[int] = set()
         self.gnss_error_m = 0.0
+        self.estimates_wind = False  # Neither does by default.
         self.vehicle_type = mavlink.MAV_TYPE_QUADROTOR
-        self._firmware, self._placement = firmware, placement
-        self._origin_e7 = (round(origin[0] * 1e7), round(origin[1] * 1e7))
+        self._firmware = firmware
+        self.place(placement, origin, 0.0)
         self._announced = (firmware.mode, firmware.armed)
         self._intervals = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self._intervals.update(_PX4_UNASKED if firmware.stack is PX4 else {})
@@ -46,6 +47,16 @@ class Reporter:
             mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: self._gnss,
         }
 
+    def place(self, placement: Placement, origin: Vec2, origin_up: float) -> None:
+        self._placement, self._earth = placement, self._firmware.stack.projection(*origin)
+        self._origin_e7 = (round(origin[0] * 1e7), round(origin[1] * 1e7))
+        self.origin_up = origin_up
+
+    def geodetic(self, position: Vec3) -> Vec3:
+        """Latitude, longitude and the height above the sea."""
+        north, east, down = self._placement.to_ned(position)
+        return (*self._earth.to_geodetic(east, north), self.origin_up - down)
+
     def set_interval(self, message_id: int, seconds: float) -> int:
         if message_id not in self._makers:
             return int(mavlink.MAV_RESULT_DENIED)
@@ -53,6 +64,9 @@ class Reporter:
         return int(mavlink.MAV_RESULT_ACCEPTED)
 
     def report_once(self, message_id: int) -> int:
+        if message_id == self._firmware.stack.wind_message:
+            self._replies += [self._wind()] * self.estimates_wind
+            return int(mavlink.MAV_RESULT_ACCEPTED)
         if message_id not in self._makers:
             return int(mavlink.MAV_RESULT_DENIED)
         self._replies.append(self._makers[message_id]())
@@ -111,7 +125,15 @@ class Reporter:
 
     def _attitude(self) -> Message:
         yaw = self._firmware.yaw_ned_rad
-        return mavlink.MAVLink_attitude_message(self._boot_ms, 0.0, 0.0, yaw, 0.0, 0.0, 0.0)
+        roll, pitch = self._firmware.vehicle.roll_and_pitch(yaw)
+        return mavlink.MAVLink_attitude_message(self._boot_ms, roll, pitch, yaw, 0.0, 0.0, 0.0)
+
+    def _wind(self) -> Message:
+        east, north = self._firmware.vehicle.wind
+        if self._firmware.stack is PX4:
+            return mavlink.MAVLink_wind_cov_message(self._boot_ms * 1000, north, east, *[0.0] * 6)
+        from_deg = math.degrees(math.atan2(-east, -north))
+        return mavlink.MAVLink_wind_message(from_deg, math.hypot(east, north), 0.0)
 
     def _landed_state(self) -> Message:
         state = mavlink.MAV_LANDED_STATE_ON_GROUND
@@ -124,7 +146,7 @@ class Reporter:
         return mavlink.MAVLink_extended_sys_state_message(0, state)
 
     def _system(self) -> Message:
-        firmware, charge = self._firmware, self._firmware.battery_percent
+        firmware, charge = self._firmware, round(self._firmware.battery_percent)
         compass, checks = mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG, mavlink.MAV_SYS_STATUS_PREARM_CHECK
         enabled = compass | (0 if firmware.stack is PX4 else checks)
         sensors = (
@@ -136,19 +158,21 @@ class Reporter:
         return mavlink.MAVLink_sys_status_message(*sensors, 0, millivolts, -1, charge, *[0] * 6)
 
     def _home(self) -> Message:
-        home_ned = self._placement.to_ned(self._firmware.home)
-        height_mm = round(-home_ned[2] * 1000.0)
+        latitude, longitude, up = self.geodetic(home := self._firmware.home)
         return mavlink.MAVLink_home_position_message(
-            *self._origin_e7, height_mm, *home_ned, (1.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0
+            *(round(latitude * 1e7), round(longitude * 1e7), round(up * 1000.0)),
+            *(*self._placement.to_ned(home), (1.0, 0.0, 0.0, 0.0), 0.0, 0.0, 0.0),
         )
 
     def _gnss(self) -> Message:
         """Only its height is told."""
-        up = self.gnss_error_m - self._placement.to_ned(self._firmware.vehicle.position)[2]
+        up = self.gnss_error_m + self.geodetic(self._firmware.vehicle.position)[2]
         fix, unknown = mavlink.GPS_FIX_TYPE_3D_FIX, [0xFFFF] * 4
         return mavlink.MAVLink_gps_raw_int_message(
             self._boot_ms * 1000, fix, *self._origin_e7, round(up * 1000.0), *unknown, 10
         )
 
     def _origin(self) -> Message:
-        return mavlink.MAVLink_gps_global_origin_message(*self._origin_e7, 0)
+        return mavlink.MAVLink_gps_global_origin_message(
+            *self._origin_e7, round(self.origin_up * 1000.0)
+        )

@@ -1,15 +1,17 @@
-"""Downloading the zones of the autopilot's fence, by MAVLink's mission protocol."""
+"""Downloading the autopilot's fence zones and rally points, by MAVLink's mission protocol."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.wire import Message, mavlink
+from uav_relay_search.mission.aircraft import MAX_RALLY_POINTS
 from uav_relay_search.mission.zones import MAX_CORNERS, Zone
 
-FENCE = mavlink.MAV_MISSION_TYPE_FENCE
+FENCE, RALLY = mavlink.MAV_MISSION_TYPE_FENCE, mavlink.MAV_MISSION_TYPE_RALLY
 # For each command, whether the vehicle must stay inside.
 POLYGONS = {
     mavlink.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION: True,
@@ -21,19 +23,41 @@ CIRCLES = {
 }
 _RESEND_PERIOD = 0.5
 _TRIES = 6
+_ABOVE_SEA = (mavlink.MAV_FRAME_GLOBAL, mavlink.MAV_FRAME_GLOBAL_INT)
+_Item = TypeVar('_Item')
 
 
-class FenceDownload:
-    """`zones` is the last whole download, if there was one; `failed` tells of the last try."""
+class RallyPoint(NamedTuple):
+    latitude: float
+    longitude: float
+    height: float
+    is_above_sea: bool
 
-    def __init__(self, link: AutopilotLink) -> None:
-        self.zones: tuple[Zone, ...] | None = None
+
+class Download(Generic[_Item]):
+    """`found` is the last whole download, if there was one; `failed` tells of the last try."""
+
+    def __init__(
+        self,
+        link: AutopilotLink,
+        kind: int,
+        parse: Callable[[Sequence[Message]], tuple[_Item, ...] | None],
+    ) -> None:
+        self.found: tuple[_Item, ...] | None = None
         self.is_busy = self.failed = False
         self.progress_at = -math.inf
-        self._link = link
+        self._link, self._kind, self._parse = link, kind, parse
         self._count: int | None = None
         self._items: list[Message] = []
         self._send_at, self._tries = math.inf, 0
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.is_busy and (self._tries > 0 or self._count is not None)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return self.failed or self.found is None
 
     def begin(self) -> None:
         if not self.is_busy:
@@ -41,18 +65,20 @@ class FenceDownload:
             self._send_at, self._tries = -math.inf, 0
 
     def handle(self, t: float, message: Message) -> None:
-        if not self.is_busy or message.mission_type != FENCE:
+        if not self.is_busy or message.mission_type != self._kind:
             return
         match message.get_type():
             case 'MISSION_COUNT' if self._count is None and message.count <= MAX_CORNERS:
                 self._count = message.count
             case 'MISSION_ITEM_INT' if self._count is not None and message.seq == len(self._items):
                 self._items.append(message)
+            case 'MISSION_ACK' if message.type == mavlink.MAV_MISSION_UNSUPPORTED:
+                self._count, self._items = 0, []  # This firmware was built without them.
             case _:
                 return
         self.progress_at, self._send_at, self._tries = t, -math.inf, 0
         if len(self._items) == self._count:
-            self._end(mavlink.MAV_MISSION_ACCEPTED, zones_of(self._items))
+            self._end(mavlink.MAV_MISSION_ACCEPTED, self._parse(self._items))
 
     def tick(self, t: float) -> None:
         if not self.is_busy or t < self._send_at:
@@ -62,16 +88,28 @@ class FenceDownload:
         if self._tries > _TRIES:
             self._end(mavlink.MAV_MISSION_OPERATION_CANCELLED, None)
         elif self._count is None:
-            self._link.send(mavlink.MAVLink_mission_request_list_message(*target, FENCE))
+            self._link.send(mavlink.MAVLink_mission_request_list_message(*target, self._kind))
         else:
-            number = len(self._items)
-            self._link.send(mavlink.MAVLink_mission_request_int_message(*target, number, FENCE))
+            number, kind = len(self._items), self._kind
+            self._link.send(mavlink.MAVLink_mission_request_int_message(*target, number, kind))
 
-    def _end(self, result: int, zones: tuple[Zone, ...] | None) -> None:
-        self.is_busy, self.failed = False, zones is None
-        self.zones = self.zones if zones is None else zones
+    def _end(self, result: int, found: tuple[_Item, ...] | None) -> None:
+        self.is_busy, self.failed = False, found is None
+        self.found = self.found if found is None else found
         if self._count is not None:  # PX4 serves nobody else on this link until it is told.
-            self._link.send(mavlink.MAVLink_mission_ack_message(*self._link.target, result, FENCE))
+            target = self._link.target
+            self._link.send(mavlink.MAVLink_mission_ack_message(*target, result, self._kind))
+
+
+def rally_points_of(items: Sequence[Message]) -> tuple[RallyPoint, ...] | None:
+    """PX4 keeps a plane's landing approaches in the same list."""
+    points = tuple(
+        RallyPoint(item.x / 1e7, item.y / 1e7, item.z, item.frame in _ABOVE_SEA)
+        for item in items
+        if item.command == mavlink.MAV_CMD_NAV_RALLY_POINT
+    )
+    are_sound = all(abs(a) <= 90 and abs(b) <= 180 and math.isfinite(up) for a, b, up, _ in points)
+    return points if are_sound and len(points) <= MAX_RALLY_POINTS else None
 
 
 def zones_of(items: Sequence[Message]) -> tuple[Zone, ...] | None:

@@ -1,0 +1,1 @@
+"""Seeded random whole flights, and a judge who knows the truth."""

@@ -1,0 +1,151 @@
+"""One random flight: its traps, its mission, and how its autopilot is set up."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uav_relay_search.benchmarks.safety.country import FRAME, Country
+from uav_relay_search.city.model import City
+from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
+from uav_relay_search.mavlink.wire import mavlink
+from uav_relay_search.mission import mission_from_dict
+from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.simulation.standin.autopilot import StandIn
+from uav_relay_search.simulation.walk import Walk
+
+# Each trap, and its chance.
+TRAPS = {
+    'hills': 0.6,
+    'town': 0.4,
+    'wind': 0.5,
+    'rally': 0.25,
+    'ceiling': 0.3,
+    'cone': 0.12,
+    'slow landing': 0.2,
+    'zone': 0.2,
+    'user drives off': 0.3,
+    'bad fixes': 0.3,
+    'home set off the ground': 0.12,
+    'home moves': 0.12,
+    'home moves far': 0.04,
+    'origin moves': 0.2,
+    'return height lowered': 0.2,
+    'restart': 0.25,
+    'commands': 0.3,
+    'radio dies': 0.12,
+    'stack': 0.08,
+    'woods': 0.12,
+    'sea': 0.08,
+    'second raster': 0.02,
+}
+_OF_HILLS = {'stack', 'woods', 'sea', 'second raster'}
+_AIRSPEED = 10.0
+
+
+class SafetyTrial:
+    """All of it follows from the seed. `traps` stands in for the draw of them."""
+
+    def __init__(self, seed: int, traps: Iterable[str] | None = None) -> None:
+        self.seed, self.stack = seed, (ARDUPILOT, PX4)[seed % 2]
+        drawn = {t for t, chance in TRAPS.items() if self.dice(t).random() < chance}
+        self.traps = drawn if traps is None else set(traps)
+        if 'hills' not in self.traps:
+            self.traps -= _OF_HILLS
+        if 'home moves' in self.traps and self.dice('restart after it').random() < 0.5:
+            self.traps.add('restart')
+        rng = self.dice('flight')
+        self.altitude = rng.uniform(*(65.0, 90.0) if 'woods' in self.traps else (50.0, 80.0))
+        self.country = Country(self.dice('country'), self.traps, self.altitude)
+        self.pad = self.country.at(-rng.uniform(15.0, 25.0), rng.uniform(-10.0, 10.0))
+        self.endurance = rng.uniform(500.0, 680.0) + 200.0 * ('slow landing' in self.traps)
+        # A stack is averaged away only in the wide cells that a wide fence brings.
+        self.fence_m = 7000.0 if 'stack' in self.traps else self.country.span + rng.uniform(50, 500)
+        self.zone = (self.country.at(0.5 * self.country.span, rng.uniform(-40.0, 40.0)), 30.0)
+        self.return_height = rng.uniform(15.0, 130.0)
+        self.ceiling = self.altitude + rng.uniform(40.0, 130.0) if 'ceiling' in self.traps else None
+        # Mostly from behind on the way out, where nothing but the lean shows it.
+        ahead_deg = 90.0 - math.degrees(self.country.bearing)
+        from_deg = (ahead_deg + 180.0 + rng.gauss(0.0, 50.0)) % 360.0
+        self.wind = (rng.uniform(3.0, 8.0) * ('wind' in self.traps), from_deg)
+        self.wind_told_by = rng.choice(['nothing', 'a wrong forecast', 'forecast', 'autopilot'])
+
+    def dice(self, matter: str) -> random.Random:
+        """One for each matter, so that a new trap changes no other's draws."""
+        return random.Random(f'{self.seed} {matter}')
+
+    def scenario(self, folder: Path) -> Scenario:
+        """It raises `InputError` if the product refuses the files."""
+        country, rng = self.country, self.dice('mission')
+        keys: dict[str, Any] = {
+            'altitude': self.altitude,
+            'origin': {'latitude': FRAME.latitude, 'longitude': FRAME.longitude},
+            'base_station': {'position': (0.0, 0.0, 2.0), 'power_dbm': 20.0},
+            'user.position': (*country.at(country.span), 1.5),
+            'link': {'frequency_mhz': 915.0, 'uav_power_dbm': 20.0, 'noise_dbm': -105.0},
+            'backhaul.source': 'topic',
+            'autopilot.take_off': True,
+            'map': country.write_maps(folder),
+            'fence': {'radius': self.fence_m, 'margin': 25.0},
+            'search.speed': rng.uniform(6.0, 9.0),
+            'search.strategy': rng.choice(['scout', 'scout', 'robust', 'paper']),
+            'search.first_guess': country.at(country.span) if rng.random() < 0.7 else None,
+            'safety.airspeed': _AIRSPEED,
+            'safety.battery_action': rng.choice(['hover', 'return']),
+            'safety.endurance': self.endurance if rng.random() < 0.7 else None,
+            'safety.wind': {'forecast': self.wind, 'a wrong forecast': (1.0, 0.0)}.get(
+                self.wind_told_by
+            ),
+        }
+        if 'zone' in self.traps:
+            (east, north), radius = self.zone
+            keys['fence.zones'] = [f'outside circle m {east} {north}, {radius}']
+        mission = mission_from_dict(keys)
+        _ = mission.maps  # Read now, so that a refusal comes here.
+        places = [country.at(country.span)] * 2
+        if 'user drives off' in self.traps:
+            places[1] = country.at(country.span + 4000.0, rng.uniform(-2000.0, 2000.0))
+        walk = Walk.along(np.array(places), rng.uniform(2.0, 9.0))
+        return Scenario(
+            mission,
+            City(country.buildings),
+            replace(CONDITIONS['field'], rate_hz=5.0),
+            self.seed,
+            terrain=country.terrain,
+            walk=walk if self.traps & {'user drives off', 'bad fixes'} else None,
+            wind=self.wind,
+            stack=self.stack,
+        )
+
+    def set_up(self, autopilot: StandIn) -> None:
+        """The mission tells of none of this: the node has to read it."""
+        firmware, rng, is_px4 = autopilot.firmware, self.dice('set-up'), self.stack is PX4
+        firmware.endurance = self.endurance
+        firmware.set_return_height(self.return_height)
+        if self.ceiling is not None:
+            firmware.set_ceiling(self.ceiling)
+        if 'rally' in self.traps:
+            firmware.rally = [(*self.country.rally, rng.choice([0.0, 30.0]))]
+            if not is_px4:
+                firmware.parameters['RALLY_LIMIT_KM'] = rng.choice([0.0, 0.3])
+                firmware.parameters['RALLY_INCL_HOME'] = int(rng.random() < 0.8)
+        if 'cone' in self.traps:
+            flat = {'RTL_CONE_ANG': 80, 'RTL_MIN_DIST': 800.0}
+            firmware.parameters |= flat if is_px4 else {'RTL_CONE_SLOPE': 0.5}
+        if 'slow landing' in self.traps:
+            slow = {'RTL_LOIT_TIME': 60_000, 'LAND_SPEED_HIGH': 60, 'LAND_SPEED': 30}
+            slow_px4 = {'RTL_LAND_DELAY': 60.0, 'MPC_LAND_ALT1': 60.0, 'MPC_LAND_SPEED': 0.6}
+            firmware.parameters |= slow_px4 if is_px4 else slow
+        if 'home set off the ground' in self.traps:
+            east, north, up = firmware.home
+            firmware.home, firmware.home_is_locked = (east, north, up + rng.choice([-35, 35])), True
+        autopilot.reporter.estimates_wind = self.wind_told_by == 'autopilot'
+        if self.wind_told_by in ('forecast', 'autopilot') and rng.random() < 0.5:
+            autopilot.reporter.muted.add(mavlink.MAVLINK_MSG_ID_ATTITUDE)
