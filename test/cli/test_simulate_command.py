@@ -165,3 +165,33 @@ def test_the_picture_shows_what_a_low_base_station_sees(simulate, short, tmp_pat
     pixels = imread(tmp_path / 'out' / 'report.png')
     red, _, blue = pixels[:, : pixels.shape[1] // 2, :3].T
     assert (blue - red > 0.2).mean() > 0.02 and (red - blue > 0.3).mean() > 0.02
+
+
+@pytest.mark.parametrize('autopilot', ['ardupilot', 'px4'])
+def test_a_four_minute_battery_does_not_fly_for_ten(simulate, short, autopilot):
+    mission = short.updated({'safety.endurance': 240.0})
+    result = json.loads(simulate(mission, '--json', '--duration', 600, '--autopilot', autopilot)[1])
+    assert result['sortie_s'] < 150.0
+    assert 10.0 < result['landed_percent'] < 50.0
+    assert 5.0 < result['return_clearance_m'] <= 50.1
+    assert any('return now' in words for words in result['node_warnings'])
+
+
+def test_a_flight_that_does_not_get_home_fails(simulate, short):
+    mission = short.updated({'safety': {'endurance': 400.0, 'return_height': 90, 'ceiling': 70}})
+    status, text, _ = simulate(mission, '--json', '--autopilot', 'px4')
+    result = json.loads(text)
+    assert (status, result['landed_percent']) == (1, None)
+    assert 'm from home' in result['return']
+    assert 'does not come home' in result['node_warnings'][0]
+
+
+def test_a_node_that_refuses_to_fly_says_why(simulate, short):
+    status, _, error = simulate(short.updated({'safety.ceiling': 30.0}))
+    assert (status, 'ceiling at 30 m' in error) == (1, True)
+
+
+@pytest.mark.parametrize('wind', ['8', '270,8', 'nan,0', 'a,b', '1,2,3'])
+def test_a_wind_that_is_none_is_refused(simulate, short, wind):
+    status, _, error = simulate(short, '--wind', wind)
+    assert (status, 'like 6,270' in error) == (2, True)

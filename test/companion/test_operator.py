@@ -1,6 +1,7 @@
 """What the ground station is told, read back from the bytes, and the user placed from there."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -64,6 +65,23 @@ def test_only_a_lasting_change_of_the_link_is_spoken(make_bench):
         bench.search.margins = Margins(*margins)
         bench.run(seconds)
     assert spoken(bench) == ['Relay link down: base', 'Relay link up']
+
+
+def test_a_radio_that_dies_in_hold_shows_as_silent_at_once_and_is_spoken_after_5_s(make_bench):
+    bench = make_bench(
+        {'search.first_guess': (980.0, 1000.0), 'link.noise_dbm': -110.0}, search=RelaySearch
+    )
+    bench.each_tick = lambda: bench.publish(RawReading(bench.t, -60.0))
+    bench.run(30)
+    assert (bench.status.reason, bench.status.search.margins_db.user > 20.0) == ('hold', True)
+    bench.each_tick, bench.sent = lambda: None, []
+    bench.run(0.7)
+    assert bench.status.search.margins_db.user == -math.inf
+    bench.run(4)
+    assert values(bench)['USER_DB'] == -99.0
+    assert 'link down' not in bench.said()
+    bench.run(2.3)
+    assert 'link down: user' in bench.said()
 
 
 def test_leaving_is_announced_once(make_bench):

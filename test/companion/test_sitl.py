@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 import shapely
 
@@ -40,11 +41,15 @@ def launch(stack, tmp_path):
 
     flights = []
 
-    def start(scenario=None, parameters=FAILSAFES[stack.name], zones=(), climb=True, **changes):
+    def start(
+        scenario=None, parameters=FAILSAFES[stack.name], zones=(), rally=(), climb=True, **changes
+    ):
         mission = mission_from_dict(MISSION).updated(changes)
         scenario = scenario or Scenario(mission, City([]), CONDITIONS['ideal'])
         flights.append(
-            flight := SitlFlight(scenario, stack, tmp_path, CLEAR_OF_THE_MAST, parameters, zones)
+            flight := SitlFlight(
+                scenario, stack, tmp_path, CLEAR_OF_THE_MAST, parameters, zones, rally
+            )
         )
         if climb:
             flight.until(lambda: flight.state == 'active', limit=300)
@@ -113,6 +118,76 @@ def test_it_crosses_a_ridge_and_a_return_from_its_lowest_point_clears_it(launch,
     print(f'{min(offsets):+.1f} to {max(offsets):+.1f} m off; returned {min(heights):.0f} m clear')
     assert max(map(abs, offsets)) < 5.0
     assert min(heights) >= 30.0
+
+
+def test_a_return_to_a_rally_point_behind_a_hill_is_kept_clear(launch, stack, tmp_path):
+    """From the user, at (600, 0), the rally point is nearer than home, and behind the hill."""
+
+    def hill(east, north):
+        return 150.0 * np.exp(-(((east - 600.0) / 150.0) ** 2) - ((north - 150.0) / 60.0) ** 2)
+
+    mission = ridge_mission(tmp_path, hill, search={'first_guess': (600.0, 0.0), 'speed': 8.0})
+    rally = [(*mission.frame.to_geodetic(600.0, 280.0), 0.0)]
+    flight = launch(Scenario(mission, City([])), rally=rally, climb=False)
+    flight.until(lambda: flight.state == 'active', limit=300)
+    assert 'rally point' in flight.report['warnings']
+    flight.until(lambda: flight.position[0] > 330.0, limit=120)
+    flight.until(lambda: flight.sitl.speed < 0.5, limit=120)
+    start, heights = flight.position, []
+    flight.sitl.select(stack.return_modes[0])
+
+    def speed():
+        heights.append(flight.position[2] - hill(*flight.position[:2]))
+        return flight.sitl.speed
+
+    flight.until(lambda: speed() > 3.0, limit=60)
+    flight.until(lambda: speed() < 0.5, limit=300)
+    print(f'from {np.round(start)} to {np.round(flight.position)}, {min(heights):.0f} m clear')
+    assert min(heights) >= 30.0
+
+
+@pytest.mark.parametrize('action', ['return', 'hover'])
+def test_it_comes_home_against_a_headwind(launch, stack, action):
+    """Nothing tells ArduCopter's node of the wind. PX4's simulator has none, only a forecast."""
+    wind = {'SIM_WIND_SPD': 8.0, 'SIM_WIND_DIR': 50.0, 'SIM_WIND_T': 1, 'BATT_CAPACITY': 3300}
+    safety = {'battery_action': action}
+    if stack is PX4:
+        wind, safety['wind'] = {'SIM_BAT_DRAIN': 420.0, 'SIM_BAT_MIN_PCT': 0.0}, (8.0, 50.0)
+    flight = launch(parameters={**FAILSAFES[stack.name], **wind}, safety=safety)
+    flight.take_mode_requests()
+    if action == 'hover':
+        flight.until(lambda: any('return now' in text for text in flight.sitl.texts), limit=400)
+        flight.run(10)  # The pilot's reaction.
+        assert (flight.state, flight.sitl.speed < 1.0) == ('stopped', True)
+        assert flight.take_mode_requests() == []
+        flight.sitl.select(stack.return_modes[0])
+    flight.until(lambda: flight.state == 'released', limit=400)
+    charge, metres = flight.sitl.battery_percent, math.dist(flight.position[:2], CLEAR_OF_THE_MAST)
+    flight.until(lambda: flight.sitl.height < 0.5, limit=500)
+    print(f'turned back {metres:.0f} m out at {charge}%; {flight.sitl.battery_percent}% left')
+    assert metres > 100.0
+    assert flight.sitl.battery_percent >= 10
+    assert math.dist(flight.position[:2], CLEAR_OF_THE_MAST) < 5
+    assert not any('land now' in text for text in flight.sitl.texts)
+
+
+def test_a_return_height_above_the_ceiling(launch, stack):
+    limits = {'RTL_ALT': 12000, 'FENCE_ALT_MAX': 80.0, 'FENCE_ENABLE': 1, 'FENCE_TYPE': 1}
+    if stack is PX4:
+        limits = {'RTL_RETURN_ALT': 120.0, 'GF_MAX_VER_DIST': 80.0}
+    flight = launch(parameters={**FAILSAFES[stack.name], **limits}, climb=False)
+    flight.until(lambda: flight.sitl.armed, limit=120)
+    assert ('does not come home' in flight.report['warnings']) == (stack is PX4)
+    flight.until(lambda: flight.state == 'active', limit=120)
+    cruise(flight).run(15)
+    flight.sitl.select(stack.return_modes[0])
+    heights = []
+    for _ in range(70):
+        flight.run(1)
+        heights.append(flight.sitl.height)
+    metres = math.dist(flight.position[:2], CLEAR_OF_THE_MAST)
+    print(f'climbed to {max(heights):.0f} m, and is {metres:.0f} m from home in {flight.sitl.mode}')
+    assert (metres > 100.0, max(heights) > 80.0) == (stack is PX4, stack is PX4)
 
 
 def test_the_pilot_takes_over_and_hands_back(launch, stack):

@@ -57,6 +57,8 @@ def test_a_walker_is_followed_across_a_ridge(gazebo, tmp_path, command):
     status, result, error = command('gazebo', write_mission(tmp_path, mission), *options)
     assert status == 0, error
     assert result['clearance_m'] > 50.0
+    assert result['landed_percent'] > 50.0
+    assert result['return_clearance_m'] > 30.0
     assert result['link_up'] > 0.6
     assert result['delivered_rate'] > 1.2 * result['hover_rate']
     recording = load_recording(tmp_path / 'bag')

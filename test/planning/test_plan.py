@@ -5,9 +5,11 @@ import json
 import numpy as np
 import pytest
 
-from support.hills import ridge, ridge_mission
+from support.city_files import feature, geojson, square
+from support.hills import RIDGE, ridge, ridge_mission
 from uav_relay_search.city.model import City
-from uav_relay_search.mission import dump_mission
+from uav_relay_search.mission import dump_mission, mission_from_dict
+from uav_relay_search.planning.plan import summary
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import hovering_rate
@@ -101,3 +103,22 @@ def test_two_radios_that_report_as_one_are_a_problem(make_mission):
     mission = make_mission(signal=sik, backhaul=sik)
     assert 'cannot be told apart' in check_mission(mission, None).problems[0]
     assert check_mission(mission.updated({'backhaul.system_id': 52}), None).problems == []
+
+
+def test_degrees_in_place_of_metres_are_refused_as_by_check(run, tmp_path):
+    status, _, error = run('plan', ridge_mission(tmp_path, user={'position': (46.5001, 8.5078, 1)}))
+    assert (status, 'degrees seem to stand in user.position' in error) == (2, True)
+
+
+def test_what_lies_past_the_maps_end_is_not_taken_for_open_ground(run, tmp_path):
+    mission = mission_from_dict(RIDGE)
+    lots = [(east, north) for east in range(-400, -40, 40) for north in range(-300, 300, 40)]
+    houses = (feature(square(*lot, frame=mission.frame), height=25) for lot in lots)
+    (tmp_path / 'town.geojson').write_text(geojson(*houses))
+    (tmp_path / 'way.csv').write_text('east,north\n600,0\n800,0\n')
+    mission = mission.updated({'map.buildings': str(tmp_path / 'town.geojson')})
+    plan = run('plan', mission, '--route', tmp_path / 'way.csv')[1]
+    assert plan['notes'][0].startswith(run('check', mission)[1]['not_cleared'][0])
+    assert (plan['is_mapped'], plan['needs_relay']) == (False, True)
+    assert [stretch['verdict'] for stretch in plan['route']] == ['off the map']
+    assert 'no relay is needed' not in summary(plan)

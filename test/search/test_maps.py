@@ -21,6 +21,20 @@ from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
 
 
+@pytest.mark.parametrize('is_right', [True, False])
+def test_the_best_point_is_found_whether_the_map_is_right_or_turned(make_mission, is_right):
+    city = street_city()
+    turned = City(
+        replace(b, footprint=shapely.affinity.rotate(b.footprint, 90, (0, 0)))
+        for b in city.buildings
+    )
+    mission = make_mission(**STREET, **{'search.strategy': 'scout'})
+    loop = Loop(with_map(mission, city if is_right else turned), city)
+    assert loop.until('hold').held_rate() > 0.85 * loop.scenario.optimum.rate
+    if is_right:  # Along this flight the turned map says the same, so nothing can refute it.
+        assert loop.search.status.trusts_the_map
+
+
 def test_only_another_towns_map_is_dropped():
     other, dropped = generate_city('irregular', size=2000.0), {True: 0, False: 0}
     for truth in (case.scenario() for case in tripod_cases('dense', 120.0, 3, 1, 'near')):

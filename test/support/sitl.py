@@ -20,7 +20,7 @@ from uav_relay_search.mavlink.wire import mavlink as common
 from uav_relay_search.simulation.standin.items import item_reply
 
 SPEEDUP = 3
-FENCE = common.MAV_MISSION_TYPE_FENCE
+FENCE, RALLY = common.MAV_MISSION_TYPE_FENCE, common.MAV_MISSION_TYPE_RALLY
 # PX4 takes its lock, ports and system id from this. Instance 0 is left to other simulations.
 INSTANCE = 7
 SYSTEM = INSTANCE + 1
@@ -108,7 +108,7 @@ def _start_px4(program, folder, home, parameters):
 class Sitl:
     """`t` is the autopilot's time, and `truth` the simulator's own latitude and longitude."""
 
-    def __init__(self, stack, folder, home, parameters, zones=()):
+    def __init__(self, stack, folder, home, parameters, zones=(), rally=()):
         start = _start_px4 if stack is PX4 else _start_arducopter
         program = find_autopilot(stack)  # It may skip, so before any port is taken.
         self._start = lambda place: start(program, folder, place, parameters)
@@ -119,7 +119,7 @@ class Sitl:
         self.armed, self.heading_deg, self.battery_percent = False, 0.0, 100
         self.connected = True
         self.answers, self.tlog = {}, bytearray()
-        self._zones, self._log = zones, folder / 'autopilot.log'
+        self._zones, self._rally, self._log = zones, rally, folder / 'autopilot.log'
         self._sockets = [_listen(port) for port in (STATION_PORT, COMPANION_PORT, PX4_TRUTH_PORT)]
         self._peers = {}
         self.values = {}
@@ -226,6 +226,8 @@ class Sitl:
         if self._zones and self.t > 2:
             count = sum(len(zone.points) for zone in self._zones)
             self.send(common.MAVLink_mission_count_message(SYSTEM, 1, count, FENCE))
+        elif self._rally and self.t > 2:
+            self.send(common.MAVLink_mission_count_message(SYSTEM, 1, len(self._rally), RALLY))
         if self.t < self._booted_at + 15 and self.stack is PX4:
             # Its start-up script stretches this by the speed-up, but our node runs on its clock.
             self.set_parameter('COM_OF_LOSS_T', 1.0)
@@ -261,10 +263,10 @@ class Sitl:
             case 'NAMED_VALUE_FLOAT':
                 self.values[message.name] = message.value
             case _:
-                self._upload_fence(message)
+                self._upload(message)
 
-    def _upload_fence(self, message):
-        if message.get_type().startswith('MISSION_REQUEST') and message.mission_type == FENCE:
-            self.send(item_reply(message, self._zones, ()))
+    def _upload(self, message):
+        if message.get_type().startswith('MISSION_REQUEST'):
+            self.send(item_reply(message, self._zones, self._rally))
         elif message.get_type() == 'MISSION_ACK' and message.type == common.MAV_MISSION_ACCEPTED:
-            self._zones = ()
+            self._zones, self._rally = (), self._rally if message.mission_type == FENCE else ()

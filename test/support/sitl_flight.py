@@ -19,7 +19,7 @@ from uav_relay_search.simulation.flight import FlightLog
 class SitlFlight(ExitStack):
     """The radio hears from the simulator's true position, not from the autopilot's estimate."""
 
-    def __init__(self, scenario, stack, folder, start, parameters, zones=()):
+    def __init__(self, scenario, stack, folder, start, parameters, zones=(), rally=()):
         super().__init__()
         self.mission, self.log = scenario.mission, FlightLog(scenario)
         self._ground_m = scenario.world.maps.elevation(*start)
@@ -32,7 +32,9 @@ class SitlFlight(ExitStack):
         self.radio = self._radio.model
         node.create_subscription(DiagnosticArray, '/diagnostics', self._on_diagnostics, 10)
         self._clock = SteppedClock(node, math.inf, lambda: self.node.process.poll() is not None)
-        self.sitl = Sitl(stack, folder, self.mission.frame.to_geodetic(*start), parameters, zones)
+        self.sitl = Sitl(
+            stack, folder, self.mission.frame.to_geodetic(*start), parameters, zones, rally
+        )
         self.callback(self.sitl.close)
         flown = self.mission.updated({'autopilot': {'url': self.sitl.url, 'take_off': True}})
         self._args, self._flown = [*args, '-p', 'use_sim_time:=true'], flown

@@ -15,7 +15,7 @@ from typing import Any
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.maps.maps import Maps
-from uav_relay_search.maps.surface import FlightSurface
+from uav_relay_search.maps.surface import BAND_M, FlightSurface
 from uav_relay_search.mission.aircraft import USUAL_AIRSPEED, Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
 from uav_relay_search.mission.city import CityColumns, MapFiles
@@ -336,6 +336,12 @@ def _check_geometry(mission: Mission) -> None:
             'altitude',
             f'{mission.altitude:g} m is not above the user, who is {antenna_m:g} m up; '
             'heights count from the ground, not from sea level',
+        )
+    if (tallest := mission.map.tallest_obstacle) and tallest + 2.0 * BAND_M >= mission.altitude:
+        raise ParameterError(
+            'altitude',
+            f'{mission.altitude:g} m does not clear map.tallest_obstacle; '
+            f'fly above {tallest + 2.0 * BAND_M:g} m',
         )
     mission.fence.outline(mission.frame, mission.base_enu[:2])
     mission.segments.check_order((height, math.hypot(height, mission.span)))

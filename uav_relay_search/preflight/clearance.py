@@ -32,12 +32,6 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
         found.warnings.append(
             f'the altitude is above {_USUAL_CEILING_M:g} m, which needs a permit in many countries'
         )
-    tallest = mission.map.tallest_obstacle
-    if tallest is not None and tallest + roof_clearance_m(mission) >= mission.altitude:
-        found.problems.append(
-            f'map.tallest_obstacle is {tallest:g} m, which leaves no room under the altitude; '
-            f'fly above {tallest + roof_clearance_m(mission):g} m'
-        )
     if city is None:
         _check_open_country(found, mission)
         return
@@ -61,7 +55,9 @@ def check_clearance(found: Preflight, mission: Mission, fence: Fence, city: City
         found.cannot_clear('the map lacks a footprint', text)
     # What is known to be low enough is a roof like any other, wherever exactly it stands.
     low = [doubt.height for doubt in doubts if doubt.height and doubt.height < mission.altitude]
-    clearance = mission.altitude - max([tallest or 0.0, *city.rises(mission.maps)[near], *low])
+    clearance = mission.altitude - max(
+        [mission.map.tallest_obstacle or 0.0, *city.rises(mission.maps)[near], *low]
+    )
     if not found.not_cleared:
         found.figures['clearance_m'] = float(clearance)
     if 0.0 < clearance < roof_clearance_m(mission):

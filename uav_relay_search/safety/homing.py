@@ -24,10 +24,12 @@ class Homing:
         self.is_gale = False
         self.climb_to: float | None = None
         """How high it must be before a return is clear; infinite if no height will do."""
+        self.is_sure = False
+        """Whether the set-up has been read since it became time to go: it may just have changed."""
         self.refusal = ''
         self._mission, self._gauge = mission, WindGauge()
         self._returns = mission.safety.battery_action == 'return'
-        self._asking_left, self._has_begun = _ASKING_S, False
+        self._asking_left, self._has_begun, self._was_due = _ASKING_S, False, False
         self._assessed_at, self._blind_s, self._up = -math.inf, 0.0, 0.0
 
     @property
@@ -37,7 +39,7 @@ class Homing:
 
     @property
     def advice(self) -> str:
-        """For the pilot. Both begin alike, as far as a line of the ground station goes."""
+        """For the pilot. `return now` must fit into the first line on the ground station."""
         if self.climb_to is None:
             return 'return now'
         if self.climb_to == math.inf:
@@ -78,14 +80,14 @@ class Homing:
 
     def ask(self, dt: float, vehicle: VehicleState, is_ours: bool, is_due: bool) -> Request | None:
         """Once in a flight: until it is refused, the mode changes or the autopilot stays deaf."""
-        is_asking = self._asking_left < _ASKING_S
+        self.is_sure = is_due and (self.is_sure or (self._was_due and not vehicle.reading_fence))
+        is_asking, self._was_due = self._asking_left < _ASKING_S, is_due
         if (self._has_begun and not is_ours) or (is_asking and vehicle.refusal):
             self.refusal, self._asking_left = self.refusal or vehicle.refusal, 0.0
         if not (is_due and is_ours and vehicle.mode_is_fresh and self.will_ask):
             return None
-        has_waited, self._has_begun = self._has_begun, True
-        # One step's wait lets the set-up be read again: it may have changed a moment ago.
-        if not is_asking and (not has_waited or vehicle.reading_fence or self.climb_to is not None):
+        self._has_begun = True
+        if not is_asking and (not self.is_sure or self.climb_to is not None):
             return None
         self._asking_left -= min(dt, 1.0)
         return Request.RETURN

@@ -61,7 +61,7 @@ class Supervisor:
     @property
     def alarm(self) -> str:
         """What the pilot must be told until they act on it."""
-        if not self.must_go_home or self._is_coming_down() or self._sees_to_the_return():
+        if not self._homing.is_sure or self._is_coming_down() or self._sees_to_the_return():
             return ''
         charge = self.battery.charge
         cause = f'battery {"too low" if charge is None else f"at {charge:.0f}%"}'
@@ -186,8 +186,9 @@ class Supervisor:
             return Reason(Code.FENCE, self._vehicle.fence_problem)
         cure = 'change it' if is_spent else 'see safety.wind and safety.airspeed'
         if self.must_go_home:
-            cure = 'it must return home' if self._sees_to_the_return() else 'return now'
-            cure += f' by hand, for on the return {homing.refusal}' * bool(homing.refusal)
+            cure = 'it must return home'
+        if homing.refusal:
+            cure = f'return now by hand, for on the return {homing.refusal}'
         cause = 'battery too low' if is_spent else 'wind too strong'
         return Reason(Code.BATTERY, f'{cause} to go on; {cure}')
 

@@ -9,19 +9,21 @@ from uav_relay_search.frames import Vec2, Vec3
 
 _G = 9.81
 _LEAN_S, _WIND_S, _KNOWN_AFTER_S = 2.0, 10.0, 4.0
+_SLOW = 3.0  # At this speed over the ground a sample counts half: the law of drag matters more.
 
 
 class WindGauge:
-    """With tan(lean) = tan(most lean) * (v / airspeed)**2, v is the speed through the air.
+    """At a share x of the airspeed, tan(lean) = tan(most lean) * (x + 3 x**2) / 4.
 
-    Drag that grows more slowly than that, as the rotors' does, makes the wind seem stronger.
+    The first term is the rotors' drag, and the second the body's. Where the rotors' share is
+    larger, as it often is, the wind seems stronger than it is.
     Vectors are complex here: east + north * 1j.
     """
 
     def __init__(self) -> None:
         self._velocity: complex | None = None
         self._thrust = self._wind = 0j
-        self._leaned_s = self._measured_s = 0.0
+        self._leaned_s = self._measured_s = self._weight_s = 0.0
 
     @property
     def wind(self) -> Vec2 | None:
@@ -45,9 +47,12 @@ class WindGauge:
             return
         drag = self._thrust - (now - self._velocity) / _LEAN_S
         lean = min(abs(drag) / (_G * math.tan(math.radians(lean_deg))), 1.0)
-        wind = self._velocity - cmath.rect(airspeed * math.sqrt(lean), cmath.phase(drag))
+        air = airspeed * (math.sqrt(1.0 + 48.0 * lean) - 1.0) / 6.0
+        wind = self._velocity - cmath.rect(air, cmath.phase(drag))
+        weight_s = dt / (1.0 + abs(self._velocity / _SLOW) ** 2)
         self._measured_s += dt
-        self._wind += min(dt / min(self._measured_s, _WIND_S), 1.0) * (wind - self._wind)
+        self._weight_s = min(self._weight_s + weight_s, _WIND_S)
+        self._wind += min(weight_s / (self._weight_s or 1.0), 1.0) * (wind - self._wind)
 
     def interrupt(self) -> None:
         """Samples were missed. What was measured stands."""

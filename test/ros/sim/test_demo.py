@@ -34,6 +34,8 @@ def test_demo_flies_to_the_optimum_and_records_but_spares_the_hardware(
     result = json.loads(capsys.readouterr().out)
     assert result['phase'] == 'hold'
     assert result['held_rate'] >= 0.95 * result['optimum_rate']
+    assert result['landed_percent'] > 50.0
+    assert result['return_clearance_m'] > 5.0
     assert (bag / 'metadata.yaml').is_file()
     assert recorded_mission(bag).autopilot.url.startswith('udpout:127.0.0.1:')
 

@@ -31,10 +31,12 @@ class Country:
         span, side = self.span, rng.choice([-1.0, 1.0])
         self.rally = self.at(span + rng.uniform(0.0, 60.0), side * rng.uniform(230.0, 290.0))
         # Each hill is its middle and its widths, along and across the axis, and its height.
-        ridge_at = rng.uniform(*(130.0, 160.0) if 'cone' in traps else (0.45 * span, 0.6 * span))
-        ridge_m = rng.uniform(*(75.0, 95.0) if 'cone' in traps else (25.0, 85.0))
+        ridge_at = rng.uniform(0.45, 0.6) * span
+        ridge_m = rng.uniform(70.0 if 'cone' in traps else 25.0, 90.0) / (
+            1.0 + 3.0 * ('stack' in traps)
+        )
         self._hills = [
-            (ridge_at, 0.0, 70.0 if 'cone' in traps else rng.uniform(90.0, 130.0), 900.0, ridge_m),
+            (ridge_at, 0.0, rng.uniform(80.0, 120.0), 900.0, ridge_m),
             (span, 0.0, 200.0, 600.0, -rng.uniform(0.0, 30.0)),
             (-1300.0, 0.0, 90.0, 900.0, 300.0),
             *(
@@ -108,13 +110,14 @@ class Country:
         up = up + error_m * np.sin(east / 90.0 + phase) * np.sin(north / 70.0)
         if 'sea' in self._traps:
             shore = self._shore((east + 1j * north) * cmath.rect(1.0, -self.bearing))
-            return np.asarray(np.minimum(up, shore) + _BASE_ABOVE_SEA_M)
+            up = np.minimum(up, shore)
         for stack in (thing for thing in self.unmapped if thing.footprint.area < 100.0):
             near = (
                 np.hypot(east - stack.footprint.centroid.x, north - stack.footprint.centroid.y) < 6
             )
-            up[near] += stack.height * shapely.contains_xy(stack.footprint, east[near], north[near])
-        return np.asarray(up + 500.0)
+            near[near] = shapely.contains_xy(stack.footprint, east[near], north[near])
+            up[near] = self.ground(east[near], north[near]) + stack.height
+        return np.asarray(up + (_BASE_ABOVE_SEA_M if 'sea' in self._traps else 500.0))
 
     def _build(self, rng: random.Random, altitude: float, ridge_at: float) -> list[Building]:
         """Houses; towers; and on the ridge's side a long block, lower than the altitude."""

@@ -41,7 +41,7 @@ TRAPS = {
     'restart': 0.25,
     'commands': 0.3,
     'radio dies': 0.12,
-    'stack': 0.08,
+    'stack': 0.12,
     'woods': 0.12,
     'sea': 0.08,
     'second raster': 0.02,
@@ -69,12 +69,14 @@ class SafetyTrial:
         # A stack is averaged away only in the wide cells that a wide fence brings.
         self.fence_m = 7000.0 if 'stack' in self.traps else self.country.span + rng.uniform(50, 500)
         self.zone = (self.country.at(0.5 * self.country.span, rng.uniform(-40.0, 40.0)), 30.0)
-        self.return_height = rng.uniform(15.0, 130.0)
+        self.return_height = rng.uniform(120.0 if 'cone' in self.traps else 15.0, 130.0)
         self.ceiling = self.altitude + rng.uniform(40.0, 130.0) if 'ceiling' in self.traps else None
+        if self.ceiling is not None and self.dice('above the ceiling').random() < 0.15:
+            self.return_height = self.ceiling + 20.0
         # Mostly from behind on the way out, where nothing but the lean shows it.
         ahead_deg = 90.0 - math.degrees(self.country.bearing)
         from_deg = (ahead_deg + 180.0 + rng.gauss(0.0, 50.0)) % 360.0
-        self.wind = (rng.uniform(3.0, 8.0) * ('wind' in self.traps), from_deg)
+        self.wind = (rng.triangular(3.0, 8.0, 8.0) * ('wind' in self.traps), from_deg)
         self.wind_told_by = rng.choice(['nothing', 'a wrong forecast', 'forecast', 'autopilot'])
 
     def dice(self, matter: str) -> random.Random:
@@ -87,9 +89,10 @@ class SafetyTrial:
         keys: dict[str, Any] = {
             'altitude': self.altitude,
             'origin': {'latitude': FRAME.latitude, 'longitude': FRAME.longitude},
-            'base_station': {'position': (0.0, 0.0, 2.0), 'power_dbm': 20.0},
+            # The user's hop is the weaker, which draws the vehicle far out.
+            'base_station': {'position': (0.0, 0.0, 2.0), 'power_dbm': 33.0},
             'user.position': (*country.at(country.span), 1.5),
-            'link': {'frequency_mhz': 915.0, 'uav_power_dbm': 20.0, 'noise_dbm': -105.0},
+            'link': {'frequency_mhz': 915.0, 'uav_power_dbm': 10.0, 'noise_dbm': -105.0},
             'backhaul.source': 'topic',
             'autopilot.take_off': True,
             'map': country.write_maps(folder),
@@ -137,7 +140,7 @@ class SafetyTrial:
                 firmware.parameters['RALLY_LIMIT_KM'] = rng.choice([0.0, 0.3])
                 firmware.parameters['RALLY_INCL_HOME'] = int(rng.random() < 0.8)
         if 'cone' in self.traps:
-            flat = {'RTL_CONE_ANG': 80, 'RTL_MIN_DIST': 800.0}
+            flat = {'RTL_CONE_ANG': 84, 'RTL_MIN_DIST': 800.0}
             firmware.parameters |= flat if is_px4 else {'RTL_CONE_SLOPE': 0.5}
         if 'slow landing' in self.traps:
             slow = {'RTL_LOIT_TIME': 60_000, 'LAND_SPEED_HIGH': 60, 'LAND_SPEED': 30}
@@ -147,5 +150,5 @@ class SafetyTrial:
             east, north, up = firmware.home
             firmware.home, firmware.home_is_locked = (east, north, up + rng.choice([-35, 35])), True
         autopilot.reporter.estimates_wind = self.wind_told_by == 'autopilot'
-        if self.wind_told_by in ('forecast', 'autopilot') and rng.random() < 0.5:
+        if self.wind_told_by in ('forecast', 'autopilot') and rng.random() < 0.7:
             autopilot.reporter.muted.add(mavlink.MAVLINK_MSG_ID_ATTITUDE)

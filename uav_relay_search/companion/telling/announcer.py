@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 
 from uav_relay_search.companion.status import Status
@@ -30,6 +31,7 @@ class Announcer:
         self._send, self._link = send, LinkNews()
         self._said: tuple[State, str] | None = None
         self._said_at = self._alarmed_at = self._figures_at = self._summary_at = -math.inf
+        self._advice = ''
         self._warned_at: dict[tuple[Code, str], float] = {}
         self._credit, self._t = _BURST_BYTES, math.inf
 
@@ -47,8 +49,9 @@ class Announcer:
 
     def _speak(self, t: float, status: Status) -> None:
         is_new = (status.state, status.reason) != self._said
-        if status.alarm and t - self._alarmed_at >= _ALARM_REPEAT:
-            self._alarmed_at = t
+        advice = re.sub(r'\d', '', status.alarm)
+        if advice and (t - self._alarmed_at >= _ALARM_REPEAT or advice != self._advice):
+            self._alarmed_at, self._advice = t, advice
             self._say(t, mavlink.MAV_SEVERITY_CRITICAL, status.alarm)
         elif self._credit < 0.0:
             return

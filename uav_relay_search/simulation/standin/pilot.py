@@ -71,7 +71,7 @@ class Pilot:
         if line.severity <= mavlink.MAV_SEVERITY_WARNING and not is_news:
             key = 'waiting' if words.startswith('waiting') else re.sub(r'\d', '', words)[:25]
             self._warnings[key] = words
-        if words.startswith('active'):
+        if words.startswith(('standby', 'starting', 'climbing', 'active', 'stopped')):
             self._warnings.pop('waiting', None)
         if line.severity <= mavlink.MAV_SEVERITY_CRITICAL and 'return now' in words:
             self._acts_at = min(self._acts_at, t + REACTION_S)
