@@ -19,7 +19,7 @@ SHOWN = $(if $(SHOW),$(or $(SHOW_$(SHOW)),$(error SHOW is walk or hills)))
 EXAMPLE = uav-relay-search example --out out/example --force
 WINDOW = $(if $(filter-out 0 false no,$(GUI)),--gui)
 
-.PHONY: demo gazebo test test-gazebo lint docs clean
+.PHONY: demo gazebo test test-judge test-gazebo lint docs clean
 
 demo: $(READY)
 	$(if $(SHOW),$(BIN)/$(EXAMPLE))
@@ -31,6 +31,9 @@ gazebo: $(GAZEBO_ENV)/.installed
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-judge: $(READY)
+	$(BIN)/python -m pytest --numprocesses auto test/benchmarks/rules_taken_out.py
 
 test-gazebo: $(GAZEBO_ENV)/.installed
 	$(IN_GAZEBO) python -m pytest --may-skip= \

@@ -42,6 +42,8 @@ relay_search:
     safety:
       battery_action: return             # ask the autopilot to fly home in time; or hover
       endurance: 1800.0                  # seconds on one battery; give your own
+      # airspeed: 12.0                   # the most that your vehicle makes through the air
+      # wind: [6.0, 270.0]               # today's forecast: m/s, and where it comes from
 
     signal:
       topic: rssi                        # std_msgs/Float32 in dBm, unless type and field are set

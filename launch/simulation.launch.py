@@ -30,6 +30,7 @@ ARGUMENTS = (
     'conditions',
     'seed',
     'autopilot',
+    'wind',
     'speed',
 )
 

@@ -97,6 +97,7 @@ def _start_px4(program, folder, home, parameters):
         'PX4_SIM_MODEL': 'sihsim_quadx',
         'PX4_SIMULATOR': 'sihsim',
         'PX4_SIM_SPEED_FACTOR': str(SPEEDUP),
+        'PX4_PARAM_SIM_BAT_DRAIN': '86400',  # At the default, a minute, it must go home at once.
         'PX4_HOME_LAT': str(home[0]),
         'PX4_HOME_LON': str(home[1]),
         **{f'PX4_PARAM_{name}': str(value) for name, value in parameters.items()},

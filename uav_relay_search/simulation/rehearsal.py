@@ -136,7 +136,7 @@ def rehearse(
     scenario: Scenario,
     make_search: Callable[[Mission], RelaySearch] = RelaySearch,
     progress: Progress | None = None,
-    after_step: Callable[[Companion], None] | None = None,
+    after_step: Callable[[Companion], object] | None = None,
 ) -> Flight:
     """A whole flight, down to the landing."""
     log = FlightLog(scenario)

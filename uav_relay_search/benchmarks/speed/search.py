@@ -18,6 +18,7 @@ from uav_relay_search.mission.zones import MAX_CORNERS, Zone
 from uav_relay_search.search.outputs import Phase, Setpoint
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.flight import TIMEOUT_S, fly
+from uav_relay_search.simulation.rehearsal import rehearse
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 from uav_relay_search.simulation.vehicle import Vehicle
 
@@ -56,10 +57,14 @@ class _TimedSearch(RelaySearch):
 
 
 def simulation_speed(scenario: Scenario, flights: int) -> dict[str, float]:
-    """Simulated seconds per CPU second, over whole flights with successive seeds."""
+    """Simulated seconds per CPU second, over flights with successive seeds: bare, and whole."""
     started = time.process_time()
     seconds = sum(float(fly(seeded).times[-1]) for seeded in _seeded(scenario, flights))
-    return {'flights': flights, 'times_real_time': seconds / (time.process_time() - started)}
+    bare, started, ticks = seconds / (time.process_time() - started), time.process_time(), count()
+    for seeded in _seeded(scenario, flights):
+        rehearse(seeded, after_step=lambda _: next(ticks))
+    whole = next(ticks) * STEP_S / (time.process_time() - started)
+    return {'flights': flights, 'times_real_time': bare, 'whole_times_real_time': whole}
 
 
 def step_cost(scenario: Scenario, flights: int) -> dict[str, float]:

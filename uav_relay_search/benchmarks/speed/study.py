@@ -140,7 +140,11 @@ def _search_rows(result: dict[str, Any]) -> list[Row]:
             '{wall_s:.0f} s ({cpu_s:.0f} s of CPU)',
             '120 s for 10,000',
         ),
-        'simulate': ('`simulate`, `field`', '{times_real_time:.0f} times real time', '300'),
+        'simulate': (
+            '`simulate`, `field`; the bare search',
+            '{whole_times_real_time:.0f} times real time; {times_real_time:.0f}',
+            '50; 300',
+        ),
         'step': (
             'one `add_pose`, `add_gain` and `step`',
             'median {median_us:.0f} µs, 99.9th percentile {p999_us:,.0f} µs',
