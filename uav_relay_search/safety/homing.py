@@ -109,8 +109,9 @@ class Homing:
         if any(map(way.halts, way.destinations_from(position[:2]))):
             return math.inf
         least = least_level(self._mission, way, position)
-        highest = way.home[2] + (way.ceiling or math.inf) - _UNDER_CEILING_M
-        goal = min(least + _SPARE_M, highest)
+        own = way.destinations[0].ground + (self._mission.safety.ceiling or math.inf)
+        ceiling = min(way.home[2] + (way.ceiling or math.inf), own)
+        goal = min(least + _SPARE_M, ceiling - _UNDER_CEILING_M)
         is_climbing = self.climb_to is not None and position[2] < goal - _ARRIVED_M
         if position[2] >= least and not is_climbing:
             return None
