@@ -126,7 +126,7 @@ RULES = {
     ),
     'the cone': (
         {'fence.by_map.cone_m': lambda way, metres: metres + math.inf},
-        has('cone', 'hills'),
+        has('cone', 'hills', stack='PX4'),
         HITS,
     ),
     'descent and loiter': (

@@ -32,11 +32,12 @@ class Country:
         self.rally = self.at(span + rng.uniform(0.0, 60.0), side * rng.uniform(230.0, 290.0))
         # Each hill is its middle and its widths, along and across the axis, and its height.
         ridge_at = rng.uniform(0.45, 0.6) * span
-        ridge_m = rng.uniform(70.0 if 'cone' in traps else 25.0, 90.0) / (
-            1.0 + 3.0 * ('stack' in traps)
-        )
+        ridge_m, width = rng.uniform(25.0, 90.0), rng.uniform(80.0, 120.0)
+        if 'cone' in traps:  # Above a level return from behind it, yet gentle enough to cross.
+            ridge_m, width = altitude + 5.0, 0.3 * span
+        ridge_m /= 1.0 + 3.0 * ('stack' in traps)
         self._hills = [
-            (ridge_at, 0.0, rng.uniform(80.0, 120.0), 900.0, ridge_m),
+            (ridge_at, 0.0, width, 900.0, ridge_m),
             (span, 0.0, 200.0, 600.0, -rng.uniform(0.0, 30.0)),
             (-1300.0, 0.0, 90.0, 900.0, 300.0),
             *(

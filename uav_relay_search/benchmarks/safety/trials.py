@@ -47,6 +47,8 @@ TRAPS = {
     'second raster': 0.02,
 }
 _OF_HILLS = {'stack', 'woods', 'sea', 'second raster'}
+# Each of these would keep the vehicle from getting behind the ridge.
+_HIDE_THE_CONE = {'wind', 'user drives off', 'bad fixes'}
 _AIRSPEED = 10.0
 
 
@@ -59,6 +61,8 @@ class SafetyTrial:
         self.traps = drawn if traps is None else set(traps)
         if 'hills' not in self.traps:
             self.traps -= _OF_HILLS
+        if 'cone' in self.traps:
+            self.traps -= _HIDE_THE_CONE
         if 'home moves' in self.traps and self.dice('restart after it').random() < 0.5:
             self.traps.add('restart')
         rng = self.dice('flight')
@@ -69,7 +73,7 @@ class SafetyTrial:
         # A stack is averaged away only in the wide cells that a wide fence brings.
         self.fence_m = 7000.0 if 'stack' in self.traps else self.country.span + rng.uniform(50, 500)
         self.zone = (self.country.at(0.5 * self.country.span, rng.uniform(-40.0, 40.0)), 30.0)
-        self.return_height = rng.uniform(120.0 if 'cone' in self.traps else 15.0, 130.0)
+        self.return_height = rng.uniform(*(130.0, 150.0) if 'cone' in self.traps else (15.0, 130.0))
         self.ceiling = self.altitude + rng.uniform(40.0, 130.0) if 'ceiling' in self.traps else None
         if self.ceiling is not None and self.dice('above the ceiling').random() < 0.15:
             self.return_height = self.ceiling + 20.0
@@ -107,6 +111,9 @@ class SafetyTrial:
                 self.wind_told_by
             ),
         }
+        if 'cone' in self.traps:
+            # In sight of the base station, a level return is clear. So it is sent to hold behind.
+            keys |= {'search.first_guess': country.at(country.span), 'search.first_guess_rate': 0.1}
         if 'zone' in self.traps:
             (east, north), radius = self.zone
             keys['fence.zones'] = [f'outside circle m {east} {north}, {radius}']
@@ -140,7 +147,7 @@ class SafetyTrial:
                 firmware.parameters['RALLY_LIMIT_KM'] = rng.choice([0.0, 0.3])
                 firmware.parameters['RALLY_INCL_HOME'] = int(rng.random() < 0.8)
         if 'cone' in self.traps:
-            flat = {'RTL_CONE_ANG': 84, 'RTL_MIN_DIST': 800.0}
+            flat = {'RTL_CONE_ANG': 90, 'RTL_MIN_DIST': 800.0}
             firmware.parameters |= flat if is_px4 else {'RTL_CONE_SLOPE': 0.5}
         if 'slow landing' in self.traps:
             slow = {'RTL_LOIT_TIME': 60_000, 'LAND_SPEED_HIGH': 60, 'LAND_SPEED': 30}
