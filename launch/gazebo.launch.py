@@ -11,8 +11,8 @@ from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, SetEnvironme
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
-from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.errors import InputError, JobError
+from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.gazebo.bridge import BRIDGE
 from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
 from uav_relay_search.gazebo.settings import FIX_TOPIC, gain_topics

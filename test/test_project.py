@@ -1,6 +1,7 @@
 """The shape of the package, and the docs that are made from it."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -27,40 +28,52 @@ LAYERS = [
     {'recording'},
     {'simulation'},
     {'companion'},
-    {'safety', 'radios', 'mapping'},
-    {'mavlink', 'city', '__init__'},
+    {'safety', 'radios'},
+    {'mavlink', '__init__'},
     {'search'},
     {'channel'},
     {'fence'},
     {'mission'},
-    {'maps'},
+    {'geo'},
     {'frames', 'textfile', 'reasons'},
     {'errors'},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+PACKAGE = Path(uav_relay_search.__file__).parent
+MODULES = {
+    '.'.join(path.relative_to(PACKAGE).with_suffix('').parts): ast.parse(path.read_text('utf-8'))
+    for path in PACKAGE.rglob('*.py')
+}
 
 
-def imported_parts(path):
-    for node in ast.walk(ast.parse(path.read_text('utf-8'))):
+def imported(module):
+    """The package's modules that it imports, at its top or in a function."""
+    for node in ast.walk(MODULES[module]):
         names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
         if isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f'{path}: a relative import'
+            assert node.level == 0, f'{module}: a relative import'
             names = [f'{node.module}.{alias.name}' for alias in node.names]
         for package, *parts in (name.split('.') for name in names):
             if package == 'uav_relay_search':
-                yield parts[0] if parts and parts[0] in DEPTH else '__init__'
+                guesses = (parts, [*parts, '__init__'], parts[:-1], [*parts[:-1], '__init__'])
+                yield next(name for name in map('.'.join, guesses) if name in MODULES)
 
 
 def test_imports_point_down():
-    package, upward = Path(uav_relay_search.__file__).parent, []
-    for path in package.rglob('*.py'):
-        own = path.relative_to(package).with_suffix('').parts[0]
-        upward += [
-            f'{path.relative_to(package)} imports {part}'
-            for part in imported_parts(path)
-            if part != own and DEPTH[part] <= DEPTH[own]
-        ]
-    assert upward == []
+    layers = [(own.split('.')[0], to.split('.')[0]) for own in MODULES for to in imported(own)]
+    assert {(own, to) for own, to in layers if own != to and DEPTH[to] <= DEPTH[own]} == set()
+
+
+def test_no_files_import_each_other_in_a_circle():
+    order = graphlib.TopologicalSorter({module: set(imported(module)) for module in MODULES})
+    assert set(order.static_order()) == set(MODULES)
+
+
+def test_no_import_hides_behind_a_name():
+    """These load a command, a study, a researcher's strategy, or another project's module."""
+    hiding = {name for name, tree in MODULES.items() if 'import_module' in ast.dump(tree)}
+    plugins = {'benchmarks.strategies', 'gazebo.bindings', 'ros.message_types'}
+    assert hiding == {'cli.main', 'cli.benchmark', *plugins}
 
 
 def test_no_class_name_stands_twice_and_no_folder_is_a_heap():
@@ -76,7 +89,7 @@ def test_the_search_loads_no_truth_and_no_io():
     code = 'import sys, uav_relay_search; print(*sys.modules)'
     loaded = subprocess.check_output([sys.executable, '-c', code], text=True).split()
     assert 'uav_relay_search.search.robust.strategy' in loaded
-    forbidden = ('uav_relay_search.city', 'uav_relay_search.simulation', 'rclpy', 'pymavlink')
+    forbidden = ('uav_relay_search.simulation', 'rasterio', 'rclpy', 'pymavlink')
     assert [name for name in loaded if name.startswith(forbidden)] == []
 
 

@@ -17,6 +17,9 @@ Vec2 = tuple[float, float]
 Vec3 = tuple[float, float, float]
 Array = npt.NDArray[Any]
 Real = TypeVar('Real', float, Array)
+Bounds = tuple[float, float, float, float]  # West, south, east and north.
+
+MAX_SPAN = 20_000.0  # m, from the base station to a user.
 
 
 def enu_to_ned(enu: Vec3) -> Vec3:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import bz2
-import codecs
 import gzip
 import io
+import json
 import re
 import zlib
 from contextlib import suppress
@@ -14,13 +14,6 @@ from typing import BinaryIO, TextIO
 
 from uav_relay_search.errors import InputError
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, 'utf-32'),
-    (codecs.BOM_UTF32_BE, 'utf-32'),
-    (codecs.BOM_UTF16_LE, 'utf-16'),
-    (codecs.BOM_UTF16_BE, 'utf-16'),
-)
 _GZIP, _BZIP2 = b'\x1f\x8b', b'BZh'
 _DECIMAL_COMMA = re.compile(r'[+-]?\d+,\d+([eE][+-]?\d+)?')
 _TICKS = '\'"\u2032\u2033\u2019\u201d'  # For minutes and seconds, however they are typeset.
@@ -34,18 +27,6 @@ _DEGREES = re.compile(
 _THOUSANDS = re.compile(r'[+-]?[1-9]\d{0,2},\d{3}')
 
 
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if len(head) == 4 and head.count(0) == 2:
-        if head[1] == head[3] == 0:
-            return 'utf-16-le'
-        if head[0] == head[2] == 0:
-            return 'utf-16-be'
-    return 'utf-8-sig'
-
-
 def _open(path: Path) -> BinaryIO:
     if not path.is_file():
         problem = 'not a regular file' if path.exists() else 'no such file'
@@ -57,7 +38,7 @@ def _open(path: Path) -> BinaryIO:
 
 
 def _as_text(raw: BinaryIO) -> TextIO:
-    encoding = _encoding(raw.read(4))
+    encoding = json.detect_encoding(raw.read(4))
     raw.seek(0)
     return io.TextIOWrapper(raw, encoding=encoding, errors='replace')
 

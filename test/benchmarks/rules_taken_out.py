@@ -92,25 +92,25 @@ RULES = {
         HEIGHT,
     ),
     'roofs on a slope': (
-        {'maps.buildings.Buildings.rises': property(lambda self: self.height)},
+        {'geo.buildings.Buildings.rises': property(lambda self: self.height)},
         has('town', 'hills'),
         HITS,
     ),
     'the highest point': (
-        {'maps.terrain.Terrain.peaks': property(lambda self: self.up)},
+        {'geo.terrain.Terrain.peaks': property(lambda self: self.up)},
         has('stack'),
         HITS,
     ),
     'unread ground': (
         {
-            'maps.terrain.Terrain.covers': lambda *_: True,
-            'maps.terrain.Terrain.highest': lambda self, *place: self.elevation(*place),
+            'geo.terrain.Terrain.covers': lambda *_: True,
+            'geo.terrain.Terrain.highest': lambda self, *place: self.elevation(*place),
         },
         has('home moves far', 'hills'),
         HITS,
     ),
     'a second raster': (
-        {'mapping.elevation.ElevationFiles._compare': nothing},
+        {'geo.files.elevation.ElevationFiles._compare': nothing},
         has('second raster'),
         HEIGHT,
     ),

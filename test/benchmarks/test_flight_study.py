@@ -9,8 +9,8 @@ from support.released import lost_keys
 from uav_relay_search.benchmarks.flight import cases
 from uav_relay_search.benchmarks.flight.scores import HOVERS, table
 from uav_relay_search.benchmarks.flight.settings import Setting
-from uav_relay_search.city.clearance import city_problems, search_disc
 from uav_relay_search.cli.main import main
+from uav_relay_search.fence.obstacles import city_problems, search_disc
 
 
 def study(capsys, *arguments):

@@ -10,7 +10,7 @@ from support.released import lost_keys
 from uav_relay_search.benchmarks.baselines import Placer, SightCurve
 from uav_relay_search.benchmarks.paper import study as paper_study
 from uav_relay_search.benchmarks.study import StudyOptions
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.geo.city import Building, City
 
 
 @pytest.fixture(scope='module')

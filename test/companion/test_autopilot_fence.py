@@ -8,9 +8,9 @@ import shapely
 
 from support.bench import is_brake
 from support.hills import with_map
-from uav_relay_search.city.model import Building, City
 from uav_relay_search.companion import fencing
 from uav_relay_search.fence import Fence
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mavlink.configuration.download import FENCE, RALLY, zones_of
 from uav_relay_search.mavlink.flight_stacks import PX4
 from uav_relay_search.mavlink.wire import mavlink

@@ -12,7 +12,7 @@ import shapely
 from support.hills import ridge, ridge_mission
 from support.mode_logs import BY_NAME, assert_modes_are_named_rightly
 from support.sitl import SYSTEM, find_autopilot, obituary
-from uav_relay_search.city.model import City
+from uav_relay_search.geo.city import City
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import mission_from_dict

@@ -10,7 +10,7 @@ import pytest
 
 from support.flying import STREET, street_city
 from support.hills import hill_mission, ridge_mission
-from uav_relay_search.city.model import City
+from uav_relay_search.geo.city import City
 from uav_relay_search.radios.reports import RawReading
 from uav_relay_search.recording.write.recording_search import RecordingSearch
 from uav_relay_search.search.relay_search import RelaySearch

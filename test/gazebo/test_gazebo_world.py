@@ -11,14 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.city_files import FRAME, feature, geojson, ring, square
-from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.mesh import city_triangles
-from uav_relay_search.city.model import Building, City
 from uav_relay_search.cli.main import main
 from uav_relay_search.errors import InputError
 from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.gazebo.world.start import CLEARANCE_M, start_point
+from uav_relay_search.geo.city import Building, City
+from uav_relay_search.geo.mesh import city_triangles
 from uav_relay_search.mission import dump_mission, load_mission
+from uav_relay_search.mission.reading import load_city
 
 AWKWARD_NAME = '<b>&"'
 BUILDINGS = (

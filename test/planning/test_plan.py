@@ -7,7 +7,7 @@ import pytest
 
 from support.city_files import feature, geojson, square
 from support.hills import RIDGE, ridge, ridge_mission
-from uav_relay_search.city.model import City
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import dump_mission, mission_from_dict
 from uav_relay_search.planning.plan import summary
 from uav_relay_search.preflight.check import check_mission

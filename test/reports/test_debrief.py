@@ -9,7 +9,7 @@ import shapely
 
 from support.hills import ridge_mission, write_ascii
 from uav_relay_search.channel.sortie import Sortie
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission import dump_mission
 from uav_relay_search.recording.load import load_recording
 from uav_relay_search.reports.exports import export, point

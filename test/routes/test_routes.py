@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import shapely
 
-from uav_relay_search.city.generate import generate_city
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame
 from uav_relay_search.routes.load import load_route
 from uav_relay_search.routes.streets import street_walk
+from uav_relay_search.simulation.invented.town import generate_city
 
 FRAME = LocalFrame(55.68, 12.57)
 PLACES = [(310.0, 405.0), (380.0, 405.0), (380.0, 475.0)]

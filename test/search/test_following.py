@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from uav_relay_search.benchmarks.sortie.settings import RADIO
-from uav_relay_search.city.generate import default_city
 from uav_relay_search.fence import Fence
 from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.simulation.flight import fly, hovering_sortie
+from uav_relay_search.simulation.invented.town import default_city
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.walk import Walk
 

@@ -8,7 +8,7 @@ import shapely
 
 from support.flying import STREET, Loop, street_city
 from uav_relay_search import RelaySearch
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import fly, hovering_rate
 from uav_relay_search.simulation.radio_map import RadioMap

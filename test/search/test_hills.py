@@ -10,11 +10,11 @@ from scipy.ndimage import gaussian_filter
 
 from support.hills import hill_mission, ridge
 from uav_relay_search import RelaySearch
-from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.by_map import RETURN_CLEARANCE_M, clearance_m
-from uav_relay_search.maps.maps import Maps
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.maps import Maps
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.search.relay_search import STEP_S, give_gain
 from uav_relay_search.simulation.flight import fly, hovering_rate
 from uav_relay_search.simulation.scenario import Scenario

@@ -11,13 +11,13 @@ from support.hills import with_map
 from uav_relay_search import RelaySearch
 from uav_relay_search.benchmarks.flight.cases import tripod_cases
 from uav_relay_search.benchmarks.sortie.settings import RADIO
-from uav_relay_search.city.generate import generate_city
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.search.knowing.map_guess import MapGuess
 from uav_relay_search.search.knowing.sight import Sight
 from uav_relay_search.simulation.flight import fly
+from uav_relay_search.simulation.invented.town import generate_city
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from support.flying import STREET, Loop, street_city
 from uav_relay_search import RelaySearch
-from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
+from uav_relay_search.geo.city import City
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.scenario import Scenario
 

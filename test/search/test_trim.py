@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.flying import Loop
-from uav_relay_search.city.model import City
+from uav_relay_search.geo.city import City
 
 # In open ground and beyond the middle, so that the user's hop and its shadowing set the rate.
 GUESS = (250.0, 0.0)

@@ -9,9 +9,9 @@ import shapely
 
 from support.flying import Loop
 from uav_relay_search import RelaySearch
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.fence.area import Disc
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.scout import legs
 from uav_relay_search.search.scout.strategy import longest_flight_m
 from uav_relay_search.simulation.flight import fly, hovering_rate

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.hills import hill_mission, ridge, with_map
-from uav_relay_search.city.model import Building, City
 from uav_relay_search.fence import Fence
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.geo.city import Building, City
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.preflight.ground import check_ground, check_towers

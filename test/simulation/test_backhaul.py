@@ -8,12 +8,12 @@ import pytest
 from support.flying import STREET, street_city
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.generate import default_city
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import hovering_rate
+from uav_relay_search.simulation.invented.town import default_city
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
 
 # The tripod stands behind the northern block of the user's street.

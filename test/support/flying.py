@@ -6,7 +6,7 @@ from functools import partial
 import shapely
 
 from uav_relay_search import RelaySearch
-from uav_relay_search.city.model import Building, City
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.search.relay_search import STEP_S, give_gain
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.scenario import Scenario

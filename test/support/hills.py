@@ -3,9 +3,9 @@
 import numpy as np
 
 from uav_relay_search.frames import LocalFrame
-from uav_relay_search.mapping.load import buildings_of
-from uav_relay_search.maps.maps import Maps
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.files.load import buildings_of
+from uav_relay_search.geo.maps import Maps
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import mission_from_dict
 
 ORIGIN = (46.5, 8.5)
@@ -41,7 +41,7 @@ def hill_mission(height=ridge, **changes):
 
 def with_map(mission, city):
     """With the city in its map, standing on its terrain if it has one."""
-    mapped = buildings_of(city, mission, mission.maps)
+    mapped = buildings_of(city, mission.region, mission.maps)
     return mission.with_maps(mission.maps._replace(buildings=mapped))
 
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.model import City
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.skyline import Skyline
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.paper.algorithm1 import Algorithm1

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.city.generate import generate_city
-from uav_relay_search.city.model import City
 from uav_relay_search.frames import LocalFrame
 from uav_relay_search.gazebo.world.city_file import city_geojson
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.routes.streets import street_walk
-from uav_relay_search.simulation.hills import generate_hills
+from uav_relay_search.simulation.invented.hills import generate_hills
+from uav_relay_search.simulation.invented.town import generate_city
 from uav_relay_search.simulation.walk import WALKING_SPEED
 
 FILES = ('town.yaml', 'town.geojson', 'walk.gpx', 'hills.yaml', 'hills.asc', 'true_hills.asc')

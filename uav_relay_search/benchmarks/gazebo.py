@@ -11,14 +11,14 @@ from statistics import median
 from typing import Any
 
 from uav_relay_search.benchmarks.study import StudyOptions
-from uav_relay_search.city.generate import generate_city
-from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.gazebo.programs import find_models, shared_environment
 from uav_relay_search.gazebo.server import Server
 from uav_relay_search.gazebo.settings import GAIN_TOPIC
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES
 from uav_relay_search.gazebo.world.folder import World
+from uav_relay_search.geo.city import City
+from uav_relay_search.simulation.invented.town import generate_city
 from uav_relay_search.simulation.scenario import Scenario, default_mission
 
 FILES = ('gazebo.json',)

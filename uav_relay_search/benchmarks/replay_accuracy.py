@@ -12,13 +12,13 @@ import numpy as np
 
 from uav_relay_search.calibration.calibrate import HopFit, fit_hop
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.generate import default_city, generate_city
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array
+from uav_relay_search.geo.skyline import Skyline
 from uav_relay_search.recording.load import load_recording
 from uav_relay_search.recording.write.recording_search import RecordingSearch
 from uav_relay_search.replay.rerun import replay
 from uav_relay_search.simulation.flight import fly
+from uav_relay_search.simulation.invented.town import default_city, generate_city
 from uav_relay_search.simulation.scenario import Scenario, default_mission
 
 # The fit starts from a mission that is 8 dB too low, so the level has to come from the readings.

@@ -10,12 +10,12 @@ import numpy as np
 import shapely
 
 from uav_relay_search.benchmarks.baselines import Placer
-from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.generate import TILE_M, generate_city
-from uav_relay_search.city.model import Bounds, Building, City
 from uav_relay_search.fence.by_map import ROOF_CLEARANCE_M
-from uav_relay_search.frames import Vec2
+from uav_relay_search.frames import Bounds, Vec2
+from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.reading import load_city
+from uav_relay_search.simulation.invented.town import TILE_M, generate_city
 from uav_relay_search.simulation.scenario import default_mission
 
 # The authors' values for three segments. The study uses no spreads.

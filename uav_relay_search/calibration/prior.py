@@ -12,7 +12,7 @@ from uav_relay_search.calibration.mixture import Lines, distance_db, place_weigh
 from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array
-from uav_relay_search.maps.surface import slant_range
+from uav_relay_search.geo.surface import slant_range
 from uav_relay_search.mission import Mission
 
 SLOPE_ERRORS = (0.3, 0.7)  # how wrong the mission's slope may be: in line of sight, and not

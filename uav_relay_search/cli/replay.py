@@ -5,8 +5,6 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.model import City
 from uav_relay_search.cli.options.common import (
     add_city_option,
     add_output_options,
@@ -20,6 +18,8 @@ from uav_relay_search.cli.options.recording import (
     print_warnings,
     selection_from,
 )
+from uav_relay_search.geo.city import City
+from uav_relay_search.mission.reading import load_city
 from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.replay.report import file_names, report

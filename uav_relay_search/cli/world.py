@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from uav_relay_search.city.clearance import city_problems
 from uav_relay_search.cli.options.common import (
     add_output_options,
     emit,
@@ -13,6 +12,7 @@ from uav_relay_search.cli.options.common import (
 )
 from uav_relay_search.cli.options.scenario import add_scenario_options
 from uav_relay_search.errors import InputError
+from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.gazebo.programs import shell_command
 from uav_relay_search.gazebo.settings import gain_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES

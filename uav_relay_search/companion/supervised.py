@@ -10,6 +10,7 @@ from uav_relay_search.companion.locating.height_watch import HeightWatch
 from uav_relay_search.companion.locating.locator import Locator
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import ned_to_enu
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.roll_call import not_a_multicopter
@@ -19,7 +20,6 @@ from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
 from uav_relay_search.safety.stop_memory import StopMemory, link_name, memory_folder
 from uav_relay_search.safety.supervisor import Supervisor
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.outputs import Phase
 
 _FIX_ERROR_M = 20.0

@@ -6,10 +6,9 @@ import math
 import statistics
 from collections import deque
 
-from uav_relay_search.frames import Vec2
+from uav_relay_search.frames import MAX_SPAN, Vec2
 from uav_relay_search.mavlink.projection import Projection
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.radios.reports import UserFix
 
 _MAX_SIGMA = 50.0

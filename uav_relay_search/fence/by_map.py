@@ -14,8 +14,8 @@ import shapely
 
 from uav_relay_search.fence.way_home import FAR_M, Destination, WayHome
 from uav_relay_search.frames import Array, Real, Vec2, Vec3
-from uav_relay_search.maps.surface import BAND_M
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.surface import BAND_M
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import Mission
 
 RETURN_CLEARANCE_M = 30.0

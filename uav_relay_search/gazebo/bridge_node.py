@@ -16,15 +16,15 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Float32
 
-from uav_relay_search.city.files.load import load_city
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.settings import FIX_TOPIC, STEPPED_TOPIC, gain_topics
 from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, on_true_ground
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mission import load_mission
 from uav_relay_search.mission.parameter import parameter
+from uav_relay_search.mission.reading import load_city
 from uav_relay_search.ros.markers import show_city
 from uav_relay_search.ros.messages import LATCHED, to_stamp
 from uav_relay_search.ros.parameters import declare_options

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
-from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.model import City
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.gazebo.settings import RadioSettings, peer_topics
 from uav_relay_search.gazebo.world.ground import on_true_ground
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import load_mission
+from uav_relay_search.mission.reading import load_city
 from uav_relay_search.routes.load import load_route
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio import Radio

@@ -13,7 +13,7 @@ from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.plugin import plugin_elements
 from uav_relay_search.gazebo.settings import RECALL_TOPIC, STEPPED_TOPIC, VITALS_TOPIC
 from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, on_true_ground
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4, FlightStack
 from uav_relay_search.mavlink.transport import Transport
 from uav_relay_search.mission import Mission, load_mission

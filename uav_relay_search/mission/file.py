@@ -58,10 +58,12 @@ def load_mission(path: str | Path, namespace: str | None = None) -> Mission:
 
 def load_with_notes(path: str | Path, namespace: str | None) -> tuple[Mission, list[str]]:
     mission, notes = _mission(load_sections(path), str(path), namespace)
+    mission = mission.with_maps_read()
     return mission, [*notes, *mission.maps.notes]
 
 
 def parse_mission(text: str, source: str) -> Mission:
+    """Its maps are not read."""
     return _mission(read_sections(text, source), source, None)[0]
 
 

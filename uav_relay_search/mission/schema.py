@@ -9,22 +9,22 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
-from importlib import import_module
 from typing import Any
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import LocalFrame, Vec2, Vec3
-from uav_relay_search.maps.maps import Maps
-from uav_relay_search.maps.surface import BAND_M, FlightSurface
+from uav_relay_search.frames import MAX_SPAN, LocalFrame, Vec2, Vec3
+from uav_relay_search.geo.files.load import read_maps
+from uav_relay_search.geo.maps import Maps
+from uav_relay_search.geo.region import HeightColumn, Region
+from uav_relay_search.geo.surface import BAND_M, FlightSurface
 from uav_relay_search.mission.aircraft import USUAL_AIRSPEED, Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
-from uav_relay_search.mission.city import CityColumns, MapFiles
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
+from uav_relay_search.mission.map_keys import CityColumns, MapFiles
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
 from uav_relay_search.mission.places import METRES, BaseStation, Cluster, FenceShape, Origin, User
 from uav_relay_search.mission.qgc_fence import with_plan_read
 
-MAX_SPAN = 20_000.0
 # Parameters that every ROS node has.
 ROS_KEYS = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
 
@@ -108,12 +108,23 @@ class Mission:
 
     @cached_property
     def maps(self) -> Maps:
-        """What `map` holds. Its files are read at the first use, so none is ever passed over."""
-        if self.given_maps is not None or not self.map.has_files:
-            return self.given_maps or Maps()
-        # By name, since the readers stand above the mission, and are large.
-        maps: Maps = import_module('uav_relay_search.mapping.load').read_maps(self)
-        return maps
+        """What `map` holds. A map that was not read must never pass for flat ground."""
+        assert self.given_maps is not None or not self.map.has_files, 'call with_maps_read'
+        return self.given_maps or Maps()
+
+    @property
+    def region(self) -> Region:
+        base = self.base_enu[:2]
+        return Region(
+            self.frame,
+            base,
+            self._user_place[:2],
+            self.frame and self.fence.outline(self.frame, base),
+            [self.safety.home or base, *(point[:2] for point in self.rally_points)],
+            HeightColumn(self.city.height_column, self.city.height_unit),
+            self.map.terrain_unit,
+            self.map.sea_level,
+        )
 
     @cached_property
     def surface(self) -> FlightSurface:
@@ -205,15 +216,26 @@ class Mission:
         return self.base_station.power_dbm if peer == BACKHAUL else self.user_power_dbm
 
     def updated(self, changes: Mapping[str, Any]) -> Mission:
-        """Return a checked copy with nested or dotted `changes`; None restores a default."""
+        """Return a checked copy with nested or dotted `changes`; None restores a default.
+
+        Its maps are read again only if they, or their place in the frame, have changed.
+        """
         values = mission_to_dict(self)
         if self.search.strategy == _default_strategy(self.backhaul.source):
             del values['search.strategy']  # So that it follows a change of the backhaul's source.
         mission = build_mission({**values, **dict(flatten(changes))})
-        keys = ('map', 'city', 'frame', 'base_station')
-        if all(getattr(mission, key) == getattr(self, key) for key in keys):
-            return mission.with_maps(vars(self).get('maps', self.given_maps))
-        return mission if mission.map.has_files else mission.with_maps(self.given_maps)
+        keys = ('map', 'city', 'frame', 'base_enu')
+        if mission.map.has_files and any(getattr(mission, k) != getattr(self, k) for k in keys):
+            return mission.with_maps_read()
+        return mission.with_maps(
+            self.given_maps if mission.map.has_files == self.map.has_files else None
+        )
+
+    def with_maps_read(self) -> Mission:
+        """The one step that opens the files of `map`."""
+        if not self.map.has_files:
+            return self
+        return self.with_maps(read_maps(self.map.terrain, self.map.buildings, self.region))
 
     def with_maps(self, maps: Maps | None) -> Mission:
         """These stand for what `map` names, as those of a recording do."""
@@ -248,9 +270,9 @@ def mission_to_dict(mission: Mission) -> dict[str, Any]:
 
 
 def mission_from_dict(values: Mapping[str, Any], source: str = 'mission') -> Mission:
-    """Build a mission from nested or dotted keys; errors begin with `source`."""
+    """Build a mission from nested or dotted keys, and read its maps. Errors name `source`."""
     try:
-        return build_mission(dict(flatten(values)))
+        return build_mission(dict(flatten(values))).with_maps_read()
     except ParameterError as error:
         raise InputError(f'{source}: {error}') from None
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_relay_search.city.coverage import blank
-from uav_relay_search.city.model import City
 from uav_relay_search.frames import Vec3
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.coverage import blank
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.planning.outlook import BASE, USER, Outlook, Prospect, best_prospect

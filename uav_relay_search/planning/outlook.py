@@ -10,10 +10,10 @@ from scipy.ndimage import gaussian_filter
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Array, Vec2, Vec3
-from uav_relay_search.maps.terrain import ERROR_ODDS
+from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.following.worth import Looks, worth_of
 from uav_relay_search.search.knowing.grain import grain_of
 from uav_relay_search.search.knowing.hop_knowledge import HopKnowledge

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from uav_relay_search.city.clearance import search_disc
-from uav_relay_search.city.model import City
+from dataclasses import replace
+
 from uav_relay_search.fence import Fence
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.fence.obstacles import search_disc
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.map_keys import MapFiles
 from uav_relay_search.preflight.aircraft import check_aircraft
 from uav_relay_search.preflight.clearance import check_clearance, check_coverage
 from uav_relay_search.preflight.findings import Preflight
@@ -41,7 +43,7 @@ def unmapped(mission: Mission, city: City | None) -> list[str]:
     """Why the map of buildings cannot speak for the search area, in the words of `check`."""
     found = Preflight()
     if city is not None:  # An obstacle that is low enough to fly over still blocks a radio.
-        mission = mission.with_maps(Maps()).updated({'map.tallest_obstacle': None})
+        mission = replace(mission, map=MapFiles(), given_maps=None)
         check_coverage(found, mission, city, search_disc(mission))
     details = (warning.removeprefix('clearance is not checked: ') for warning in found.warnings)
     return [f'{why}: {detail}' for why, detail in zip(found.not_cleared, details, strict=False)]

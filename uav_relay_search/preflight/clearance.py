@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from uav_relay_search.city.clearance import (
+from uav_relay_search.fence import Fence
+from uav_relay_search.fence.by_map import roof_clearance_m
+from uav_relay_search.fence.obstacles import (
     city_problems,
     flown_outline,
     indoor_users,
@@ -15,11 +17,9 @@ from uav_relay_search.city.clearance import (
     search_disc,
     tall_buildings,
 )
-from uav_relay_search.city.coverage import blank
-from uav_relay_search.city.model import City, Doubt
-from uav_relay_search.fence import Fence
-from uav_relay_search.fence.by_map import roof_clearance_m
 from uav_relay_search.fence.way_home import WayHome
+from uav_relay_search.geo.city import City, Doubt
+from uav_relay_search.geo.coverage import blank
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.findings import Preflight
 

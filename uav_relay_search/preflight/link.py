@@ -9,10 +9,10 @@ import numpy as np
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget, power_warnings
 from uav_relay_search.channel.sortie import margin_db
-from uav_relay_search.city.clearance import backhaul_warnings, search_area
-from uav_relay_search.city.model import City
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.by_map import roof_clearance_m
+from uav_relay_search.fence.obstacles import backhaul_warnings, search_area
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, Signal
 from uav_relay_search.mission.parameter import ParameterError

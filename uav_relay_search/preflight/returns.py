@@ -6,12 +6,12 @@ import math
 
 import shapely
 
-from uav_relay_search.city.clearance import place
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.area import Disc
+from uav_relay_search.fence.obstacles import place
 from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.mission import Mission
 from uav_relay_search.preflight.findings import Preflight
-from uav_relay_search.search.area import Disc
 
 _NO_RALLY = dict.fromkeys(('rally_latitude', 'rally_longitude', 'rally_height'))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, LocalFrame
-from uav_relay_search.maps.surface import BAND_M
+from uav_relay_search.geo.surface import BAND_M
 from uav_relay_search.mission import Mission
 from uav_relay_search.recording.heights import above_ground
 from uav_relay_search.recording.limits import MAX_RANGE_M

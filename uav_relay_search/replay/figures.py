@@ -9,8 +9,8 @@ import numpy as np
 
 from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.model import City
 from uav_relay_search.frames import Array
+from uav_relay_search.geo.city import City
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import MAX_POSE_GAP_S, Recording, Samples, positions_at
 from uav_relay_search.replay.rerun import Replay

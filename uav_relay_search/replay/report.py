@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.model import City
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission, mission_to_dict
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import positions_at

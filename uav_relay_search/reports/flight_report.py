@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.city.clearance import backhaul_warnings, may_be_shadowed
+from uav_relay_search.fence.obstacles import backhaul_warnings, may_be_shadowed
 from uav_relay_search.frames import LocalFrame, Vec3
 from uav_relay_search.mission.channel import Link
 from uav_relay_search.mission.inputs import BACKHAUL

@@ -16,12 +16,12 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from uav_relay_search.city.model import Bounds, City
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.fence import Fence
-from uav_relay_search.frames import Array, Vec2, Vec3
-from uav_relay_search.maps.buildings import Buildings
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.frames import Array, Bounds, Vec2, Vec3
+from uav_relay_search.geo.buildings import Buildings
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.skyline import Skyline
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import Mission
 
 GainMap = tuple[Array, Array, Array]  # east, north, gain_db[north, east]

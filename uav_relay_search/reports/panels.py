@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Vec3
-from uav_relay_search.maps.diffraction import bulge_m
+from uav_relay_search.geo.diffraction import bulge_m
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.channel import Link
 from uav_relay_search.reports import map_layers as layers

@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.model import Bounds, City
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.errors import printable
-from uav_relay_search.frames import Array, Vec3
+from uav_relay_search.frames import Array, Bounds, Vec3
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.skyline import Skyline
 from uav_relay_search.mission import Mission
 from uav_relay_search.reports import link_layers, panels
 from uav_relay_search.reports import map_layers as layers

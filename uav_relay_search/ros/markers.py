@@ -21,7 +21,7 @@ from uav_relay_search.ros.messages import LATCHED, to_point
 from uav_relay_search.ros.topics import MARKERS, output_topic
 
 if TYPE_CHECKING:
-    from uav_relay_search.city.model import City
+    from uav_relay_search.geo.city import City
 
 TRACK_SPACING_M = 3.0
 TRACK_POINTS = 5000  # The oldest are dropped, so that memory stays flat.
@@ -67,7 +67,7 @@ class FlightMarkers:
 
 
 def city_markers(city: City, mission: Mission) -> MarkerArray:
-    from uav_relay_search.city.mesh import city_triangles  # The flying node has no city.
+    from uav_relay_search.geo.mesh import city_triangles  # The flying node has no city.
 
     corners = city_triangles(city, mission.maps).reshape(-1, 3).tolist()
     return _in_frame(

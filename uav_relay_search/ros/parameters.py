@@ -82,7 +82,7 @@ def _literal(key: str, value: object) -> str:
 
 def declare_mission(node: Node) -> Mission:
     """Check what the node was given, then declare the parameters with the values in force."""
-    mission = build_mission(_given(node))
+    mission = build_mission(_given(node)).with_maps_read()
     _declare(node, parameters().values(), mission_to_dict(mission))
     return mission
 

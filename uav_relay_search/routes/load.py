@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import LocalFrame
+from uav_relay_search.frames import MAX_SPAN, LocalFrame
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.schema import MAX_SPAN
 from uav_relay_search.routes.formats import Points, read_points
 from uav_relay_search.simulation.walk import WALKING_SPEED, Walk
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from uav_relay_search.city.generate import default_city
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
@@ -19,6 +18,7 @@ from uav_relay_search.radios.scales import scale_of
 from uav_relay_search.routes.load import SPEEDS, load_route
 from uav_relay_search.routes.streets import street_walk
 from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
+from uav_relay_search.simulation.invented.town import default_city
 from uav_relay_search.simulation.scenario import (
     Scenario,
     default_mission,

@@ -7,8 +7,8 @@ import shapely
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from uav_relay_search.city.model import STREET_REACH_M, City
 from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.geo.city import STREET_REACH_M, City
 from uav_relay_search.simulation.walk import Walk
 
 ROAM_M = 300.0  # Each way from the start.

@@ -7,7 +7,7 @@ import math
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.by_map import clearance_m
 from uav_relay_search.frames import Vec3
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mission import Mission
 

@@ -8,8 +8,7 @@ from enum import Enum
 from typing import Protocol
 
 from uav_relay_search.channel.objective import capacity
-from uav_relay_search.frames import Vec2
-from uav_relay_search.mission.schema import MAX_SPAN
+from uav_relay_search.frames import MAX_SPAN, Vec2
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.following.follower import Follower
 from uav_relay_search.search.holding.first_guess import FirstGuess

@@ -15,13 +15,13 @@ import numpy as np
 import shapely
 
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.clearance import search_disc
-from uav_relay_search.city.optimum import Optimum
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.area import WIDENING_M
+from uav_relay_search.fence.obstacles import search_disc
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.area import WIDENING_M
 from uav_relay_search.simulation.hops import Hop, Tiles
+from uav_relay_search.simulation.optimum import Optimum
 from uav_relay_search.simulation.radio_map import SCATTER_M
 
 _RIM_M = 5.0  # The scatter is cut off here, beyond three standard deviations.

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.optimum import Optimum
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.simulation.optimum import Optimum
 from uav_relay_search.simulation.radio import Radio
 
 MOMENT_S = 30.0

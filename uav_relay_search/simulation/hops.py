@@ -13,10 +13,10 @@ import shapely
 from scipy.ndimage import maximum_filter
 
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.city.model import City
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array, Real, Vec3
-from uav_relay_search.maps.surface import slant_range
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.skyline import Skyline
+from uav_relay_search.geo.surface import slant_range
 from uav_relay_search.mission import Mission
 from uav_relay_search.simulation.radio_map import RadioMap
 from uav_relay_search.simulation.shadowing import ShadowField

@@ -11,8 +11,8 @@ import numpy as np
 from uav_relay_search.channel import fading
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.model import City
 from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.simulation.conditions import Conditions

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.city.optimum import Optimum
 from uav_relay_search.errors import InputError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.simulation.optimum import Optimum
 
 NO_RAY_DB = -160.0
 MAX_BYTES = 128 * 2**20

@@ -11,25 +11,25 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.city.clearance import city_problems
-from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.generate import default_city
-from uav_relay_search.city.model import City
-from uav_relay_search.city.optimum import Optimum, exact_optimum
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.errors import InputError
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.frames import Array, Vec2, Vec3
-from uav_relay_search.mapping.load import read_terrain
-from uav_relay_search.maps.maps import Maps
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.files.load import read_terrain
+from uav_relay_search.geo.maps import Maps
+from uav_relay_search.geo.skyline import Skyline
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
 from uav_relay_search.mission import Mission, mission_from_dict
 from uav_relay_search.mission.aircraft import wind_velocity
+from uav_relay_search.mission.reading import load_city
 from uav_relay_search.simulation.ceiling import ceiling
 from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
 from uav_relay_search.simulation.hindsight import MOMENT_S, Hindsight, hindsight
 from uav_relay_search.simulation.hops import CityHop, OpenHop
+from uav_relay_search.simulation.invented.town import default_city
+from uav_relay_search.simulation.optimum import Optimum, exact_optimum
 from uav_relay_search.simulation.radio import Radio
 from uav_relay_search.simulation.radio_map import RadioMap, load_radio_map
 from uav_relay_search.simulation.walk import Walk
@@ -231,7 +231,7 @@ def load_ground(mission: Mission, city_path: Path | None, terrain_path: Path | N
         city, mission = load_city(source, mission)
     else:
         city = City([]) if terrain_path or mission.maps.terrain else default_city(mission)
-    truth = read_terrain(terrain_path, mission.with_maps(Maps())) if terrain_path else Maps()
+    truth = read_terrain(terrain_path, mission.region) if terrain_path else Maps()
     notes = (*mission.maps.notes, *truth.notes)
     return Scenario(mission, city, terrain=truth.terrain, notes=tuple(dict.fromkeys(notes)))
 

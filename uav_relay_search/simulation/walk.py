@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2, Vec3
-from uav_relay_search.maps.surface import FlightSurface
+from uav_relay_search.geo.surface import FlightSurface
 from uav_relay_search.simulation.conditions import Conditions
 from uav_relay_search.simulation.vehicle import Drift
 

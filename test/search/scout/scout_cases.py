@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from uav_relay_search.maps.maps import Maps
-from uav_relay_search.search.area import Disc
+from uav_relay_search.fence.area import Disc
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.listener import Listener

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from uav_relay_search.benchmarks.baselines import Placer
 from uav_relay_search.benchmarks.site import Site
-from uav_relay_search.city.optimum import exact_optimum
-from uav_relay_search.city.skyline import Skyline
 from uav_relay_search.frames import Array, Polar, Vec2
+from uav_relay_search.geo.skyline import Skyline
 from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports.picture import figure
+from uav_relay_search.simulation.optimum import exact_optimum
 
 _CELLS = 600
 _PATH_COLOUR = '#d7263d'

@@ -9,9 +9,8 @@ import numpy as np
 
 from uav_relay_search.benchmarks.baselines import Placer, SightCurve
 from uav_relay_search.channel.objective import capacity
-from uav_relay_search.city.model import Bounds
-from uav_relay_search.city.optimum import exact_optimum
-from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.frames import Array, Bounds, Vec2
+from uav_relay_search.simulation.optimum import exact_optimum
 
 ELEVATIONS_DEG = np.arange(1.0, 91.0)
 CLUSTER_USERS = 20

@@ -12,10 +12,10 @@ import numpy as np
 import rasterio
 import shapely
 
-from uav_relay_search.city.model import Building, City
 from uav_relay_search.frames import Array, LocalFrame, Vec2
 from uav_relay_search.gazebo.world.city_file import city_geojson
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.city import Building, City
+from uav_relay_search.geo.terrain import Terrain
 
 FRAME = LocalFrame(46.5, 8.5)
 WOODS_M = 42.0

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.benchmarks.safety.country import FRAME, Country
-from uav_relay_search.city.model import City
+from uav_relay_search.geo.city import City
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import mission_from_dict
@@ -118,7 +118,6 @@ class SafetyTrial:
             (east, north), radius = self.zone
             keys['fence.zones'] = [f'outside circle m {east} {north}, {radius}']
         mission = mission_from_dict(keys)
-        _ = mission.maps  # Read now, so that a refusal comes here.
         places = [country.at(country.span)] * 2
         if 'user drives off' in self.traps:
             places[1] = country.at(country.span + 4000.0, rng.uniform(-2000.0, 2000.0))

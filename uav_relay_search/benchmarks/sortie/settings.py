@@ -9,13 +9,13 @@ import numpy as np
 from shapely.affinity import translate
 
 from uav_relay_search.benchmarks.flight.cases import TRIPOD_M, Case
-from uav_relay_search.city.model import City
-from uav_relay_search.mapping.load import buildings_of
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.files.load import buildings_of
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.routes.sortie import SORTIE_S, with_walk
 from uav_relay_search.simulation.conditions import Conditions
-from uav_relay_search.simulation.hills import generate_hills
+from uav_relay_search.simulation.invented.hills import generate_hills
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.walk import WALKING_SPEED, Walk
 
@@ -44,7 +44,7 @@ class SortieSetting:
         scenario = _among_hills(seed) if case is None else case.scenario()
         scenario = replace(scenario, conditions=self.radio)
         if self.has_map and scenario.city is not None:
-            buildings = buildings_of(_flawed(scenario.city, seed), scenario.mission, Maps())
+            buildings = buildings_of(_flawed(scenario.city, seed), scenario.mission.region, Maps())
             scenario = replace(scenario, mission=scenario.mission.with_maps(Maps(None, buildings)))
         if self.speed == 0.0:
             scenario = replace(

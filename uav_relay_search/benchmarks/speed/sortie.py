@@ -15,7 +15,7 @@ import numpy as np
 from uav_relay_search.benchmarks.flight.cases import tripod_cases
 from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, SORTIES
 from uav_relay_search.benchmarks.speed.search import rounds_of
-from uav_relay_search.mapping.load import read_terrain
+from uav_relay_search.geo.files.load import read_terrain
 from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 from uav_relay_search.simulation.scenario import Scenario, default_mission
@@ -72,7 +72,7 @@ def loading_costs(cells: int) -> list[dict[str, float]]:
             seconds = []
             for _ in range(3):
                 started = time.process_time()
-                read_terrain(path, mission)
+                read_terrain(path, mission.region)
                 seconds.append(time.process_time() - started)
             found.append({'cells': side**2, 'load_s': median(seconds)})
     return found

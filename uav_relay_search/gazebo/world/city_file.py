@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_relay_search.city.model import Building, City, counter_clockwise
 from uav_relay_search.frames import Array, LocalFrame
+from uav_relay_search.geo.city import Building, City, counter_clockwise
 
 
 def city_geojson(city: City, frame: LocalFrame) -> str:

@@ -5,9 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from uav_relay_search.city.files.load import load_city
-from uav_relay_search.city.mesh import city_triangles
-from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.gazebo.settings import GAIN_TOPIC, RadioSettings, peer_topics
@@ -17,8 +14,12 @@ from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, ground_triangles
 from uav_relay_search.gazebo.world.sdf import GROUND_FILE, MESH_FILE, world_sdf
 from uav_relay_search.gazebo.world.start import start_point
 from uav_relay_search.gazebo.world.stl import binary_stl
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.mesh import city_triangles
 from uav_relay_search.mission import Mission, dump_mission
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.mission.map_keys import CityColumns
+from uav_relay_search.mission.reading import load_city
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.rehearsal import DEFAULT_ORIGIN, simulated_mission
 from uav_relay_search.simulation.scenario import Scenario, load_ground
@@ -87,10 +88,8 @@ class World:
             mapped = load_city(mission.map.buildings, mission)[0]
             contents[MAP_FILE] = city_geojson(mapped, mission.frame).encode()
         # The world's own city files are in metres, under `height`.
-        changes = {'city.height_column': None, 'city.height_unit': None}
-        written = mission.updated(
-            {**changes, 'map.buildings': MAP_FILE if MAP_FILE in contents else None}
-        )
+        files = replace(mission.map, buildings=MAP_FILE if MAP_FILE in contents else '')
+        written = replace(mission, city=CityColumns(), map=files)
         contents[MISSION_FILE] = (_WARNING + dump_mission(written)).encode()
         sdf = world_sdf(
             mission.with_maps(ground), self.city, airframe, self.pad, radio, speed, self.truth

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
-from uav_relay_search.mapping.load import read_terrain
-from uav_relay_search.maps.maps import Maps
-from uav_relay_search.maps.terrain import Terrain
+from uav_relay_search.geo.files.load import read_terrain
+from uav_relay_search.geo.maps import Maps
+from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import Mission
 
 TERRAIN_FILE = 'terrain.npz'
@@ -22,7 +22,7 @@ def on_true_ground(mission: Mission, path: Path) -> Mission:
     """`path` is an elevation file, or a world's own."""
     if path.name == TERRAIN_FILE and path.is_file():
         return mission.with_maps(Maps.unpacked(path.read_bytes()))
-    return mission.with_maps(read_terrain(path, mission.with_maps(Maps())))
+    return mission.with_maps(read_terrain(path, mission.region))
 
 
 def ground_triangles(terrain: Terrain, start: Vec2) -> Array:

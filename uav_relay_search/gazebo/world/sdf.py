@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uav_relay_search.city.model import City
 from uav_relay_search.errors import printable
 from uav_relay_search.frames import LocalFrame, Vec3
 from uav_relay_search.gazebo.settings import RadioSettings
 from uav_relay_search.gazebo.world.airframes import STAND_IN, START_HEIGHT_M, Airframe
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.scenario import Scenario

@@ -5,10 +5,10 @@ from __future__ import annotations
 import shapely
 from shapely.ops import nearest_points
 
-from uav_relay_search.city.model import City
 from uav_relay_search.errors import InputError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2
+from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
 
 CLEARANCE_M = 4.0  # A simulated GPS wanders by a metre or two during the climb.

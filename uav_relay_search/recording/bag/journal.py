@@ -11,7 +11,7 @@ import numpy as np
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mission import Mission, parse_mission
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.reader import Bag

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2, Vec3
-from uav_relay_search.maps.surface import BAND_M
+from uav_relay_search.geo.surface import BAND_M
 from uav_relay_search.mission import Mission
 
 # A slope may take this share of the climb and the descent; the rest corrects errors.

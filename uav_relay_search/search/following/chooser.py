@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Array, Vec2
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.following.worth import UP_BONUS, Looks, worth_of
 from uav_relay_search.search.knowing.grain import TOWN

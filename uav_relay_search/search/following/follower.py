@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Callable
 from statistics import fmean
 
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.following.chooser import MOST_STANDING_S, Chooser
 from uav_relay_search.search.holding.survey import Spot

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from uav_relay_search.fence.area import WIDENING_M
 from uav_relay_search.frames import Polar, Vec2
-from uav_relay_search.search.area import WIDENING_M
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.outputs import Phase

@@ -7,8 +7,8 @@ from collections import deque
 from operator import attrgetter, mul
 from typing import NamedTuple
 
+from uav_relay_search.fence.area import EVERYWHERE, Disc
 from uav_relay_search.frames import Vec2
-from uav_relay_search.search.area import EVERYWHERE, Disc
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.listening.sample import Sample
 

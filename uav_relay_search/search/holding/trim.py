@@ -9,8 +9,8 @@ from statistics import fmean
 import numpy as np
 
 from uav_relay_search.channel.chain import CORRELATION_M
+from uav_relay_search.fence.area import EVERYWHERE, Disc
 from uav_relay_search.frames import Array, Vec2
-from uav_relay_search.search.area import EVERYWHERE, Disc
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
 from uav_relay_search.search.listening.sample import Sample

@@ -10,7 +10,7 @@ import numpy as np
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Vec2, Vec3
-from uav_relay_search.maps.terrain import ERROR_ODDS
+from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.knowing.grain import OPEN_COUNTRY, grain_of
 from uav_relay_search.search.knowing.odds import SHADOW_CAP_DB, Odds

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.frames import Array
-from uav_relay_search.maps.terrain import ERROR_ODDS
+from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.search.knowing.odds import exceeds
 
 _BEARINGS = 72

@@ -11,8 +11,8 @@ import numpy as np
 from uav_relay_search.channel.detector import SegmentDetector
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.frames import Vec3
-from uav_relay_search.maps.surface import slant_range
-from uav_relay_search.maps.terrain import ERROR_ODDS
+from uav_relay_search.geo.surface import slant_range
+from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.listening.poses import PoseHistory
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.channel.objective import capacity
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.knowing.odds import Odds, needs_db
 from uav_relay_search.search.scout.hop import HopBelief

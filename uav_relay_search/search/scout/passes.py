@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Array
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.knowing.trail import Trail
 
 _CAPACITY = 4096

@@ -6,8 +6,8 @@ from collections.abc import Generator
 
 import numpy as np
 
+from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Array, Vec2
-from uav_relay_search.search.area import Disc
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
 from uav_relay_search.search.knowing.knowledge import Knowledge

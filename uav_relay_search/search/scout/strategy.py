@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 
+from uav_relay_search.fence.area import WIDENING_M, Disc
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.area import WIDENING_M, Disc
 from uav_relay_search.search.flying.navigator import PIECE_S, Navigator, Plan
 from uav_relay_search.search.holding.finalists import longest_choice_m
 from uav_relay_search.search.holding.strategy import SurveyingStrategy

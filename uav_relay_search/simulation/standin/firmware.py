@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
 from uav_relay_search.frames import Vec2, Vec3
-from uav_relay_search.maps.maps import Maps
+from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4, FlightStack
 from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import mavlink

@@ -1,1 +1,0 @@
-"""Buildings: their footprints, their readers and the shadows that they cast."""

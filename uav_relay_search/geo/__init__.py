@@ -1,0 +1,1 @@
+"""The world: ground, buildings, sight and diffraction. `files/` reads it."""

@@ -1,0 +1,1 @@
+"""Towns and hills that are made from a seed."""
