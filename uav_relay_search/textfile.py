@@ -15,6 +15,7 @@ from typing import BinaryIO, TextIO
 from uav_relay_search.errors import InputError
 
 _GZIP, _BZIP2 = b'\x1f\x8b', b'BZh'
+_STRAY_NULS = re.compile(rb'^\0+(?![^\0]\0|\0?\xfe)')  # As a serial capture begins, unlike UTF-16.
 _DECIMAL_COMMA = re.compile(r'[+-]?\d+,\d+([eE][+-]?\d+)?')
 _TICKS = '\'"\u2032\u2033\u2019\u201d'  # For minutes and seconds, however they are typeset.
 _PART = r'(\d{1,3}(?:[.,]\d+)?)'
@@ -38,7 +39,7 @@ def _open(path: Path) -> BinaryIO:
 
 
 def _as_text(raw: BinaryIO) -> TextIO:
-    encoding = json.detect_encoding(raw.read(4))
+    encoding = json.detect_encoding(_STRAY_NULS.sub(b'', raw.read(4)))
     raw.seek(0)
     return io.TextIOWrapper(raw, encoding=encoding, errors='replace')
 

@@ -141,7 +141,18 @@ RULES = {
     'silence': ({'search.listening.meter.Meter.hush': nothing}, has('radio dies'), 'did not tell'),
 }
 # Where each was last found, to save time. Any of the 300 may stand in.
-FIRST = {}
+FIRST = {
+    'rally points': 52,
+    'the lean': 13,
+    'the forecast': 225,
+    "the autopilot's wind": 117,
+    'the alarm in time': 11,
+    "PX4's ceiling": 15,
+    'the climb before a return': 177,
+    'the resting place': 5,
+    'a new origin': 29,
+    'the cone': 131,
+}
 
 
 @pytest.mark.parametrize('rule', RULES)

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from uav_relay_search.companion.user_tracker import UserTracker
 from uav_relay_search.frames import LocalFrame
+from uav_relay_search.radios.fix_gate import FixGate
 from uav_relay_search.radios.reports import UserFix
 
 FRAME = LocalFrame(55.68, 12.57)
@@ -15,12 +15,9 @@ def believed(make_mission):
     """How far east of the user each believed fix is, given fixes that far east, `period` apart."""
 
     def run(offsets, sigma_m=None, period=1.0):
-        tracker, seen = UserTracker(make_mission(), 0.0), []
-        for n, offset in enumerate(offsets):
-            fix = UserFix(n * period, *FRAME.to_geodetic(USER[0] + offset, USER[1]), sigma_m)
-            if tracker.follow(fix, FRAME):
-                seen.append(round(tracker.position[0] - USER[0]))
-        return seen
+        gate = FixGate(make_mission(), 0.0)
+        fixes = ((n * period, (USER[0] + east, USER[1])) for n, east in enumerate(offsets))
+        return [round(at[0] - USER[0]) for t, at in fixes if gate.passes(t, at, sigma_m)]
 
     return run
 
@@ -34,7 +31,8 @@ def test_one_wrong_fix_is_never_believed(believed, error, period):
 
 def test_a_user_who_walks_drives_or_reappears_is_followed(believed):
     assert believed([0, 1, 3, 4, 6]) == [3, 4, 6]
-    assert believed([0, 30, 60, 90, 90]) == [30, 60, 90]
+    assert believed([0, 30, 60, 90, 90]) == [60, 90, 90]
+    assert believed([0, 0, 0, 42, 84, 126, 126], period=30.0) == [0, 84, 126, 126]
     assert believed([0, 0, 0, 400, 400, 400]) == [0, 400]
     assert believed([3000] * 3, period=0.0) == believed([300] * 3, period=0.0) == []
 

@@ -18,7 +18,7 @@ from uav_relay_search.gazebo.world.start import CLEARANCE_M, start_point
 from uav_relay_search.geo.city import Building, City
 from uav_relay_search.geo.mesh import city_triangles
 from uav_relay_search.mission import dump_mission, load_mission
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 
 AWKWARD_NAME = '<b>&"'
 BUILDINGS = (

@@ -1,6 +1,7 @@
 """`plan` and `check` on a map."""
 
 import json
+import math
 
 import numpy as np
 import pytest
@@ -122,3 +123,34 @@ def test_what_lies_past_the_maps_end_is_not_taken_for_open_ground(run, tmp_path)
     assert (plan['is_mapped'], plan['needs_relay']) == (False, True)
     assert [stretch['verdict'] for stretch in plan['route']] == ['off the map']
     assert 'no relay is needed' not in summary(plan)
+
+
+def street_mission(folder):
+    """A tripod, and a user at the far end of a street that leads past it."""
+    mission = mission_from_dict(RIDGE).updated({'user.position': (400.0, 0.0, 1.5)})
+    lots = [(east, north) for east in range(-100, 500, 40) for north in range(-290, 290, 40)]
+    lots = [(east, north) for east, north in lots if east > 20 and north != -10]
+    houses = (feature(square(*lot, frame=mission.frame), height=25) for lot in lots)
+    (folder / 'town.geojson').write_text(geojson(*houses))
+    return mission.updated({'map.buildings': str(folder / 'town.geojson')})
+
+
+@pytest.mark.parametrize('make', [ridge_mission, street_mission])
+def test_check_plan_and_simulate_agree_where_the_map_is_the_truth(run, tmp_path, make):
+    mission = make(tmp_path).updated({'link.noise_dbm': -90.0})
+    check, plan = (run(name, mission)[1] for name in ('check', 'plan'))
+    flown = run('simulate', mission, '--conditions', 'ideal')[1]
+    by_altitude = {row['altitude']: row['rate'] for row in check['rate_by_altitude']}
+    print(
+        check['rate_above_user'],
+        flown['hover_rate'],
+        plan,
+        flown['position'],
+        flown['margin_db'],
+        flown['held_rate'],
+    )
+    assert by_altitude[mission.altitude] == pytest.approx(plan['rate'])
+    assert check['rate_above_user'] == pytest.approx(flown['hover_rate'], rel=0.25, abs=0.1)
+    assert math.dist(plan['position'], flown['position']) < 40.0
+    for hop, (low, high) in plan['margin_range_db'].items():
+        assert low < flown['margin_db'][hop] < high

@@ -8,7 +8,7 @@ import pytest
 from support.city_files import FRAME, feature, geojson, osm, osm_relation, osm_way, ring, square
 from uav_relay_search.fence import Fence
 from uav_relay_search.mission import mission_from_dict
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.preflight.clearance import check_clearance
 from uav_relay_search.preflight.findings import Preflight

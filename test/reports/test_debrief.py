@@ -72,7 +72,7 @@ def test_hills_that_the_mission_does_not_know_are_flown_into(simulate, tmp_path)
     def steep(east, north):
         return 0.6 * east + 0.0 * north
 
-    blind = ridge_mission(tmp_path).updated({'map.terrain': None})
+    blind = ridge_mission(tmp_path).updated({'map.terrain': None, 'search.first_guess': (300, 0)})
     status, result = simulate(
         blind, '--terrain', write_ascii(tmp_path / 'true.asc', steep), '--duration', 100
     )

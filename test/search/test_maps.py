@@ -14,8 +14,8 @@ from uav_relay_search.benchmarks.sortie.settings import RADIO
 from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.routes.sortie import with_walk
-from uav_relay_search.search.knowing.map_guess import MapGuess
-from uav_relay_search.search.knowing.sight import Sight
+from uav_relay_search.search.belief.priors.buildings import MappedSight, MapTrust
+from uav_relay_search.search.belief.priors.sight import Sight
 from uav_relay_search.simulation.flight import fly
 from uav_relay_search.simulation.invented.town import generate_city
 from uav_relay_search.simulation.scenario import Scenario, load_scenario
@@ -57,12 +57,15 @@ def test_a_walk_keeps_the_towns_own_flawed_map_and_drops_another(is_own):
 
 @pytest.mark.parametrize(('north', 'is_dropped'), [(0.0, False), (20.0, True)])
 def test_only_where_the_user_is_can_speak_against_the_map(make_mission, north, is_dropped):
-    sights = [Sight(50.0, 0.0), Sight(50.0, 45.0)]
-    guess = MapGuess(with_map(make_mission(**STREET), street_city()), *sights)
+    mission, trust = with_map(make_mission(**STREET), street_city()), MapTrust()
+    user, _ = (
+        MappedSight(mission, mission.maps.buildings, end, Sight(50.0, end[2]), trust)
+        for end in (mission.user_enu, mission.base_enu)
+    )
     for east in range(0, 200, 10):
-        list(guess.move_user((east, north), soon=(east + 10.0, 20.0)))  # Bound for a house.
-        guess.judge()
-    assert guess.is_dropped == is_dropped
+        list(user.move((east, north), (east + 10.0, 20.0)))  # Bound for a house.
+        trust.update()
+    assert trust.is_dropped == is_dropped
 
 
 @pytest.mark.parametrize('strategy', ['scout', 'robust', 'paper'])

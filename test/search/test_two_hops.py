@@ -9,10 +9,10 @@ import shapely
 
 from support.flying import Loop
 from uav_relay_search import RelaySearch
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.geo.city import Building, City
+from uav_relay_search.mission.area import Disc
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.search.scout import legs
+from uav_relay_search.search.planner import legs
 from uav_relay_search.search.scout.strategy import longest_flight_m
 from uav_relay_search.simulation.flight import fly, hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
@@ -66,8 +66,10 @@ def test_scout_serves_both_hops(mission, conditions, objective, power_error_db):
     """Some flights miss the crossing, as docs/method.md says, so the hits of several count."""
     told = mission.updated({'link.objective': objective})
     real = told.updated({'base_station.power_dbm': told.base_station.power_dbm + power_error_db})
+    # A stronger backhaul makes its shadow nearly as good, and the scout often settles for that.
+    flights = 8 if power_error_db > 0.0 else 4
     hits, held, hovering = 0, [], []
-    for seed in range(4):
+    for seed in range(flights):
         loop = Loop(told, crossroads(), conditions, seed)
         with_stronger_backhaul(loop, power_error_db)
         if loop.until('hold').distance_to(CROSSING) < 25.0:
@@ -75,8 +77,7 @@ def test_scout_serves_both_hops(mission, conditions, objective, power_error_db):
         truth = replace(loop.scenario, mission=real)
         held.append(hovering_rate(truth, loop.true[:2]) / truth.ceiling_rate)
         hovering.append(hovering_rate(truth) / truth.ceiling_rate)
-    # A stronger backhaul makes its shadow nearly as good, and the scout often settles for that.
-    assert hits >= (1 if power_error_db > 0.0 else 2)
+    assert hits >= 2
     assert np.mean(held) > 0.6 > 1.5 * np.mean(hovering)
     assert max(held) > 0.9
 

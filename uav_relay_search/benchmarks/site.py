@@ -14,7 +14,7 @@ from uav_relay_search.fence.by_map import ROOF_CLEARANCE_M
 from uav_relay_search.frames import Bounds, Vec2
 from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.simulation.invented.town import TILE_M, generate_city
 from uav_relay_search.simulation.scenario import default_mission
 

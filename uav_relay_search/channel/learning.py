@@ -38,7 +38,7 @@ class ModelLearner:
     """Segmented regression by expectation-maximisation, with the mission as its prior."""
 
     def __init__(self, prior: SegmentModel, rician_k_db: float) -> None:
-        self.model = self._prior = prior
+        self.model = self.prior = prior
         self.roughness = 1.0  # The share of the mission's sigma_db that the readings bear out.
         count = len(prior.alpha)
         self._sigma = np.hypot(prior.sigma_db, _STRETCH_NOISE_DB)[:, None]
@@ -53,7 +53,7 @@ class ModelLearner:
     def add(self, distance: float, height: float, powers: list[float]) -> None:
         """Take the linear gains over some metres of flight; their mean is free of fading."""
         gain_db = 10.0 * math.log10(fmean(powers))
-        if gain_db < self._prior.gain_db(len(self._sigma), distance) - _MAX_DEPTH_DB:
+        if gain_db < self.prior.gain_db(len(self._sigma), distance) - _MAX_DEPTH_DB:
             return
         # Deep fades prove shadow whatever the level. Shallow ones prove nothing, since a radio
         # may average, but a user nearly overhead is seen.
@@ -65,7 +65,7 @@ class ModelLearner:
     @property
     def hopeful(self) -> SegmentModel:
         """The stronger of `model` and the mission's: line of sight may not have been met yet."""
-        return max(self.model, self._prior, key=lambda model: model.gain_db(1, _PIVOT_M))
+        return max(self.model, self.prior, key=lambda model: model.gain_db(1, _PIVOT_M))
 
     def refit(self, least_new: int = _STRETCHES_PER_FIT) -> None:
         """Update `model`, if at least that many stretches are new."""
@@ -74,7 +74,7 @@ class ModelLearner:
         self._unfitted = 0
         distance, sight, gain_db = np.array(self._stretches).T
         count = len(self._sigma)
-        residual = np.array([gain_db - self._prior.gain_db(k + 1, distance) for k in range(count)])
+        residual = np.array([gain_db - self.prior.gain_db(k + 1, distance) for k in range(count)])
         decades = np.log10(distance / _PIVOT_M)
         share = np.array([sight] + [(1.0 - sight) / (count - 1)] * (count - 1))
         shift = self._common_shift(residual, share)
@@ -85,10 +85,10 @@ class ModelLearner:
             shift = level[:, None] + slope[:, None] * decades
         scatter = np.sum(weight * np.square((residual - shift) / self._sigma)) / weight.sum()
         self.roughness = min(math.sqrt(scatter) / _TYPICAL_SCATTER, 1.0)
-        beta = np.add(self._prior.log10_beta, (level - slope * math.log10(_PIVOT_M)) / 10.0)
-        alpha = np.subtract(self._prior.alpha, slope / 10.0)
+        beta = np.add(self.prior.log10_beta, (level - slope * math.log10(_PIVOT_M)) / 10.0)
+        alpha = np.subtract(self.prior.alpha, slope / 10.0)
         self.model = dataclasses.replace(
-            self._prior, alpha=tuple(alpha.tolist()), log10_beta=tuple(beta.tolist())
+            self.prior, alpha=tuple(alpha.tolist()), log10_beta=tuple(beta.tolist())
         )
 
     def _common_shift(self, residual: Array, share: Array) -> Array:

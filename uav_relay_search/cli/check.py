@@ -7,9 +7,8 @@ from pathlib import Path
 
 from uav_relay_search.cli.options.common import add_city_option, add_namespace_option, emit
 from uav_relay_search.errors import InputError
-from uav_relay_search.mission.file import load_with_notes
+from uav_relay_search.mission.file import load_city, load_with_notes
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.mission.reading import load_city
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.preflight.positions import position_problems
 from uav_relay_search.preflight.summary import summary

@@ -15,7 +15,7 @@ from uav_relay_search.cli.options.common import (
 from uav_relay_search.cli.options.scenario import add_route_option
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import load_mission
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.planning.advice import advice, stretches
 from uav_relay_search.planning.plan import make_plan, summary
 from uav_relay_search.preflight.check import unmapped

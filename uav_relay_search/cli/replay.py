@@ -19,7 +19,7 @@ from uav_relay_search.cli.options.recording import (
     selection_from,
 )
 from uav_relay_search.geo.city import City
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.recording.load import load_recording, recorded_mission
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.replay.report import file_names, report

@@ -15,7 +15,6 @@ from uav_relay_search.companion.status import Status
 from uav_relay_search.companion.supervised import SupervisedFlight
 from uav_relay_search.companion.telling.announcer import Announcer
 from uav_relay_search.companion.unsupervised import UnsupervisedFlight
-from uav_relay_search.companion.user_tracker import UserTracker
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.projection import Projection
@@ -25,12 +24,15 @@ from uav_relay_search.mavlink.user_commands import UserCommands
 from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.radios.fix_gate import FixGate
 from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS
 from uav_relay_search.radios.reports import Gain
 from uav_relay_search.radios.sources import Radios
 from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
 from uav_relay_search.search.relay_search import RelaySearch, give_gain
+
+_NO_ORIGIN = 'the mission has no origin on the earth'
 
 
 class FlightLoop(Protocol):
@@ -88,7 +90,7 @@ class Companion:
             self._flight = UnsupervisedFlight(self._owner)
         self._stop_reason: Reason | None = None
         self._launched_at = math.inf
-        self._user: UserTracker | None = None
+        self._gate: FixGate | None = None
 
     @property
     def mission(self) -> Mission:
@@ -122,11 +124,14 @@ class Companion:
 
     def place_user(self, latitude: float, longitude: float) -> tuple[bool, str]:
         """On the operator's word, which needs no second witness."""
-        if self._owner is None or self._user is None:
+        if self._owner is None or self._gate is None:
             return False, self.status.reason
-        if problem := self._user.place(self.now, (latitude, longitude), self._earth):
+        if self._earth is None:
+            return False, _NO_ORIGIN
+        place = self._earth.to_enu(latitude, longitude)
+        if problem := self._gate.overrule(self.now, place):
             return False, problem
-        self._owner.move_user(self.now, self._user.position)
+        self._owner.move_user(self.now, place)
         return True, 'placed'
 
     def tick(self, t: float, inputs: Iterable[Input] = ()) -> Status:
@@ -170,7 +175,8 @@ class Companion:
             *status.warnings,
             *self._radios.warnings,
         ]
-        warnings += reasons(Code.USER_FIX, [self._user.problem] if self._user else [], 'ignored')
+        if problem := self._gate and self._gate.problem:
+            warnings += reasons(Code.USER_FIX, [f"user's fix ignored: {problem}"], 'ignored')
         if self._spots is not None:
             self._spots.update(now, status, self.mission)
             warnings += reasons(Code.STORAGE, self._spots.notes)
@@ -224,10 +230,12 @@ class Companion:
         if flight is None or owner is None:
             return Status(State.WAITING, Reason(Code.FAULT, self._waiting_for(now)))
         flight.locate(batch.poses)
-        user = self._user = self._user or UserTracker(self.mission, now)
-        for fix in batch.fixes:
-            if user.follow(fix, self._earth):
-                owner.move_user(now, user.position)
+        gate = self._gate = self._gate or FixGate(self.mission, now)
+        for fix in (fix for fix in batch.fixes if fix.is_on_earth):
+            if (earth := self._earth) is None:
+                gate.problem = _NO_ORIGIN
+            elif gate.passes(fix.t, place := earth.to_enu(*fix[1:3]), fix.sigma_m):
+                owner.move_user(now, place)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
         if flight.is_searching:
             self.unused_gains = []

@@ -10,12 +10,12 @@ from uav_relay_search.companion.locating.height_watch import HeightWatch
 from uav_relay_search.companion.locating.locator import Locator
 from uav_relay_search.companion.search_owner import SearchOwner
 from uav_relay_search.companion.status import Status
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import ned_to_enu
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.roll_call import not_a_multicopter
 from uav_relay_search.mavlink.vehicle_state import Target, VehicleState
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import Disc
 from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
 from uav_relay_search.safety.stop_memory import StopMemory, link_name, memory_folder

@@ -9,10 +9,10 @@ import shapely
 from numpy.typing import NDArray
 
 from uav_relay_search.fence import Fence
-from uav_relay_search.fence.area import WIDENING_M, Disc
 from uav_relay_search.fence.by_map import roof_clearance_m
 from uav_relay_search.geo.city import Building, City
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import WIDENING_M, Disc
 from uav_relay_search.mission.places import BaseStation
 
 

@@ -23,8 +23,8 @@ from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, on_true_ground
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mission import load_mission
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.mission.parameter import parameter
-from uav_relay_search.mission.reading import load_city
 from uav_relay_search.ros.markers import show_city
 from uav_relay_search.ros.messages import LATCHED, to_stamp
 from uav_relay_search.ros.parameters import declare_options

@@ -13,7 +13,7 @@ from uav_relay_search.gazebo.settings import RadioSettings, peer_topics
 from uav_relay_search.gazebo.world.ground import on_true_ground
 from uav_relay_search.geo.city import City
 from uav_relay_search.mission import load_mission
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.routes.load import load_route
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio import Radio

@@ -93,13 +93,6 @@ class Buildings:
         way = shapely.LineString([start, end]).buffer(beside_m, quad_segs=2)
         return float(self.roofs[self._index.query(way, 'intersects')].max(initial=-math.inf))
 
-    def covers(self, place: Vec2) -> bool:
-        """Whether a line from there to beyond the map leaves a building before it enters it."""
-        walls = self._index.query(
-            shapely.LineString([place, (place[0] + 1e5, place[1] + 1.0)]), 'intersects'
-        )
-        return bool((np.unique(self.building[walls], return_counts=True)[1] % 2).any())
-
     def under(self, start: Vec2, end: Vec2) -> list[tuple[float, float, float]]:
         """Each building that a line crosses: from and to how many metres along it, and its roof."""
         line = shapely.LineString([start, end])

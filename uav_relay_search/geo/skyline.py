@@ -14,9 +14,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import Array, Vec3
 from uav_relay_search.geo.city import City
-from uav_relay_search.geo.visibility import Floats, horizon
+from uav_relay_search.geo.visibility import horizon
 
 
 class Skyline:
@@ -58,7 +58,7 @@ class Skyline:
             segments += edge.lines[sector, 0] * x + edge.lines[sector, 1] * y >= 1.0
         return segments
 
-    def distances(self, east: Floats, north: Floats) -> Floats:
+    def distances(self, east: Array, north: Array) -> Array:
         """The length of each link, d_u in eq. (2)."""
         height = self.altitude - self.user[2]
         return np.sqrt((east - self._east) ** 2 + (north - self._north) ** 2 + height**2)
@@ -77,7 +77,7 @@ class Skyline:
 
 def _shadow_edges(
     city: City, user: Vec3, altitude: float, k_count: int
-) -> tuple[Floats, Floats, NDArray[np.intp]]:
+) -> tuple[Array, Array, NDArray[np.intp]]:
     """Where the shadow of each wall that faces the user begins, relative to the user."""
     walls = city.walls
     start, end = walls.end - user[:2], walls.start - user[:2]

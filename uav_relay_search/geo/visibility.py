@@ -10,10 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from uav_relay_search.frames import Array
 
 _NARROWEST_RAD = 1e-9  # narrower gaps are rounding errors between walls that share a corner
 _COARSE = np.linspace(-np.pi, np.pi, 361)
@@ -24,10 +22,10 @@ _OCTANTS = np.linspace(-np.pi, np.pi, 9)
 class Horizon:
     """`lines[i]` is the nearest wall between `bearings[i]` and `bearings[i + 1]`, -π to π."""
 
-    bearings: Floats
-    lines: Floats
+    bearings: Array
+    lines: Array
 
-    def outline(self, far: float) -> Floats:
+    def outline(self, far: float) -> Array:
         """The corners of the visible area. Open bearings end at least `far` away."""
         ends = np.column_stack([self.bearings[:-1], self.bearings[1:]]).ravel()
         lines = np.repeat(self.lines, 2, axis=0)
@@ -40,12 +38,12 @@ class Horizon:
 class _Arcs:
     """Walls by the bearings that they span, none across the cut at ±π."""
 
-    first: Floats
-    last: Floats
-    lines: Floats
+    first: Array
+    last: Array
+    lines: Array
 
 
-def horizon(start: Floats, end: Floats) -> Horizon:
+def horizon(start: Array, end: Array) -> Horizon:
     """The exact horizon of the walls that run counter-clockwise from `start` to `end`."""
     arcs = _not_hidden(_arcs(start, end))
     bearings = _distinct(np.concatenate([_OCTANTS, arcs.first, arcs.last]))
@@ -57,7 +55,7 @@ def horizon(start: Floats, end: Floats) -> Horizon:
         bearings = refined
 
 
-def _arcs(start: Floats, end: Floats) -> _Arcs:
+def _arcs(start: Array, end: Array) -> _Arcs:
     cross = start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]
     lines = np.column_stack([end[:, 1] - start[:, 1], start[:, 0] - end[:, 0]]) / cross[:, None]
     first, last = np.arctan2(start[:, 1], start[:, 0]), np.arctan2(end[:, 1], end[:, 0])
@@ -86,7 +84,7 @@ def _not_hidden(arcs: _Arcs) -> _Arcs:
     return _Arcs(arcs.first[seen], arcs.last[seen], arcs.lines[seen])
 
 
-def _nearest(arcs: _Arcs, bearings: Floats) -> tuple[Floats, Floats]:
+def _nearest(arcs: _Arcs, bearings: Array) -> tuple[Array, Array]:
     """The nearest line amid each sector, and the bearings at which another overtakes it."""
     left, right = bearings[:-1], bearings[1:]
     middle = (left + right) / 2
@@ -104,24 +102,24 @@ def _nearest(arcs: _Arcs, bearings: Floats) -> tuple[Floats, Floats]:
     return nearest, since + (np.arctan2(lead[rival, 0], -lead[rival, 1]) - since) % np.pi
 
 
-def _merged(bearings: Floats, lines: Floats) -> Horizon:
+def _merged(bearings: Array, lines: Array) -> Horizon:
     """Join neighbouring sectors that end on the same wall."""
     begins = np.ones(len(lines), dtype=bool)
     begins[1:] = (lines[1:] != lines[:-1]).any(axis=1) | ~lines[1:].any(axis=1)
     return Horizon(np.append(bearings[:-1][begins], np.pi), lines[begins])
 
 
-def _distinct(bearings: Floats) -> Floats:
+def _distinct(bearings: Array) -> Array:
     ordered = np.sort(bearings[bearings <= np.pi])
     return ordered[np.diff(ordered, prepend=-np.inf) > _NARROWEST_RAD]
 
 
-def _pairs(low: Indices, high: Indices) -> tuple[Indices, Indices]:
+def _pairs(low: Array, high: Array) -> tuple[Array, Array]:
     """Every (i, j) with low[i] <= j < high[i]."""
     counts = np.maximum(high - low, 0)
     rows = np.repeat(np.arange(len(low)), counts)
     return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts - low)[rows]
 
 
-def _nearness(lines: Floats, bearings: Floats) -> Floats:
+def _nearness(lines: Array, bearings: Array) -> Array:
     return lines[:, 0] * np.cos(bearings) + lines[:, 1] * np.sin(bearings)

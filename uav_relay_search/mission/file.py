@@ -13,6 +13,8 @@ from typing import Any
 import yaml
 
 from uav_relay_search.errors import InputError
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.files.city.load import read_city
 from uav_relay_search.mission.document import (
     HOW_TO_BEGIN,
     MAX_BYTES,
@@ -60,6 +62,12 @@ def load_with_notes(path: str | Path, namespace: str | None) -> tuple[Mission, l
     mission, notes = _mission(load_sections(path), str(path), namespace)
     mission = mission.with_maps_read()
     return mission, [*notes, *mission.maps.notes]
+
+
+def load_city(path: str | Path, mission: Mission) -> tuple[City, Mission]:
+    """Return the city, and the mission anchored at its centre if nothing else placed it."""
+    city, frame = read_city(Path(path), mission.region)
+    return city, mission if mission.frame else mission.anchored(frame.latitude, frame.longitude)
 
 
 def parse_mission(text: str, source: str) -> Mission:

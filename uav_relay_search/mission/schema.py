@@ -227,9 +227,8 @@ class Mission:
         keys = ('map', 'city', 'frame', 'base_enu')
         if mission.map.has_files and any(getattr(mission, k) != getattr(self, k) for k in keys):
             return mission.with_maps_read()
-        return mission.with_maps(
-            self.given_maps if mission.map.has_files == self.map.has_files else None
-        )
+        is_dropped = self.map.has_files and not mission.map.has_files
+        return mission if is_dropped else mission.with_maps(self.given_maps)
 
     def with_maps_read(self) -> Mission:
         """The one step that opens the files of `map`."""

@@ -17,10 +17,9 @@ from uav_relay_search.geo.city import City
 from uav_relay_search.geo.coverage import blank
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.planning.outlook import BASE, USER, Outlook, Prospect, best_prospect
+from uav_relay_search.planning.outlook import COARSE_SIDE, Outlook, Prospect, best_prospect
 from uav_relay_search.simulation.walk import Walk
 
-_SIDE = 48
 _MOVES_M, _MASTS_M, _ALTITUDES_M = (30.0, 100.0), (3.0, 8.0), (80.0, 120.0, 150.0)
 _WAYS = ('east', 'north-east', 'north', 'north-west', 'west', 'south-west', 'south', 'south-east')
 _WORTH_TELLING = 0.05
@@ -31,11 +30,11 @@ _VERDICTS = ((0.75, 'served'), (0.35, 'doubtful'), (0.0, 'not served'))
 def advice(mission: Mission) -> list[dict[str, Any]]:
     """The best change of each kind, if it gains enough; the greatest gain first."""
     user_at = mission.user_enu[:2]
-    outlook = Outlook(mission, [user_at], _SIDE)
-    user = outlook.odds(USER, mission.user_enu)
+    outlook = Outlook(mission, [user_at], COARSE_SIDE)
+    user = outlook.user_at(user_at)
 
     def with_base(antenna: Vec3) -> Prospect | None:
-        return outlook.best(user, outlook.odds(BASE, antenna), user_at)
+        return outlook.best(user, outlook.base_at(antenna))
 
     if (now := with_base(mission.base_enu)) is None:
         return []
@@ -47,7 +46,7 @@ def advice(mission: Mission) -> list[dict[str, Any]]:
     ]
     found = []
     for kind in kinds:
-        gains = [(p.worth / max(now.worth, 0.1) - 1.0, words, p) for words, p in kind if p]
+        gains = [(p.rate / max(now.rate, 0.1) - 1.0, words, p) for words, p in kind if p]
         # The mildest change that gets most of what there is to get.
         most = max((gain for gain, _, _ in gains), default=0.0)
         if most >= _WORTH_TELLING:
@@ -61,13 +60,10 @@ def _moves(mission: Mission) -> Iterator[tuple[str, Vec3]]:
     for metres, (turn, way) in itertools.product(_MOVES_M, enumerate(_WAYS)):
         to = complex(east, north) + cmath.rect(metres, turn * math.tau / len(_WAYS))
         place = (to.real, to.imag)
-        if (terrain is None or terrain.covers(*place)) and not (
-            buildings and buildings.covers(place)
-        ):
-            yield (
-                f'move the base station {metres:g} m {way}',
-                (*place, up + mission.maps.elevation(*place)),
-            )
+        antenna = (*place, up + mission.maps.elevation(*place))
+        is_indoors = buildings is not None and buildings.indoors(antenna) > 0.5
+        if (terrain is None or terrain.covers(*place)) and not is_indoors:
+            yield f'move the base station {metres:g} m {way}', antenna
 
 
 def _altitudes(mission: Mission) -> Iterator[tuple[str, Prospect | None]]:
@@ -75,7 +71,7 @@ def _altitudes(mission: Mission) -> Iterator[tuple[str, Prospect | None]]:
         permit = ', which needs a permit in many countries' * (altitude > 120.0)
         with suppress(ParameterError):  # No mission can fly there: under the user, say.
             there = mission.updated({'altitude': altitude})
-            yield f'fly at {altitude:g} m{permit}', best_prospect(there, _SIDE)
+            yield f'fly at {altitude:g} m{permit}', best_prospect(there, COARSE_SIDE)
 
 
 def stretches(mission: Mission, walk: Walk, city: City | None = None) -> list[dict[str, Any]]:
@@ -84,10 +80,10 @@ def stretches(mission: Mission, walk: Walk, city: City | None = None) -> list[di
     length = float(way.times[-1])
     edges = np.linspace(0.0, length, min(math.ceil(length / _ROUTE_STEP_M), _MOST_PLACES) + 2)
     users = [way.at(metres) for metres in (edges[:-1] + edges[1:]) / 2.0]
-    outlook = Outlook(mission, users, _SIDE)
-    base, terrain, verdicts = outlook.odds(BASE, mission.base_enu), mission.maps.terrain, []
+    outlook = Outlook(mission, users, COARSE_SIDE)
+    terrain, verdicts = mission.maps.terrain, []
     for user in users:
-        best = outlook.best(outlook.odds(USER, mission.antenna_at(user)), base, user)
+        best = outlook.best(outlook.user_at(user), outlook.base)
         verdict = next(
             word for least, word in _VERDICTS if (best.chance_up if best else 0.0) >= least
         )

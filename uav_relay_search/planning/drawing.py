@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.planning.plan import verdict
 from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports import panels

@@ -1,4 +1,4 @@
-"""What the map alone lets one expect of each hop, with all that a map cannot know."""
+"""The planner with no readings: what a map lets one expect, with all that it cannot know."""
 
 from __future__ import annotations
 
@@ -10,102 +10,109 @@ from scipy.ndimage import gaussian_filter
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.fence import Fence
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.following.worth import Looks, worth_of
-from uav_relay_search.search.knowing.grain import grain_of
-from uav_relay_search.search.knowing.hop_knowledge import HopKnowledge
-from uav_relay_search.search.knowing.odds import Odds
-from uav_relay_search.search.knowing.sight import BEARINGS, bearing_index
+from uav_relay_search.mission.area import Disc
+from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.search.belief.end import LinkEnd
+from uav_relay_search.search.belief.odds import Odds
+from uav_relay_search.search.belief.priors.buildings import MapTrust
+from uav_relay_search.search.belief.trail import NO_MARKS
+from uav_relay_search.search.planner.planner import evaluate
+from uav_relay_search.search.planner.spots import Spots
+from uav_relay_search.search.planner.value import RateOdds
 
-USER, BASE = 0, 1
-_FINE_SIDE = 130
+_FINE_SIDE, COARSE_SIDE = 130, 48
 CHANCES = (0.9, 0.5, 0.1)  # That the truth beats a range's low end, its middle and its top.
-_GUESSES, _REACH_M = 24, 600.0
-_UNMAPPED = 0.07  # The chance that something which is on no map blocks a line.
 _LEVELS_DB = np.arange(-60.0, 100.0, 0.25, dtype=np.float32)[:, None]
+_FINE_RUNGS = 400
 
 
 class Prospect(NamedTuple):
     point: Vec2
-    worth: float  # The mean rate, and a little for a link that is up.
+    rate: float  # The mean, in bit/s/Hz.
     chance_up: float
     margins_db: tuple[list[float], list[float]]  # For each hop, at `CHANCES`.
-    grid: tuple[Array, Array, Array]  # East, north and worth of the places that it was chosen from.
+    # East, north and worth of the places that it was chosen from.
+    grid: tuple[Array, Array, Array] | None = None
 
 
 class Outlook:
     """On a grid of about `side` by `side` points over the search areas of these users."""
 
     def __init__(self, mission: Mission, users: list[Vec2], side: int) -> None:
-        self.mission = mission = mission.updated({'backhaul.source': 'topic'})
-        models = SegmentModel.of(mission), SegmentModel.of_backhaul(mission)
-        self._hops = [
-            HopKnowledge(mission, row, ModelLearner(model, mission.segments.rician_k_db))
-            for row, model in enumerate(models)
-        ]
-        discs, self._cell_m = [Disc.searched(mission, u) for u in users], grain_of(mission).cell_m
+        if not mission.maps.is_empty:  # It tells of the base station, measured or not.
+            mission = mission.updated({'backhaul.source': 'topic'})
+        self.mission, self.base = mission, _end(mission, BACKHAUL, mission.base_enu)
+        discs, cell_m = [Disc.searched(mission, u) for u in users], self.base.hop.prior.scale.cell_m
         corners = [np.add(disc.centre, sign * disc.radius) for disc in discs for sign in (-1, 1)]
-        low, high = np.min(corners, axis=0) // self._cell_m, np.max(corners, axis=0) // self._cell_m
+        low, high = np.min(corners, axis=0) // cell_m, np.max(corners, axis=0) // cell_m
         step = 1 + max(high - low) // side
-        axes = [np.arange(a, b + step, step, dtype=np.intp) for a, b in zip(low, high, strict=True)]
-        self._east, self._north = (self._cell_m * axis for axis in axes)
-        self._cells = np.stack(np.meshgrid(*axes)).reshape(2, -1)
-        self._points = self._cells * self._cell_m
+        self._axes = [cell_m * np.arange(a, b + step, step) for a, b in zip(low, high, strict=True)]
+        self._points = np.stack(np.meshgrid(*self._axes)).reshape(2, -1)
         self._is_allowed = Fence(mission).inside_each(*self._points)
+        self._odds: dict[LinkEnd, Odds] = {}
 
-    def odds(self, row: int, antenna: Vec3) -> Odds:
-        odds, buildings = (
-            self._hops[row].odds(self._cells, antenna, 0.0, 0.0),
-            self.mission.maps.buildings,
-        )
-        if buildings is None:
-            return odds
-        up = self.mission.surface.over(antenna)[2]
-        radii = buildings.sight_radii(antenna, up, BEARINGS, range(_GUESSES), _REACH_M)
-        east, north = (self._points - np.array(antenna[:2])[:, None]).astype(np.float32)
-        is_seen = radii[:, bearing_index(east, north)] > np.hypot(east, north)
-        return odds._replace(sight=(1.0 - _UNMAPPED) * is_seen.mean(axis=0))
+    def user_at(self, place: Vec2) -> LinkEnd:
+        return _end(self.mission, 0, self.mission.antenna_at(place))
 
-    def _worths(self, user: Odds, base: Odds, user_at: Vec2) -> Array:
-        """As [north, east]; NaN where the vehicle may not go."""
-        mean = worth_of(user, base, Looks(0.0, 0.0), self.mission.link)[0]
-        # A narrow gap is never quite where the map has it, so a place counts with its neighbours.
-        mean = gaussian_filter(mean.reshape(len(self._north), -1), 0.5)
-        is_near = Disc.searched(self.mission, user_at).outside_m(*self._points) <= 0.0
-        return np.where((self._is_allowed & is_near).reshape(mean.shape), mean, np.nan)
+    def base_at(self, antenna: Vec3) -> LinkEnd:
+        return _end(self.mission, BACKHAUL, antenna)
 
-    def best(self, user: Odds, base: Odds, user_at: Vec2) -> Prospect | None:
+    def best(self, user: LinkEnd, base: LinkEnd) -> Prospect | None:
         """None if the fence leaves no place."""
-        if np.isnan(worths := self._worths(user, base, user_at)).all():
+        # A study moves one end at a time, so the other's odds are kept.
+        self._odds = {e: self._odds.get(e) or e.predict(self._points, 0.0) for e in (user, base)}
+        bonus = base.hop.prior.scale.up_bonus
+        rates = RateOdds.of_all_rates(self._odds[user], self._odds[base], self.mission.link, bonus)
+        # A narrow gap is never quite where the map has it, so a place counts with its neighbours.
+        worths = gaussian_filter(evaluate(Spots([rates])).gain.reshape(len(self._axes[1]), -1), 0.5)
+        is_near = Disc.searched(self.mission, user.track.position()).outside_m(*self._points) <= 0.0
+        worths[~(self._is_allowed & is_near).reshape(worths.shape)] = np.nan
+        if np.isnan(worths).all():
             return None
-        at, least_db = int(np.nanargmax(worths)), self.mission.link.least_snr_db
-        chance_up, margins = 1.0, []
-        for hop in (user, base):
-            above = Odds(*(part[at : at + 1] for part in hop)).above(_LEVELS_DB + least_db)[1][:, 0]
+        east, north = self._points[:, np.nanargmax(worths)].tolist()
+        found = self.at((east, north), user, base)
+        return found._replace(grid=(self._axes[0], self._axes[1], worths))
+
+    def at(self, point: Vec2, user: LinkEnd, base: LinkEnd) -> Prospect:
+        link, chance_up, margins = self.mission.link, 1.0, []
+        near, far = (end.predict(np.array(point)[:, None], 0.0) for end in (user, base))
+        for hop in (near, far):
+            above = hop.above(_LEVELS_DB + link.least_snr_db)[1][:, 0]
             chance_up *= float(np.interp(0.0, _LEVELS_DB[:, 0], above))
             margins.append(np.interp(CHANCES, above[::-1], _LEVELS_DB[::-1, 0]).tolist())
-        east, north = self._points[:, at].tolist()
-        grid, worth = (self._east, self._north, worths), float(worths.flat[at])
-        return Prospect((east, north), worth, chance_up, (margins[0], margins[1]), grid)
+        rate = RateOdds.of_all_rates(near, far, link, rungs=_FINE_RUNGS).mean().item()
+        return Prospect(point, rate, chance_up, (margins[0], margins[1]))
+
+
+def _end(mission: Mission, peer: int, antenna: Vec3) -> LinkEnd:
+    """As a flight believes it before its first reading."""
+    model = (SegmentModel.of_backhaul if peer == BACKHAUL else SegmentModel.of)(mission)
+    learner, trust = ModelLearner(model, mission.segments.rician_k_db), MapTrust()
+    end = LinkEnd(mission, peer, antenna, learner, trust)
+    trust.update()
+    list(end.hop.prior.refresh(NO_MARKS, antenna[:2], antenna[:2]))
+    return end
 
 
 def best_prospect(mission: Mission, side: int = _FINE_SIDE) -> Prospect | None:
-    outlook = Outlook(mission, [user_at := mission.user_enu[:2]], side)
-    hops = outlook.odds(USER, mission.user_enu), outlook.odds(BASE, mission.base_enu)
-    return outlook.best(*hops, user_at)
+    outlook = Outlook(mission, [place := mission.user_enu[:2]], side)
+    return outlook.best(outlook.user_at(place), outlook.base)
+
+
+def prospect_at(mission: Mission, point: Vec2) -> Prospect:
+    outlook = Outlook(mission, [place := mission.user_enu[:2]], 1)
+    return outlook.at(point, outlook.user_at(place), outlook.base)
 
 
 def direct_margins_db(mission: Mission) -> list[float]:
     """From the base station straight to the user, at `CHANCES`."""
     base, user, (terrain, buildings, _) = mission.base_enu, mission.user_enu, mission.maps
     roofs = buildings.under(base[:2], user[:2]) if buildings else []
-    heights = (
-        np.interp((a, b), (0.0, mission.span), (base[2], user[2])).min() for a, b, _ in roofs
-    )
-    is_blocked = any(roof > up for (_, _, roof), up in zip(roofs, heights, strict=True))
+    line = (0.0, mission.span), (base[2], user[2])
+    is_blocked = any(roof > np.interp(stretch, *line).min() for *stretch, roof in roofs)
     model, k = SegmentModel.of(mission), mission.segment_count if is_blocked else 1
     loss_db = np.zeros(len(ERROR_ODDS))
     if terrain is not None:

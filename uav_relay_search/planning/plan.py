@@ -42,6 +42,7 @@ def make_plan(
         'format_version': FORMAT_VERSION,
         **located(mission.surface.over(best.point), mission.frame),
         'chance_up': best.chance_up,
+        'rate': best.rate,
         'margin_db': {hop: middle for hop, (_, middle, _) in margins.items()},
         'margin_range_db': {hop: [low, high] for hop, (low, _, high) in margins.items()},
         'direct_margin_db': direct[1],
@@ -51,6 +52,7 @@ def make_plan(
         'on_station_s': None if station_s is None else max(station_s, 0.0),
         'notes': [*unmapped, *mission.maps.notes, *power_warnings(mission)],
     }
+    assert best.grid is not None
     return result, best.grid
 
 

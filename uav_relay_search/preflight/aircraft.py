@@ -14,11 +14,11 @@ from uav_relay_search.planning.endurance import climb_s, on_station_s, straight_
 from uav_relay_search.planning.outlook import best_prospect
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.radios.scales import scale_of
-from uav_relay_search.search.following.follower import LONGEST_LOOK_S
 from uav_relay_search.search.paper.algorithm1 import length_bound
 from uav_relay_search.search.paper.strategy import branch_speed
-from uav_relay_search.search.robust.explorer import sweeping_speed
+from uav_relay_search.search.robust.strategy import sweeping_speed
 from uav_relay_search.search.scout import strategy as scout
+from uav_relay_search.search.tuning import LONGEST_LOOK_S
 
 # An autopilot set up as docs/first-flight.md says flies on this long after the last setpoint.
 _SETPOINT_TIMEOUT_S = 1.0

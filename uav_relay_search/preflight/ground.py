@@ -7,11 +7,11 @@ import math
 import numpy as np
 import shapely
 
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.fence.by_map import UNDER_CEILING_M, Needs, Towers, returns_at
 from uav_relay_search.fence.obstacles import search_disc
 from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import Disc
 from uav_relay_search.preflight.findings import Preflight
 
 _NOTICED_SHARE = 0.005  # Less would read as "only 100%".

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,19 +14,19 @@ from uav_relay_search.fence import Fence
 from uav_relay_search.fence.by_map import roof_clearance_m
 from uav_relay_search.fence.obstacles import backhaul_warnings, search_area
 from uav_relay_search.geo.city import City
+from uav_relay_search.geo.files.load import buildings_of
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import BACKHAUL, Signal
+from uav_relay_search.mission.inputs import Signal
 from uav_relay_search.mission.parameter import ParameterError
+from uav_relay_search.planning.outlook import best_prospect, prospect_at
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.radios.scales import field_of, scale_of
-from uav_relay_search.simulation.conditions import CONDITIONS
-from uav_relay_search.simulation.scenario import Scenario
 
 _ALTITUDES_M = (30.0, 50.0, 80.0, 100.0, 120.0)
 
 
 def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
-    _check_budget(found, mission, fence, city)
+    _check_budget(found, mission, fence)
     if _is_one_sender(mission.signal, mission.backhaul):
         found.problems.append(
             "the user's radio and the base station's report as one sender, so their levels cannot "
@@ -33,7 +34,12 @@ def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | No
             'backhaul.system_id to different ids, or bring one level in on a topic'
         )
     found.warnings += power_warnings(mission) + backhaul_warnings(city, mission)
-    if city is not None:
+    if city is not None:  # It stands for the map, as far as `plan` is asked.
+        buildings = buildings_of(city, mission.region, mission.maps)
+        mission = mission.with_maps(mission.maps._replace(buildings=buildings))
+    above_user = fence.nearest(*mission.user_enu[:2])
+    found.figures['rate_above_user'] = prospect_at(mission, above_user).rate
+    if not mission.maps.is_empty:
         found.rate_by_altitude = _rate_by_altitude(mission, city)
 
 
@@ -43,7 +49,7 @@ def _is_one_sender(*hops: Signal) -> bool:
     return len(senders) == 1 and hops[0].source == 'mavlink' and len(components) < 2
 
 
-def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
+def _check_budget(found: Preflight, mission: Mission, fence: Fence) -> None:
     """With line of sight everywhere, the best point is on the axis, or near it at the fence."""
     axis = np.linspace(mission.user_enu[:2], mission.base_enu[:2], 501)
     east, north = np.array([fence.nearest(*point) for point in axis]).T
@@ -51,13 +57,6 @@ def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City |
     distance = np.sqrt(surface.range_squared(user, (east - user[0]) ** 2 + (north - user[1]) ** 2))
     budget, gain_db = LinkBudget(mission), SegmentModel.of(mission).gain_db(1, distance)
     rates = budget.rate(east, north, gain_db)
-    above_user = rates[0]
-    if city is not None:  # The user is in sight from above, but the base station need not be.
-        truth = Scenario(mission, city, CONDITIONS['ideal']).truth
-        backhaul_db = truth.true_gain_db(surface.over((east[0], north[0])), BACKHAUL)
-        backhaul = budget.measured_backhaul_snr(backhaul_db)
-        above_user = budget.rate_of(backhaul, budget.user_snr(gain_db[0]))
-    found.figures['rate_above_user'] = float(above_user)
     found.figures['rate_in_open_country'] = float(rates.max())
     snr = np.minimum(budget.backhaul_snr(east, north), budget.user_snr(gain_db))
     spare_db = found.figures['best_margin_db'] = float(margin_db(mission, snr).max())
@@ -69,17 +68,18 @@ def _check_budget(found: Preflight, mission: Mission, fence: Fence, city: City |
         )
 
 
-def _rate_by_altitude(mission: Mission, city: City) -> dict[float, float]:
-    """The optimum at the lowest altitude that clears the roofs, at round ones, and as planned."""
-    tallest = city.rises(mission.maps)[city.touching(search_area(mission))].max(initial=0.0)
+def _rate_by_altitude(mission: Mission, city: City | None) -> dict[float, float]:
+    """What `plan` expects: just above the roofs, at round altitudes, and as planned."""
+    tallest = 0.0
+    if city is not None:
+        tallest = city.rises(mission.maps)[city.touching(search_area(mission))].max(initial=0.0)
     lowest = max(float(math.ceil(tallest + roof_clearance_m(mission))), _ALTITUDES_M[0])
     altitudes = {lowest, *(altitude for altitude in _ALTITUDES_M if altitude > lowest)}
     if mission.altitude > tallest:
         altitudes.add(mission.altitude)
     rates = {}
     for altitude in sorted(altitudes):
-        try:
-            rates[altitude] = Scenario(mission.updated({'altitude': altitude}), city).optimum_rate
-        except ParameterError:  # No mission can fly there: under the user, say.
-            continue
+        with suppress(ParameterError):  # No mission can fly there: under the user, say.
+            if best := best_prospect(mission.updated({'altitude': altitude})):
+                rates[altitude] = best.rate
     return rates

@@ -7,10 +7,10 @@ import math
 import shapely
 
 from uav_relay_search.fence import Fence
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.fence.obstacles import place
 from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import Disc
 from uav_relay_search.preflight.findings import Preflight
 
 _NO_RALLY = dict.fromkeys(('rally_latitude', 'rally_longitude', 'rally_height'))

@@ -9,7 +9,7 @@ _FIGURES = {
     'base_ground': ('ground at the base station', '{:,.0f} m'),
     'user_ground': ('ground at the user', '{:,.0f} m'),
     'stopping_distance_m': ('run-on if the node dies', '{:.0f} m'),
-    'rate_above_user': ('rate nearest the user', None),
+    'rate_above_user': ('expected rate nearest the user', None),
     'rate_in_open_country': ('best rate without buildings', None),
     'best_margin_db': ('which leaves each hop', '{:.0f} dB to spare'),
     'longest_flight_m': ('longest flight', '{:,.0f} m'),
@@ -26,7 +26,7 @@ def summary(found: Preflight) -> str:
         if key in found.figures
     ]
     lines += [
-        f'{f"best rate at an altitude of {altitude:g} m":<35}{rate_text(rate)}'
+        f'{f"expected rate at {altitude:g} m":<35}{rate_text(rate)}'
         for altitude, rate in found.rate_by_altitude.items()
     ]
     lines += [f'city: {note}' for note in found.notes]

@@ -28,3 +28,7 @@ class UserFix(NamedTuple):
     longitude: float
     sigma_m: float | None = None
     """Its stated error, if any; infinite if the sender does not vouch for it."""
+
+    @property
+    def is_on_earth(self) -> bool:
+        return abs(self.latitude) <= 90.0 and abs(self.longitude) <= 360.0

@@ -6,7 +6,6 @@ import math
 from collections import deque
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 from geometry_msgs.msg import Vector3
 from rclpy.clock import Clock, ClockType
@@ -16,12 +15,11 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.geo.city import City
+from uav_relay_search.geo.mesh import city_triangles
 from uav_relay_search.mission import Mission
 from uav_relay_search.ros.messages import LATCHED, to_point
 from uav_relay_search.ros.topics import MARKERS, output_topic
-
-if TYPE_CHECKING:
-    from uav_relay_search.geo.city import City
 
 TRACK_SPACING_M = 3.0
 TRACK_POINTS = 5000  # The oldest are dropped, so that memory stays flat.
@@ -67,8 +65,6 @@ class FlightMarkers:
 
 
 def city_markers(city: City, mission: Mission) -> MarkerArray:
-    from uav_relay_search.geo.mesh import city_triangles  # The flying node has no city.
-
     corners = city_triangles(city, mission.maps).reshape(-1, 3).tolist()
     return _in_frame(
         mission.mission_frame, [_marker('city', Marker.TRIANGLE_LIST, 1.0, _GREY, corners)]

@@ -7,8 +7,8 @@ import math
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import Navigator
-from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.meter import Meter
 from uav_relay_search.search.listening.poses import PoseHistory
@@ -30,9 +30,9 @@ class RelaySearch:
         self._mission = mission
         self._poses = PoseHistory()
         self._listener = Listener(mission, self._poses)
-        self._knowledge = Knowledge(mission, self._listener)
+        self._belief = Belief(mission, self._listener)
         self._nav = Navigator(mission, self._listener)
-        self._sequencer = Sequencer(self._nav, self._knowledge)
+        self._sequencer = Sequencer(self._nav, self._belief)
         self._meter = Meter(mission)
         self._t = -math.inf
         self._setpoint: Setpoint | None = None
@@ -44,19 +44,19 @@ class RelaySearch:
         phase, note, best = self._nav.phase, self._nav.note, self._sequencer.best
         if phase is Phase.HOLD and self._listener.link_is_dead:
             phase, note, best = Phase.NO_SIGNAL, Note.DEAD_LINK, None
-        known = self._knowledge
+        belief = self._belief
         return SearchStatus(
             phase,
-            Note.WRONG_MAP if note is Note.NONE and known.map.is_dropped else note,
+            Note.WRONG_MAP if note is Note.NONE and belief.map.is_dropped else note,
             self.segment,
             self.backhaul_segment,
             best,
             self.measured,
             self._sequencer.is_finished,
             self._meter.margins_db if self._listens else None,
-            known.track.position(),
+            belief.users[0].track.position(),
             self._sequencer.explores,
-            not known.map.is_dropped,
+            not belief.map.is_dropped,
         )
 
     @property

@@ -9,10 +9,11 @@ from typing import Protocol
 
 from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import MAX_SPAN, Vec2
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.following.follower import Follower
 from uav_relay_search.search.holding.first_guess import FirstGuess
-from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Note, Phase
 from uav_relay_search.search.paper.strategy import PaperStrategy
@@ -20,15 +21,12 @@ from uav_relay_search.search.robust.strategy import RobustStrategy
 from uav_relay_search.search.scout.strategy import ScoutStrategy
 from uav_relay_search.search.waiting import await_backhaul, await_signal, listen_above
 
-# A user has moved when this far from where the search began, for longer than a bad fix lasts.
-_MOVED_M, _MOVED_S = 20.0, 2.0
-_POOR_DB = 9.0  # To spare.
-
 
 class Strategy(Protocol):
     """One search for one position of the user."""
 
     FIRST_PHASE: Phase
+    FOLLOWS: bool  # It goes along with a user who moves, and settles by itself.
 
     @property
     def best(self) -> Best | None:
@@ -42,7 +40,7 @@ class Strategy(Protocol):
         """Stay at the point; return if a new search is needed."""
 
 
-_STRATEGIES: dict[str, Callable[[Navigator, Vec2, Knowledge], Strategy]] = {
+_STRATEGIES: dict[str, Callable[[Navigator, Vec2, Belief], Strategy]] = {
     'paper': PaperStrategy,
     'robust': RobustStrategy,
     'scout': ScoutStrategy,
@@ -54,14 +52,14 @@ class _Job(Enum):
 
 
 class Sequencer:
-    def __init__(self, nav: Navigator, knowledge: Knowledge) -> None:
+    def __init__(self, nav: Navigator, belief: Belief) -> None:
         self.is_finished = self._is_overdue = False
         self.explores = True
-        self._nav, self._knowledge, self._job = nav, knowledge, _Job.SEARCH
-        mission = nav.mission
+        self._nav, self._belief, self._job = nav, belief, _Job.SEARCH
+        mission, self._track = nav.mission, belief.users[0].track
         # Among hills the map says where to look, and a follower is what reads it.
         self._follows = mission.search.strategy == 'scout' and mission.maps.terrain is not None
-        self._has_steered = False
+        self._has_steered = self._is_guessing = False
         self._open()
 
     @property
@@ -69,29 +67,29 @@ class Sequencer:
         return self._strategy.best
 
     def steer(self) -> Vec2:
-        nav, track = self._nav, self._knowledge.track
+        nav, track = self._nav, self._track
         self._has_steered = True
         track.advance(nav.dt)
         nav.listener.move(track.position())
         self._observe()
-        if isinstance(self._strategy, Follower) and not (track.is_standing or self.is_finished):
+        if self._strategy.FOLLOWS and not (track.is_standing or self.is_finished):
             self._user, self._moved_at, self._deadline = track.position(), math.inf, math.inf
         if nav.clock > self._deadline:
             self._run_out_of_time()
-        if nav.clock > self._moved_at + _MOVED_S and not nav.listener.lacks_backhaul:
+        if nav.clock > self._moved_at + tuning.MOVED_S and not nav.listener.lacks_backhaul:
             self._follows = True
             self._begin_anew()
             self._plan = self._serve(searched=self.is_finished)
         return next(self._plan)
 
     def move_user(self, fix: Vec2) -> None:
-        nav, track = self._nav, self._knowledge.track
+        nav, track = self._nav, self._track
         if math.dist(fix, nav.mission.base_enu[:2]) <= MAX_SPAN:  # Also false for NaN.
             is_waiting = self.explores and not self._has_steered
             if is_waiting and self._is_away_from(fix):  # The mission's position was rough.
                 track.restart(fix)
                 self._open()
-            track.add(fix)
+            track.update(fix)
             nav.listener.move(track.position())
             moved = self._is_away_from(self._user)
             self._moved_at = min(self._moved_at, nav.clock) if moved else math.inf
@@ -104,7 +102,7 @@ class Sequencer:
     def save_battery(self) -> None:
         if self.explores:
             self.explores = False
-            if not isinstance(self._strategy, Follower):  # It settles by itself.
+            if not self._strategy.FOLLOWS:
                 self._cut_short(Note.FINISHED)
 
     def _open(self) -> None:
@@ -112,13 +110,14 @@ class Sequencer:
         self._begin_anew()
         served = search.first_guess_user or nav.mission.user_enu[:2]
         if search.first_guess is not None and not self._is_away_from(served):
+            self._is_guessing = True
             self._strategy: Strategy = FirstGuess(nav, self._user, search.first_guess)
         nav.show(self._strategy.FIRST_PHASE)
         self._plan = self._serve()
 
     def _is_away_from(self, place: Vec2) -> bool:
-        track = self._knowledge.track
-        return math.dist(track.position(), place) > _MOVED_M + track.scatter_m
+        track = self._track
+        return math.dist(track.position(), place) > tuning.MOVED_M + track.scatter_m
 
     def _run_out_of_time(self) -> None:
         if self.best is not None:
@@ -133,13 +132,13 @@ class Sequencer:
         self._deadline = math.inf
         if not is_heard:
             yield from await_signal(self._nav, self._user)
-            self._knowledge.forget()
+            self._belief.forget()
             self._strategy = self._new_strategy()
         yield from self._serve(searched=is_heard)
 
     def _begin_anew(self) -> None:
         """What was found is of no use to a user who has left."""
-        self._user = self._knowledge.track.position()
+        self._user = self._track.position()
         self._moved_at = self._deadline = math.inf
         self._strategy = self._new_strategy()
 
@@ -151,15 +150,15 @@ class Sequencer:
 
     def _observe(self) -> None:
         for sample in self._nav.samples:
-            self._knowledge.add(sample, self._nav.clock)
-            if self._job is _Job.SEARCH or isinstance(self._strategy, Follower):
+            self._belief.update(sample, self._nav.clock)
+            if self._job is _Job.SEARCH or self._strategy.FOLLOWS:
                 self._strategy.observe(sample)
 
     def _new_strategy(self) -> Strategy:
-        nav, knowledge = self._nav, self._knowledge
+        nav, belief, self._is_guessing = self._nav, self._belief, False
         if self._follows:
-            return Follower(nav, knowledge, lambda: self.explores)
-        return _STRATEGIES[nav.mission.search.strategy](nav, self._user, knowledge)
+            return Follower(nav, belief, lambda: self.explores)
+        return _STRATEGIES[nav.mission.search.strategy](nav, self._user, belief)
 
     def _serve(self, searched: bool = False) -> Plan[None]:
         nav = self._nav
@@ -188,15 +187,14 @@ class Sequencer:
             yield from self._strategy.search()
             self._deadline = math.inf
             if self._has_more_to_find():
-                self._user = self._knowledge.track.position()
-                self._strategy = ScoutStrategy(nav, self._user, self._knowledge)
+                self._user = self._track.position()
+                self._strategy = ScoutStrategy(nav, self._user, self._belief)
                 continue
             if self.best is not None:
                 return
-            is_guess = isinstance(self._strategy, FirstGuess)
-            if not is_guess and not (yield from listen_above(nav, self._user)):
+            if not self._is_guessing and not (yield from listen_above(nav, self._user)):
                 yield from await_signal(nav, self._user)
-                self._knowledge.forget()
+                self._belief.forget()
             self._strategy = self._new_strategy()
             self._observe()
 
@@ -205,10 +203,10 @@ class Sequencer:
         of touch for a third of that time, so it goes only if the link is poor anyway.
         """
         mission, best = self._nav.mission, self.best
-        if not (isinstance(self._strategy, Follower) and self.explores) or mission.maps.terrain:
+        if not (self._strategy.FOLLOWS and self.explores) or mission.maps.terrain:
             return False
-        poor = capacity(10.0 ** ((mission.link.least_snr_db + _POOR_DB) / 10.0))
-        return self._knowledge.is_base_in_sight or best is None or best.rate < poor
+        poor = capacity(10.0 ** ((mission.link.least_snr_db + tuning.WORTH_SCOUTING_DB) / 10.0))
+        return self._belief.is_base_in_sight or best is None or best.rate < poor
 
     def _arrive(self, point: Vec2) -> Plan[None]:
         self._job = _Job.APPROACH

@@ -16,10 +16,10 @@ import shapely
 
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.fence import Fence
-from uav_relay_search.fence.area import WIDENING_M
 from uav_relay_search.fence.obstacles import search_disc
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import WIDENING_M
 from uav_relay_search.simulation.hops import Hop, Tiles
 from uav_relay_search.simulation.optimum import Optimum
 from uav_relay_search.simulation.radio_map import SCATTER_M

@@ -14,6 +14,7 @@ from uav_relay_search.errors import JobError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.radios.fix_gate import FixGate
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.homecoming import Homecoming, HomeLog
@@ -167,7 +168,7 @@ def fly(
     radio, vehicle = scenario.radio(), Vehicle(scenario.start)
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
     log = FlightLog(scenario)
-    tick = 0
+    tick, gate = 0, FixGate(scenario.mission, 0.0)
     while not log.is_complete:
         t = round(tick * STEP_S, 9)  # Whole nanoseconds, as in a bag, so that playback is exact.
         true = drift.true_position(vehicle.position, STEP_S)
@@ -176,7 +177,7 @@ def fly(
             give_gain(search, t, gain_db, peer)
             segment = search.backhaul_segment if peer == BACKHAUL else search.segment
             log.add_reading(t, peer, gain_db, segment)
-        if (fix := radio.fix(t)) is not None:
+        if (fix := radio.fix(t)) is not None and gate.passes(t, fix):
             search.move_user(t, fix)
         setpoint = search.step(t)
         log.add_step(t, vehicle.position, true, search.phase, radio.walker)

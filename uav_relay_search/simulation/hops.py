@@ -77,7 +77,8 @@ class CityHop:
     ) -> None:
         self._city, self._antenna, self._shadows = city, antenna, shadows
         self._model, self._count = model, mission.segment_count
-        self._altitude, self._start = mission.altitude, antenna
+        self._mission, self._start = mission, antenna
+        self._altitude = mission.altitude if mission.maps.terrain is None else _SKY_M
 
     @cached_property
     def skyline(self) -> Skyline:
@@ -145,32 +146,17 @@ class CityHop:
 class HillHop(CityHop):
     """As in a town, less the loss over the ground. The city's roofs count from the frame's zero."""
 
-    def __init__(
-        self,
-        mission: Mission,
-        city: City,
-        antenna: Vec3,
-        model: SegmentModel,
-        shadows: Sequence[ShadowField] = (),
-    ) -> None:
-        super().__init__(mission, city, antenna, model, shadows)
-        assert mission.maps.terrain is not None
-        self._terrain, self._surface = mission.maps.terrain, mission.surface
-        self._wavelength_m, self._altitude = mission.link.wavelength_m, _SKY_M
-
     def segment(self, position: Vec3) -> int:
         if not self._city.buildings:
             return 1
         return self._city.segment(self._antenna, position, self._count)
 
     def gain_db(self, position: Vec3, segment: int) -> float:
-        return super().gain_db(position, segment) - float(
-            self._loss_db(np.array(position)[:, None])[0]
-        )
+        return super().gain_db(position, segment) - float(self._loss_db(np.c_[list(position)])[0])
 
     def grid_db(self, east: Array, north: Array) -> Array:
         x, y = np.meshgrid(east, north)
-        points = np.stack([x, y, self._surface.up(x, y)])
+        points = np.stack([x, y, self._mission.surface.up(x, y)])
         dx, dy, dz = points - np.reshape(self._antenna, (3, 1, 1))
         segments = np.ones(x.shape, int)
         if self._city.buildings:  # Each line is drawn on to the skyline's one height.
@@ -182,7 +168,9 @@ class HillHop(CityHop):
         return np.asarray(self._gains_db(east, north, segments, distances) - loss_db)
 
     def _loss_db(self, points: Array) -> Array:
-        return self._terrain.loss_db(self._antenna, points, self._wavelength_m, _PROFILE_SAMPLES)
+        terrain, wavelength_m = self._mission.maps.terrain, self._mission.link.wavelength_m
+        assert terrain is not None
+        return terrain.loss_db(self._antenna, points, wavelength_m, _PROFILE_SAMPLES)
 
 
 class MapHop:
@@ -205,34 +193,18 @@ class MapHop:
         axes = (self._map.north, self._map.east)
         cells = [2 * math.ceil(tiles.half / (axis[1] - axis[0])) + 1 for axis in axes]
         rows, columns = self._map.cells(tiles.east, tiles.north)
-        return np.asarray(
-            maximum_filter(self._map.gain_db, cells)
-            .take(rows, axis=0, mode='clip')
-            .take(columns, axis=1, mode='clip')
-        )
+        peaks = maximum_filter(self._map.gain_db, cells).take(rows, axis=0, mode='clip')
+        return np.asarray(peaks.take(columns, axis=1, mode='clip'))
 
 
-class OpenHop:
+class OpenHop(CityHop):
     """Eq. (1): the backhaul of a base station above every roof."""
 
     def __init__(self, mission: Mission) -> None:
-        self._antenna, self._altitude = mission.base_enu, mission.altitude
-        self._model = SegmentModel.of_backhaul(mission)
+        super().__init__(mission, City([]), mission.base_enu, SegmentModel.of_backhaul(mission))
 
     def segment(self, position: Vec3) -> int:
         return 1
-
-    def gain_db(self, position: Vec3, segment: int) -> float:
-        x, y, z = self._antenna
-        height = max(abs(position[2] - z), 1.0)
-        return self._model.gain_db(1, math.hypot(position[0] - x, position[1] - y, height))
-
-    def grid_db(self, east: Array, north: Array) -> Array:
-        x, y, z = self._antenna
-        return self._model.gain_db(1, _distances(east - x, north - y, self._altitude - z))
-
-    def bound_db(self, tiles: Tiles) -> Array:
-        return self._model.gain_db(1, tiles.least_distances(self._antenna, self._altitude))
 
 
 def _distances(east: Array, north: Array, height: float) -> Array:

@@ -94,7 +94,7 @@ class Rehearsal:
         self.radio.grain_m = scenario.conditions.drift_m  # No finer than the vehicle can hold.
         self.heard: list[tuple[int, float]] = []
         self.node: Companion | None = None
-        self.t, self._ticks = 0.0, 0
+        self.t, self._heard_at, self._ticks = 0.0, 0.0, 0
         self._drift = Drift(scenario.conditions.drift_m, scenario.seed)
         self._mission = simulated_mission(scenario.mission, _UNUSED_PORT)
         self._make_search, self._memory = make_search, tempfile.TemporaryDirectory()
@@ -119,8 +119,9 @@ class Rehearsal:
         self.autopilot.step(STEP_S)
         self.true = self._drift.true_position(self.autopilot.vehicle.position, STEP_S)
         # Nothing on the way home is scored, so a reading a second will do there.
-        is_due = self.autopilot.firmware.bound_for is None or t.is_integer()
+        is_due = self.autopilot.firmware.bound_for is None or t >= self._heard_at + 1.0 - 1e-6
         self.heard = self.radio.poll(t, self.true) if is_due else []
+        self._heard_at = t if self.heard else self._heard_at
         inputs: list[Input] = [RawReading(t, db, peer, is_gain=True) for peer, db in self.heard]
         if (fix := self.radio.fix(t)) is not None and self._mission.frame is not None:
             inputs.append(UserFix(t, *self._mission.frame.to_geodetic(*fix)))

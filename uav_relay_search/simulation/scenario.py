@@ -23,7 +23,7 @@ from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
 from uav_relay_search.mission import Mission, mission_from_dict
 from uav_relay_search.mission.aircraft import wind_velocity
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.simulation.ceiling import ceiling
 from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
 from uav_relay_search.simulation.hindsight import MOMENT_S, Hindsight, hindsight
@@ -131,7 +131,7 @@ class Scenario:
     def backhaul_skyline(self) -> Skyline | None:
         """What a base station below a city's roofs sees."""
         hop = self.truth.backhaul
-        return hop.skyline if isinstance(hop, CityHop) and not self.has_hills else None
+        return hop.skyline if type(hop) is CityHop else None
 
     @cached_property
     def optimum(self) -> Optimum:

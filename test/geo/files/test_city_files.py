@@ -9,7 +9,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.frames import LocalFrame
 from uav_relay_search.geo.files.city import source, tags
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 
 HOUSE = {'building': 'yes', 'height': '12'}
 PLAIN = geojson(feature(square(0, 0), height=12))

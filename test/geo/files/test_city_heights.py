@@ -6,7 +6,7 @@ from support.city_files import FRAME, feature, geojson, osm, osm_way, square
 from uav_relay_search.cli.main import main
 from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.mission import dump_mission, load_mission
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 from support.city_files import FRAME, osm, osm_relation, osm_way, square
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import LocalFrame
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 
 HOUSE = {'building': 'yes', 'height': '12'}
 

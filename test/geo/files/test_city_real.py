@@ -5,7 +5,7 @@ import pytest
 from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.geo.skyline import Skyline
 from uav_relay_search.mission import mission_from_dict
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.simulation.optimum import exact_optimum
 
 

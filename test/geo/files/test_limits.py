@@ -5,7 +5,7 @@ import gzip
 import pytest
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 
 
 def block(kind):

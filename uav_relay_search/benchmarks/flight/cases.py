@@ -13,12 +13,12 @@ import numpy as np
 
 from uav_relay_search.benchmarks.site import Site, load_site
 from uav_relay_search.errors import InputError
-from uav_relay_search.fence.area import WIDENING_M
 from uav_relay_search.fence.by_map import ROOF_CLEARANCE_M
 from uav_relay_search.fence.obstacles import search_disc
 from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import WIDENING_M
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.invented.town import TILE_M, generate_city
 from uav_relay_search.simulation.radio_map import load_radio_map

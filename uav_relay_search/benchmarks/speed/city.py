@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from uav_relay_search.frames import LocalFrame
-from uav_relay_search.mission.reading import load_city
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.simulation.invented.town import TILE_M, generate_city
 from uav_relay_search.simulation.scenario import Scenario, default_mission

@@ -11,49 +11,17 @@ from statistics import fmean
 
 import numpy as np
 
-from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import MAX_LIST_LENGTH
 from uav_relay_search.mission.zones import MAX_CORNERS, Zone
-from uav_relay_search.search.outputs import Phase, Setpoint
+from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
 from uav_relay_search.simulation.flight import TIMEOUT_S, fly
 from uav_relay_search.simulation.rehearsal import rehearse
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 from uav_relay_search.simulation.vehicle import Vehicle
 
-FAST_RADIO_HZ = 200.0
-
-
-class _TimedSearch(RelaySearch):
-    """Notes the CPU time of each round of calls up to a `step`, the clock's own cost included."""
-
-    def __init__(self, mission: Mission) -> None:
-        super().__init__(mission)
-        self.rounds_us: list[float] = []
-        self._spent_ns = 0
-
-    def add_pose(self, t: float, position: Vec3) -> None:
-        self._spent_ns -= time.thread_time_ns()
-        super().add_pose(t, position)
-        self._spent_ns += time.thread_time_ns()
-
-    def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
-        self._spent_ns -= time.thread_time_ns()
-        super().add_gain(t, gain_db, user)
-        self._spent_ns += time.thread_time_ns()
-
-    def add_backhaul_gain(self, t: float, gain_db: float) -> None:
-        self._spent_ns -= time.thread_time_ns()
-        super().add_backhaul_gain(t, gain_db)
-        self._spent_ns += time.thread_time_ns()
-
-    def step(self, t: float) -> Setpoint | None:
-        self._spent_ns -= time.thread_time_ns()
-        setpoint = super().step(t)
-        self.rounds_us.append((self._spent_ns + time.thread_time_ns()) / 1000)
-        self._spent_ns = 0
-        return setpoint
+FAST_RADIO_HZ, _FLIGHT_S = 200.0, 300.0
 
 
 def simulation_speed(scenario: Scenario, flights: int) -> dict[str, float]:
@@ -68,12 +36,11 @@ def simulation_speed(scenario: Scenario, flights: int) -> dict[str, float]:
 
 
 def step_cost(scenario: Scenario, flights: int) -> dict[str, float]:
-    """One `add_pose`, `add_gain` and `step`, over whole flights."""
-    rounds_us = []
+    """One `add_pose`, `add_gain` and `step`, over a search and the start of its hold."""
+    rounds_us: list[float] = []
     for seeded in _seeded(scenario, flights):
-        search = _TimedSearch(seeded.mission)
-        fly(seeded, search)
-        rounds_us += search.rounds_us
+        rounds = rounds_of(seeded, RelaySearch(seeded.mission), seeded.conditions.rate_hz)
+        rounds_us += islice(rounds, round(_FLIGHT_S / STEP_S))
     median, tail, longest = np.percentile(rounds_us, [50.0, 99.9, 100.0]).tolist()
     return {'steps': len(rounds_us), 'median_us': median, 'p999_us': tail, 'longest_us': longest}
 

@@ -17,9 +17,9 @@ from uav_relay_search.gazebo.world.stl import binary_stl
 from uav_relay_search.geo.city import City
 from uav_relay_search.geo.mesh import city_triangles
 from uav_relay_search.mission import Mission, dump_mission
+from uav_relay_search.mission.file import load_city
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.map_keys import CityColumns
-from uav_relay_search.mission.reading import load_city
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.rehearsal import DEFAULT_ORIGIN, simulated_mission
 from uav_relay_search.simulation.scenario import Scenario, load_ground

@@ -11,6 +11,7 @@ import shapely
 from uav_relay_search.errors import InputError
 from uav_relay_search.geo.buildings import Buildings
 from uav_relay_search.geo.city import City
+from uav_relay_search.geo.files.city.load import read_city
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.geo.region import RIM_M, Region
 from uav_relay_search.geo.terrain import Terrain
@@ -25,8 +26,6 @@ def read_maps(terrain: str, buildings: str, region: Region) -> Maps:
     maps = read_terrain(Path(terrain), region) if terrain else Maps()
     if not buildings:
         return maps
-    from uav_relay_search.geo.files.city.load import read_city  # Most flights have no city.
-
     city = read_city(Path(buildings), region)[0]
     return maps._replace(buildings=buildings_of(city, region, maps))
 

@@ -1,4 +1,4 @@
-"""Fly to what `Chooser` picks, again and again, until the user stands and no place beats this."""
+"""Fly to the chosen spot, again and again, until the user stands and no place beats this."""
 
 from __future__ import annotations
 
@@ -7,35 +7,31 @@ from collections import deque
 from collections.abc import Callable
 from statistics import fmean
 
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Vec2
+from uav_relay_search.mission.area import Disc
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import Navigator, Plan
-from uav_relay_search.search.following.chooser import MOST_STANDING_S, Chooser
+from uav_relay_search.search.following.chooser import SpotChooser
+from uav_relay_search.search.holding.link_watch import LinkWatch
 from uav_relay_search.search.holding.survey import Spot
 from uav_relay_search.search.holding.trim import Trim
-from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Note, Phase
 
-_PLAN_S = 0.8
-# Once the user stands and the vehicle has arrived, it looks around for so long, and ever less.
-_CURIOUS_S, _WEARY_S = 120.0, 60.0
-LONGEST_LOOK_S = 2.0 * _CURIOUS_S
 _SETTLED_S, _ARRIVED_M = 8.0, 2.0
-# The link is poor below this share of what was found, over this long and this many readings.
-_POOR, _MEAN_S, _MEAN_READINGS = 0.75, 6.0, 6
-# No outage among buildings lasts this long, so a radio is more likely off.
-_USER_LOST_S, _BASE_LOST_S = 120.0, 180.0
+_MEAN_S, _MEAN_READINGS = 6.0, 6  # A place is judged over this long, and this many readings.
 
 
 class Follower:
     FIRST_PHASE = Phase.SCOUT
+    FOLLOWS = True
 
-    def __init__(self, nav: Navigator, knowledge: Knowledge, explores: Callable[[], bool]) -> None:
+    def __init__(self, nav: Navigator, belief: Belief, explores: Callable[[], bool]) -> None:
         """Unless it `explores`, a user who stands gets the best place that is known."""
-        self._nav, self._track, self._explores = nav, knowledge.track, explores
-        self._forget = knowledge.forget
-        self._chooser = Chooser(nav, knowledge)
+        self._nav, self._track, self._explores = nav, belief.users[0].track, explores
+        self._forget = belief.forget
+        self._chooser = SpotChooser(nav, belief)
         self._recent: deque[Sample] = deque(maxlen=1024)
         self._found: Best | None = None
         self._curious_s = 0.0
@@ -62,7 +58,7 @@ class Follower:
             if chosen != goal:
                 goal, flying = chosen, nav.toward(chosen)
             yield next(flying)
-            while nav.clock < began + _PLAN_S - 1e-6 or nav.is_routing:
+            while nav.clock < began + tuning.FOLLOW_PLAN_S - 1e-6 or nav.is_routing:
                 yield next(flying)
             if math.dist(nav.position, goal) > _ARRIVED_M:
                 since = nav.clock
@@ -75,14 +71,10 @@ class Follower:
 
     def hold(self, best: Best) -> Plan[None]:
         """Return when the user sets off, or the link stays poor."""
-        nav, poor_from = self._nav, self._nav.clock + _MEAN_S
-
-        def must_go() -> bool:
-            is_poor = nav.clock > poor_from and self._merit() < _POOR * best.rate
-            return is_poor or not self._track.is_standing
-
-        area = Disc.searched(nav.mission, self._track.position())
-        yield from nav.keep_to(Trim(nav, Spot(best.position[:2], best.rate), area).aim, must_go)
+        nav, track, watch = self._nav, self._track, LinkWatch(self._nav, best.rate)
+        area = Disc.searched(nav.mission, track.position())
+        trim = Trim(nav, Spot(best.position[:2], best.rate), area)
+        yield from nav.keep_to(trim.aim, lambda: watch.is_poor() or not track.is_standing)
 
     def _merit(self) -> float:
         return fmean(sample.merit for sample in self._recent) if self._recent else 0.0
@@ -90,8 +82,8 @@ class Follower:
     def _curiosity(self) -> float:
         if not self._track.is_standing or self._nav.listener.link_is_dead:
             return 1.0
-        left_s = _CURIOUS_S + _WEARY_S - self._curious_s
-        return min(max(left_s / _WEARY_S, 0.0), 1.0) if self._explores() else 0.0
+        left_s = tuning.CURIOUS_S + tuning.WEARY_S - self._curious_s
+        return min(max(left_s / tuning.WEARY_S, 0.0), 1.0) if self._explores() else 0.0
 
     def _show(self) -> None:
         if not self._track.is_standing:
@@ -109,8 +101,8 @@ class Follower:
             return False
         here = Best(nav.mission.surface.over(goal), self._merit())
         patience_s = max(_SETTLED_S, _MEAN_READINGS * nav.listener.best_period)
-        is_done = track.standing_s >= MOST_STANDING_S or self._curiosity() == 0.0
-        is_done = is_done and (stayed_s > patience_s or self._curious_s > LONGEST_LOOK_S)
+        is_done = track.standing_s >= tuning.MOST_STANDING_S or self._curiosity() == 0.0
+        is_done = is_done and (stayed_s > patience_s or self._curious_s > tuning.LONGEST_LOOK_S)
         if is_done or (stayed_s > 0.0 and (self._found is None or here.rate > self._found.rate)):
             self._found = here
         return is_done and stayed_s > 0.0
@@ -120,17 +112,16 @@ class Follower:
         nav, listener = self._nav, self._nav.listener
         user_s, base_s = (min(seconds, nav.clock) for seconds in listener.silent_s)
         # Far from an end, its silence says little.
-        user_s -= (
-            math.dist(self._track.position(), nav.mission.base_enu[:2]) / nav.mission.search.speed
-        )
-        if user_s < _USER_LOST_S and base_s < _BASE_LOST_S:
+        span = math.dist(self._track.position(), nav.mission.base_enu[:2])
+        user_s -= span / nav.mission.search.speed
+        if user_s < tuning.USER_LOST_S and base_s < tuning.BASE_LOST_S:
             return False
-        hop = 0 if user_s >= _USER_LOST_S else 1
+        hop = 0 if user_s >= tuning.USER_LOST_S else 1
         while listener.silent_s[hop] > _SETTLED_S:
             end = self._track.position() if hop == 0 else nav.mission.base_enu[:2]
             if math.dist(nav.position, nav.fence.nearest(*end)) < 10.0 * _ARRIVED_M:
                 nav.show(Phase.NO_SIGNAL, (Note.NOTHING_HEARD, Note.DEAD_LINK)[hop])
-            flying, due = nav.toward(end), nav.clock + _PLAN_S
+            flying, due = nav.toward(end), nav.clock + tuning.FOLLOW_PLAN_S
             while nav.clock < due or nav.is_routing:
                 yield next(flying)
         if nav.phase is Phase.NO_SIGNAL:

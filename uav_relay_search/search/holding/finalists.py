@@ -4,24 +4,17 @@ from __future__ import annotations
 
 import math
 
-from uav_relay_search.fence.area import WIDENING_M
 from uav_relay_search.frames import Polar, Vec2
+from uav_relay_search.mission.area import WIDENING_M
+from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.outputs import Phase
 
-_MAX_FINALISTS = 4
-# A spot seen once in passing must beat one that was measured by this share.
-_DOUBT = 0.015
-# `Trim` finds the last metres, so readings may lie this far apart; but turns overshoot if it takes
-# less than this long to fly from one to the next.
-_SPACING_M, _READINGS_PER_REACH, _SPACING_S = 0.5, 14, 0.125
 # How far a crossing looks behind the point, and at most beyond it.
 _BEHIND_M = 6.0
 _BEYOND_M = 40.0
 _CROSSINGS_M = 160.0  # Both, at their longest.
-# An error in height moves a shadow's edge along the bearing, so more room is kept that way.
-_RADIAL_WEIGHT = 0.8
 
 
 def _travel_m(span: float) -> float:
@@ -30,7 +23,7 @@ def _travel_m(span: float) -> float:
 
 
 def longest_choice_m(span: float) -> float:
-    return _travel_m(span) + _MAX_FINALISTS * _CROSSINGS_M
+    return _travel_m(span) + tuning.FINALISTS * _CROSSINGS_M
 
 
 class Finalists:
@@ -44,11 +37,10 @@ class Finalists:
     def choose(self) -> Plan[None]:
         """Leave `chosen` as None only if nothing can be heard any more."""
         left_m = _travel_m(self._polar.span)
-        for _ in range(_MAX_FINALISTS):
+        for _ in range(tuning.FINALISTS):
             rival = max(self._survey.spots, key=self._net_merit, default=None)
-            if rival is None or self._net_merit(rival) < self._net_merit(self.chosen) * (
-                1.0 + _DOUBT
-            ):
+            to_beat = self._net_merit(self.chosen) * (1.0 + tuning.FINALIST_LEAD)
+            if rival is None or self._net_merit(rival) < to_beat:
                 break
             left_m -= math.dist(self._nav.position, rival.point)
             if self.chosen and left_m < math.dist(rival.point, self.chosen.point):
@@ -61,12 +53,14 @@ class Finalists:
         self._survey.forget(self._survey.user, math.inf)
 
     def measure(self, point: Vec2) -> Plan[Spot | None]:
-        """Cross outward, then toward the axis: the ways in which the backhaul improves."""
+        """Cross toward the axis, then outward: the ways in which the backhaul improves.
+
+        The first finds the middle of a street, so that the second can run along it.
+        """
         theta = self._polar.of(*point)[1]
         outward = self._polar.bearing + theta
-        first = yield from self._cross(point, outward)
-        across = outward - math.copysign(math.pi / 2.0, theta)
-        return (yield from self._cross(first.point if first else point, across))
+        first = yield from self._cross(point, outward - math.copysign(math.pi / 2.0, theta))
+        return (yield from self._cross(first.point if first else point, outward))
 
     def _net_merit(self, spot: Spot | None) -> float:
         if spot is None:
@@ -77,7 +71,7 @@ class Finalists:
     def _cross(self, point: Vec2, heading: float) -> Plan[Spot | None]:
         """Fly through the point, and on for as long as the rate still rises."""
         nav = self._nav
-        survey = Survey(nav, self._survey.user, _RADIAL_WEIGHT, self._survey.area)
+        survey = Survey(nav, self._survey.user, tuning.RADIAL_WEIGHT, self._survey.area)
         bounds = survey.area.narrowed(-survey.reach)
         east, north = math.cos(heading), math.sin(heading)
 
@@ -95,10 +89,10 @@ class Finalists:
         yield from nav.follow([along(-survey.reach - _BEHIND_M)])
         nav.show(Phase.REFINE)
         end = along(survey.reach + _BEYOND_M)
-        spacing = max(_SPACING_M, survey.reach / _READINGS_PER_REACH)
+        spacing = max(tuning.CROSSING_SPACING_M, survey.reach / tuning.CROSSING_READINGS)
 
         def speed() -> float:
-            return min(nav.speed_for(spacing), spacing / _SPACING_S)
+            return min(nav.speed_for(spacing), spacing / tuning.CROSSING_SPACING_S)
 
         yield from nav.follow([end], speed, until=is_past_the_best)
         return survey.conclude()

@@ -6,14 +6,13 @@ from statistics import fmean
 
 from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import Vec2
+from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Spot, Survey
 from uav_relay_search.search.outputs import Note, Phase
 
 _LISTEN_S, _READINGS = 4.0, 4
-_AGREES = 0.8  # The share of the expected rate that will do.
-_SPARE_DB = 3.0  # What will do if none is expected.
 
 
 class FirstGuess(SurveyingStrategy):
@@ -23,9 +22,10 @@ class FirstGuess(SurveyingStrategy):
         super().__init__(nav, Survey(nav, user, 1.0), 0.0)
         self._point, self._is_exploring = nav.fence.nearest(*point), False
         mission = nav.mission
-        self._enough = capacity(10.0 ** ((mission.link.least_snr_db + _SPARE_DB) / 10.0))
+        enough_db = mission.link.least_snr_db + tuning.GUESS_SPARE_DB
+        self._enough = capacity(10.0 ** (enough_db / 10.0))
         if mission.search.first_guess_rate is not None:
-            self._enough = _AGREES * mission.search.first_guess_rate
+            self._enough = tuning.GUESS_SHARE * mission.search.first_guess_rate
 
     def search(self) -> Plan[None]:
         """`best` stays None if the link disagrees."""

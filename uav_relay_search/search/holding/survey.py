@@ -7,8 +7,9 @@ from collections import deque
 from operator import attrgetter, mul
 from typing import NamedTuple
 
-from uav_relay_search.fence.area import EVERYWHERE, Disc
 from uav_relay_search.frames import Vec2
+from uav_relay_search.mission.area import EVERYWHERE, Disc
+from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.listening.sample import Sample
 
@@ -16,8 +17,6 @@ _CELL_M = 6.0
 _BINS_PER_SIGMA = 3
 _KERNEL = [math.exp(-0.5 * (i / _BINS_PER_SIGMA) ** 2) for i in range(-9, 10)]
 _KERNEL = [weight / sum(_KERNEL) for weight in _KERNEL]
-# The vehicle drifted while it measured, too.
-_SIGMA_PER_DRIFT = 1.2
 _MIN_SIGMA_M = 0.3
 _MAX_GAP_M = 50.0
 
@@ -35,7 +34,7 @@ class Survey:
     ) -> None:
         """A metre along a bearing from the user counts as `radial_weight` metres across."""
         self.user, self.area = user, area
-        self._sigma = max(_SIGMA_PER_DRIFT * nav.mission.search.drift, _MIN_SIGMA_M)
+        self._sigma = max(tuning.SURVEY_DRIFTS * nav.mission.search.drift, _MIN_SIGMA_M)
         self._radial_discount = 1.0 - radial_weight**2
         self.reach = 3.0 * self._sigma / radial_weight  # Of track needed on each side of a spot.
         self.best: Spot | None = None
@@ -43,7 +42,7 @@ class Survey:
         self._spots: dict[tuple[int, int], Spot] = {}
         self._merits = deque([0.0] * len(_KERNEL), maxlen=len(_KERNEL))
         self._points: deque[Vec2] = deque(maxlen=len(_KERNEL) // 2 + 1)
-        self._last: Sample | None = None
+        self.last: Sample | None = None
         self._filled = 0.0  # Of the open bin, 0 to 1.
         self._sum = 0.0
 
@@ -56,7 +55,7 @@ class Survey:
         return list(self._spots.values())
 
     def add(self, sample: Sample) -> None:
-        last, self._last = self._last, sample
+        last, self.last = self.last, sample
         if last is None or math.dist(last.point, sample.point) > _MAX_GAP_M:
             return
         (east, north), (to_east, to_north) = last.point, sample.point
@@ -77,9 +76,9 @@ class Survey:
 
     def conclude(self) -> Spot | None:
         """Return the best spot. A track too short to smooth has only its last sample."""
-        if self.best is None and self._last is not None and self._last.heard:
+        if self.best is None and self.last is not None and self.last.heard:
             self._put(
-                Spot(self._fence.nearest(*self.area.nearest(self._last.point)), self._last.merit)
+                Spot(self._fence.nearest(*self.area.nearest(self.last.point)), self.last.merit)
             )
         return self.best
 

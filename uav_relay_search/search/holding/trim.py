@@ -9,8 +9,9 @@ from statistics import fmean
 import numpy as np
 
 from uav_relay_search.channel.chain import CORRELATION_M
-from uav_relay_search.fence.area import EVERYWHERE, Disc
 from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.mission.area import EVERYWHERE, Disc
+from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
 from uav_relay_search.search.listening.sample import Sample
@@ -20,11 +21,6 @@ _REACH_M, _STEP_M, _STEP_S = 6, 2.5, 4.0
 _BATCH_S, _BATCH_SAMPLES, _BATCHES = 1.0, 5, 40
 _DRIFT_S = 60.0  # For about this long, the error of a position stays the same.
 _FADING_DB, _DB_PER_BIT = 1.0, 3.0  # What fading leaves in a batch; and a rate's worth in signal.
-# The search has found a peak. A place that was not tried is expected to lie this many spreads of
-# the shadowing below it, but to give this share of it at least.
-_PEAK_SPREADS, _LEAST_SHARE = 0.7, 0.4
-# A step must promise this share more than staying, so a steady link leaves the vehicle at rest.
-_WORTH_A_STEP = 0.002
 
 
 class Trim:
@@ -36,8 +32,8 @@ class Trim:
     def __init__(self, nav: Navigator, spot: Spot, area: Disc = EVERYWHERE) -> None:
         self._nav, self._expected = nav, spot.merit
         segment = max(nav.listener.segment or 1, nav.listener.backhaul_segment or 1)
-        peak = _PEAK_SPREADS * nav.mission.segments.sigma_db[segment - 1] / _DB_PER_BIT
-        self._untried = max(spot.merit - peak, _LEAST_SHARE * spot.merit)
+        peak = tuning.TRIM_PEAK_SPREADS * nav.mission.segments.sigma_db[segment - 1] / _DB_PER_BIT
+        self._untried = max(spot.merit - peak, tuning.TRIM_LEAST_SHARE * spot.merit)
         self._goal = complex(*nav.fence.nearest(*spot.point))
         steps = np.arange(-_REACH_M, _REACH_M + 1)
         offsets = (steps[:, None] + 1j * steps).ravel()
@@ -75,7 +71,7 @@ class Trim:
         alike = variance * self._alike(heard_at[:, None] - heard_at, t[:, None] - t)
         weights = np.linalg.solve(alike + _FADING_DB**2 * np.eye(len(t)), merit - self._untried)
         value = variance * self._alike(places[:, None] - heard_at, nav.clock - t) @ weights
-        value[0] += _WORTH_A_STEP * self._expected
+        value[0] += tuning.TRIM_WORTH_A_STEP * self._expected
         # Processors differ in the last digit; the first of near equals is the same on all.
         return complex(places[np.argmax(value >= value.max() - 1e-4 * self._expected)])
 

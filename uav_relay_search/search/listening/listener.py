@@ -10,13 +10,10 @@ from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.search import tuning
 from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
 from uav_relay_search.search.listening.sample import Level, Sample
-
-# Shadowing changes within the metres that a vehicle drifts, so signal to spare has a worth.
-_DIP_SIGMAS = 0.6
-_DIP_CHANCE = 0.1
 
 
 class Listener:
@@ -141,16 +138,16 @@ class Listener:
         for user in users:
             user_snr = budget.user_snr(user.gain_db)
             steady = budget.merit_of(snr, user_snr)
-            merit += (1.0 - _DIP_CHANCE) * steady
-            merit += _DIP_CHANCE * budget.merit_of(
+            merit += (1.0 - tuning.DIP_CHANCE) * steady
+            merit += tuning.DIP_CHANCE * budget.merit_of(
                 snr, budget.user_snr(self._dipped_db(user, self.learner))
             )
             if dipped is not None:
-                merit -= _DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
+                merit -= tuning.DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
         segments, gains_db = zip(*users, strict=True)
         user = Level(median_low(segments), sorted(gains_db)[len(users) // 2])
         return Sample(at.t, (east, north), self._user_at, user, level, snr, merit / len(users))
 
     def _dipped_db(self, level: Level, learner: ModelLearner) -> float:
         sigma_db = self._mission.segments.sigma_db[level.segment - 1]
-        return level.gain_db - _DIP_SIGMAS * learner.roughness * sigma_db
+        return level.gain_db - tuning.DIP_SIGMAS * learner.roughness * sigma_db

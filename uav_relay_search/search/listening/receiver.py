@@ -64,11 +64,8 @@ class Receiver:
         self._window: deque[Reading] = deque(maxlen=2 * _NEIGHBOURS + 1)
         self._unsmoothed = 0
         self._stretch: list[Reading] = []
-        self._maps, self._wavelength_m, self._ground_db = (
-            mission.maps,
-            mission.link.wavelength_m,
-            0.0,
-        )
+        self._maps, self._wavelength_m = mission.maps, mission.link.wavelength_m
+        self._ground_db = 0.0
 
     @property
     def was_heard(self) -> bool:

@@ -29,6 +29,11 @@ class Sample(NamedTuple):
     merit: float  # The mean over the users.
 
     @property
+    def levels(self) -> tuple[Level, ...]:
+        """Of each end that is measured."""
+        return (self.user,) if self.backhaul is None else (self.user, self.backhaul)
+
+    @property
     def heard(self) -> bool:
         """Whether both hops carry anything."""
         return self.merit > 1e-9

@@ -6,8 +6,8 @@ import math
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import STILL, Navigator, Plan, reading_speed
-from uav_relay_search.search.knowing.knowledge import Knowledge
 from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Best, Phase
 from uav_relay_search.search.paper.algorithm1 import Algorithm1, Leg, Sighting
@@ -23,8 +23,9 @@ def branch_speed(mission: Mission, period: float) -> float:
 
 class PaperStrategy:
     FIRST_PHASE = Phase.AXIS
+    FOLLOWS = False
 
-    def __init__(self, nav: Navigator, user: Vec2, knowledge: Knowledge) -> None:
+    def __init__(self, nav: Navigator, user: Vec2, belief: Belief) -> None:
         self._nav = nav
         self._algorithm = Algorithm1(nav.mission, user, nav.fence)
         self._heard = False

@@ -7,29 +7,12 @@ import math
 import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Survey
 from uav_relay_search.search.landscape import Landscape
 from uav_relay_search.search.listening.sample import Sample
 
-# Branches fly the contour this far above the record, so that slivers are never chased.
-MARGIN = 0.02
-# The share of the rate that flying one more L must be expected to win.
-PRICE = 0.02
-# How many lit wedges a radian of bearings holds; fewer of them reach beyond this distance.
-_WEDGES_PER_RADIAN = 0.35
-_WEDGE_REACH_M = 250.0
-# More lie within this angle of one already met: they are parts of one street or square.
-_NEIGHBOURS_PER_RADIAN = 1.5
-_NEIGHBOURHOOD = 0.4
-# Shadowing makes some spots this much better than their segment's mean.
-EXCESS_DB = 2.0
-# A sample is lit if it comes this near the record.
-_NEAR_RECORD = 0.96
-# A wedge is worth following if the signal has this much to spare, whatever its segment,
-_HEADROOM_DB = 7.0
-# or is no farther than this below the mean of a lit segment.
-_DIM_DB = 4.0
 _ARC_STEP_M = 5.0
 _NEAREST_M = 20.0
 _ALONG_RAY = np.linspace(0.0, 1.0, 16)[:, None]
@@ -59,10 +42,10 @@ class Prospects:
 
     def is_promising(self, sample: Sample) -> bool:
         """Whether the signal should last farther out, unlike a lucky spot in the shadow."""
-        if self._matches(sample, sample.user.gain_db - _HEADROOM_DB):
+        if self._matches(sample, sample.user.gain_db - tuning.HEADROOM_DB):
             return True
         mean_db = self._lit_mean_db(sample)
-        return sample.user.gain_db > mean_db - _DIM_DB > -math.inf and self._matches(
+        return sample.user.gain_db > mean_db - tuning.DIM_DB > -math.inf and self._matches(
             sample, mean_db
         )
 
@@ -74,18 +57,21 @@ class Prospects:
         self._learner.refit(least_new=1)
         # The contour of a very poor record would pass behind the user.
         floor = self.landscape.merit_at(1, polar.point(min(_NEAREST_M, polar.span / 4.0), 0.0))
-        rho, theta = self._contour(max(best.merit * (1.0 + MARGIN), floor), theta_from)
+        level = max(best.merit * (1.0 + tuning.BRANCH_MARGIN), floor)
+        rho, theta = self._contour(level, theta_from)
         rho, theta = self._landscape.pushed_inside(self._nav.fence, rho, theta, side)
         if len(rho) < 2:
             return []
         east, north = polar.points(rho, side * theta)
         gain = np.maximum(self._potential(rho, side * theta) / best.merit - 1.0, 0.0)
-        chance = _WEDGES_PER_RADIAN * np.minimum(_WEDGE_REACH_M / np.maximum(rho, 1.0), 1.0)
-        chance += _NEIGHBOURS_PER_RADIAN * np.exp(-np.abs(theta - last_lit) / _NEIGHBOURHOOD)
+        reaching = np.minimum(tuning.WEDGE_REACH_M / np.maximum(rho, 1.0), 1.0)
+        beside = np.exp(-np.abs(theta - last_lit) / tuning.NEIGHBOURHOOD_RAD)
+        chance = tuning.WEDGES_PER_RADIAN * reaching + tuning.NEIGHBOURS_PER_RADIAN * beside
         value = np.cumsum(gain * chance * np.gradient(theta))
         there = np.hypot(np.diff(east, prepend=here[0]), np.diff(north, prepend=here[1])).cumsum()
         back = np.hypot(east - best.point[0], north - best.point[1])
-        net = value - PRICE * (there + back - math.dist(here, best.point)) / polar.span
+        detour = there + back - math.dist(here, best.point)
+        net = value - tuning.ROBUST_PRICE * detour / polar.span
         count = int(np.argmax(net)) + 1
         if count < 2 or net[count - 1] <= 0.0:
             return []
@@ -105,7 +91,8 @@ class Prospects:
         """The best merit beyond each point on its bearing, were that lit all the way."""
         rays = rho + _ALONG_RAY * np.maximum(self.polar.span * np.cos(theta) - rho, 0.0)
         allowed = self._nav.fence.inside_each(*self.polar.points(rays, theta))
-        return np.asarray((self.landscape.merits(1, rays, theta, EXCESS_DB) * allowed).max(axis=0))
+        merits = self.landscape.merits(1, rays, theta, tuning.LUCKY_DB)
+        return np.asarray((merits * allowed).max(axis=0))
 
     def _lit_mean_db(self, sample: Sample) -> float:
         if sample.user.segment == self._nav.mission.segment_count:
@@ -116,4 +103,4 @@ class Prospects:
     def _matches(self, sample: Sample, gain_db: float) -> bool:
         budget = self._landscape.budget
         merit = budget.merit_of(sample.backhaul_snr, budget.user_snr(gain_db))
-        return merit >= _NEAR_RECORD * self._survey.record
+        return merit >= tuning.NEAR_RECORD * self._survey.record

@@ -11,19 +11,16 @@ import cmath
 import math
 
 from uav_relay_search.frames import Vec2
+from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.guidance import approach_speed
 from uav_relay_search.search.flying.navigator import Navigator, Plan
 from uav_relay_search.search.listening.sample import Sample
-from uav_relay_search.search.robust.prospects import EXCESS_DB, Prospects
+from uav_relay_search.search.robust.prospects import Prospects
 
 _AMPLITUDE_M = 7.0
 _SIDEWAYS_SHARE = 0.35
 _SPACING_M = 3.5
-# The wedge has ended after this much shadow where it should have been.
-_DARK_M = 14.0
 _MIN_HALF_WIDTH_M = 4.0
-# The bearing from the user counts as much as this many metres of the wedge's own course.
-_BEARING_WEIGHT_M = 60.0
 _MAX_PASS_S = 60.0
 
 
@@ -50,7 +47,7 @@ class Wedge:
         nav, prospects = self._nav, self._prospects
         while True:
             bearing = prospects.polar.of(self._centre.real, self._centre.imag)[1]
-            peak = prospects.landscape.peak(1, bearing, EXCESS_DB)
+            peak = prospects.landscape.peak(1, bearing, tuning.LUCKY_DB)
             farthest = prospects.polar.span * math.cos(bearing)  # Proposition 2.
             deadline = nav.clock + _MAX_PASS_S
             while self._side * self._aside(complex(*nav.position)) < _AMPLITUDE_M - 1.0:
@@ -60,7 +57,7 @@ class Wedge:
                 # Past the model's peak, only a signal that still sets records leads on.
                 beyond = rho > farthest or (rho > peak and not self._gaining)
                 blocked = nav.interrupted or nav.clock > deadline
-                if beyond or blocked or self._dark_m > _DARK_M:
+                if beyond or blocked or self._dark_m > tuning.WEDGE_DARK_M:
                     return
             if not self._recentre():
                 return
@@ -103,7 +100,8 @@ class Wedge:
         forward = sum(o.real for o in offsets) / len(offsets)
         moved = self._ahead * complex(forward, (left + right) / 2.0)
         self._centre += moved
-        self._ahead = _unit(moved + _BEARING_WEIGHT_M * _unit(self._centre - self._user))
+        outward = _unit(self._centre - self._user)
+        self._ahead = _unit(moved + tuning.WEDGE_BEARING_WEIGHT_M * outward)
         self._half_width = (left - right) / 2.0
         self._side = -self._side
         self._lit = []

@@ -5,70 +5,53 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 
-from uav_relay_search.fence.area import WIDENING_M, Disc
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import WIDENING_M, Disc
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import PIECE_S, Navigator, Plan
 from uav_relay_search.search.holding.finalists import longest_choice_m
 from uav_relay_search.search.holding.strategy import SurveyingStrategy
 from uav_relay_search.search.holding.survey import Survey
-from uav_relay_search.search.knowing.knowledge import Knowledge
-from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.search.scout.passes import Passes
-from uav_relay_search.search.scout.planner import Planner
+from uav_relay_search.search.scout.chooser import LegChooser
 
-# The share of the rate that flying one more L must be expected to win, if one end is hidden.
-_PRICE = 0.125
-# Hope that has not come true was too high: after this many L the price has doubled,
-_PATIENCE = 2.2
-# and after this many the search ends. A shorter span counts as this one, the size of a few blocks.
-_LONGEST, _SHORTEST_SPAN_M = 4.5, 200.0
-# An error in height moves a shadow's edge along the bearing, so more room is kept that way.
-_RADIAL_WEIGHT = 0.85
 # Turns and crossings overshoot by this much, and must stay inside the search area too.
 _ROOM_M = 10.0
-# A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
-# and above the top speed a turn takes more than a block.
-_READING_M, _SPEEDS = 2.5, (3.0, 10.0)
-# Nor may a long span: it is flown fast enough for the longest search to take this long.
-_LONGEST_S = 1200.0
-# A plan is made after this much flight, this share of a long span, or one reading. It is in about
-# this many pieces.
-_PLAN_M, _PLAN_SPANS = 12.0, 1.0 / 70.0
-_PIECES = 12
+_PIECES = 12  # About so many steps make a plan.
+_MARKS_ACROSS = 400  # A wide area is marked more sparsely.
 
 
 def longest_flight_m(span: float) -> float:
     """From beside the base station to `hold`, without detours around a fence."""
-    return _LONGEST * max(span, _SHORTEST_SPAN_M) + longest_choice_m(span)
+    scouting_m = tuning.SCOUT_LONGEST_SPANS * max(span, tuning.SCOUT_SHORTEST_SPAN_M)
+    return scouting_m + longest_choice_m(span)
 
 
 def scouting_speed(mission: Mission, period: float) -> float:
     """For a radio that gives a reading every `period` seconds."""
-    wanted = max(_READING_M / period, _SPEEDS[0], _LONGEST * mission.span / _LONGEST_S)
-    return min(wanted, mission.search.speed, _SPEEDS[1])
+    in_time = tuning.SCOUT_LONGEST_SPANS * mission.span / tuning.SCOUT_LONGEST_S
+    wanted = max(tuning.SCOUT_READING_M / period, tuning.SCOUT_SPEEDS[0], in_time)
+    return min(wanted, mission.search.speed, tuning.SCOUT_SPEEDS[1])
 
 
 class ScoutStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.SCOUT
 
-    def __init__(self, nav: Navigator, user: Vec2, knowledge: Knowledge) -> None:
+    def __init__(self, nav: Navigator, user: Vec2, belief: Belief) -> None:
         base = nav.mission.base_enu[:2]
-        self._span = max(math.dist(user, base), _SHORTEST_SPAN_M)
+        self._span = max(math.dist(user, base), tuning.SCOUT_SHORTEST_SPAN_M)
         area = Disc.between(user, base).narrowed(_ROOM_M)
-        super().__init__(nav, Survey(nav, user, _RADIAL_WEIGHT, area), _PRICE / 2.5)
-        self._passes = Passes(knowledge.trail, area)
-        self._planner = Planner(nav, knowledge, user, self._passes, area)
+        super().__init__(nav, Survey(nav, user, tuning.RADIAL_WEIGHT, area), tuning.SCOUT_PRICE)
+        belief.trail.begin(max(tuning.MARK_M, 2.0 * area.radius / _MARKS_ACROSS))
+        self._chooser = LegChooser(nav, belief, area)
         self._flown_m = 0.0
-
-    def _learn(self, sample: Sample) -> None:
-        self._passes.catch_up()
 
     def _explore(self) -> Plan[None]:
         nav = self._nav
         goal: Vec2 | None = nav.stopping_point
-        while goal is not None and self._flown_m < _LONGEST * self._span:
+        while goal is not None and self._flown_m < tuning.SCOUT_LONGEST_SPANS * self._span:
             entry = nav.fence.nearest(*self._survey.area.nearest(nav.position))
             if math.dist(entry, nav.position) > WIDENING_M:  # The pilot has left it far away.
                 yield from nav.follow([goal := entry])
@@ -85,12 +68,12 @@ class ScoutStrategy(SurveyingStrategy):
         """Fly toward the goal until the next one is known."""
         nav, flying = self._nav, self._toward(goal)
         reading_m = self._speed() * nav.listener.best_period
-        metres = max(_PLAN_M, _PLAN_SPANS * self._span, reading_m)
+        metres = max(tuning.SCOUT_PLAN_M, tuning.SCOUT_PLAN_SPANS * self._span, reading_m)
         due = nav.clock + metres / self._speed() - _PIECES * PIECE_S
-        while nav.clock < due or not self._passes.count:
+        while nav.clock < due or self._survey.last is None:
             yield next(flying)
             due += nav.dt if nav.is_routing else 0.0
-        planning = self._planner.plan(goal, self._survey.best, self._price(), metres)
+        planning = self._chooser.choose(goal, self._survey.best, self._price(), metres)
         return (yield from nav.meanwhile(planning, flying))
 
     def _toward(self, goal: Vec2) -> Generator[Vec2, None, None]:
@@ -104,8 +87,8 @@ class ScoutStrategy(SurveyingStrategy):
 
     def _price(self) -> float:
         """Per metre. Two hidden ends leave far more to find than one, and more to lose."""
-        weariness = 1.0 + (self._flown_m / (_PATIENCE * self._span)) ** 4
-        return _PRICE * weariness / (max(self._planner.hidden_ends, 1.0) ** 1.5 * self._span)
+        weariness = 1.0 + (self._flown_m / (tuning.SCOUT_PATIENCE_SPANS * self._span)) ** 4
+        return tuning.SCOUT_PRICE * weariness / (max(self._chooser.hidden_ends, 1.0) * self._span)
 
     def _speed(self) -> float:
         return scouting_speed(self._nav.mission, self._nav.listener.best_period)

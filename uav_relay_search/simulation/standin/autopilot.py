@@ -7,7 +7,6 @@ import math
 import numpy as np
 import shapely
 
-from uav_relay_search.fence.area import Disc
 from uav_relay_search.frames import Vec2, Vec3, ned_to_enu
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
@@ -17,6 +16,7 @@ from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.mission.area import Disc
 from uav_relay_search.simulation.standin.firmware import ArduCopter, Firmware, Px4
 from uav_relay_search.simulation.standin.items import item_reply
 from uav_relay_search.simulation.standin.multicopter import Multicopter

@@ -1,0 +1,54 @@
+"""The Gaussian field, against the Kalman filter's own formulas."""
+
+import math
+
+import numpy as np
+import pytest
+
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.field import Cells, GainField
+
+VARIANCE, NOISE = 64.0, 4.0
+GAIN = VARIANCE / (VARIANCE * (1.0 + tuning.WITHIN_A_CELL) + NOISE)
+
+
+def told(excess_db=10.0, is_heard=True):
+    field = GainField(tuning.TOWN)
+    miss = field.update((0.0, 0.0), 0.0, 0.0, (0.0, VARIANCE), (excess_db, NOISE), is_heard)
+    return field, miss
+
+
+def posterior(field, cell=0, t=0.0, moved_m=0.0):
+    mean_db, known = field.at(Cells.of(np.array([[cell], [0]])), t, moved_m)
+    return mean_db.item(), VARIANCE * (1.0 - known.item() ** 2)
+
+
+def test_one_measurement_is_one_kalman_step():
+    field, innovation = told()
+    assert posterior(field) == pytest.approx((10.0 * GAIN, VARIANCE * (1.0 - GAIN)), rel=1e-4)
+    assert innovation[:3] == pytest.approx((1.0, GAIN, 10.0 * GAIN))
+
+
+def test_its_lesson_falls_by_e_in_15_m_of_either_end():
+    field, _ = told()
+    assert posterior(field, cell=-3)[0] == pytest.approx(10.0 * GAIN * math.exp(-12 / 15), rel=1e-4)
+    assert posterior(field, moved_m=15.0)[0] == pytest.approx(10.0 * GAIN / math.e, rel=1e-4)
+
+
+def test_most_of_it_outlasts_the_drift():
+    assert 0.88 <= posterior(told()[0], t=3600.0)[0] / (10.0 * GAIN) < 0.95
+
+
+def test_a_place_that_shares_its_cell_learns_nothing():
+    assert posterior(told()[0], cell=512) == posterior(told()[0], cell=100) == (0.0, VARIANCE)
+
+
+def test_silence_at_the_mean_is_the_lower_half_of_a_normal_distribution():
+    spread_db = math.sqrt(VARIANCE / GAIN)
+    mean_db, variance = posterior(told(0.0, is_heard=False)[0])
+    assert mean_db == pytest.approx(-GAIN * spread_db * math.sqrt(2.0 / math.pi), rel=1e-4)
+    assert variance == pytest.approx(VARIANCE * (1.0 - GAIN * 2.0 / math.pi), rel=1e-4)
+
+
+def test_silence_says_nothing_where_nothing_was_expected():
+    assert posterior(told(60.0, is_heard=False)[0]) == pytest.approx((0.0, VARIANCE), abs=1e-3)

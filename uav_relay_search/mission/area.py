@@ -1,0 +1,45 @@
+"""The search area: the disc whose diameter joins the two ends, eq. (17), widened."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from uav_relay_search.frames import Real, Vec2
+from uav_relay_search.mission.schema import Mission
+
+WIDENING_M = 40.0
+# Among hills, the ground that sees both ends often lies beyond one of them.
+HILLS_WIDENING_M = 300.0
+
+
+class Disc(NamedTuple):
+    centre: Vec2
+    radius: float
+
+    @classmethod
+    def between(cls, a: Vec2, b: Vec2) -> Disc:
+        return cls(((a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0), math.dist(a, b) / 2.0 + WIDENING_M)
+
+    @classmethod
+    def searched(cls, mission: Mission, user: Vec2) -> Disc:
+        """The most that any strategy makes use of, for a user there."""
+        more_m = 0.0 if mission.maps.terrain is None else HILLS_WIDENING_M - WIDENING_M
+        return cls.between(user, mission.base_enu[:2]).narrowed(-more_m)
+
+    def narrowed(self, metres: float) -> Disc:
+        return Disc(self.centre, self.radius - metres)
+
+    def outside_m(self, east: Real, north: Real) -> Real:
+        """Negative inside."""
+        far: Real = ((east - self.centre[0]) ** 2 + (north - self.centre[1]) ** 2) ** 0.5
+        return far - self.radius
+
+    def nearest(self, point: Vec2) -> Vec2:
+        if (beyond := self.outside_m(*point)) <= 0.0:
+            return point
+        (east, north), share = self.centre, self.radius / (self.radius + beyond)
+        return (east + share * (point[0] - east), north + share * (point[1] - north))
+
+
+EVERYWHERE = Disc((0.0, 0.0), math.inf)

@@ -1,0 +1,1 @@
+"""What is believed of each end, and of the hop to it. It outlives any one search."""

@@ -1,0 +1,95 @@
+"""The posterior of one hop: its prior, conditioned on what was measured near each point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.geo.terrain import ERROR_ODDS
+from uav_relay_search.mission import Mission
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.field import Cells, GainField
+from uav_relay_search.search.belief.odds import Odds
+from uav_relay_search.search.belief.priors.prior import ZERO, Observation, Paths, Prior
+from uav_relay_search.search.listening.sample import Level
+
+_NO_LOSSES = np.zeros((len(ERROR_ODDS), 1), np.float32)
+
+
+class HopBelief:
+    def __init__(self, mission: Mission, prior: Prior, margin_db: float, floor_db: float) -> None:
+        """A gain plus the margin is an SNR. Below the floor, a radio may be silent."""
+        self.prior, self.margin_db, self.floor_db = prior, margin_db, floor_db
+        self._mission, self._moved_m = mission, 0.0
+        self._fields: dict[int, GainField] = {}
+
+    def update(
+        self, levels: Sequence[Level], at: Vec2, antenna: Vec3, t: float, moved_m: float
+    ) -> None:
+        """Take a few levels from about one place, when the end has come `moved_m` in all."""
+        heard = [level for level in levels if level.heard]
+        in_sight = 2 * sum(level.segment == 1 for level in heard) > len(levels)
+        gain_db = self.floor_db - tuning.UNHEARD_DB
+        if heard:
+            power = sum(10.0 ** (level.gain_db / 10.0) for level in heard) / len(levels)
+            gain_db, (bias_db, range_db) = 10.0 * math.log10(power), tuning.FLOOR_BIAS_DB
+            gain_db -= bias_db * math.exp(min(self.floor_db - gain_db, 0.0) / range_db)
+            gain_db += 0.0 if in_sight else tuning.FADING_BIAS_DB / len(levels)
+        paths = self._paths(np.array(at)[:, None], antenna)
+        seen = Observation(paths, gain_db, bool(heard), in_sight, moved_m - self._moved_m)
+        self._moved_m = moved_m
+        field, *moments = self.prior.expect(seen)
+        level_db, offset_db, variance = (np.asarray(moment).item() for moment in moments)
+        if field not in self._fields:
+            self._fields[field] = GainField(self.prior.scale)
+        measured = gain_db - level_db, tuning.FADING_DB[not in_sight] ** 2 / len(levels)
+        innovation = self._fields[field].update(
+            at, t, moved_m, (offset_db, variance), measured, seen.is_heard
+        )
+        self.prior.learn(seen, innovation)
+
+    def predict(self, points: Array, antenna: Vec3, t: float, moved_m: Array | float) -> Odds:
+        """At (2, n) points, for the end at `antenna`. `moved_m` may look ahead, by point."""
+        paths, scale = self._paths(points, antenna), self.prior.scale
+        sight, *states = self.prior.predict(paths)
+        cells = Cells.of(np.rint(points / scale.cell_m).astype(np.intp))
+        fields = {number: field.at(cells, t, moved_m) for number, field in self._fields.items()}
+        means, spreads, knowns = [], [], []
+        for field, level_db, offset_db, variance in states:
+            measured_db, known = fields.get(field, (ZERO, ZERO))
+            means.append(level_db + measured_db + (1.0 - known) * offset_db + self.margin_db)
+            spreads.append(np.sqrt((1.0 - known * known) * variance + scale.least_spread_db**2))
+            knowns.append(known)
+        if states[0].field != states[1].field:
+            sight = _near_measurements(sight, *knowns)
+        cap_db = self.prior.cap_db(states[0].level_db + self.margin_db, *means)
+        return Odds(sight, means[0], spreads[0], means[1], spreads[1], cap_db, np.maximum(*knowns))
+
+    def forget(self) -> None:
+        self._fields.clear()
+        self.prior.forget()
+
+    def _paths(self, points: Array, antenna: Vec3) -> Paths:
+        mission, terrain = self._mission, self._mission.maps.terrain
+        east, north = (points - np.array(antenna[:2])[:, None]).astype(np.float32)
+        up, losses_db = None, _NO_LOSSES
+        if terrain is not None:
+            up = np.asarray(mission.surface.up(*points), np.float32)
+            ends = np.vstack([points, up])
+            losses_db = terrain.guesses_db(antenna, ends, mission.link.wavelength_m)
+        squared = mission.surface.range_squared(antenna, east * east + north * north, up)
+        return Paths(east, north, 5.0 * np.log10(squared), losses_db)
+
+
+def _near_measurements(chance: Array, lit: Array, dark: Array) -> Array:
+    """The chance of sight, where the state was seen nearby with these weights.
+
+    A shadow's edge is sharper than its patches, hence the cubes. Where both states were seen, the
+    prior decides.
+    """
+    lit, dark = lit * lit * lit, dark * dark * dark
+    only_lit, only_dark = lit * (1.0 - dark), dark * (1.0 - lit)
+    return np.asarray(only_lit + chance * (1.0 - only_lit - only_dark))

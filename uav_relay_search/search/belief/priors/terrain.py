@@ -1,0 +1,86 @@
+"""The prior among hills: diffraction over the mapped ground, and a posterior of the map's error.
+
+A map errs most where it matters most: beside an end, where the line of sight is low. So what is
+learnt at one place holds all along its bearing, and less so to the sides.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from uav_relay_search.channel.learning import ModelLearner
+from uav_relay_search.frames import Array
+from uav_relay_search.geo.terrain import ERROR_ODDS
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.field import Innovation
+from uav_relay_search.search.belief.odds import exceeds
+from uav_relay_search.search.belief.priors.prior import Expectation, Observation, Paths, Prior
+
+_BEARINGS = 72
+
+
+class TerrainPrior(Prior):
+    """On each bearing, the log-odds of each pair of the ground's error and the clutter's loss."""
+
+    scale = tuning.HILLS
+
+    def __init__(self, learner: ModelLearner) -> None:
+        super().__init__(learner)
+        self._clutter_db, odds = np.array(tuning.CLUTTER_DB_AND_ODDS, np.float32).T
+        self._prior = ERROR_ODDS[:, None] * odds
+        turns = np.arange(_BEARINGS)
+        apart = np.minimum(turns, _BEARINGS - turns) * 360.0 / _BEARINGS
+        alike = np.maximum(np.exp(-apart / tuning.TERRAIN_ALIKE_DEG), tuning.TERRAIN_ALL_ROUND)
+        self._alike = alike.astype(np.float32)
+        self.forget()
+
+    @property
+    def open_share(self) -> float:
+        return 0.0
+
+    def predict(self, paths: Paths) -> tuple[Array, Expectation, Expectation]:
+        odds = self._prior * np.exp(self._evidence - self._evidence.max(axis=(1, 2), keepdims=True))
+        odds /= odds.sum(axis=(1, 2), keepdims=True)
+        # By error and point: the chance, and the clutter's first two moments times it.
+        bearings, losses_db = _bearings(paths), paths.losses_db
+        chance, first, second = ((odds @ self._clutter_db**k)[bearings].T for k in range(3))
+        is_clear = losses_db < tuning.CLEAR_PATH_DB
+        kinds = np.stack([is_clear, ~is_clear]) + np.float32(1e-4)
+        total = (kinds * chance).sum(axis=1)
+        mean_db = (kinds * (chance * losses_db + first)).sum(axis=1) / total
+        squared = (kinds * ((chance * losses_db + 2.0 * first) * losses_db + second)).sum(axis=1)
+        variance = squared / total - mean_db**2 + tuning.OPEN_SPREAD_DB**2
+        free_db = self._free_db(paths)
+        clear, hidden = (Expectation(0, free_db, -mean_db[k], variance[k]) for k in (0, 1))
+        return total[0] / total.sum(axis=0), clear, hidden
+
+    def cap_db(self, level_db: Array, sight_db: Array, shadow_db: Array) -> Array:
+        return level_db + tuning.FADING_DB[1]
+
+    def expect(self, seen: Observation) -> Expectation:
+        """The detector cannot tell a ridge from a wood, so both states share one field."""
+        self._evidence *= math.exp(-seen.moved_m / self.scale.patch_m)
+        chance, clear, hidden = self.predict(seen.paths)
+        offset_db = hidden.offset_db + chance * (clear.offset_db - hidden.offset_db)
+        variance = np.maximum(clear.variance, hidden.variance)
+        return Expectation(0, clear.level_db, offset_db, variance)
+
+    def learn(self, seen: Observation, innovation: Innovation) -> None:
+        loss_db = self._free_db(seen.paths) - seen.gain_db
+        misses = (seen.paths.losses_db + self._clutter_db - loss_db) / tuning.TERRAIN_MISS_DB
+        odds = np.exp(-0.5 * misses**2) if seen.is_heard else exceeds(misses, 1.0, np.zeros(1))
+        share = innovation.fresh * np.roll(self._alike, _bearings(seen.paths)[0])
+        self._evidence += share[:, None, None] * (
+            tuning.TERRAIN_WEIGHT * np.log(odds + tuning.TERRAIN_OUTLIERS)
+            - tuning.TERRAIN_FORGETTING * self._evidence
+        )
+
+    def forget(self) -> None:
+        self._evidence = np.zeros((_BEARINGS, *self._prior.shape), np.float32)
+
+
+def _bearings(paths: Paths) -> Array:
+    turns = np.arctan2(paths.north, paths.east) * _BEARINGS / math.tau
+    return np.asarray(np.rint(turns).astype(np.intp) % _BEARINGS)

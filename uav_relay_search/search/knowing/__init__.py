@@ -1,1 +1,0 @@
-"""What has been heard of each end. It outlives any one search."""

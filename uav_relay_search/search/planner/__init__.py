@@ -1,0 +1,1 @@
+"""The one planner: candidate paths, the terms that value them, and the choice."""

@@ -1,0 +1,124 @@
+"""The scout's next leg: the one that is expected to improve most on the best rate so far."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.mission.area import Disc
+from uav_relay_search.search import tuning
+from uav_relay_search.search.belief.belief import Belief
+from uav_relay_search.search.flying.navigator import Navigator
+from uav_relay_search.search.holding.survey import Spot
+from uav_relay_search.search.planner.bearings import Bearings
+from uav_relay_search.search.planner.legs import Fan, Improvement, Legs
+from uav_relay_search.search.planner.planner import evaluate
+from uav_relay_search.search.planner.value import RateOdds
+
+_AIMS = 7  # Rates to beat, from the best so far upward.
+_AXIS = np.linspace(0.0, 1.0, 33)
+
+
+class LegChooser:
+    """Points count from the area's centre, so that single precision does."""
+
+    def __init__(self, nav: Navigator, belief: Belief, area: Disc) -> None:
+        self._nav, self._belief, self._area = nav, belief, area
+        self._centre = np.array(area.centre)[:, None]
+        self._ends = [end for end in belief.ends if end.is_measured]
+        self._bearings: list[Bearings] = []
+        self._plans, self._edges_db = 0, np.zeros(_AIMS + 1)
+        for end in self._ends:
+            end.hop.prior.begin_search()
+
+    @property
+    def hidden_ends(self) -> float:
+        """How many of the ends stand among buildings."""
+        return sum(1.0 - end.hop.prior.open_share for end in self._ends)
+
+    def choose(
+        self, goal: Vec2, best: Spot | None, price: float, shortest_m: float
+    ) -> Generator[None, None, Vec2 | None]:
+        """Return the next goal, or None if no flight pays. It pauses between pieces of work.
+
+        `price` is the share of the rate that a metre of flight must be expected to win.
+        """
+        nav, unit_m = self._nav, tuning.LEG_OVERHEAD_M
+        yield from self._refresh(best.merit if best else 0.0, price)
+        here = self._from_centre(nav.stopping_point)
+        home = self._from_centre(best.point if best else goal)
+        outward = np.hstack([here - bearings.end for bearings in self._bearings])
+        ways = np.hstack([self._from_centre(goal) - here, home - here, outward, -outward])
+        fan = Fan(here, ways, self._area.radius, self._plans, self._allowed)
+        if not fan.lengths.size:
+            return None
+        yield None
+        won = yield from self.improvement(fan.points)
+        yield None
+        velocity = np.array(nav.velocity, np.float32) / nav.mission.search.speed
+        value = evaluate(Legs(fan, won, self._bearings, velocity))
+        if best is not None:
+            metres, from_home = (value.cost - 1.0) * unit_m, math.hypot(*(here - home).flat)
+            back_m = tuning.RETURN_CHANCE * (np.hypot(*(fan.points - home)) - from_home)
+            # Even a leg that leads home is not free, since it would rarely be straight.
+            least_m = metres / 4.0 + tuning.AT_THE_BEST_M
+            if (value.gain[0] <= price * np.maximum(metres + back_m, least_m)).all():
+                return best.point if from_home > tuning.AT_THE_BEST_M else None
+        # A leg that ends before the next plan would be crawled.
+        value.gain[:, fan.lengths < min(shortest_m, fan.lengths.max())] = 0.0
+        # Processors differ in the last digit; whole metres let one replay what another flew.
+        east, north = fan.points[:, value.best(price * unit_m)].round().tolist()
+        return (east + self._area.centre[0], north + self._area.centre[1])
+
+    def aim_above(self, best_rate: float) -> None:
+        """Spread the aims from there to the best that sight of both ends may give."""
+        user, base = (np.array(end.track.position())[:, None] for end in self._belief.ends)
+        axis = user + _AXIS * (base - user)
+        near, far = (end.predict(axis, self._nav.clock) for end in self._belief.ends)
+        below_db, above_db = tuning.AIMS_DB
+        top_db = float(np.minimum(near.sight_db, far.sight_db).max()) + above_db
+        best_db = max(10.0 * math.log10(2.0**best_rate - 1.0 + 1e-9), top_db - below_db)
+        shares = np.linspace(0.0, 1.0, _AIMS + 1) ** 1.3
+        self._edges_db = best_db + tuning.HOLD_LOSS_DB + max(top_db - best_db, 2.0) * shares
+
+    def improvement(
+        self, points: Array, in_sight_of: int | None = None
+    ) -> Generator[None, None, Improvement]:
+        """All that may be won there, or the part that needs sight of one end."""
+        nav, places = self._nav, points + self._centre
+        user, base = hops = [end.predict(places, nav.clock) for end in self._belief.ends]
+        yield
+        odds = RateOdds(user, base, nav.mission.link, self._edges_db)
+        chance = odds.both if in_sight_of is None else odds.in_sight_of(in_sight_of)
+        least, share = tuning.LEAST_RATE_AND_SHARE
+        rates = np.maximum(odds.worth[:-1, None], min(least, share * float(odds.worth[-1])))
+        # What the trail has passed, the survey has seen.
+        unseen = (1.0 - user.known * user.known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
+        per_m = odds.improvement(np.maximum(chance, 1e-12)) * unseen / rates
+        return Improvement(per_m, [hop.sight for hop in hops[: len(self._ends)]])
+
+    def _refresh(self, best_rate: float, price: float) -> Generator[None, None, None]:
+        """The ends take turns, but for the first time."""
+        ends, all_bearings = self._ends, self._bearings
+        for end in ends[len(all_bearings) :]:
+            place = self._from_centre(end.track.position())
+            all_bearings.append(Bearings(place, self._area.radius, self._allowed))
+            yield
+        for turn in [self._plans % len(ends)] if self._plans else range(len(ends)):
+            yield from self._belief.refresh(ends[turn])
+            self.aim_above(best_rate)
+            won = yield from self.improvement(all_bearings[turn].points, turn)
+            all_bearings[turn].update(won.per_m, won.sights[turn], price)
+            yield
+        self._plans += 1
+
+    def _from_centre(self, point: Vec2) -> Array:
+        return np.subtract(point, self._area.centre).astype(np.float32)[:, None]
+
+    def _allowed(self, points: Array) -> Array:
+        allowed = points[0] ** 2 + points[1] ** 2 <= self._area.radius**2
+        allowed[allowed] = self._nav.fence.inside_each(*(points[:, allowed] + self._centre))
+        return np.asarray(allowed)
