@@ -47,6 +47,7 @@ class Country:
         ]
         if 'rally' in traps:
             self._hills.append((span, side * 150.0, 120.0, 50.0, rng.uniform(130.0, 200.0)))
+        self.ridge_m = float(self.ground(*np.array(self.at(ridge_at))))
         self._error = (rng.uniform(0.0, 3.0), rng.uniform(0.0, math.tau))
         self.buildings = self._build(rng, altitude, ridge_at) if 'town' in traps else []
         self.unmapped = []

@@ -47,8 +47,8 @@ TRAPS = {
     'second raster': 0.02,
 }
 _OF_HILLS = {'stack', 'woods', 'sea', 'second raster'}
-# Each of these would keep the vehicle from getting behind the ridge.
-_HIDE_THE_CONE = {'wind', 'user drives off', 'bad fixes'}
+# The first matter only to a return from there, and the others would keep the vehicle away.
+_BEHIND_THE_RIDGE, _HOLD_IT_BACK = {'cone', 'woods'}, {'wind', 'user drives off', 'bad fixes'}
 _AIRSPEED = 10.0
 
 
@@ -61,8 +61,8 @@ class SafetyTrial:
         self.traps = drawn if traps is None else set(traps)
         if 'hills' not in self.traps:
             self.traps -= _OF_HILLS
-        if 'cone' in self.traps:
-            self.traps -= _HIDE_THE_CONE
+        if self.traps & _BEHIND_THE_RIDGE:
+            self.traps -= _HOLD_IT_BACK
         if 'home moves' in self.traps and self.dice('restart after it').random() < 0.5:
             self.traps.add('restart')
         rng = self.dice('flight')
@@ -74,6 +74,8 @@ class SafetyTrial:
         self.fence_m = 7000.0 if 'stack' in self.traps else self.country.span + rng.uniform(50, 500)
         self.zone = (self.country.at(0.5 * self.country.span, rng.uniform(-40.0, 40.0)), 30.0)
         self.return_height = rng.uniform(*(130.0, 150.0) if 'cone' in self.traps else (15.0, 130.0))
+        if 'woods' in self.traps:  # It clears the ridge, but not its trees.
+            self.return_height = self.country.ridge_m + 38.0
         self.ceiling = self.altitude + rng.uniform(40.0, 130.0) if 'ceiling' in self.traps else None
         if self.ceiling is not None and self.dice('above the ceiling').random() < 0.15:
             self.return_height = self.ceiling + 20.0
@@ -111,7 +113,7 @@ class SafetyTrial:
                 self.wind_told_by
             ),
         }
-        if 'cone' in self.traps:
+        if self.traps & _BEHIND_THE_RIDGE:
             # In sight of the base station, a level return is clear. So it is sent to hold behind.
             keys |= {'search.first_guess': country.at(country.span), 'search.first_guess_rate': 0.1}
         if 'zone' in self.traps:

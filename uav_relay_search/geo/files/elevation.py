@@ -231,7 +231,7 @@ def _sample(tile: _Tile, rows: Array, columns: Array, cell_m: float) -> tuple[Ar
         for cells, count in zip((rows, columns), tile.shape, strict=True)
     ]
     means, highest = _pooled(tile, spans, stride)
-    if np.nanmax(means, initial=0.0) > _HIGHEST_M:
+    if (means > _HIGHEST_M).any():
         raise InputError(
             f'{tile.name}: reaches {np.nanmax(means):,.0f} m, higher than any mountain; if those '
             'are feet, set map.terrain_unit to ft'

@@ -189,7 +189,7 @@ def _highest_searched(mission: Mission) -> float:
     tops = [0.0]
     if terrain is not None:
         is_searched = area.outside_m(*np.meshgrid(*terrain.axes)) <= 0.0
-        tops.append(np.nanmax(terrain.peaks[is_searched], initial=0.0))
+        tops.append(np.fmax.reduce(terrain.peaks[is_searched], initial=0.0))
     if buildings is not None:
         is_near = shapely.distance(buildings.lines, shapely.Point(area.centre)) <= area.radius
         tops.append(buildings.roofs[is_near].max(initial=0.0))
