@@ -151,7 +151,15 @@ FIRST = {
     'the climb before a return': 177,
     'the resting place': 5,
     'a new origin': 29,
+    'the ground after a restart': 2,
+    'roofs on a slope': 83,
+    'the highest point': 51,
+    'unread ground': 23,
+    'a second raster': 109,
+    'the sea bed': 29,
+    'the tallest obstacle': 38,
     'the cone': 131,
+    'descent and loiter': 9,
 }
 
 

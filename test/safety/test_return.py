@@ -206,3 +206,12 @@ def test_a_home_that_is_moved_beyond_the_map_has_no_clear_way(make_bench):
     assert (bench.status.state, bench.flight_commands()) == ('stopped', [])
     assert bench.warning('no clear way home')
     assert math.hypot(*bench.vehicle.velocity) < 0.5
+
+
+@pytest.mark.parametrize(('metres', 'is_warned'), [(100.0, False), (4000.0, True)])
+def test_a_home_that_is_moved_out_of_reach_is_warned_of(make_bench, metres, is_warned):
+    bench = make_bench({'safety.endurance': 600.0}).cruise()
+    east, north, _ = bench.vehicle.position
+    bench.firmware.home = (east + metres, north, 0.0)
+    bench.run(10)
+    assert any('out of reach' in warning for warning in bench.status.warnings) == is_warned

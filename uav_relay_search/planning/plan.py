@@ -33,11 +33,8 @@ def make_plan(
     """
     if (best := best_prospect(mission)) is None:
         raise InputError('the fence leaves no place between the two ends; `check` says why')
-    margins, direct = (
-        dict(zip(('user', 'backhaul'), best.margins_db, strict=True)),
-        direct_margins_db(mission),
-    )
-    station_s = on_station_s(mission, best.point)
+    margins = dict(zip(('user', 'backhaul'), best.margins_db, strict=True))
+    direct, station_s = direct_margins_db(mission), on_station_s(mission, best.point)
     result = {
         'format_version': FORMAT_VERSION,
         **located(mission.surface.over(best.point), mission.frame),
@@ -75,13 +72,8 @@ def _rows(result: dict[str, Any]) -> Iterator[tuple[str, str]]:
         return f'{low:.0f} to {high:.0f} dB to spare'
 
     low, high = result['direct_margin_range_db']
-    need = (
-        'no relay is needed'
-        if low >= 0.0
-        else 'a relay is probably needed'
-        if high >= 0.0
-        else 'a relay is needed'
-    )
+    need = 'a relay is probably needed' if high >= 0.0 else 'a relay is needed'
+    need = 'no relay is needed' if low >= 0.0 else need
     if high >= 0.0 and not result['is_mapped']:
         need = 'the map cannot tell whether a relay is needed'
     yield 'without a relay', f'{spare(low, high)}: {need}'

@@ -31,7 +31,7 @@ class BatteryWatch:
         self._safety = safety
         self._gauge, self._drain = Charge(), Drain()
         self._known_at = math.inf
-        self._must_return = False
+        self._must_return = self._is_short = False
         self._doubt = ''
 
     @property
@@ -45,6 +45,8 @@ class BatteryWatch:
         return self._must_return or low
 
     def warning(self, t: float) -> str:
+        if self._is_short:  # As when home has been moved.
+            return 'home may be out of reach on this battery; choose a nearer place to land'
         if self.charge is not None or t - self._known_at < _GRACE:
             return self._doubt
         return (
@@ -61,7 +63,7 @@ class BatteryWatch:
             self._check_voltage(percent, vehicle)
         self.charge = gauge.percent if gauge.has_lasted or not vehicle.airborne else None
         self._known_at = min(self._known_at, t) if percent is None else t
-        self.station_s = None
+        self.station_s, self._is_short = None, False
         if not vehicle.armed:
             self._drain, self._must_return = Drain(), False
         elif self.charge is not None and vehicle.airborne:
@@ -84,4 +86,5 @@ class BatteryWatch:
         drain = max(self._drain.per_second(t), 100.0 / (self._safety.endurance or math.inf))
         spare = charge - charge_to_leave(self._safety, drain, home_s)
         self._must_return |= spare < 0.0
+        self._is_short = charge < drain * home_s
         self.station_s = max(spare, 0.0) / drain if drain else None

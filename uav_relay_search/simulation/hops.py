@@ -130,9 +130,8 @@ class CityHop:
                 gains_db = self._model.gain_db(k, distances)
             region = self.skyline.region(k, whole)
             shapely.prepare(region)
-            np.maximum(
-                bound_db, gains_db, out=bound_db, where=shapely.intersects(region, tiles.boxes)
-            )
+            is_met = shapely.intersects(region, tiles.boxes)
+            np.maximum(bound_db, gains_db, out=bound_db, where=is_met)
         return bound_db
 
     def _shadowed_db(self, k: int, distance: Real, luck: Real) -> Real:

@@ -206,12 +206,10 @@ def load_scenario(
             raise InputError(
                 f'{radio_map_path}: a map holds one user; remove the cluster, or use --city'
             )
-        radio_map = _fitting_map(radio_map_path, mission, 'user', mission.user_enu)
+        radio_map = _fitting_map(radio_map_path, mission, 'user')
         backhaul_map = None
         if backhaul_map_path is not None:
-            backhaul_map = _fitting_map(
-                backhaul_map_path, mission, 'base_station', mission.base_enu
-            )
+            backhaul_map = _fitting_map(backhaul_map_path, mission, 'base_station')
         return Scenario(mission, radio_map, conditions, seed, backhaul_map)
     if backhaul_map_path is not None:
         raise InputError(
@@ -236,8 +234,9 @@ def load_ground(mission: Mission, city_path: Path | None, terrain_path: Path | N
     return Scenario(mission, city, terrain=truth.terrain, notes=tuple(dict.fromkeys(notes)))
 
 
-def _fitting_map(path: Path, mission: Mission, end: str, antenna: Vec3) -> RadioMap:
+def _fitting_map(path: Path, mission: Mission, end: str) -> RadioMap:
     radio_map = load_radio_map(path)
+    antenna = mission.user_enu if end == 'user' else mission.base_enu
     if math.dist(antenna, radio_map.user) > _MAP_TOLERANCE_M:
         position = ', '.join(f'{value:.1f}' for value in radio_map.user)
         raise InputError(

@@ -148,8 +148,10 @@ def _lands(trial: SafetyTrial, flown: Evidence) -> Iterator[Finding]:
         return
     set_out = next((moment.t for moment in flown.moments if moment.phase), flown.left_at)
     is_warned = flown.has_said('does not come home', by=set_out)
-    # Whoever moves home may put it out of reach. Turning back at once is all that can be done.
-    is_warned |= any(t < flown.left_at < t + _NOTICING_S for t in flown.times_of('home'))
+    # Whoever moves home may put it out of reach. All that can be done is to turn back, or say so.
+    for t in flown.times_of('home'):
+        by = t + _NOTICING_S
+        is_warned |= t < flown.left_at < by or flown.has_said('out of reach', t, by)
     yield Finding(f'ended with {end.percent:.0f}%, {end.home_m:,.0f} m from home', is_warned)
 
 
