@@ -198,7 +198,8 @@ def test_format_3_opens_for_ever_with_its_map():
     assert [len(recording.rows(call)) for call in Call] == [20, 40, 20, 0, 0, 0, 0, 0, 1, 1]
     assert recording.samples.gain_db.tolist() == [-100.0 - i / 4 for i in range(20)]
     assert recording.mission.maps.elevation(300.0, 0.0) == pytest.approx(50.0, abs=0.1)
-    assert recording.mission.maps.buildings.covers((570.0, 0.0))
+    crossed = recording.mission.maps.buildings.under((0.0, 0.0), (1000.0, 0.0))
+    assert any(first < 570.0 < last for first, last, _ in crossed)
     assert replay(recording).phases[0] == 'scout'
 
 
