@@ -59,7 +59,7 @@ class Sequencer:
         mission, self._track = nav.mission, belief.users[0].track
         # Among hills the map says where to look, and a follower is what reads it.
         self._follows = mission.search.strategy == 'scout' and mission.maps.terrain is not None
-        self._has_steered = self._is_guessing = False
+        self._has_steered = False
         self._open()
 
     @property
@@ -110,7 +110,6 @@ class Sequencer:
         self._begin_anew()
         served = search.first_guess_user or nav.mission.user_enu[:2]
         if search.first_guess is not None and not self._is_away_from(served):
-            self._is_guessing = True
             self._strategy: Strategy = FirstGuess(nav, self._user, search.first_guess)
         nav.show(self._strategy.FIRST_PHASE)
         self._plan = self._serve()
@@ -155,7 +154,7 @@ class Sequencer:
                 self._strategy.observe(sample)
 
     def _new_strategy(self) -> Strategy:
-        nav, belief, self._is_guessing = self._nav, self._belief, False
+        nav, belief = self._nav, self._belief
         if self._follows:
             return Follower(nav, belief, lambda: self.explores)
         return _STRATEGIES[nav.mission.search.strategy](nav, self._user, belief)
@@ -192,7 +191,8 @@ class Sequencer:
                 continue
             if self.best is not None:
                 return
-            if not self._is_guessing and not (yield from listen_above(nav, self._user)):
+            is_guess = isinstance(self._strategy, FirstGuess)
+            if not is_guess and not (yield from listen_above(nav, self._user)):
                 yield from await_signal(nav, self._user)
                 self._belief.forget()
             self._strategy = self._new_strategy()

@@ -151,7 +151,8 @@ class HillHop(CityHop):
         return self._city.segment(self._antenna, position, self._count)
 
     def gain_db(self, position: Vec3, segment: int) -> float:
-        return super().gain_db(position, segment) - float(self._loss_db(np.c_[list(position)])[0])
+        loss_db = float(self._loss_db(np.array(position)[:, None])[0])
+        return super().gain_db(position, segment) - loss_db
 
     def grid_db(self, east: Array, north: Array) -> Array:
         x, y = np.meshgrid(east, north)

@@ -139,8 +139,8 @@ class Radio:
         shadows = [ShadowField(rng) for _ in range(self._mission.segment_count)]
         if isinstance(surroundings, RadioMap):
             return MapHop(self._mission, surroundings)
-        kind, fields = HillHop if self._has_hills else CityHop, shadows * self._conditions.shadowing
-        return kind(self._mission, surroundings, antenna, model, fields)
+        kind, has_shadows = HillHop if self._has_hills else CityHop, self._conditions.shadowing
+        return kind(self._mission, surroundings, antenna, model, shadows if has_shadows else ())
 
     def _measure(self, position: Vec3, peer: int) -> float | None:
         conditions, hop = self._conditions, self._hops[peer]

@@ -17,6 +17,7 @@ from uav_relay_search.search.planner.bearings import Bearings
 # As many legs as one step has time for. Near stops are as close as the trail's marks.
 _HEADINGS, _STOPS = 32, 28
 _FIRST_STOP_M = 6.0
+_UP_TO = np.triu(np.ones((_STOPS, _STOPS), np.float32))  # A product with it is a running sum.
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -45,7 +46,7 @@ class Fan:
         """By row and point: the sum over the stops on the way there."""
         total = np.zeros((len(values), self._allowed.size), np.float32)
         total[:, self._flat] = values
-        sums = total.reshape(-1, _STOPS) @ np.triu(np.ones((_STOPS, _STOPS), np.float32))
+        sums = total.reshape(-1, _STOPS) @ _UP_TO
         return np.asarray(sums.reshape(total.shape).take(self._flat, axis=1))
 
     def turned(self, end: Array) -> Array:

@@ -32,6 +32,8 @@ class Spots:
 
     def look(self) -> Array:
         """What the chance of a find adds to that."""
+        if not any(self.reuse):  # The index is then the mean.
+            return np.zeros_like(self._mean)
         return np.asarray(sum(rate.index(self.reuse) for rate in self.rates) - self._mean)
 
     def link_on_the_way(self) -> Array:
