@@ -32,6 +32,7 @@ class SegmentDetector:
         self._steady = [chain.densities(sigma, None) for sigma in sigma_db]
         self._belief = np.tile(chain.LEVEL_PRIOR / self._count, self._count)
         self._in_shadow = np.append(np.zeros(chain.LEVELS * (self._count - 1)), chain.LEVEL_PRIOR)
+        self._of_segment = np.repeat(np.eye(self._count), chain.LEVELS, axis=0)
         self._last_gain_db: float | None = None
         self._jitter_db = 4.0 * _STEADY_DB
         self._shadow_jitter_db = 6.0
@@ -47,7 +48,7 @@ class SegmentDetector:
             rows.append(table[half + max(-half, min(round(residual / chain.BIN_DB), half))])
         step = chain.transitions(self._count, moved + _DRIFT_M_PER_S * elapsed)
         belief = self._belief.dot(step) * np.concatenate(rows)
-        weights = belief.reshape(self._count, -1).sum(axis=1).tolist()
+        weights = belief.dot(self._of_segment).tolist()
         total = sum(weights)
         self._belief = belief / total
         # Far from every mean the densities are all flat, and the nearest segment is an outer one.

@@ -109,7 +109,8 @@ class Mission:
     @cached_property
     def maps(self) -> Maps:
         """What `map` holds. A map that was not read must never pass for flat ground."""
-        assert self.given_maps is not None or not self.map.has_files, 'call with_maps_read'
+        if self.given_maps is None and self.map.has_files:
+            raise RuntimeError("the mission's maps are not read; call with_maps_read")
         return self.given_maps or Maps()
 
     @property

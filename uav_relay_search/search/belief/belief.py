@@ -74,7 +74,7 @@ class Belief:
 
     def _close_batch(self, t: float) -> None:
         batch = self._batch
-        east, north = (fmean(sample.point[axis] for sample in batch) for axis in (0, 1))
+        east, north = map(fmean, zip(*(sample.point for sample in batch), strict=True))
         by_end = zip(*(sample.levels for sample in batch), strict=True)
         for end, place, levels in zip(self.ends, self._places(batch[-1]), by_end, strict=False):
             end.hop.update(levels, (east, north), end.antenna(place), t, end.track.walked_m)

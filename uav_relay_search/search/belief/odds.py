@@ -33,6 +33,6 @@ class Odds(NamedTuple):
     def above(self, snr_db: Array) -> tuple[Array, Array]:
         """The chance of more than that: in sight, and in all."""
         in_sight = self.sight * exceeds(self.sight_db, self.sight_spread, snr_db)
-        possible = np.clip(0.5 + 0.5 * (self.cap_db - snr_db), 0.0, 1.0)
+        possible = np.clip((0.5 + 0.5 * self.cap_db) - 0.5 * snr_db, 0.0, 1.0)
         lucky = exceeds(self.shadow_db, self.shadow_spread, snr_db) * possible
         return in_sight, in_sight + (1.0 - self.sight) * lucky

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Generator
 
@@ -20,6 +21,8 @@ from uav_relay_search.search.planner.value import RateOdds, Reuse
 # radius in cells, and marks of the trail.
 _NEAR, _SPIRAL, _SPIRAL_CELLS, _BEST_MARKS, _LAST_MARKS = 4, 200, 25.0, 100, 30
 _GOLDEN = math.pi * (3.0 - math.sqrt(5.0))
+_SHARES = (np.arange(_SPIRAL) + 0.5) / _SPIRAL
+_UNTURNED = _SHARES * np.exp(1j * _GOLDEN * np.arange(_SPIRAL))
 
 
 class SpotChooser:
@@ -66,13 +69,10 @@ class SpotChooser:
     def _candidates(self, goal: Vec2, user: Vec2) -> Array:
         """(2, n) middles of cells. The spirals turn from plan to plan, and so miss nothing."""
         nav, trail = self._nav, self._belief.trail
-        area, count = Disc.searched(nav.mission, user), np.arange(_SPIRAL)
-        share, turn = (count + 0.5) / _SPIRAL, (count + 0.37 * self._plans) * _GOLDEN
-        spiral = np.stack([np.cos(turn), np.sin(turn)]) * share
-        stop, here, end, centre, aim = (
-            np.array(point)[:, None]
-            for point in (nav.stopping_point, nav.position, user, area.centre, goal)
-        )
+        area, turned = Disc.searched(nav.mission, user), cmath.rect(1, 0.37 * self._plans * _GOLDEN)
+        share, spiral = _SHARES, (_UNTURNED * turned).view(float).reshape(-1, 2).T
+        places = nav.stopping_point, nav.position, user, area.centre, goal
+        stop, here, end, centre, aim = np.array(places)[..., None]
         local = spiral[:, ::2] * (_SPIRAL_CELLS * self._cell_m)
         parts = [aim, end, stop + self._near, here + self._near, stop + local]
         if nav.mission.maps.terrain is None:
@@ -80,7 +80,7 @@ class SpotChooser:
         else:  # The map tells far places apart too.
             parts += [centre + spiral / np.sqrt(share) * area.radius, aim + local[:, ::2]]
         marks = trail.points[:, : trail.count]
-        path_db = 20.0 * np.log10(np.hypot(*(marks - end)) + nav.mission.altitude)
+        path_db = 20.0 * np.log10(np.sqrt(((marks - end) ** 2).sum(axis=0)) + nav.mission.altitude)
         order = np.argsort(path_db - trail.gain_db[-1, : trail.count], kind='stable')
         parts += [marks[:, order[:_BEST_MARKS]], marks[:, trail.newest(_LAST_MARKS)]]
         points = np.rint(np.hstack(parts) / self._cell_m) * self._cell_m

@@ -144,8 +144,9 @@ class Listener:
             )
             if dipped is not None:
                 merit -= tuning.DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
-        segments, gains_db = zip(*users, strict=True)
-        user = Level(median_low(segments), sorted(gains_db)[len(users) // 2])
+        if len(users) > 1:
+            segments, gains_db = zip(*users, strict=True)
+            user = Level(median_low(segments), sorted(gains_db)[len(users) // 2])
         return Sample(at.t, (east, north), self._user_at, user, level, snr, merit / len(users))
 
     def _dipped_db(self, level: Level, learner: ModelLearner) -> float:

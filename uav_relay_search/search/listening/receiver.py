@@ -167,9 +167,8 @@ class Receiver:
     def _smooth(self, centre: Reading) -> None:
         """The mean power is unbiased under any fading; the median keeps a shadow's edge sharp."""
         here = centre.position
-        powers = sorted(
-            r.power for r in self._window if math.dist(r.position, here) <= _NEIGHBOUR_M
-        )
+        powers = [power for _, at, _, power in self._window if math.dist(at, here) <= _NEIGHBOUR_M]
+        powers.sort()
         power = min(sum(powers) / len(powers), 2.0 * powers[(len(powers) - 1) // 2])
         self.ready.append(Reading(centre.t, here, centre.segment, power))
 

@@ -62,7 +62,7 @@ class RateOdds:
 
         `chance` is `both`, or the part of it that comes one way.
         """
-        return np.asarray(np.triu(np.tile(self._steps, (len(self._steps), 1))) @ chance)
+        return np.asarray((np.tri(len(self._steps), dtype=np.float32).T * self._steps) @ chance)
 
     def index(self, reuse: Reuse) -> Array:
         """Gittins's index: the worth of a look, to a relay that may stay if it likes what it finds.
@@ -71,7 +71,7 @@ class RateOdds:
         rules "stay if this rung is beaten", by the backhaul or by both hops.
         """
         count, mean = len(self._steps), self.mean()
-        up_to = np.tril(np.tile(self._steps, (count, 1)))
+        up_to = np.tri(count, dtype=np.float32) * self._steps
         beyond = mean - up_to @ self.both
         kept = (up_to @ self.user) * self.base + beyond
         lasting = (mean + reuse.backhaul * kept) / (1.0 + reuse.backhaul * self.base)

@@ -9,7 +9,6 @@ import numpy as np
 
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.frames import Array, Vec2
-from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.search import tuning
 from uav_relay_search.search.belief.field import Innovation
 from uav_relay_search.search.belief.trail import Marks
@@ -24,14 +23,11 @@ class Paths(NamedTuple):
     north: Array
     log_range: Array  # 10 log10 of the slant range.
     losses_db: Array  # To the mapped ground, by each of its `ERROR_ODDS` and by point.
+    mean_loss_db: Array | float
 
     def gain_db(self, alpha: float, log10_beta: float) -> Array:
         """Eq. (2), without shadowing."""
         return np.asarray(10.0 * log10_beta - alpha * self.log_range)
-
-    @property
-    def mean_loss_db(self) -> Array:
-        return np.asarray(ERROR_ODDS @ self.losses_db)
 
 
 class Expectation(NamedTuple):

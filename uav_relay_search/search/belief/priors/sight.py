@@ -20,6 +20,9 @@ _SHORTEST, _LONGEST = 0.3, 40.0
 _LOG_STEP = math.log(_LONGEST / _SHORTEST) / (_LEVELS - 2)
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
+# Products with these are running sums, at a fifth of the cost: to a level's middle, and from it on.
+_FROM = np.tri(_LEVELS, dtype=np.float32)
+_UP_TO = _FROM.T - np.eye(_LEVELS, dtype=np.float32) / 2.0
 
 
 def bearing_index(east: Array, north: Array) -> Array:
@@ -67,7 +70,7 @@ class Sight:
         sums = np.bincount(cell, np.where(in_sight, weight, -weight), BEARINGS * _LEVELS)
         # Marks in one cell share their errors.
         votes = np.clip(sums, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
-        score = (votes.cumsum(axis=1) - 0.5 * votes) * math.log(1.0 / tuning.MISLEADING_MARKS - 1.0)
+        score = votes @ _UP_TO * math.log(1.0 / tuning.MISLEADING_MARKS - 1.0)
         evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0))
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
         for _ in range(_PASSES):
@@ -80,7 +83,7 @@ class Sight:
         if self._guess is not None:
             belief *= self._by_map(self._guess, evidence)
         belief /= (belief @ ones)[:, None]
-        self._beyond[:, :-1] = belief[:, ::-1].cumsum(axis=1)[:, ::-1]
+        self._beyond[:, :-1] = belief @ _FROM
         seen = belief[votes.any(axis=1)]
         counts = tuning.SIGHT_PRIOR_BEARINGS * self._usual + seen.sum(axis=0)
         self._prior = counts / counts.sum()

@@ -66,12 +66,12 @@ class TownPrior(Prior):
         self._streaks_db *= math.exp(-seen.moved_m / self.scale.patch_m)
         if seen.in_sight:
             return self._in_sight(seen.paths)
-        return self._in_shadow(seen.paths, bearing_index(*seen.paths[:2]))
+        return self._in_shadow(seen.paths, _bearing(seen))
 
     def learn(self, seen: Observation, innovation: Innovation) -> None:
         (self._lit if seen.in_sight else self._dark).update(innovation)
         if not seen.in_sight:
-            first = BEARINGS - bearing_index(*seen.paths[:2]).item()
+            first = BEARINGS - _bearing(seen)
             self._streaks_db += innovation.pull_db * self._streak[first : first + BEARINGS]
 
     def refresh(self, marks: Marks, place: Vec2, soon: Vec2) -> Iterator[None]:
@@ -91,11 +91,19 @@ class TownPrior(Prior):
     def _in_sight(self, paths: Paths) -> Expectation:
         level_db, hopeful, lit = self._free_db(paths), self._learner.hopeful, self._lit
         # Until sight has been met, a strong shadow shows that the radio is stronger than told.
-        more_db = paths.gain_db(hopeful.alpha[0], hopeful.log10_beta[0]) - level_db
-        offset_db = lit.mean_db + lit.assumed_share * more_db
+        told, share = self._learner.prior, lit.assumed_share
+        offset_db = paths.gain_db(
+            share * (hopeful.alpha[0] - told.alpha[0]),
+            share * (hopeful.log10_beta[0] - told.log10_beta[0]) + lit.mean_db / 10.0,
+        )
         return Expectation(0, level_db - paths.mean_loss_db, offset_db, lit.spread_db**2)
 
-    def _in_shadow(self, paths: Paths, bearing: Array) -> Expectation:
+    def _in_shadow(self, paths: Paths, bearing: Array | int) -> Expectation:
         level_db = paths.gain_db(*self._shadow_law) - paths.mean_loss_db
         offset_db = self._dark.mean_db + self._streaks_db.take(bearing)
         return Expectation(1, level_db, offset_db, self._dark.spread_db**2)
+
+
+def _bearing(seen: Observation) -> int:
+    turns = math.atan2(seen.paths.north.item(), seen.paths.east.item()) / math.tau
+    return int((turns + 1.0) * BEARINGS) % BEARINGS
