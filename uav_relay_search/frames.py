@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -78,3 +80,10 @@ class Polar:
         east, north = east - self.user[0], north - self.user[1]
         theta = math.remainder(math.atan2(north, east) - self.bearing, math.tau)
         return math.hypot(east, north), theta
+
+
+def enclosing(points: Sequence[Vec2]) -> tuple[Vec2, float]:
+    """The centre and radius of a disc about the points. Its centre halves their longest chord."""
+    a, b = max(combinations(points, 2), key=lambda pair: math.dist(*pair))
+    centre = ((a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0)
+    return centre, max(math.dist(centre, point) for point in points)

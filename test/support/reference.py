@@ -26,7 +26,11 @@ def _row(entry):
 
 
 def page():
-    return PAGE.read_text('utf-8').split(HEAD)[0] + HEAD + ''.join(map(_row, parameters().values()))
+    return (
+        PAGE.read_text('utf-8').split(HEAD)[0]
+        + HEAD
+        + ''.join(map(_row, parameters(('NAME',)).values()))
+    )
 
 
 if __name__ == '__main__':

@@ -54,7 +54,7 @@ def backhaul_warnings(city: City | None, mission: Mission) -> list[str]:
 
 def search_disc(mission: Mission) -> shapely.Geometry:
     """The disc of eq. (17), whose diameter is the axis, widened as the search widens it."""
-    disc = Disc.between(mission.base_enu[:2], mission.user_enu[:2])
+    disc = Disc.between(mission.base_enu[:2], *mission.parties)
     return shapely.Point(disc.centre).buffer(disc.radius, quad_segs=64)
 
 

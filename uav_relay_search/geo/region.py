@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import shapely
 
-from uav_relay_search.frames import MAX_SPAN, Bounds, LocalFrame, Vec2
+from uav_relay_search.frames import MAX_SPAN, Bounds, LocalFrame, Vec2, enclosing
 
 # Without a fence, so much is read beyond the user: more than a battery's walk.
 _BEYOND_M = 3000.0
@@ -33,14 +32,16 @@ class Region(NamedTuple):
     column: HeightColumn
     terrain_unit: str
     sea_level: float | None
+    others: tuple[Vec2, ...] = ()  # The users after the first.
 
     @property
     def span(self) -> float:
-        return math.dist(self.base, self.user)
+        """Across all the ends."""
+        return 2.0 * enclosing([self.base, self.user, *self.others])[1]
 
     @property
     def middle(self) -> Vec2:
-        return (self.base[0] + self.user[0]) / 2.0, (self.base[1] + self.user[1]) / 2.0
+        return enclosing([self.base, self.user, *self.others])[0]
 
     @property
     def is_bounded(self) -> bool:
@@ -55,6 +56,6 @@ class Region(NamedTuple):
             area = base.buffer(MAX_SPAN) & self.fence
         # One that is farther is left from another site, and would only coarsen the grid.
         near = [p for p in self.destinations if shapely.Point(p).distance(area) <= _BEYOND_M]
-        shapes = [area, shapely.MultiPoint([self.base, self.user, *near])]
+        shapes = [area, shapely.MultiPoint([self.base, self.user, *self.others, *near])]
         west, south, east, north = shapely.total_bounds(shapes).tolist()
         return west - RIM_M, south - RIM_M, east + RIM_M, north + RIM_M

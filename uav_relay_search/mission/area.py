@@ -1,11 +1,14 @@
-"""The search area: the disc whose diameter joins the two ends, eq. (17), widened."""
+"""The search area: the disc whose diameter joins the two ends, eq. (17), widened.
+
+With several users it is a disc about all the ends.
+"""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
-from uav_relay_search.frames import Real, Vec2
+from uav_relay_search.frames import Real, Vec2, enclosing
 from uav_relay_search.mission.schema import Mission
 
 WIDENING_M = 40.0
@@ -18,14 +21,15 @@ class Disc(NamedTuple):
     radius: float
 
     @classmethod
-    def between(cls, a: Vec2, b: Vec2) -> Disc:
-        return cls(((a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0), math.dist(a, b) / 2.0 + WIDENING_M)
+    def between(cls, *ends: Vec2) -> Disc:
+        centre, radius = enclosing(ends)
+        return cls(centre, radius + WIDENING_M)
 
     @classmethod
-    def searched(cls, mission: Mission, user: Vec2) -> Disc:
-        """The most that any strategy makes use of, for a user there."""
+    def searched(cls, mission: Mission, *parties: Vec2) -> Disc:
+        """The most that any strategy makes use of, with the users there or as in the mission."""
         more_m = 0.0 if mission.maps.terrain is None else HILLS_WIDENING_M - WIDENING_M
-        return cls.between(user, mission.base_enu[:2]).narrowed(-more_m)
+        return cls.between(*(parties or mission.parties), mission.base_enu[:2]).narrowed(-more_m)
 
     def narrowed(self, metres: float) -> Disc:
         return Disc(self.centre, self.radius - metres)

@@ -40,6 +40,13 @@ class Link:
         'MHz',
         within=(0.001, 10_000.0),
     )
+    antenna_null_db: float | None = parameter(
+        None,
+        'How much weaker a hop is straight overhead: about 16 for two upright whips. '
+        'The flight learns it in any case.',
+        'dB',
+        within=(0.0, 40.0),
+    )
 
     @property
     def least_dbm(self) -> float:

@@ -7,6 +7,7 @@ import logging
 import os
 import re
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -131,7 +132,7 @@ def _mission(
     try:
         return build_mission({key: value for key, (value, _) in given.items()}), notes
     except ParameterError as error:
-        near = [error.key, error.key.split('.')[0]]
+        near = [key.lower() for key in (error.key, error.key.rpartition('.')[0] or error.key)]
         line = next((n for key in near for k, (_, n) in given.items() if k.startswith(key)), None)
         why = ''.join(f' ({note})' for note in notes[:1] if line is None)
         raise InputError(f'{source}{f":{line}" if line else ""}: {error}{why}') from None
@@ -156,7 +157,7 @@ def _beside(source: str, path: Any) -> Any:
 
 def _is_foreign(key: str) -> bool:
     """A near miss inside one of our groups, such as `fence.radus`, is no other node's key."""
-    if key in parameters() or key.startswith(ROS_KEYS):
+    if key in parameters() or key.startswith(('users.', *ROS_KEYS)):
         return False
     group = [name for name in parameters() if name.startswith(key.split('.')[0] + '.')]
     return not ('.' in key and difflib.get_close_matches(key, group, 1, _MISSPELT))
@@ -166,8 +167,8 @@ def dump_mission(mission: Mission) -> str:
     """Return a mission file with every value spelt out, so that later defaults cannot alter it."""
     tree: dict[str, Any] = {}
     for name, value in mission_to_dict(mission).items():
-        group, _, key = name.rpartition('.')
-        (tree.setdefault(group, {}) if group else tree)[key] = value
+        *groups, key = name.split('.')
+        reduce(lambda branch, group: branch.setdefault(group, {}), groups, tree)[key] = value
     return yaml.dump({NODE_NAME: {PARAMETERS: tree}}, Dumper=_Dumper, sort_keys=False)
 
 

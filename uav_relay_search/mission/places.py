@@ -8,7 +8,6 @@ from functools import cached_property, lru_cache
 import shapely
 
 from uav_relay_search.frames import LocalFrame, Vec2, Vec3
-from uav_relay_search.mission.inputs import check_address, check_topic, plain_address
 from uav_relay_search.mission.parameter import ParameterError, parameter
 from uav_relay_search.mission.zones import MAX_CORNERS, Zone
 
@@ -84,59 +83,6 @@ class BaseStation(End):
     power_dbm: float = parameter(33.0, 'Transmit power.', 'dBm', within=POWERS)
     alpha: float = parameter(2.08, 'Backhaul path-loss exponent, eq. (1).', within=(1.0, 8.0))
     log10_beta: float = parameter(-3.85, 'Backhaul gain at 1 m, eq. (1).', within=(-20.0, 5.0))
-
-
-@dataclass(frozen=True)
-class User(End):
-    power_dbm: float | None = parameter(
-        None,
-        "The user's transmit power plus antenna gains: gain is RSSI less this. "
-        'Default: `link.uav_power_dbm`.',
-        'dBm',
-        within=POWERS,
-    )
-    system_id: int | None = parameter(
-        None, 'Follow the position that this MAVLink system sends.', within=(1, 255)
-    )
-
-
-@dataclass(frozen=True)
-class Cluster:
-    topics: tuple[str, ...] = parameter((), 'One signal topic per user of a cluster.')
-    east: tuple[float, ...] = parameter(
-        (), "Each user's offset from `user`, the centre. Default: 0.", 'm', within=(-500.0, 500.0)
-    )
-    north: tuple[float, ...] = parameter((), 'See `cluster.east`.', 'm', within=(-500.0, 500.0))
-    addresses: tuple[str, ...] = parameter(
-        (), 'One MAC address per user, with `signal.source: wifi`.'
-    )
-
-    def __post_init__(self) -> None:
-        if not self.topics:  # Simulations and recordings know each user by a topic.
-            names = tuple(f'rssi_{n}' for n, _ in enumerate(self.addresses, 1))
-            object.__setattr__(self, 'topics', names)
-
-    def check(self, group: str) -> None:
-        for address in self.addresses:
-            check_address(f'{group}.addresses', address)
-        if len(set(map(plain_address, self.addresses))) != len(self.addresses):
-            raise ParameterError(f'{group}.addresses', 'one stands twice; give each user its own')
-        for topic in self.topics:
-            check_topic(f'{group}.topics', topic)
-        if len(set(self.topics)) != len(self.topics):
-            raise ParameterError(f'{group}.topics', 'a topic stands twice; give each user its own')
-        if (self.east or self.north) and not len(self.east) == len(self.north) == len(self.topics):
-            raise ParameterError(
-                f'{group}.east',
-                f'{len(self.east)} east and {len(self.north)} north offsets for '
-                f'{len(self.topics)} topics; give one of each per topic',
-            )
-
-    @property
-    def offsets(self) -> list[Vec2]:
-        """One per user; a mission without a cluster has one user, at the centre."""
-        given = list(zip(self.east, self.north, strict=True))
-        return given or [(0.0, 0.0)] * max(len(self.topics), 1)
 
 
 @dataclass(frozen=True)

@@ -22,18 +22,29 @@ from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segmen
 from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
 from uav_relay_search.mission.map_keys import CityColumns, MapFiles
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
-from uav_relay_search.mission.places import METRES, BaseStation, Cluster, FenceShape, Origin, User
+from uav_relay_search.mission.places import METRES, BaseStation, FenceShape, Origin
 from uav_relay_search.mission.qgc_fence import with_plan_read
+from uav_relay_search.mission.users import (
+    Cluster,
+    Member,
+    NamedUser,
+    User,
+    Users,
+    check_apart,
+    check_names,
+    members_of,
+)
 
 # Parameters that every ROS node has.
 ROS_KEYS = ('use_sim_time', 'qos_overrides', 'start_type_description_service')
+_ONE_USER = ('user.', 'cluster.')
 
 
 @dataclass(frozen=True)
 class Search:
     strategy: str = parameter(
         'robust',
-        'How to search; see method.md. With a measured backhaul the default is `scout`.',
+        'How to search; see method.md. With a measured backhaul or `users`, `scout` by default.',
         choices=('robust', 'scout', 'paper'),
     )
     step: float = parameter(5.0, "The paper's step size.", 'm', within=(0.5, 50.0))
@@ -92,6 +103,7 @@ class Mission:
     base_station: BaseStation = field(default_factory=BaseStation)
     user: User = field(default_factory=User)
     cluster: Cluster = field(default_factory=Cluster)
+    users: Users = field(default_factory=Users)
     link: Link = field(default_factory=Link)
     segments: Segments = field(default_factory=Segments)
     search: Search = field(default_factory=Search)
@@ -119,12 +131,13 @@ class Mission:
         return Region(
             self.frame,
             base,
-            self._user_place[:2],
+            self.parties[0],
             self.frame and self.fence.outline(self.frame, base),
             [self.safety.home or base, *(point[:2] for point in self.rally_points)],
             HeightColumn(self.city.height_column, self.city.height_unit),
             self.map.terrain_unit,
             self.map.sea_level,
+            tuple(self.parties[1:]),
         )
 
     @cached_property
@@ -135,7 +148,7 @@ class Mission:
     def frame(self) -> LocalFrame | None:
         """Where the mission frame lies on the earth; None if it is the autopilot's own."""
         places: list[Origin | BaseStation] = [self.origin]
-        if self.user.position is None:
+        if all(member.keys.position is None for member in self.members):
             places.append(self.base_station)
         for place in places:
             if place.latitude is not None and place.longitude is not None:
@@ -145,7 +158,8 @@ class Mission:
     @property
     def needs_origin(self) -> bool:
         """Whether local and geodetic positions are mixed, with nothing to relate them."""
-        ends_local = self.base_station.position is not None and self.user.position is not None
+        ends = [self.base_station, *(member.keys for member in self.members)]
+        ends_local = all(end.position is not None for end in ends)
         return self.frame is None and (not ends_local or self.fence.is_geodetic)
 
     @cached_property
@@ -153,23 +167,39 @@ class Mission:
         return self.base_station.enu(self.frame)
 
     @cached_property
+    def members(self) -> list[Member]:
+        """The users, in the order in which the search counts them."""
+        signal = self.signal
+        return members_of(self.user, self.cluster, self.users, signal.topic, signal.address)
+
+    @cached_property
+    def parties(self) -> list[Vec2]:
+        """Where each named user begins; or the one user, or the centre of their cluster."""
+        return list({m.party: m.keys.enu(self.frame)[:2] for m in self.members}.values())
+
+    @cached_property
     def user_enu(self) -> Vec3:
-        return self.antenna_at(self._user_place[:2])
+        """The antenna of the first party."""
+        return self.antenna_at(self.parties[0])
 
     @property
     def users_enu(self) -> list[Vec3]:
-        return self.users_about(self.user_enu[:2])
+        return self.users_about(*self.parties)
 
-    def users_about(self, centre: Vec2) -> list[Vec3]:
-        """Where the users are when their centre has moved there."""
-        return [self.antenna_at((centre[0] + e, centre[1] + n)) for e, n in self.cluster.offsets]
+    def users_about(self, *parties: Vec2) -> list[Vec3]:
+        """Each user's antenna when the parties have moved there."""
+        return [
+            self.antenna_at((east + member.offset[0], north + member.offset[1]), user)
+            for user, member in enumerate(self.members)
+            for east, north in [parties[member.party]]
+        ]
 
-    def antenna_at(self, user: Vec2) -> Vec3:
-        return (*user, self.maps.elevation(*user) + self._user_place[2])
+    def antenna_at(self, place: Vec2, user: int = 0) -> Vec3:
+        return (*place, self.maps.elevation(*place) + self._heights[user])
 
     @cached_property
-    def _user_place(self) -> Vec3:
-        return self.user.enu(self.frame)
+    def _heights(self) -> list[float]:
+        return [member.keys.enu(self.frame)[2] for member in self.members]
 
     @property
     def home(self) -> Vec3:
@@ -193,8 +223,8 @@ class Mission:
 
     @property
     def span(self) -> float:
-        """L, the ground distance from the base station to the user."""
-        return math.dist(self.base_enu[:2], self._user_place[:2])
+        """L, the ground distance from the base station to the user; of several, the farthest."""
+        return max(math.dist(self.base_enu[:2], party) for party in self.parties)
 
     @property
     def segment_count(self) -> int:
@@ -207,14 +237,15 @@ class Mission:
     @property
     def user_power_dbm(self) -> float:
         """What to subtract from an RSSI to get the channel gain."""
-        return self.link.uav_power_dbm if self.user.power_dbm is None else self.user.power_dbm
+        return self.power_dbm(0)
 
     def signal_of(self, peer: int) -> Signal:
         return self.backhaul if peer == BACKHAUL else self.signal
 
     def power_dbm(self, peer: int) -> float:
         """What to subtract from the RSSI of a user, or of `BACKHAUL`, to get the gain."""
-        return self.base_station.power_dbm if peer == BACKHAUL else self.user_power_dbm
+        given = (self.base_station if peer == BACKHAUL else self.members[peer].keys).power_dbm
+        return self.link.uav_power_dbm if given is None else given
 
     def updated(self, changes: Mapping[str, Any]) -> Mission:
         """Return a checked copy with nested or dotted `changes`; None restores a default.
@@ -222,7 +253,7 @@ class Mission:
         Its maps are read again only if they, or their place in the frame, have changed.
         """
         values = mission_to_dict(self)
-        if self.search.strategy == _default_strategy(self.backhaul.source):
+        if self.search.strategy == _default_strategy(values):
             del values['search.strategy']  # So that it follows a change of the backhaul's source.
         mission = build_mission({**values, **dict(flatten(changes))})
         keys = ('map', 'city', 'frame', 'base_enu')
@@ -246,9 +277,10 @@ class Mission:
 
 
 @cache
-def parameters() -> dict[str, Parameter]:
-    """Every parameter, by dotted name."""
-    return {entry.name: entry for entry in declared_in(Mission)}
+def parameters(users: tuple[str, ...] = ()) -> dict[str, Parameter]:
+    """Every parameter, by dotted name, of a mission with these `users.names`."""
+    named = (entry for name in users for entry in declared_in(NamedUser, f'users.{name}.'))
+    return {entry.name: entry for entry in (*declared_in(Mission), *named)}
 
 
 def flatten(values: Mapping[str, Any], prefix: str = '') -> Iterator[tuple[str, Any]]:
@@ -262,6 +294,9 @@ def flatten(values: Mapping[str, Any], prefix: str = '') -> Iterator[tuple[str, 
 def mission_to_dict(mission: Mission) -> dict[str, Any]:
     """Every value that is set, by dotted name. Empty lists are left out: ROS cannot type them."""
     values = {name: reduce(getattr, name.split('.'), mission) for name in parameters()}
+    if mission.users.names:
+        values = {name: value for name, value in values.items() if not name.startswith(_ONE_USER)}
+        values |= {f'{m.key}.{key}': v for m in mission.members for key, v in vars(m.keys).items()}
     return {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in values.items()
@@ -279,23 +314,32 @@ def mission_from_dict(values: Mapping[str, Any], source: str = 'mission') -> Mis
 
 def build_mission(values: Mapping[str, Any]) -> Mission:
     """Build a mission from dotted keys, or raise ParameterError."""
-    given = {
-        key.lower(): _declared(key).convert(value)
-        for key, value in values.items()
-        if value is not None and not key.startswith(ROS_KEYS)
-    }
+    values = {k: v for k, v in values.items() if v is not None and not k.startswith(ROS_KEYS)}
+    names = next((v for k, v in values.items() if k.lower() == 'users.names'), ())
+    check_names(names := parameters()['users.names'].convert(names))
+    known = {name.lower(): entry for name, entry in parameters(names).items()}
+    entries = {key: _declared(key, known) for key in values}
+    given = {entry.name: entry.convert(values[key]) for key, entry in entries.items()}
+    if names and (key := next((key for key in given if key.startswith(_ONE_USER)), None)):
+        raise ParameterError(key, 'stands beside users; give each of those their own keys instead')
     given = with_plan_read(given)
     given = {**_defaults_at(given.get('link.frequency_mhz', DEFAULT_FREQUENCY_MHZ)), **given}
-    given.setdefault('search.strategy', _default_strategy(given.get('backhaul.source', 'model')))
+    given.setdefault('search.strategy', _default_strategy(given))
     parts = {key: value for key, value in given.items() if '.' not in key}
+    parts['users'] = Users(names, tuple(NamedUser(**_under(f'users.{n}', given)) for n in names))
     for group in dataclasses.fields(Mission):
         if callable(group.default_factory):
-            prefix = f'{group.name}.'
-            own = {k.removeprefix(prefix): v for k, v in given.items() if k.startswith(prefix)}
-            parts[group.name] = group.default_factory(**own)
-            if hasattr(parts[group.name], 'check'):
+            if group.name not in parts:
+                parts[group.name] = group.default_factory(**_under(group.name, given))
+            if hasattr(parts[group.name], 'check') and not (names and group.name == 'user'):
                 parts[group.name].check(group.name)
     mission = Mission(**parts)
+    if names:
+        check_apart(mission.members)
+    if names[1:] and mission.search.strategy != 'scout':
+        raise ParameterError(
+            'search.strategy', 'serves one user or a cluster; for users, use scout'
+        )
     _check_frame_name(mission.mission_frame)
     if mission.map.has_files and mission.frame is None:
         raise ParameterError(
@@ -306,20 +350,28 @@ def build_mission(values: Mapping[str, Any]) -> Mission:
     return mission
 
 
-def _declared(key: str) -> Parameter:
-    known = parameters()
+def _under(group: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    prefix = f'{group}.'
+    return {key.removeprefix(prefix): v for key, v in given.items() if key.startswith(prefix)}
+
+
+def _declared(key: str, known: Mapping[str, Parameter]) -> Parameter:
     if key.lower() in known:
         return known[key.lower()]
     if inside := [name for name in known if name.startswith(f'{key}.')]:
         raise ParameterError(key, f'is a group; put keys such as {inside[0]} under it')
+    group, *inner = key.lower().split('.')
+    if group == 'users' and inner[1:] and f'users.{inner[0]}.position' not in known:
+        raise ParameterError(key, f'{inner[0]} is not in users.names; add the name there')
     misplaced = [name for name in known if name.split('.')[-1] == key.split('.')[-1]]
     close = difflib.get_close_matches(key, misplaced or known, n=1, cutoff=0 if misplaced else 0.6)
     cure = f'did you mean {close[0]}?' if close else 'docs/parameters.md lists the keys'
     raise ParameterError(key, f'unknown key; {cure}')
 
 
-def _default_strategy(backhaul_source: str) -> str:
-    return Search.strategy if backhaul_source == 'model' else 'scout'
+def _default_strategy(given: Mapping[str, Any]) -> str:
+    is_the_papers = given.get('backhaul.source', 'model') == 'model'
+    return Search.strategy if is_the_papers and not given.get('users.names') else 'scout'
 
 
 def _defaults_at(frequency_mhz: float) -> dict[str, Any]:
@@ -343,22 +395,26 @@ def _check_frame_name(name: str) -> None:
 
 
 def _check_geometry(mission: Mission) -> None:
-    if not mission.span <= MAX_SPAN:
-        geodetic = mission.user.position is None
-        raise ParameterError(
-            'user.latitude' if geodetic else 'user.position',
-            f'{mission.span / 1000:,.1f} km from the base station, over the limit of '
-            f'{MAX_SPAN / 1000:g} km; '
-            + ('are latitude and longitude swapped?' if geodetic else 'give both in local metres'),
-        )
-    antenna_m = mission.user.enu(mission.frame)[2]
-    height = mission.altitude - antenna_m
-    if height < 1.0:
-        raise ParameterError(
-            'altitude',
-            f'{mission.altitude:g} m is not above the user, who is {antenna_m:g} m up; '
-            'heights count from the ground, not from sea level',
-        )
+    for member in mission.members:
+        east, north, antenna_m = member.keys.enu(mission.frame)
+        if not (span := math.dist(mission.base_enu[:2], (east, north))) <= MAX_SPAN:
+            geodetic = member.keys.position is None
+            raise ParameterError(
+                f'{member.key}.{"latitude" if geodetic else "position"}',
+                f'{span / 1000:,.1f} km from the base station, over the limit of '
+                f'{MAX_SPAN / 1000:g} km; '
+                + (
+                    'are latitude and longitude swapped?'
+                    if geodetic
+                    else 'give both in local metres'
+                ),
+            )
+        if (height := mission.altitude - antenna_m) < 1.0:
+            raise ParameterError(
+                'altitude',
+                f'{mission.altitude:g} m is not above the user, who is {antenna_m:g} m up; '
+                'heights count from the ground, not from sea level',
+            )
     if (tallest := mission.map.tallest_obstacle) and tallest + 2.0 * BAND_M >= mission.altitude:
         raise ParameterError(
             'altitude',

@@ -21,7 +21,7 @@ def check_ground(found: Preflight, mission: Mission, terrain: Terrain) -> None:
     found.figures['base_ground'], found.figures['user_ground'] = terrain.ends_m
     found.warnings += mission.maps.notes
     needs, safety = Needs.of(terrain, mission), mission.safety
-    area = Disc.searched(mission, mission.user_enu[:2])
+    area = Disc.searched(mission)
     is_searched = area.outside_m(*np.meshgrid(needs.east, needs.north)) <= 0.0
     could_open = is_searched & np.isfinite(needs.ceiling + needs.return_height)
     return_height = math.ceil(needs.return_height[could_open].max(initial=0.0))

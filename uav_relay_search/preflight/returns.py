@@ -40,7 +40,7 @@ def _rally_points(mission: Mission, way: WayHome, fence: Fence) -> str:
     )
     if mission.maps.is_empty:
         return f'{begun}, not at home, and without a `map` the way there is not checked'
-    area = Disc.searched(mission, mission.user_enu[:2])
+    area = Disc.searched(mission)
     disc = shapely.Point(area.centre).buffer(area.radius)
     lost = fence.lost_from(Fence(mission.updated({'safety': _NO_RALLY}))) & disc
     if lost.is_empty:

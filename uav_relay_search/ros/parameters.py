@@ -76,14 +76,18 @@ def with_plain_files(args: Sequence[str], folder: Path) -> list[str]:
 
 def _literal(key: str, value: object) -> str:
     """Quote everything but the switches that rclpy itself reads."""
-    is_switch = key not in parameters() and str(value).lower() in ('true', 'false')
+    is_switch = (
+        key not in parameters()
+        and not key.startswith('users.')
+        and str(value).lower() in ('true', 'false')
+    )
     return str(value).lower() if is_switch else _json(value)
 
 
 def declare_mission(node: Node) -> Mission:
     """Check what the node was given, then declare the parameters with the values in force."""
     mission = build_mission(_given(node)).with_maps_read()
-    _declare(node, parameters().values(), mission_to_dict(mission))
+    _declare(node, parameters(mission.users.names).values(), mission_to_dict(mission))
     return mission
 
 

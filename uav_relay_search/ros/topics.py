@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from uav_relay_search.mission import Mission
+from uav_relay_search.mission import Mission, users
 from uav_relay_search.mission.file import NODE_NAME
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.parameter import ParameterError
@@ -10,7 +10,7 @@ from uav_relay_search.mission.parameter import ParameterError
 SIMULATOR, PLAYER = 'relay_simulator', 'relay_player'
 
 GAIN, BACKHAUL_GAIN = 'gain', 'backhaul/gain'
-USER_FIX = 'user/fix'
+USER_FIX = users.USER_FIX
 POSE_TYPES = (
     'geometry_msgs/msg/PoseStamped',
     'geometry_msgs/msg/PoseWithCovarianceStamped',
@@ -32,7 +32,7 @@ def signal_topics(mission: Mission) -> list[str]:
     """One per user; none where the readings come over MAVLink."""
     if mission.signal.source != 'topic':
         return []
-    topics = list(mission.cluster.topics or [mission.signal.topic])
+    topics = [member.topic for member in mission.members]
     if mission.pose.topic in topics or USER_FIX in topics:
         raise ParameterError('signal.topic', "is the pose's or the user's; give it its own topic")
     return topics

@@ -75,12 +75,12 @@ class HopBelief:
     def _paths(self, points: Array, antenna: Vec3) -> Paths:
         mission, terrain = self._mission, self._mission.maps.terrain
         east, north = (points - np.array(antenna[:2])[:, None]).astype(np.float32)
-        up, losses_db, mean_db = None, _NO_LOSSES, 0.0
+        up, losses_db = None, _NO_LOSSES
         if terrain is not None:
             up = np.asarray(mission.surface.up(*points), np.float32)
             ends = np.vstack([points, up])
             losses_db = terrain.guesses_db(antenna, ends, mission.link.wavelength_m)
-            mean_db = ERROR_ODDS @ losses_db
+        mean_db = 0.0 if terrain is None else ERROR_ODDS @ losses_db
         squared = mission.surface.range_squared(antenna, east * east + north * north, up)
         return Paths(east, north, 5.0 * np.log10(squared), losses_db, mean_db)
 

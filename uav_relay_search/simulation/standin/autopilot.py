@@ -185,7 +185,7 @@ def _set_up(firmware: Firmware, mission: Mission, ground: Maps) -> None:
 
 def _highest_searched(mission: Mission) -> float:
     """A careful pilot sets the return height over all that the map shows in the search area."""
-    (terrain, buildings, _), area = mission.maps, Disc.searched(mission, mission.user_enu[:2])
+    (terrain, buildings, _), area = mission.maps, Disc.searched(mission)
     tops = [0.0]
     if terrain is not None:
         is_searched = area.outside_m(*np.meshgrid(*terrain.axes)) <= 0.0
