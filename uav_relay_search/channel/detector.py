@@ -39,10 +39,22 @@ class SegmentDetector:
         self.segment: int | None = None
 
     def update(
-        self, model: SegmentModel, gain_db: float, distance: float, moved: float, elapsed: float
+        self,
+        model: SegmentModel,
+        gain_db: float,
+        distance: float,
+        moved: float,
+        elapsed: float,
+        pattern_db: float = 0.0,
     ) -> int:
-        """Take a reading `distance` from the user, `moved` metres and `elapsed` s from the last."""
-        residuals = [gain_db - model.gain_db(k + 1, distance) for k in range(self._count)]
+        """Take a reading `distance` from the user, `moved` metres and `elapsed` s from the last.
+
+        `pattern_db` is one antenna's gain toward the other.
+        """
+        residuals = [
+            gain_db - pattern_db - model.gain_db(k + 1, distance) for k in range(self._count)
+        ]
+        residuals[0] -= pattern_db
         half, rows = chain.HALF_BINS, []
         for table, residual in zip(self._tables(gain_db, residuals[0]), residuals, strict=True):
             rows.append(table[half + max(-half, min(round(residual / chain.BIN_DB), half))])

@@ -10,6 +10,7 @@ from statistics import fmean
 import numpy as np
 
 from uav_relay_search.channel import fading
+from uav_relay_search.channel.antennas import NullLearner, pattern_db
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array
 
@@ -37,8 +38,11 @@ _STRETCHES_PER_FIT = 4
 class ModelLearner:
     """Segmented regression by expectation-maximisation, with the mission as its prior."""
 
-    def __init__(self, prior: SegmentModel, rician_k_db: float) -> None:
+    def __init__(
+        self, prior: SegmentModel, rician_k_db: float, antennas: NullLearner | None = None
+    ) -> None:
         self.model = self.prior = prior
+        self.antennas = antennas or NullLearner(None)
         self.roughness = 1.0  # The share of the mission's sigma_db that the readings bear out.
         count = len(prior.alpha)
         self._sigma = np.hypot(prior.sigma_db, _STRETCH_NOISE_DB)[:, None]
@@ -46,7 +50,7 @@ class ModelLearner:
         covariance = np.diag(np.square(spreads))
         covariance[:count, :count] += _COMMON_DB**2
         self._precision = np.linalg.inv(covariance)
-        self._stretches: deque[tuple[float, float, float]] = deque(maxlen=_MAX_STRETCHES)
+        self._stretches: deque[tuple[float, float, float, float]] = deque(maxlen=_MAX_STRETCHES)
         self._unfitted = 0
         self._deep_db = _DEEP_FADE_DB - fading.moments_db(fading.k_factors(rician_k_db, 1)[0])[0]
 
@@ -59,7 +63,11 @@ class ModelLearner:
         # may average, but a user nearly overhead is seen.
         depth_db = gain_db - 10.0 * fmean(map(math.log10, powers))
         sight = min(max(height / distance, 0.5), 0.95) if depth_db < self._deep_db else 0.02
-        self._stretches.append((distance, sight, gain_db))
+        level_share, count = max(1.0 - (height / distance) ** 2, 0.0), len(self._sigma)
+        self._stretches.append((distance, sight, gain_db, level_share))
+        excess_db = np.array([gain_db - self.prior.gain_db(k + 1, distance) for k in range(count)])
+        odds = np.array([sight] + [(1.0 - sight) / (count - 1)] * (count - 1))
+        self.antennas.add(self, level_share, excess_db, self._sigma[:, 0], odds)
         self._unfitted += 1
 
     @property
@@ -72,9 +80,11 @@ class ModelLearner:
         if self._unfitted < least_new:
             return
         self._unfitted = 0
-        distance, sight, gain_db = np.array(self._stretches).T
+        distance, sight, gain_db, level_share = np.array(self._stretches).T
         count = len(self._sigma)
         residual = np.array([gain_db - self.prior.gain_db(k + 1, distance) for k in range(count)])
+        residual -= (null_db := pattern_db(level_share, self.antennas.null_db))
+        residual[0] -= null_db
         decades = np.log10(distance / _PIVOT_M)
         share = np.array([sight] + [(1.0 - sight) / (count - 1)] * (count - 1))
         shift = self._common_shift(residual, share)

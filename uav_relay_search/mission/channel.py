@@ -58,6 +58,11 @@ class Link:
         return self.least_dbm - self.noise_dbm
 
     @property
+    def least_rate(self) -> float:
+        """Of a link that is just up, in bit/s/Hz."""
+        return math.log2(1.0 + 10.0 ** (self.least_snr_db / 10.0))
+
+    @property
     def wavelength_m(self) -> float:
         return 299.792458 / (self.frequency_mhz or DEFAULT_FREQUENCY_MHZ)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
+from uav_relay_search.channel.antennas import NullLearner
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.fence import Fence
@@ -90,7 +91,12 @@ class Outlook:
 def _end(mission: Mission, peer: int, antenna: Vec3) -> LinkEnd:
     """As a flight believes it before its first reading."""
     model = (SegmentModel.of_backhaul if peer == BACKHAUL else SegmentModel.of)(mission)
-    learner, trust = ModelLearner(model, mission.segments.rician_k_db), MapTrust()
+    learner, trust = (
+        ModelLearner(
+            model, mission.segments.rician_k_db, NullLearner(mission.link.antenna_null_db)
+        ),
+        MapTrust(),
+    )
     end = LinkEnd(mission, peer, antenna, learner, trust)
     trust.update()
     list(end.hop.prior.refresh(NO_MARKS, antenna[:2], antenna[:2]))

@@ -69,8 +69,15 @@ class Measured(NamedTuple):
 class Margins(NamedTuple):
     """dB above the sensitivity, over about the last second; minus infinity in silence."""
 
-    user: float
+    user: float  # Of named users the weakest, and of a cluster the median.
     backhaul: float
+
+
+class UserStatus(NamedTuple):
+    name: str
+    place: Vec2  # Where they are believed to be.
+    margin_db: float | None  # Of their own hop, as in `Margins`.
+    is_left_out: bool  # They have had no link for a while, though another user has.
 
 
 class SearchStatus(NamedTuple):
@@ -84,6 +91,7 @@ class SearchStatus(NamedTuple):
     measured: Measured | None = None
     is_finished: bool = False
     margins_db: Margins | None = None
-    user: Vec2 | None = None
+    user: Vec2 | None = None  # The first party.
     explores: bool = True
     trusts_the_map: bool = True
+    users: tuple[UserStatus, ...] = ()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.frames import MAX_SPAN, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search.belief.belief import Belief
@@ -12,12 +12,21 @@ from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.meter import Meter
 from uav_relay_search.search.listening.poses import PoseHistory
-from uav_relay_search.search.outputs import Best, Measured, Note, Phase, SearchStatus, Setpoint
+from uav_relay_search.search.outputs import (
+    Best,
+    Measured,
+    Note,
+    Phase,
+    SearchStatus,
+    Setpoint,
+    UserStatus,
+)
 from uav_relay_search.search.sequencer import Sequencer
 
 STEP_S = 0.05  # How often the node and the simulators call `step`.
 # After a longer gap between steps, someone else has had the vehicle.
 _MAX_GAP_S = 1.25
+_SERVING = (Phase.HOLD, Phase.FOLLOW)
 
 
 class RelaySearch:
@@ -54,9 +63,10 @@ class RelaySearch:
             self.measured,
             self._sequencer.is_finished,
             self._meter.margins_db if self._listens else None,
-            belief.users[0].track.position(),
+            belief.tracks[0].position(),
             self._sequencer.explores,
             not belief.map.is_dropped,
+            tuple(map(self._user_status, range(len(belief.users)))),
         )
 
     @property
@@ -91,16 +101,24 @@ class RelaySearch:
         self._poses.add(float(t), position)
 
     def add_gain(self, t: float, gain_db: float, user: int = 0) -> None:
-        """Take a UAV-user channel gain. `user` counts from 0 within a cluster."""
+        """Take a UAV-user channel gain. `user` counts from 0, within `users.names` or a cluster."""
         self._listener.add(float(t), float(gain_db), user)
 
     def add_backhaul_gain(self, t: float, gain_db: float) -> None:
         """Take a gain from the base station. It counts if the mission measures the backhaul."""
         self._listener.add_backhaul(float(t), float(gain_db))
 
-    def move_user(self, t: float, position: Vec2) -> None:
-        """Take a new east and north of the user, or of a cluster's centre."""
-        self._sequencer.move_user((float(position[0]), float(position[1])))
+    def move_user(
+        self, t: float, position: Vec2, user: int = 0, accuracy: float | None = None
+    ) -> None:
+        """Take a new east and north of a named user; or of the one user, or a cluster's centre.
+
+        `accuracy` is the fix's stated error, in metres per axis.
+        """
+        if not 0 <= user < (count := len(self._mission.parties)):
+            raise ValueError(f'user {user}: the mission has positions for users 0 to {count - 1}')
+        if accuracy is None or accuracy < MAX_SPAN:  # Also false for NaN.
+            self._sequencer.move_user((float(position[0]), float(position[1])), user, accuracy)
 
     def finish(self) -> None:
         """Stop searching for good, and go to the best point so far."""
@@ -126,10 +144,16 @@ class RelaySearch:
         vehicle, samples = self._poses.at(t), self._listener.drain(t, dt)
         for sample in samples:
             self._meter.add(sample)
-        self._meter.hush(*self._listener.are_silent)
+        self._meter.advance(dt, [*self._listener.silences, self._listener.is_backhaul_silent])
         self._listens = self._mission.surface.is_near(vehicle)
         self._setpoint = self._nav.step(dt, vehicle, samples, self._sequencer.steer)
         return self._setpoint
+
+    def _user_status(self, user: int) -> UserStatus:
+        name, meter, listens = self._mission.members[user].name, self._meter, self._listens
+        is_left_out = listens and self._nav.phase in _SERVING and meter.is_left_out(user)
+        margin_db = meter.margin_db(user) if listens else None
+        return UserStatus(name, self._belief.users[user].place(), margin_db, is_left_out)
 
 
 def give_gain(search: RelaySearch, t: float, gain_db: float, peer: int) -> None:

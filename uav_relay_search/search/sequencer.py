@@ -56,8 +56,8 @@ class Sequencer:
         self.is_finished = self._is_overdue = False
         self.explores = True
         self._nav, self._belief, self._job = nav, belief, _Job.SEARCH
-        mission, self._track = nav.mission, belief.users[0].track
         # Among hills the map says where to look, and a follower is what reads it.
+        mission, self._returns = nav.mission, 0
         self._follows = mission.search.strategy == 'scout' and mission.maps.terrain is not None
         self._has_steered = False
         self._open()
@@ -67,31 +67,31 @@ class Sequencer:
         return self._strategy.best
 
     def steer(self) -> Vec2:
-        nav, track = self._nav, self._track
+        nav, belief = self._nav, self._belief
         self._has_steered = True
-        track.advance(nav.dt)
-        nav.listener.move(track.position())
+        belief.advance(nav.dt, nav.listener.readings, nav.clock)
         self._observe()
-        if self._strategy.FOLLOWS and not (track.is_standing or self.is_finished):
-            self._user, self._moved_at, self._deadline = track.position(), math.inf, math.inf
+        if self._strategy.FOLLOWS and not (belief.is_standing or self.is_finished):
+            self._places, self._moved_at, self._deadline = belief.places(), math.inf, math.inf
         if nav.clock > self._deadline:
             self._run_out_of_time()
-        if nav.clock > self._moved_at + tuning.MOVED_S and not nav.listener.lacks_backhaul:
-            self._follows = True
+        has_moved = nav.clock > self._moved_at + tuning.MOVED_S and not nav.listener.lacks_backhaul
+        self._follows |= has_moved
+        if has_moved or self._is_a_user_back():
             self._begin_anew()
             self._plan = self._serve(searched=self.is_finished)
         return next(self._plan)
 
-    def move_user(self, fix: Vec2) -> None:
-        nav, track = self._nav, self._track
+    def move_user(self, fix: Vec2, party: int, accuracy_m: float | None) -> None:
+        nav, track = self._nav, self._belief.tracks[party]
         if math.dist(fix, nav.mission.base_enu[:2]) <= MAX_SPAN:  # Also false for NaN.
-            is_waiting = self.explores and not self._has_steered
-            if is_waiting and self._is_away_from(fix):  # The mission's position was rough.
-                track.restart(fix)
+            off_m = math.dist(fix, track.position()) - 2.0 * (accuracy_m or 0.0)
+            if self.explores and not self._has_steered and off_m > tuning.MOVED_M + track.scatter_m:
+                track.restart(fix)  # The mission's position was rough.
                 self._open()
-            track.update(fix)
-            nav.listener.move(track.position())
-            moved = self._is_away_from(self._user)
+            track.update(fix, accuracy_m)
+            nav.listener.move(self._belief.places())
+            moved = self._is_away_from(self._places)
             self._moved_at = min(self._moved_at, nav.clock) if moved else math.inf
 
     def finish(self) -> None:
@@ -108,15 +108,25 @@ class Sequencer:
     def _open(self) -> None:
         nav, search = self._nav, self._nav.mission.search
         self._begin_anew()
-        served = search.first_guess_user or nav.mission.user_enu[:2]
+        first, *others = nav.mission.parties
+        served = [search.first_guess_user or first, *others]
         if search.first_guess is not None and not self._is_away_from(served):
             self._strategy: Strategy = FirstGuess(nav, self._user, search.first_guess)
         nav.show(self._strategy.FIRST_PHASE)
         self._plan = self._serve()
 
-    def _is_away_from(self, place: Vec2) -> bool:
-        track = self._track
-        return math.dist(track.position(), place) > tuning.MOVED_M + track.scatter_m
+    def _is_away_from(self, places: list[Vec2]) -> bool:
+        each = zip(self._belief.tracks, places, strict=True)
+        return any(math.dist(t.position(), at) > tuning.MOVED_M + t.scatter_m for t, at in each)
+
+    def _is_a_user_back(self) -> bool:
+        """The point that is held was chosen without them."""
+        returns, self._returns = self._returns, sum(user.returns for user in self._belief.users)
+        return self._job is _Job.HOLD and self.explores and self._returns > returns
+
+    @property
+    def _user(self) -> Vec2:
+        return self._belief.likeliest if self._places[1:] else self._places[0]
 
     def _run_out_of_time(self) -> None:
         if self.best is not None:
@@ -137,7 +147,7 @@ class Sequencer:
 
     def _begin_anew(self) -> None:
         """What was found is of no use to a user who has left."""
-        self._user = self._track.position()
+        self._places = self._belief.places()
         self._moved_at = self._deadline = math.inf
         self._strategy = self._new_strategy()
 
@@ -149,7 +159,6 @@ class Sequencer:
 
     def _observe(self) -> None:
         for sample in self._nav.samples:
-            self._belief.update(sample, self._nav.clock)
             if self._job is _Job.SEARCH or self._strategy.FOLLOWS:
                 self._strategy.observe(sample)
 
@@ -186,7 +195,7 @@ class Sequencer:
             yield from self._strategy.search()
             self._deadline = math.inf
             if self._has_more_to_find():
-                self._user = self._track.position()
+                self._places = self._belief.places()
                 self._strategy = ScoutStrategy(nav, self._user, self._belief)
                 continue
             if self.best is not None:
@@ -203,7 +212,11 @@ class Sequencer:
         of touch for a third of that time, so it goes only if the link is poor anyway.
         """
         mission, best = self._nav.mission, self.best
-        if not (self._strategy.FOLLOWS and self.explores) or mission.maps.terrain:
+        if (
+            not (self._strategy.FOLLOWS and self.explores)
+            or self._belief.is_open
+            or mission.maps.terrain
+        ):
             return False
         poor = capacity(10.0 ** ((mission.link.least_snr_db + tuning.WORTH_SCOUTING_DB) / 10.0))
         return self._belief.is_base_in_sight or best is None or best.rate < poor

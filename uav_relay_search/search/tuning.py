@@ -15,6 +15,7 @@ WEIGHTS = {
     'link': 1.0,
     'look': 1.0,
     'link_on_the_way': 1.0,
+    'contact': 1.0,
     'travel': 1.0,
     # Legs. A bearing counts for less than the leg itself, since it has yet to be followed.
     'improvement': 1.0,
@@ -40,6 +41,18 @@ class Scale(NamedTuple):
 
 TOWN = Scale(4.0, CORRELATION_M, 60.0, 0.5, 0.5, 2.0)
 HILLS = Scale(16.0, 60.0, 1000.0, 0.85, 1.0, 1.0)
+
+# ---- Several users
+
+# bit/s/Hz: a link for one more user is worth this much more than its rate.
+TEAM_BONUS = 6.0
+# A measured hop counts as half up with this much to spare, give or take so much.
+UP_DB = (0.5, 2.0)
+# A silence is judged this often. At each, a radio may have died; and wherever a user is expected to
+# be heard, they are silent with this chance at least.
+SILENCE_S, DYING_CHANCE, LEAST_SILENT_CHANCE = 5.0, 0.03, 0.3
+# Below this chance that their radio is on, a user's silence has said nothing of any place.
+GIVEN_UP = 0.2
 
 # ---- The belief of a hop
 
@@ -102,7 +115,16 @@ MAP_INDOORS_LOG_ODDS = ((0.4, 0.4), (1.0, -2.5))
 # A user who has come this far gives evidence afresh, though less, since a fix is some metres off.
 MAP_FRESH_M, MAP_WALKING_SHARE = 30.0, 0.5
 
-# ---- The prior among hills
+# ---- The prior in open country
+
+# As `SIGHT_MEDIAN_REACH` and its power, among fields and woods.
+OPEN_REACH_AND_POWER = (12.0, 0.9)
+# Ends this far apart are as likely in open country as in a town; the odds grow with this power.
+OPEN_SPAN_M_AND_POWER = (2000.0, 1.5)
+# The country is taken for open above the first log-odds, until they fall below the second.
+OPEN_LOG_ODDS = (2.0, -2.0)
+# A user who has come this far gives evidence afresh, and no end gives more than this.
+OPEN_FRESH_M, OPEN_MOST_LOG_ODDS = 100.0, 4.0
 
 # What woods, houses or a poor antenna cost, and how likely each is.
 CLUTTER_DB_AND_ODDS = ((-4, 0.04), (0, 0.5), (5, 0.2), (10, 0.15), (15, 0.1), (26, 0.01))
@@ -121,10 +143,20 @@ TERRAIN_WEIGHT, TERRAIN_FORGETTING = 0.5, 0.05
 
 # How freely people change their velocity, m²/s³, and for how long they keep it.
 AGILITY, STEADY_S = 0.1, 30.0
+# Rare fixes show a mean course, which holds for this many of them.
+STEADY_FIXES = 1.5
+# Without a fix, a user may be off by this share of the way that they have come since.
+ASTRAY_SHARE = 0.4
+# A user who falls silent on the move is taken to move on for this long.
+ROAMING_S = 300.0
 # A fix this many of its expected errors off, and this far, is a leap and no step.
 LEAP_SIGMAS, LEAP_M = 4.5, 15.0
+# m/s: how fast a user may be at their first fix, and after a leap.
+LEAP_SPEEDS = (2.0, 8.0)
 # A user stands who has stayed this near one place for this long, or for a fix and a half.
 STANDING_M, STANDING_S = 8.0, 15.0
+# Or for this many times as long as they have lately taken to leave a place, if under this.
+STANDING_STRIDES, SLOWEST_STRIDE_S = 2.5, 200.0
 
 # ---- The scout
 
@@ -167,6 +199,8 @@ STAY_S = 3.0
 # Under a mast, the spot above a user who moves is sure, and nearly as good as any. So the chance
 # of seeing them is raised to this power.
 MAST_SIGHT_POWER = 8.0
+# Hearing a silent user brings their fix. It is worth this rate, once they are this far in doubt.
+CONTACT_RATE, CONTACT_DOUBT_M = 2.0, 30.0
 # A find is used this many times as long as a look takes, at this speed in m/s. The base station's
 # patches last, and a user's do not.
 BACKHAUL_REUSE, USER_REUSE, WALKING_SPEED = 15.0, 1.0, 1.4

@@ -50,7 +50,7 @@ def first_request(mission, monkeypatch):
     strategy = ScoutStrategy(case.nav, USER, case.belief)
     for point in line((200.0, -100.0), (200.0, 100.0)):
         sample = case.sample(point, merit=5.0 if abs(point[1] - 40.0) < 15.0 else 1.0)
-        case.belief.update(sample, 0.0)
+        case.hear(sample)
         strategy.observe(sample)
 
     def plan(planner, goal, best, price, shortest_m):

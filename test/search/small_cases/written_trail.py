@@ -11,6 +11,7 @@ from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.poses import PoseHistory
+from uav_relay_search.search.listening.receiver import Reading
 from uav_relay_search.search.listening.sample import Level, Sample
 from uav_relay_search.simulation.scenario import default_mission
 
@@ -57,7 +58,7 @@ class Case:
         self.listener = Listener(self.mission, PoseHistory())
         self.nav = Navigator(self.mission, self.listener)
         self.belief = Belief(self.mission, self.listener)
-        self.trail, self.area = self.belief.trail, Disc.between(USER, BASE)
+        self.area = Disc.between(USER, BASE)
 
     def model_db(self, hop, segment, point):
         learner = (self.listener.learner, self.listener.backhaul_learner)[hop]
@@ -70,12 +71,18 @@ class Case:
             Level(user, self.model_db(0, user, point) + excess_db),
             Level(base, self.model_db(1, base, point) + base_db),
         )
-        return Sample(next(self._times), point, USER, *levels, 1.0, merit)
+        return Sample(next(self._times), point, levels[:1], levels[1], 1.0, merit, merit)
 
     def mark(self, points, **heard):
         for point in points:
-            self.belief.update(self.sample(point, **heard), 0.0)
+            self.hear(self.sample(point, **heard))
         return self
+
+    def hear(self, sample):
+        place = (*sample.point, self.mission.altitude)
+        for end, level in zip(self.belief.ends, (*sample.users, sample.backhaul), strict=True):
+            if end.is_measured:
+                end.update(Reading(sample.t, place, level.segment, 10 ** (level.gain_db / 10)), 0.0)
 
     def centred(self, *points):
         return columns(*points) - columns(self.area.centre)

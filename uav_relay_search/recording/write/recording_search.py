@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import os
 import time
 from collections.abc import Callable, Iterable
@@ -58,9 +59,12 @@ class RecordingSearch(RelaySearch):
         super().add_backhaul_gain(t, gain_db)
         self._recorder.add(Entry(Call.GAIN, t, (gain_db, BACKHAUL)))
 
-    def move_user(self, t: float, position: Vec2) -> None:
-        self._recorder.add(Entry(Call.MOVE_USER, t, (position[0], position[1])))
-        super().move_user(t, position)
+    def move_user(
+        self, t: float, position: Vec2, user: int = 0, accuracy: float | None = None
+    ) -> None:
+        super().move_user(t, position, user, accuracy)
+        stated = math.nan if accuracy is None else accuracy
+        self._recorder.add(Entry(Call.MOVE_USER, t, (position[0], position[1], user, stated)))
 
     def finish(self) -> None:
         self._recorder.add(Entry(Call.FINISH, self._latest_t))

@@ -1,98 +1,101 @@
-"""All that a flight has learnt: of each user, of the base station, and of its map."""
+"""All that a flight has learnt: of each user, of the base station, of its map and the country."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from statistics import fmean
-
-import numpy as np
+from collections.abc import Iterable, Iterator
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import Disc
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search import tuning
 from uav_relay_search.search.belief.end import LinkEnd
 from uav_relay_search.search.belief.priors.buildings import MapTrust
-from uav_relay_search.search.belief.trail import Marks, Trail
+from uav_relay_search.search.belief.track import PositionFilter
 from uav_relay_search.search.listening.listener import Listener
-from uav_relay_search.search.listening.receiver import HEARD_DB
-from uav_relay_search.search.listening.sample import Sample
-
-_NEWEST_MARKS = 3000  # As many as a step has time for.
-_FORGOTTEN = 0.03
-_REFIT_STRETCHES = 12
+from uav_relay_search.search.listening.receiver import Reading
 
 
 class Belief:
-    """`ends` are the users, and then the base station. A cluster is one user."""
+    """`ends` are the users, and then the base station. `tracks` are the parties' of the mission."""
 
     def __init__(self, mission: Mission, listener: Listener) -> None:
-        self.map = MapTrust()
-        self.users = [LinkEnd(mission, 0, mission.user_enu, listener.learner, self.map)]
+        self.map, self.tracks = MapTrust(), [PositionFilter(place) for place in mission.parties]
+        each = enumerate(zip(mission.members, mission.users_enu, listener.learners, strict=True))
+        self.users = [
+            LinkEnd(mission, user, antenna, learner, self.map, self.tracks[member.party])
+            for user, (member, antenna, learner) in each
+        ]
         learner = listener.backhaul_learner
         self.base = LinkEnd(mission, BACKHAUL, mission.base_enu, learner, self.map)
         self.ends = [*self.users, self.base]
-        self.scale, self.trail = self.users[0].hop.prior.scale, Trail(len(self.ends))
-        self._mission = mission
-        self._batch: list[Sample] = []
+        self._mission, self._listener = mission, listener
         self.map.update()
+
+    @property
+    def scale(self) -> tuning.Scale:
+        return self.users[0].hop.prior.scale
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the country is one of fields, woods or hills, and not of houses."""
+        return self.scale is tuning.HILLS
 
     @property
     def is_base_in_sight(self) -> bool:
         """From nearly everywhere, as a mast above the roofs is."""
         return not self.base.is_measured or self.base.hop.prior.open_share > 0.5
 
-    def update(self, sample: Sample, t: float) -> None:
-        self.trail.add(sample.point, self._places(sample), sample.levels)
-        batch, (seconds, fewest, most) = self._batch, tuning.BATCH_S_AND_CELLS
-        cells = math.dist(sample.point, batch[0].point) / self.scale.cell_m if batch else 0.0
-        if cells > most:
-            self._close_batch(t)
-        batch.append(sample)
-        if abs(sample.t - batch[0].t) > seconds or fewest < cells <= most:
-            self._close_batch(t)
+    @property
+    def standing_s(self) -> float:
+        """For how long everyone has stood; negative while anyone moves."""
+        return min(track.standing_s for track in self.tracks)
+
+    @property
+    def is_standing(self) -> bool:
+        return self.standing_s >= 0.0
+
+    @property
+    def likeliest(self) -> Vec2:
+        """The place of the party that is surest to be heard from above."""
+        return max(self.users, key=lambda user: user.presence).track.position()
+
+    def places(self, ahead_s: float = 0.0) -> list[Vec2]:
+        return [track.position(ahead_s) for track in self.tracks]
+
+    def area(self, ahead_s: float = 0.0) -> Disc:
+        return Disc.searched(self._mission, *self.places(ahead_s))
+
+    def advance(self, dt: float, readings: Iterable[tuple[int, Reading]], t: float) -> None:
+        """`readings` are new since the last call, each with its peer."""
+        silent = zip(self.users, self._listener.silences, strict=True)
+        heard = [user.track for user, is_silent in silent if not is_silent]
+        for track in self.tracks:
+            track.advance(dt, track in heard)
+        self._listener.move(self.places())
+        for peer, reading in readings:
+            self.ends[peer].update(reading, t)
 
     def refresh(self, end: LinkEnd, ahead_s: float = 0.0) -> Iterator[None]:
         """Do one end's slow learning, for where it will be. It pauses between pieces of work."""
-        end.learner.refit(_REFIT_STRETCHES)
-        yield
-        track, prior = end.track, end.hop.prior
-        if prior.reads_marks:
-            yield from prior.refresh(self._marks(end), track.position(), track.position(ahead_s))
+        yield from end.refresh(ahead_s)
         self.map.update()
+        if self._mission.maps.is_empty:
+            self._judge_the_country()
         yield
 
     def forget(self) -> None:
         """A radio was off, so its silence said nothing of any place."""
-        self.trail.count = 0
         for end in self.ends:
-            end.hop.forget()
+            end.forget()
 
-    def _places(self, sample: Sample) -> tuple[Vec2, ...]:
-        return (sample.user_at, self._mission.base_enu[:2])
-
-    def _close_batch(self, t: float) -> None:
-        batch = self._batch
-        east, north = map(fmean, zip(*(sample.point for sample in batch), strict=True))
-        by_end = zip(*(sample.levels for sample in batch), strict=True)
-        for end, place, levels in zip(self.ends, self._places(batch[-1]), by_end, strict=False):
-            end.hop.update(levels, (east, north), end.antenna(place), t, end.track.walked_m)
-        batch.clear()
-
-    def _marks(self, end: LinkEnd) -> Marks:
-        trail, row, now = self.trail, self.ends.index(end), end.track.position()
-        marks, places = trail.newest(_NEWEST_MARKS), np.array(now)[:, None]
-        weight = np.ones(len(marks))
-        if end.track.fixes:  # What was seen of it fades as it leaves that place.
-            away_m = np.hypot(*(trail.places[row][:, marks] - places))
-            weight = np.exp(-away_m / self.scale.patch_m)
-            marks, weight = marks[weight > _FORGOTTEN], weight[weight > _FORGOTTEN]
-            places = trail.places[row][:, marks]
-        east, north = (trail.points[:, marks] - places).astype(np.float32)
-        # Where even line of sight would not be heard, silence says nothing.
-        squared = self._mission.surface.range_squared(end.antenna(now), east * east + north * north)
-        clear_db = end.learner.hopeful.gain_db(1, squared**0.5)
-        is_audible = clear_db > end.hop.floor_db + tuning.UNHEARD_DB
-        weight *= is_audible | (trail.gain_db[row, marks] > HEARD_DB)
-        return Marks(east, north, trail.in_sight[row, marks], weight)
+    def _judge_the_country(self) -> None:
+        """Only open country lets an end on the ground be seen from far off, on most bearings."""
+        span_m, power = tuning.OPEN_SPAN_M_AND_POWER
+        log_odds = power * math.log(2.0 * self.area().radius / span_m)
+        # One end on a square or in a park makes no open country.
+        log_odds += sum(min(end.openness, tuning.OPEN_MOST_LOG_ODDS) for end in self.ends)
+        is_open = log_odds > tuning.OPEN_LOG_ODDS[self.is_open]
+        for end in self.ends:
+            end.is_open = is_open

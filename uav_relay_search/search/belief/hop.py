@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uav_relay_search.channel.antennas import pattern_db
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
@@ -51,9 +52,11 @@ class HopBelief:
         )
         self.prior.learn(seen, innovation)
 
-    def predict(self, points: Array, antenna: Vec3, t: float, moved_m: Array | float) -> Odds:
+    def predict(
+        self, points: Array, antenna: Vec3, t: float, moved_m: Array | float, doubt_m: float
+    ) -> Odds:
         """At (2, n) points, for the end at `antenna`. `moved_m` may look ahead, by point."""
-        paths, scale = self._paths(points, antenna), self.prior.scale
+        paths, scale = self._paths(points, antenna, doubt_m), self.prior.scale
         sight, *states = self.prior.predict(paths)
         cells = Cells.of(np.rint(points / scale.cell_m).astype(np.intp))
         fields = {number: field.at(cells, t, moved_m) for number, field in self._fields.items()}
@@ -72,7 +75,7 @@ class HopBelief:
         self._fields.clear()
         self.prior.forget()
 
-    def _paths(self, points: Array, antenna: Vec3) -> Paths:
+    def _paths(self, points: Array, antenna: Vec3, doubt_m: float = 0.0) -> Paths:
         mission, terrain = self._mission, self._mission.maps.terrain
         east, north = (points - np.array(antenna[:2])[:, None]).astype(np.float32)
         up, losses_db = None, _NO_LOSSES
@@ -81,8 +84,11 @@ class HopBelief:
             ends = np.vstack([points, up])
             losses_db = terrain.guesses_db(antenna, ends, mission.link.wavelength_m)
         mean_db = 0.0 if terrain is None else ERROR_ODDS @ losses_db
-        squared = mission.surface.range_squared(antenna, east * east + north * north, up)
-        return Paths(east, north, 5.0 * np.log10(squared), losses_db, mean_db)
+        ground = east * east + north * north + 2.0 * doubt_m**2  # Its mean square.
+        squared = mission.surface.range_squared(antenna, ground, up)
+        null_db = self.prior.null_db
+        whip_db = pattern_db(ground / squared, null_db) if null_db else 0.0
+        return Paths(east, north, ground, 5.0 * np.log10(squared), losses_db, mean_db, whip_db)
 
 
 def _near_measurements(chance: Array, lit: Array, dark: Array) -> Array:

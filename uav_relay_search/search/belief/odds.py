@@ -25,6 +25,7 @@ class Odds(NamedTuple):
     shadow_spread: Array
     cap_db: Array
     known: Array  # How closely the place was measured, from 0 to 1.
+    presence: float = 1.0  # The chance that the far radio is on at all.
 
     @property
     def mean_db(self) -> Array:
@@ -32,7 +33,7 @@ class Odds(NamedTuple):
 
     def above(self, snr_db: Array) -> tuple[Array, Array]:
         """The chance of more than that: in sight, and in all."""
-        in_sight = self.sight * exceeds(self.sight_db, self.sight_spread, snr_db)
+        in_sight = self.presence * self.sight * exceeds(self.sight_db, self.sight_spread, snr_db)
         possible = np.clip((0.5 + 0.5 * self.cap_db) - 0.5 * snr_db, 0.0, 1.0)
         lucky = exceeds(self.shadow_db, self.shadow_spread, snr_db) * possible
-        return in_sight, in_sight + (1.0 - self.sight) * lucky
+        return in_sight, in_sight + self.presence * (1.0 - self.sight) * lucky

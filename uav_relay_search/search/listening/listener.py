@@ -1,32 +1,44 @@
-"""Both hops' signals as samples of one track, a cluster as one virtual user (Section II-C3)."""
+"""Every hop's signals as samples of one track."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from statistics import median_low
 
+from uav_relay_search.channel.antennas import NullLearner
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search import tuning
 from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
-from uav_relay_search.search.listening.sample import Level, Sample
+from uav_relay_search.search.listening.sample import Level, Sample, merit_of
 
 
 class Listener:
     def __init__(self, mission: Mission, poses: PoseHistory) -> None:
-        rician_k_db = mission.segments.rician_k_db
-        self.learner = ModelLearner(SegmentModel.of(mission), rician_k_db)
-        self.backhaul_learner = ModelLearner(SegmentModel.of_backhaul(mission), rician_k_db)
-        self._mission, self._user_at = mission, mission.user_enu[:2]
-        self._budget = LinkBudget(mission)
-        self._users = [Receiver(mission, u, poses, self.learner) for u in mission.users_enu]
-        self._backhaul = None
+        rician_k_db, antennas = (
+            mission.segments.rician_k_db,
+            NullLearner(mission.link.antenna_null_db),
+        )
+        model, base_model = SegmentModel.of(mission), SegmentModel.of_backhaul(mission)
+        self.learners = [ModelLearner(model, rician_k_db, antennas) for _ in mission.members]
+        self.learner = self.learners[0]
+        self.backhaul_learner = ModelLearner(base_model, rician_k_db, antennas)
+        self.readings: list[tuple[int, Reading]] = []
+        """Those that the last `drain` completed, each with its peer."""
+        self._mission, self._budget = mission, LinkBudget(mission)
+        each = zip(mission.users_enu, self.learners, strict=True)
+        self._users = [Receiver(mission, antenna, poses, learner) for antenna, learner in each]
+        self._receivers, self._backhaul = dict(enumerate(self._users)), None
         if mission.measures_backhaul:
             self._backhaul = Receiver(mission, mission.base_enu, poses, self.backhaul_learner)
+            self._receivers[BACKHAUL] = self._backhaul
+        self._parties = mission.parties
         self._latest = [Level(mission.segment_count, SILENT_DB)] * len(self._users)
         # The users' levels wait here until the backhaul has been heard, or missed, at their time.
         self._rounds: deque[tuple[Reading, list[Level]]] = deque(maxlen=1024)
@@ -57,10 +69,13 @@ class Listener:
         return any(all(receiver.is_dead for receiver in hop) for hop in hops)
 
     @property
-    def are_silent(self) -> tuple[bool, bool]:
-        """Whether every user's readings are overdue, and the base station's."""
-        backhaul = self._backhaul is not None and self._backhaul.is_silent
-        return all(receiver.is_silent for receiver in self._users), backhaul
+    def silences(self) -> list[bool]:
+        """Whether each user's readings are overdue."""
+        return [receiver.is_silent for receiver in self._users]
+
+    @property
+    def is_backhaul_silent(self) -> bool:
+        return self._backhaul is not None and self._backhaul.is_silent
 
     @property
     def silent_s(self) -> tuple[float, float]:
@@ -93,10 +108,13 @@ class Listener:
         if self._backhaul is not None:
             self._backhaul.add(t - self._mission.backhaul.latency, gain_db)
 
-    def move(self, centre: Vec2) -> None:
-        self._user_at = centre
-        for receiver, user in zip(self._users, self._mission.users_about(centre), strict=True):
-            receiver.antenna = user
+    def move(self, parties: list[Vec2]) -> None:
+        if parties != self._parties:
+            self._parties = parties
+            for receiver, user in zip(
+                self._users, self._mission.users_about(*parties), strict=True
+            ):
+                receiver.antenna = user
 
     def drain(self, now: float, dt: float) -> list[Sample]:
         """Return the samples completed since the last call, `dt` seconds of listening ago."""
@@ -107,7 +125,10 @@ class Listener:
                 self._rounds.append((newest, list(self._latest)))
         if self._backhaul is not None:
             self._backhaul.advance(now - self._mission.backhaul.latency, dt)
-        samples = []
+        is_near, self.readings, samples = self._mission.surface.is_near, [], []
+        for peer, receiver in self._receivers.items():
+            self.readings += [(peer, new) for new in receiver.fresh if is_near(new.position)]
+            receiver.fresh.clear()
         while self._rounds:
             backhaul = self._backhaul.nearest(self._rounds[0][0].t) if self._backhaul else None
             if self._backhaul is not None and backhaul is None:
@@ -134,20 +155,23 @@ class Listener:
         else:
             snr = budget.measured_backhaul_snr(level.gain_db)
             dipped = budget.measured_backhaul_snr(self._dipped_db(level, self.backhaul_learner))
-        merit = 0.0
-        for user in users:
+        rate, served, link = 0.0, 0.0, self._mission.link
+        for user, learner in zip(users, self.learners, strict=True):
             user_snr = budget.user_snr(user.gain_db)
             steady = budget.merit_of(snr, user_snr)
-            merit += (1.0 - tuning.DIP_CHANCE) * steady
-            merit += tuning.DIP_CHANCE * budget.merit_of(
-                snr, budget.user_snr(self._dipped_db(user, self.learner))
+            rate += (1.0 - tuning.DIP_CHANCE) * steady
+            rate += tuning.DIP_CHANCE * budget.merit_of(
+                snr, budget.user_snr(self._dipped_db(user, learner))
             )
             if dipped is not None:
-                merit -= tuning.DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
+                rate -= tuning.DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
+            if len(users) > 1:
+                margin_db = 10.0 * math.log10(min(snr, user_snr)) - link.least_snr_db
+                served += 0.5 + 0.5 * math.tanh((margin_db - tuning.UP_DB[0]) / tuning.UP_DB[1])
+        merit = rate = rate / len(users)
         if len(users) > 1:
-            segments, gains_db = zip(*users, strict=True)
-            user = Level(median_low(segments), sorted(gains_db)[len(users) // 2])
-        return Sample(at.t, (east, north), self._user_at, user, level, snr, merit / len(users))
+            merit = merit_of(rate + tuning.TEAM_BONUS * served / len(users), link.least_rate)
+        return Sample(at.t, (east, north), tuple(users), level, snr, rate, merit)
 
     def _dipped_db(self, level: Level, learner: ModelLearner) -> float:
         sigma_db = self._mission.segments.sigma_db[level.segment - 1]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_relay_search.channel.antennas import pattern_db
 from uav_relay_search.channel.detector import SegmentDetector
 from uav_relay_search.channel.learning import ModelLearner
 from uav_relay_search.frames import Vec3
@@ -24,7 +25,7 @@ _SILENT_POWER = 10.0 ** (SILENT_DB / 10.0)
 _POSE_WAIT_S = 2.0
 # Longer gaps are lost readings, unless the radio has never been quicker.
 _PERIODS_S = (0.05, 2.0)
-_SLOWEST_S = 10.0
+_SLOWEST_S = 60.0
 _MISSED_FOR_SILENCE = 2.5
 _MIN_SILENCE_S = 0.5
 # No fade lasts this long and costs this many readings.
@@ -56,6 +57,7 @@ class Receiver:
         self.best_period: float | None = None  # The radio's own, with no reading lost.
         self.silent_s = math.inf  # Of listening: a pause of the search does not count.
         self.ready: deque[Reading] = deque(maxlen=1024)
+        self.fresh: list[Reading] = []  # The same, for whoever takes each as it comes.
         self._poses, self._learner = poses, learner
         self._waiting: deque[tuple[float, float]] = deque(maxlen=1024)
         self._intervals: deque[float] = deque(maxlen=16)
@@ -149,15 +151,18 @@ class Receiver:
             distance = slant_range(self.antenna, position)
             # In a town the segments are the buildings' doing, and the hills' loss comes on top.
             flat_db = gain_db + self._ground_db * (self._maps.buildings is not None)
+            level_share = max(1.0 - ((position[2] - self.antenna[2]) / distance) ** 2, 0.0)
+            null_db = pattern_db(level_share, self._learner.antennas.null_db)
             segment = self.detector.update(
-                self._learner.model, flat_db, distance, moved, abs(t - self._placed_t)
+                self._learner.model, flat_db, distance, moved, abs(t - self._placed_t), null_db
             )
             reading = Reading(t, position, segment, 10.0 ** (gain_db / 10.0))
         self._placed_t = t
         self._window.append(reading)
         self._unsmoothed += 1
         while self._unsmoothed and (
-            self._unsmoothed > _NEIGHBOURS
+            self._unsmoothed
+            > _NEIGHBOURS * (self.period <= _PERIODS_S[1])  # A slow radio's cannot wait.
             or math.dist(position, self._window[-self._unsmoothed].position) > _NEIGHBOUR_M
         ):
             self._smooth(self._window[-self._unsmoothed])
@@ -170,7 +175,8 @@ class Receiver:
         powers = [power for _, at, _, power in self._window if math.dist(at, here) <= _NEIGHBOUR_M]
         powers.sort()
         power = min(sum(powers) / len(powers), 2.0 * powers[(len(powers) - 1) // 2])
-        self.ready.append(Reading(centre.t, here, centre.segment, power))
+        self.ready.append(smoothed := Reading(centre.t, here, centre.segment, power))
+        self.fresh.append(smoothed)
 
     def _teach(self, reading: Reading) -> None:
         stretch = self._stretch

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from uav_relay_search.frames import Vec2
+import numpy as np
+
+from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.search import tuning
 from uav_relay_search.search.listening.receiver import HEARD_DB
 
 
@@ -22,18 +25,30 @@ class Level(NamedTuple):
 class Sample(NamedTuple):
     t: float
     point: Vec2
-    user_at: Vec2  # Where the user, or the centre of a cluster, was taken to be.
-    user: Level  # Of a cluster, the majority's segment and the median gain.
+    users: tuple[Level, ...]  # The newest of each.
     backhaul: Level | None  # None unless it is measured.
     backhaul_snr: float  # Measured, or else by eq. (1).
-    merit: float  # The mean over the users.
+    rate: float  # The mean over the users, by the mission's objective.
+    merit: float  # The same, but less if any of them has no link: see `worth`.
 
     @property
-    def levels(self) -> tuple[Level, ...]:
-        """Of each end that is measured."""
-        return (self.user,) if self.backhaul is None else (self.user, self.backhaul)
+    def user(self) -> Level:
+        """A cluster as one user, Section II-C3: the majority's segment and the median gain."""
+        segments, gains_db = map(sorted, zip(*self.users, strict=True))
+        return Level(segments[(len(segments) - 1) // 2], gains_db[len(gains_db) // 2])
 
     @property
     def heard(self) -> bool:
         """Whether both hops carry anything."""
         return self.merit > 1e-9
+
+
+def worth(merit: Array, up_rate: float) -> Array:
+    """The users' mean of rate and bonus that a merit stands for. `up_rate` is the least link's."""
+    return np.asarray(merit + tuning.TEAM_BONUS * np.minimum(merit / up_rate, 1.0))
+
+
+def merit_of(mean_worth: float, up_rate: float) -> float:
+    """The inverse of `worth`: the rate that would be worth as much, if every user had it."""
+    bonus = tuning.TEAM_BONUS
+    return max(mean_worth - bonus, mean_worth * up_rate / (up_rate + bonus))

@@ -22,8 +22,9 @@ class Spots:
     seconds: Array = field(default_factory=lambda: np.zeros(1))  # To each.
     horizon_s: float = 1.0  # For about this long, a good spot stays good.
     on_the_way: float = 0.0  # On the way, the link gives this share of what it gives here.
+    needs: Sequence[float] = ()  # For each user: what it is worth just to hear them again.
 
-    GAINS: ClassVar[Sequence[str]] = ('link', 'look', 'link_on_the_way')
+    GAINS: ClassVar[Sequence[str]] = ('link', 'look', 'link_on_the_way', 'contact')
     COSTS: ClassVar[Sequence[str]] = ('travel',)
 
     def link(self) -> Array:
@@ -39,6 +40,11 @@ class Spots:
     def link_on_the_way(self) -> Array:
         """Negative: only what beats it is won by arriving."""
         return np.asarray(-self.on_the_way * self._mean[np.argmin(self.seconds)])
+
+    def contact(self) -> Array:
+        """A user who is heard sends their place, even if the backhaul is down."""
+        each = zip(self.needs, self.rates, strict=False)
+        return np.asarray(sum(need * rate.user_up for need, rate in each if need))
 
     def travel(self) -> Array:
         """exp(t / horizon) - 1, which discounts the gain by exp(-t / horizon)."""

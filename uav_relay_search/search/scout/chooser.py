@@ -7,15 +7,18 @@ from collections.abc import Generator
 
 import numpy as np
 
+from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission.area import Disc
 from uav_relay_search.search import tuning
 from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.holding.survey import Spot
+from uav_relay_search.search.listening.sample import worth
 from uav_relay_search.search.planner.bearings import Bearings
 from uav_relay_search.search.planner.legs import Fan, Improvement, Legs
 from uav_relay_search.search.planner.planner import evaluate
+from uav_relay_search.search.planner.sums import SumOdds
 from uav_relay_search.search.planner.value import RateOdds
 
 _AIMS = 7  # Rates to beat, from the best so far upward.
@@ -31,6 +34,7 @@ class LegChooser:
         self._ends = [end for end in belief.ends if end.is_measured]
         self._bearings: list[Bearings] = []
         self._plans, self._edges_db = 0, np.zeros(_AIMS + 1)
+        self._sums: SumOdds | None = None
         for end in self._ends:
             end.hop.prior.begin_search()
 
@@ -75,11 +79,13 @@ class LegChooser:
 
     def aim_above(self, best_rate: float) -> None:
         """Spread the aims from there to the best that sight of both ends may give."""
-        user, base = (np.array(end.track.position())[:, None] for end in self._belief.ends)
-        axis = user + _AXIS * (base - user)
-        near, far = (end.predict(axis, self._nav.clock) for end in self._belief.ends)
+        *users, base = (np.array(end.place())[:, None] for end in self._belief.ends)
+        axis = base + _AXIS * (np.mean(users, axis=0) - base)
+        *near, far = (end.predict(axis, self._nav.clock).sight_db for end in self._belief.ends)
         below_db, above_db = tuning.AIMS_DB
-        top_db = float(np.minimum(near.sight_db, far.sight_db).max()) + above_db
+        top_db = float(np.minimum(near, far).max()) + above_db
+        if len(users) > 1:
+            self._sums = SumOdds(len(users), self._nav.mission.link, top_db, tuning.TEAM_BONUS)
         best_db = max(10.0 * math.log10(2.0**best_rate - 1.0 + 1e-9), top_db - below_db)
         shares = np.linspace(0.0, 1.0, _AIMS + 1) ** 1.3
         self._edges_db = best_db + tuning.HOLD_LOSS_DB + max(top_db - best_db, 2.0) * shares
@@ -89,22 +95,31 @@ class LegChooser:
     ) -> Generator[None, None, Improvement]:
         """All that may be won there, or the part that needs sight of one end."""
         nav, places = self._nav, points + self._centre
-        user, base = hops = [end.predict(places, nav.clock) for end in self._belief.ends]
-        yield
-        odds = RateOdds(user, base, nav.mission.link, self._edges_db)
-        chance = odds.both if in_sight_of is None else odds.in_sight_of(in_sight_of)
+        link, hops = nav.mission.link, []
+        for end in self._belief.ends:
+            hops.append(end.predict(places, nav.clock))
+            if end is not self._belief.users[0]:
+                yield
+        aims = capacity(10.0 ** (self._edges_db.astype(np.float32) / 10.0))
+        if self._sums is None:
+            odds = RateOdds(hops[0], hops[1], link, self._edges_db)
+            chance = odds.both if in_sight_of is None else odds.in_sight_of(in_sight_of)
+            won = odds.improvement(np.maximum(chance, 1e-12))
+        else:
+            aims = worth(aims, link.least_rate)
+            won = self._sums.improvement(hops, aims[:-1], in_sight_of)
         least, share = tuning.LEAST_RATE_AND_SHARE
-        rates = np.maximum(odds.worth[:-1, None], min(least, share * float(odds.worth[-1])))
+        rates = np.maximum(aims[:-1, None], min(least, share * float(aims[-1])))
         # What the trail has passed, the survey has seen.
-        unseen = (1.0 - user.known * user.known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
-        per_m = odds.improvement(np.maximum(chance, 1e-12)) * unseen / rates
+        unseen = (1.0 - hops[0].known * hops[0].known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
+        per_m = won * unseen / rates
         return Improvement(per_m, [hop.sight for hop in hops[: len(self._ends)]])
 
     def _refresh(self, best_rate: float, price: float) -> Generator[None, None, None]:
         """The ends take turns, but for the first time."""
         ends, all_bearings = self._ends, self._bearings
         for end in ends[len(all_bearings) :]:
-            place = self._from_centre(end.track.position())
+            place = self._from_centre(end.place())
             all_bearings.append(Bearings(place, self._area.radius, self._allowed))
             yield
         for turn in [self._plans % len(ends)] if self._plans else range(len(ends)):

@@ -40,11 +40,12 @@ class ScoutStrategy(SurveyingStrategy):
     FIRST_PHASE = Phase.SCOUT
 
     def __init__(self, nav: Navigator, user: Vec2, belief: Belief) -> None:
-        base = nav.mission.base_enu[:2]
-        self._span = max(math.dist(user, base), tuning.SCOUT_SHORTEST_SPAN_M)
-        area = Disc.between(user, base).narrowed(_ROOM_M)
+        area = Disc.between(*belief.places(), nav.mission.base_enu[:2])
+        self._span = max(2.0 * (area.radius - WIDENING_M), tuning.SCOUT_SHORTEST_SPAN_M)
+        area = area.narrowed(_ROOM_M)
         super().__init__(nav, Survey(nav, user, tuning.RADIAL_WEIGHT, area), tuning.SCOUT_PRICE)
-        belief.trail.begin(max(tuning.MARK_M, 2.0 * area.radius / _MARKS_ACROSS))
+        for end in belief.ends:
+            end.trail.begin(max(tuning.MARK_M, 2.0 * area.radius / _MARKS_ACROSS))
         self._chooser = LegChooser(nav, belief, area)
         self._flown_m = 0.0
 

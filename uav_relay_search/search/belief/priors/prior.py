@@ -21,9 +21,11 @@ class Paths(NamedTuple):
 
     east: Array
     north: Array
+    ground_squared: Array
     log_range: Array  # 10 log10 of the slant range.
     losses_db: Array  # To the mapped ground, by each of its `ERROR_ODDS` and by point.
     mean_loss_db: Array | float
+    pattern_db: Array | float  # One antenna's gain toward the other.
 
     def gain_db(self, alpha: float, log10_beta: float) -> Array:
         """Eq. (2), without shadowing."""
@@ -53,9 +55,14 @@ class Prior:
     """This one is eq. (1): the end is in sight from everywhere. Others override what differs."""
 
     scale, reads_marks = tuning.TOWN, False
+    openness = 0.0  # The log-odds that its readings give for open country, against a town.
 
     def __init__(self, learner: ModelLearner) -> None:
         self._learner = learner
+
+    @property
+    def null_db(self) -> float:
+        return self._learner.antennas.null_db
 
     @property
     def open_share(self) -> float:
@@ -64,7 +71,9 @@ class Prior:
 
     def predict(self, paths: Paths) -> tuple[Array, Expectation, Expectation]:
         """The chance of sight, the gain in sight, and the gain in shadow."""
-        clear = Expectation(0, self._free_db(paths) - paths.mean_loss_db, 0.0, 0.0)
+        clear = Expectation(
+            0, self._free_db(paths) - paths.mean_loss_db, 2.0 * paths.pattern_db, 0.0
+        )
         return ONE, clear, clear
 
     def cap_db(self, level_db: Array, sight_db: Array, shadow_db: Array) -> Array:

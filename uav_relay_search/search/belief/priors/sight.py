@@ -14,6 +14,7 @@ from uav_relay_search.frames import Array
 from uav_relay_search.search import tuning
 
 BEARINGS = 240
+_SECTORS = 24  # As wide as two or three houses, so that each is a draw of its own.
 # Radii in units of the altitude, since shadows scale with it. The last level has no end.
 _LEVELS = 28
 _SHORTEST, _LONGEST = 0.3, 40.0
@@ -33,13 +34,15 @@ def bearing_index(east: Array, north: Array) -> Array:
 class Sight:
     def __init__(self, altitude: float, antenna_height: float) -> None:
         self._altitude = altitude
-        edges = _SHORTEST * np.exp(_LOG_STEP * np.arange(_LEVELS - 1))
-        beyond = 1.0 / (1.0 + (edges / tuning.SIGHT_MEDIAN_REACH) ** tuning.SIGHT_REACH_POWER)
-        self._street = -np.diff(beyond, prepend=1.0, append=0.0).astype(np.float32)
+        self._street = _reaches(tuning.SIGHT_MEDIAN_REACH, tuning.SIGHT_REACH_POWER)
         over_m = antenna_height - tuning.ROOFS_M
         above_roofs = 0.5 + 0.5 * math.tanh(0.5 * over_m / tuning.ROOFS_SPREAD_M)
         self._prior = self._usual = (1.0 - above_roofs) * self._street + np.float32(1e-6)
         self._usual[-1] += above_roofs
+        self._open = (1.0 - above_roofs) * _reaches(*tuning.OPEN_REACH_AND_POWER) + np.float32(1e-6)
+        self._open[-1] += above_roofs
+        self.openness = 0.0
+        """The log of how much better open country foretold the last marks than a town did."""
         levels = np.arange(_LEVELS)
         apart = np.abs(levels[:, None] - levels)
         reach = _SHORTEST * np.exp(_LOG_STEP * np.maximum(levels[:, None], levels))
@@ -68,10 +71,12 @@ class Sight:
         """Take all the marks that say anything of sight: `bearing_index`, metres, and verdicts."""
         cell = bearing * _LEVELS + _level(rho / self._altitude).astype(np.intp)
         sums = np.bincount(cell, np.where(in_sight, weight, -weight), BEARINGS * _LEVELS)
-        # Marks in one cell share their errors.
-        votes = np.clip(sums, -2.0, 2.0).astype(np.float32).reshape(BEARINGS, _LEVELS)
-        score = votes @ _UP_TO * math.log(1.0 / tuning.MISLEADING_MARKS - 1.0)
-        evidence = np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0))
+        votes = sums.reshape(BEARINGS, _LEVELS)
+        evidence, by_sector = (
+            _evidence(votes),
+            _evidence(votes.reshape(_SECTORS, -1, _LEVELS).sum(1)),
+        )
+        self.openness = float(np.log((by_sector @ self._open) / (by_sector @ self._usual)).sum())
         step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
         for _ in range(_PASSES):
             told = sides * evidence
@@ -125,6 +130,20 @@ class Sight:
         excess = np.maximum(flow.sum(axis=1) / (0.95 * prior), 1.0)
         step = flow / np.maximum(excess, excess[:, None]) / prior[:, None]
         return np.asarray(step + np.diag(1.0 - step.sum(axis=1)), np.float32)
+
+
+def _reaches(median: float, power: float) -> Array:
+    """The chance of each level, if the odds of a longer reach fall with this power of it."""
+    edges = _SHORTEST * np.exp(_LOG_STEP * np.arange(_LEVELS - 1))
+    beyond = 1.0 / (1.0 + (edges / median) ** power)
+    return np.asarray(-np.diff(beyond, prepend=1.0, append=0.0), np.float32)
+
+
+def _evidence(votes: Array) -> Array:
+    """The likelihood of each level, by row. Marks in one cell share their errors."""
+    score = np.clip(votes, -2.0, 2.0).astype(np.float32) @ _UP_TO
+    score *= math.log(1.0 / tuning.MISLEADING_MARKS - 1.0)
+    return np.asarray(np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0)))
 
 
 def _level(altitudes: Array) -> Array:

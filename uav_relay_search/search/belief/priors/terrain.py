@@ -1,4 +1,5 @@
-"""The prior among hills: diffraction over the mapped ground, and a posterior of the map's error.
+"""The prior in open country: diffraction over any mapped ground, and a posterior of what else is
+in the way: woods, and the map's error.
 
 A map errs most where it matters most: beside an end, where the line of sight is low. So what is
 learnt at one place holds all along its bearing, and less so to the sides.
@@ -53,7 +54,10 @@ class TerrainPrior(Prior):
         squared = (kinds * ((chance * losses_db + 2.0 * first) * losses_db + second)).sum(axis=1)
         variance = squared / total - mean_db**2 + tuning.OPEN_SPREAD_DB**2
         free_db = self._free_db(paths)
-        clear, hidden = (Expectation(0, free_db, -mean_db[k], variance[k]) for k in (0, 1))
+        clear, hidden = (
+            Expectation(0, free_db, (2 - k) * paths.pattern_db - mean_db[k], variance[k])
+            for k in (0, 1)
+        )
         return total[0] / total.sum(axis=0), clear, hidden
 
     def cap_db(self, level_db: Array, sight_db: Array, shadow_db: Array) -> Array:
@@ -68,7 +72,7 @@ class TerrainPrior(Prior):
         return Expectation(0, clear.level_db, offset_db, variance)
 
     def learn(self, seen: Observation, innovation: Innovation) -> None:
-        loss_db = self._free_db(seen.paths) - seen.gain_db
+        loss_db = self._free_db(seen.paths) + 2.0 * seen.paths.pattern_db - seen.gain_db
         misses = (seen.paths.losses_db + self._clutter_db - loss_db) / tuning.TERRAIN_MISS_DB
         odds = np.exp(-0.5 * misses**2) if seen.is_heard else exceeds(misses, 1.0, np.zeros(1))
         share = innovation.fresh * np.roll(self._alike, _bearings(seen.paths)[0])

@@ -48,6 +48,8 @@ class TownPrior(Prior):
         self._shadow_law = fmean(model.alpha[1:]), fmean(model.log10_beta[1:])
         apart_deg = 180.0 - abs(np.arange(2 * BEARINGS) % BEARINGS * 360.0 / BEARINGS - 180.0)
         self._streak = tuning.STREAK_SHARE * np.exp(-apart_deg / tuning.HOUSE_DEG, dtype=np.float32)
+        self._place: Vec2 | None = None
+        self._earlier = 0.0
         self.forget()
 
     @property
@@ -55,8 +57,8 @@ class TownPrior(Prior):
         return self.sight.open_share
 
     def predict(self, paths: Paths) -> tuple[Array, Expectation, Expectation]:
-        bearing = bearing_index(east := paths.east, north := paths.north)
-        chance = self.sight.chance(bearing, np.sqrt(east * east + north * north))
+        bearing = bearing_index(paths.east, paths.north)
+        chance = self.sight.chance(bearing, np.sqrt(paths.ground_squared))
         return chance, self._in_sight(paths), self._in_shadow(paths, bearing)
 
     def cap_db(self, level_db: Array, sight_db: Array, shadow_db: Array) -> Array:
@@ -79,6 +81,11 @@ class TownPrior(Prior):
             yield from self._map.move(place, soon)
         east, north, in_sight, weight = marks
         self.sight.update(bearing_index(east, north), np.hypot(east, north), in_sight, weight)
+        # A user who has come some way gives evidence afresh.
+        fresh = min(math.dist(place, self._place or place) / tuning.OPEN_FRESH_M, 1.0)
+        most, self._place = tuning.OPEN_MOST_LOG_ODDS, place
+        self._earlier = min(max(self._earlier + fresh * self.sight.openness, -most), most)
+        self.openness = self._earlier + self.sight.openness
 
     def begin_search(self) -> None:
         self.sight.hope()
@@ -96,11 +103,12 @@ class TownPrior(Prior):
             share * (hopeful.alpha[0] - told.alpha[0]),
             share * (hopeful.log10_beta[0] - told.log10_beta[0]) + lit.mean_db / 10.0,
         )
+        offset_db += 2.0 * paths.pattern_db
         return Expectation(0, level_db - paths.mean_loss_db, offset_db, lit.spread_db**2)
 
     def _in_shadow(self, paths: Paths, bearing: Array | int) -> Expectation:
         level_db = paths.gain_db(*self._shadow_law) - paths.mean_loss_db
-        offset_db = self._dark.mean_db + self._streaks_db.take(bearing)
+        offset_db = self._dark.mean_db + self._streaks_db.take(bearing) + paths.pattern_db
         return Expectation(1, level_db, offset_db, self._dark.spread_db**2)
 
 
