@@ -46,7 +46,7 @@ class StraightSearch:
     def add_gain(self, t, gain_db, user=0):
         self.gains.append(gain_db)
 
-    def move_user(self, t, position):
+    def move_user(self, t, position, user=0, accuracy=None):
         self.users.append(position)
 
     def save_battery(self):

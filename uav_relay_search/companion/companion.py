@@ -90,7 +90,7 @@ class Companion:
             self._flight = UnsupervisedFlight(self._owner)
         self._stop_reason: Reason | None = None
         self._launched_at = math.inf
-        self._gate: FixGate | None = None
+        self._gates: list[FixGate] = []
 
     @property
     def mission(self) -> Mission:
@@ -124,12 +124,12 @@ class Companion:
 
     def place_user(self, latitude: float, longitude: float) -> tuple[bool, str]:
         """On the operator's word, which needs no second witness."""
-        if self._owner is None or self._gate is None:
+        if self._owner is None or not self._gates:
             return False, self.status.reason
         if self._earth is None:
             return False, _NO_ORIGIN
         place = self._earth.to_enu(latitude, longitude)
-        if problem := self._gate.overrule(self.now, place):
+        if problem := self._gates[0].overrule(self.now, place):
             return False, problem
         self._owner.move_user(self.now, place)
         return True, 'placed'
@@ -175,7 +175,7 @@ class Companion:
             *status.warnings,
             *self._radios.warnings,
         ]
-        if problem := self._gate and self._gate.problem:
+        for problem in filter(None, (gate.problem for gate in self._gates)):
             warnings += reasons(Code.USER_FIX, [f"user's fix ignored: {problem}"], 'ignored')
         if self._spots is not None:
             self._spots.update(now, status, self.mission)
@@ -230,12 +230,14 @@ class Companion:
         if flight is None or owner is None:
             return Status(State.WAITING, Reason(Code.FAULT, self._waiting_for(now)))
         flight.locate(batch.poses)
-        gate = self._gate = self._gate or FixGate(self.mission, now)
+        parties = range(len(owner.parties))
+        self._gates = self._gates or [FixGate(self.mission, now, party) for party in parties]
         for fix in (fix for fix in batch.fixes if fix.is_on_earth):
+            gate = self._gates[fix.user]
             if (earth := self._earth) is None:
                 gate.problem = _NO_ORIGIN
             elif gate.passes(fix.t, place := earth.to_enu(*fix[1:3]), fix.sigma_m):
-                owner.move_user(now, place)
+                owner.move_user(now, place, fix.user, fix.sigma_m)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
         if flight.is_searching:
             self.unused_gains = []

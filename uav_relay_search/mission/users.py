@@ -165,6 +165,14 @@ def members_of(
     ]
 
 
+def plain_users(cluster: Cluster, users: Users) -> dict[str, list[str] | None]:
+    """Changes that cut each user's ties to hardware, as `plain_inputs` does for the rest."""
+    keys = ('topic', 'address', 'system_id')
+    topics = [f'rssi_{user}' for user, _ in enumerate(cluster.topics)]
+    named = {f'users.{name}.{key}': None for name in users.names for key in keys}
+    return {'cluster.topics': topics or None, **named}
+
+
 def check_apart(members: list[Member]) -> None:
     """Two named users with one source would pass for each other."""
     for key, of in (

@@ -19,12 +19,12 @@ _LEEWAY_M, _MEAN_SPEED = 1000.0, 15.0
 class FixGate:
     """It passes a fix unchanged, or not at all."""
 
-    def __init__(self, mission: Mission, t: float) -> None:
+    def __init__(self, mission: Mission, t: float, user: int = 0) -> None:
         self.problem = ''
         """Why the last fix was refused. One that only awaits a witness is no problem."""
         self._base = mission.base_enu[:2]
         self._run: deque[tuple[float, Vec2]] = deque(maxlen=_AGREEING)
-        self._believe(t, mission.user_enu[:2])
+        self._believe(t, mission.parties[user])
 
     def passes(self, t: float, place: Vec2, sigma_m: float | None = None) -> bool:
         if sigma_m is not None and not sigma_m <= _MAX_SIGMA_M:

@@ -28,6 +28,8 @@ class UserFix(NamedTuple):
     longitude: float
     sigma_m: float | None = None
     """Its stated error, if any; infinite if the sender does not vouch for it."""
+    user: int = 0
+    """Whose it is, counting `mission.parties`."""
 
     @property
     def is_on_earth(self) -> bool:
