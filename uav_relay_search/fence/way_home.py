@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import USUAL_AIRSPEED, wind_velocity
 
@@ -128,32 +128,49 @@ class WayHome(NamedTuple):
 
     def hover_s(self, position: Vec3, winds: Sequence[Vec2]) -> float:
         """What the costliest return from there takes of a battery, in seconds of hovering."""
-        return max(
-            self._cruise_s(position, destination, wind) + self._vertical_s(position[2], destination)
-            for destination in self.destinations_from(position[:2])
-            for wind in winds or [(0.0, 0.0)]
-        )
+        return float(self.hovers_s(*position, winds))
 
-    def _cruise_s(self, position: Vec3, destination: Destination, wind: Vec2) -> float:
-        east, north = destination.place[0] - position[0], destination.place[1] - position[1]
-        if (metres := math.hypot(east, north)) < 1.0:
-            return 0.0
+    def hovers_s(self, east: Any, north: Any, up: Any, winds: Sequence[Vec2]) -> Array:
+        """The same from each of many places."""
+        to_home = np.hypot(east - self.home[0], north - self.home[1]) + _UNDECIDED_M
+        reach = self.rally_limit if self.rally_first else np.minimum(to_home, self.rally_limit)
+        most: Any = 0.0
+        for destination in self.destinations:
+            way = destination.place[0] - east, destination.place[1] - north
+            may_go = destination.is_home | (np.hypot(*way) <= reach)
+            for wind in winds or [(0.0, 0.0)]:
+                seconds = self._cruise_s(*way, wind) + self._vertical_s(up, destination)
+                most = np.maximum(most, seconds * may_go)
+        return np.asarray(most)
+
+    def ground_speed(self, east: Any, north: Any, wind: Vec2, wanted: float) -> Array:
+        """Toward that offset: as wanted, if the airspeed allows."""
+        metres = np.maximum(np.hypot(east, north), 1e-9)
         tail = (wind[0] * east + wind[1] * north) / metres
-        cross = (wind[0] * north - wind[1] * east) / metres
-        most = tail + math.sqrt(max(self.airspeed**2 - cross**2, 0.0))
-        speed = max(min(most, self.pace.speed, _CRUISE), _CRAWL)
-        # Drag grows with the square of the airspeed, and power with the thrust to the 1.5.
-        share = min(math.hypot(speed - tail, cross) / self.airspeed, 1.0)
-        lean = math.tan(math.radians(self.pace.lean_deg)) * share**2
-        return float(metres / speed * (1.0 + lean**2) ** 0.75)
+        most = tail + np.sqrt(np.maximum(self.airspeed**2 - math.hypot(*wind) ** 2 + tail**2, 0.0))
+        return np.asarray(np.maximum(np.minimum(most, wanted), _CRAWL))
 
-    def _vertical_s(self, up: float, destination: Destination) -> float:
+    def load(self, airspeed: Any) -> Array:
+        """The power, against a calm hover's. Drag grows with the square of the airspeed, and
+        power with the thrust to the 1.5.
+        """
+        share = np.minimum(airspeed / self.airspeed, 1.0)
+        lean = math.tan(math.radians(self.pace.lean_deg)) * share**2
+        return np.asarray((1.0 + lean**2) ** 0.75)
+
+    def _cruise_s(self, east: Any, north: Any, wind: Vec2) -> Array:
+        speed = self.ground_speed(east, north, wind, min(self.pace.speed, _CRUISE))
+        seconds = np.maximum(metres := np.hypot(east, north), 1e-9) / speed
+        airspeed = np.hypot(east / seconds - wind[0], north / seconds - wind[1])
+        return np.asarray(seconds * self.load(airspeed) * (metres >= 1.0))
+
+    def _vertical_s(self, up: Any, destination: Destination) -> Array:
         pace, home_up = self.pace, self.home[2]
-        level = max(up + pace.least_climb, home_up + self.top(destination))
-        slows_at = min(max(home_up, destination.ground) + pace.slow_height, level)
+        level = np.maximum(up + pace.least_climb, home_up + self.top(destination))
+        slows_at = np.minimum(max(home_up, destination.ground) + pace.slow_height, level)
         down_s = (level - slows_at) / pace.descent
-        down_s += max(slows_at - destination.ground, 0.0) / pace.touch_down
-        return (level - up) / pace.climb + pace.loiter_s + down_s + _SETTLING_S
+        down_s += np.maximum(slows_at - destination.ground, 0.0) / pace.touch_down
+        return np.asarray((level - up) / pace.climb + pace.loiter_s + down_s + _SETTLING_S)
 
 
 def forecast(mission: Mission) -> list[Vec2]:

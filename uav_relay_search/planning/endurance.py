@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from uav_relay_search.fence.endurance import charge_to_leave
 from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.safety.battery import charge_to_leave
 
 LOOKING_S = 180.0  # What a search usually adds to the straight flight.
 

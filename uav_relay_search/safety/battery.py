@@ -4,21 +4,12 @@ from __future__ import annotations
 
 import math
 
+from uav_relay_search.fence.endurance import charge_to_leave
 from uav_relay_search.mavlink.vehicle_state import VehicleState
 from uav_relay_search.mission.aircraft import Safety
-from uav_relay_search.safety.gauge import LASTING, Charge, Drain, is_too_low_for
+from uav_relay_search.safety.gauge import Charge, Drain, is_too_low_for
 
 _GRACE = 5.0
-# To land with: PX4 comes down on the spot at 5%.
-_RESERVE = 10.0
-_SAFETY_FACTOR = 1.3  # For gusts, a climb's load, and the error of the measured drain.
-_PILOT_S = 20.0  # To hear the alarm, and act on it.
-
-
-def charge_to_leave(safety: Safety, drain: float, home_s: float) -> float:
-    """In percent, as `drain` is for each second. `home_s` is in seconds of hovering."""
-    delay_s = LASTING + _PILOT_S * (safety.battery_action != 'return')
-    return max(_RESERVE + drain * (_SAFETY_FACTOR * home_s + delay_s), safety.battery_stop)
 
 
 class BatteryWatch:

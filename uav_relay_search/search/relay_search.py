@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from uav_relay_search.fence.endurance import Battery
 from uav_relay_search.frames import MAX_SPAN, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
@@ -119,6 +120,18 @@ class RelaySearch:
             raise ValueError(f'user {user}: the mission has positions for users 0 to {count - 1}')
         if accuracy is None or accuracy < MAX_SPAN:  # Also false for NaN.
             self._sequencer.move_user((float(position[0]), float(position[1])), user, accuracy)
+
+    def add_battery(
+        self, t: float, left_s: float, endurance_s: float, wind: Vec2 | None = None
+    ) -> None:
+        """At the present drain, it is empty in `left_s`, and a full one lasts `endurance_s`.
+
+        `wind` is a velocity, east and north. Until this is called, the search counts down from
+        `safety.endurance`, in the wind of the mission.
+        """
+        if endurance_s > 0.0 and math.isfinite(left_s + endurance_s + sum(wind or ())):
+            blows = wind and (float(wind[0]), float(wind[1]))
+            self._nav.set_battery(Battery(float(left_s), float(endurance_s), blows))
 
     def finish(self) -> None:
         """Stop searching for good, and go to the best point so far."""

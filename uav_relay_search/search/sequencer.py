@@ -7,6 +7,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Protocol
 
+import numpy as np
+
 from uav_relay_search.channel.objective import capacity
 from uav_relay_search.frames import MAX_SPAN, Vec2
 from uav_relay_search.search import tuning
@@ -59,7 +61,8 @@ class Sequencer:
         # Among hills the map says where to look, and a follower is what reads it.
         mission, self._returns = nav.mission, 0
         self._follows = mission.search.strategy == 'scout' and mission.maps.terrain is not None
-        self._has_steered = False
+        self._has_steered = self._retreats = False
+        self._battery_due = 0.0
         self._open()
 
     @property
@@ -76,8 +79,10 @@ class Sequencer:
         if nav.clock > self._deadline:
             self._run_out_of_time()
         has_moved = nav.clock > self._moved_at + tuning.MOVED_S and not nav.listener.lacks_backhaul
-        self._follows |= has_moved
-        if has_moved or self._is_a_user_back():
+        must_leave = self._must_leave()
+        self._follows |= has_moved or must_leave
+        self._retreats |= must_leave
+        if has_moved or must_leave or self._is_a_user_back():
             self._begin_anew()
             self._plan = self._serve(searched=self.is_finished)
         return next(self._plan)
@@ -123,6 +128,17 @@ class Sequencer:
         """The point that is held was chosen without them."""
         returns, self._returns = self._returns, sum(user.returns for user in self._belief.users)
         return self._job is _Job.HOLD and self.explores and self._returns > returns
+
+    def _must_leave(self) -> bool:
+        """Whether the battery is about to end the flight here, though not nearer home."""
+        nav = self._nav
+        is_choosing = self._strategy.FOLLOWS and self._job is _Job.SEARCH
+        if self.is_finished or is_choosing or nav.clock < self._battery_due or not nav.battery:
+            return False
+        self._battery_due = nav.clock + 1.0
+        places = np.transpose([nav.stopping_point, nav.fence.nearest(*nav.mission.home[:2])])
+        here_s, home_s = nav.battery.spare_s(nav.mission, places, tuning.EARLY_S)
+        return bool(here_s < 0.0 and home_s > tuning.EARLY_S)
 
     @property
     def _user(self) -> Vec2:
@@ -212,6 +228,8 @@ class Sequencer:
         of touch for a third of that time, so it goes only if the link is poor anyway.
         """
         mission, best = self._nav.mission, self.best
+        if self._retreats:
+            return False
         if (
             not (self._strategy.FOLLOWS and self.explores)
             or self._belief.is_open

@@ -16,6 +16,7 @@ WEIGHTS = {
     'look': 1.0,
     'link_on_the_way': 1.0,
     'contact': 1.0,
+    'time_on_station': 1.0,
     'travel': 1.0,
     # Legs. A bearing counts for less than the leg itself, since it has yet to be followed.
     'improvement': 1.0,
@@ -41,6 +42,13 @@ class Scale(NamedTuple):
 
 TOWN = Scale(4.0, CORRELATION_M, 60.0, 0.5, 0.5, 2.0)
 HILLS = Scale(16.0, 60.0, 1000.0, 0.85, 1.0, 1.0)
+
+# ---- The battery
+
+# Working its way home, the vehicle gets this share of the best that is still in reach.
+RETREAT_SHARE = 0.8
+# It leaves a place as if home were this much farther, since the gauge counts in whole percents.
+EARLY_S = 25.0
 
 # ---- Several users
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from uav_relay_search.fence import Fence
-from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.fence.way_home import WayHome
+from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.flying.slopes import Slopes
+from uav_relay_search.search.flying.slopes import Slopes, sloping_s
 from uav_relay_search.search.outputs import Setpoint
 
 # Plans use this share of the acceleration; the rest corrects their errors.
@@ -22,6 +25,19 @@ _FENCE_SLACK_M = 1.0
 def approach_speed(distance: float, acceleration: float) -> float:
     """The fastest speed from which the setpoint comes to rest within `distance`."""
     return min(math.sqrt(2.0 * PLANNED_SHARE * acceleration * distance), _CLOSING_RATE * distance)
+
+
+def flying_s(mission: Mission, start: Vec2, points: Array, wind: Vec2 | None) -> Array:
+    """About how long it takes to come to rest at each of (2, n) points, in a straight line."""
+    limits, way = mission.search, (points[0] - start[0], points[1] - start[1])
+    metres, speed = np.hypot(*way), np.array(limits.speed)
+    if wind is not None:
+        speed = WayHome.of(mission).ground_speed(*way, wind, limits.speed)
+    braking_s = np.sqrt(np.minimum(metres, speed**2 / limits.acceleration) / limits.acceleration)
+    seconds = metres / speed
+    if mission.maps.terrain is not None:
+        seconds = sloping_s(mission, start, points, seconds)
+    return np.asarray(seconds + braking_s, np.float32)
 
 
 class Guidance:

@@ -11,13 +11,12 @@ from collections.abc import Callable, Generator, Sequence
 from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
-import numpy as np
-
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.endurance import Battery
 from uav_relay_search.fence.router import Work
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
-from uav_relay_search.search.flying.guidance import Guidance
+from uav_relay_search.search.flying.guidance import Guidance, flying_s
 from uav_relay_search.search.flying.route import Route
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.sample import Sample
@@ -59,6 +58,7 @@ class Navigator:
         self.dt = 0.0  # Of this step.
         self.samples: list[Sample] = []  # New in this step.
         self.is_routing = False  # `follow` waits for its way through a large fence.
+        self._battery, self._battery_at = Battery.after_the_climb(mission), 0.0
         self._resumed = False  # Someone else has flown since the plan was last asked.
         self._braked = False  # The plan's last wish was overruled, to stay inside the fence.
         self._is_level = self._is_returning = False
@@ -79,6 +79,13 @@ class Navigator:
             wanted = steer()
         self._resumed, self._braked = not self._is_level, self._guidance.is_leaving_the_area()
         return self._guidance.advance(dt, STILL if self._braked else wanted, vehicle)
+
+    def set_battery(self, battery: Battery) -> None:
+        self._battery, self._battery_at = battery, self.clock
+
+    @property
+    def battery(self) -> Battery | None:
+        return self._battery and self._battery.after(self.clock - self._battery_at)
 
     def show(self, phase: Phase | None = None, note: Note | None = None) -> None:
         self._phase, self.note = phase or self._phase, self.note if note is None else note
@@ -113,13 +120,8 @@ class Navigator:
 
     def seconds_to(self, points: Array) -> Array:
         """About how long it takes to come to rest at each of (2, n) points, in a straight line."""
-        start, limits, slopes = self.stopping_point, self.mission.search, self._guidance.slopes
-        metres = np.hypot(points[0] - start[0], points[1] - start[1])
-        braking_s = np.sqrt(
-            np.minimum(metres, limits.speed**2 / limits.acceleration) / limits.acceleration
-        )
-        climbing_s = 0.0 if slopes is None else slopes.seconds(start, points)
-        return np.asarray(metres / limits.speed + braking_s + climbing_s, np.float32)
+        wind = self._battery and self._battery.wind
+        return flying_s(self.mission, self.stopping_point, points, wind)
 
     def toward(self, goal: Vec2) -> Plan[None]:
         """Fly there and stay, for as long as it is asked."""

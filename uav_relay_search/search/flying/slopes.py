@@ -9,6 +9,7 @@ import numpy as np
 from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.geo.surface import BAND_M
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.aircraft import Safety
 
 # A slope may take this share of the climb and the descent; the rest corrects errors.
 _SHARE = 0.95
@@ -22,7 +23,8 @@ _STOPS, _WAY_STOPS = 24, 8
 class Slopes:
     def __init__(self, mission: Mission) -> None:
         self._surface, self._speed = mission.surface, mission.search.speed
-        self._up, self._down = mission.safety.climb_speed, mission.safety.descent_speed
+        self._safety = safety = mission.safety
+        self._up, self._down = safety.climb_speed, safety.descent_speed
         self._braking = 2.0 * _BRAKING_SHARE * mission.search.acceleration
         self._ahead = np.linspace(0.0, self._speed**2 / self._braking + 2.0, _STOPS)
 
@@ -43,25 +45,29 @@ class Slopes:
         """Whether a step goes out of the band about the surface, for all that `paced` did."""
         return abs(self._surface.offset(position)) > max(BAND_M - 0.2, abs(offset_before))
 
-    def seconds(self, start: Vec2, goals: Array) -> Array:
-        """What the slopes add to a straight flight to each of (2, n) points."""
-        ways = (goals - np.array(start)[:, None])[..., None]
-        shares = np.linspace(0.0, 1.0, _WAY_STOPS + 1)
-        rises = np.diff(self._surface.up(start[0] + ways[0] * shares, start[1] + ways[1] * shares))
-        level_s = np.hypot(*ways) / (_WAY_STOPS * self._speed)
-        return np.asarray(np.maximum(self._rising_s(rises) - level_s, 0.0).sum(axis=1))
-
-    def _rising_s(self, rises: Array) -> Array:
-        return np.asarray(np.maximum(rises / self._up, -rises / self._down) / _SHARE)
-
     def _top_speed(self, position: Vec3, way: Vec2) -> float:
         if (length := math.hypot(*way)) < 1e-3:
             return self._speed
         ahead = self._ahead / length
         ups = self._surface.up(position[0] + way[0] * ahead, position[1] + way[1] * ahead)
-        speeds = self._ahead[1] / np.maximum(self._rising_s(np.diff(ups)), 1e-6)
+        speeds = self._ahead[1] / np.maximum(_rising_s(self._safety, np.diff(ups)), 1e-6)
         squared = float((speeds**2 + self._braking * self._ahead[:-1]).min())
         return min(math.sqrt(squared), self._speed)
+
+
+def sloping_s(mission: Mission, start: Vec2, goals: Array, level_s: Array) -> Array:
+    """How long straight flights to (2, n) points take, that would take `level_s` on a plain."""
+    ways = (goals - np.array(start)[:, None])[..., None]
+    shares = np.linspace(0.0, 1.0, _WAY_STOPS + 1)
+    rises = np.diff(mission.surface.up(start[0] + ways[0] * shares, start[1] + ways[1] * shares))
+    parts_s = np.maximum(_rising_s(mission.safety, rises), level_s[:, None] / _WAY_STOPS)
+    return np.asarray(parts_s.sum(axis=1))
+
+
+def _rising_s(safety: Safety, rises: Array) -> Array:
+    return np.asarray(
+        np.maximum(rises / safety.climb_speed, -rises / safety.descent_speed) / _SHARE
+    )
 
 
 def _ramp(value: float, limits: tuple[float, float]) -> float:

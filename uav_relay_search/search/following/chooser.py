@@ -21,6 +21,7 @@ from uav_relay_search.search.planner.value import RateOdds, Reuse
 _NEAR, _SPIRAL, _SPIRAL_CELLS, _BEST_MARKS, _LAST_MARKS = 4, 200, 25.0, 100, 30
 _GOLDEN = math.pi * (3.0 - math.sqrt(5.0))
 _NEAR_CELLS = np.mgrid[-_NEAR : _NEAR + 1, -_NEAR : _NEAR + 1].reshape(2, -1)[::-1]
+_HOMEWARD = np.linspace(0.1, 1.0, 10)
 _SHARES = (np.arange(_SPIRAL) + 0.5) / _SPIRAL
 _UNTURNED = _SHARES * np.exp(1j * _GOLDEN * np.arange(_SPIRAL))
 
@@ -57,7 +58,10 @@ class SpotChooser:
             curiosity * slowness * tuning.BACKHAUL_REUSE,
             curiosity * (slowness * tuning.USER_REUSE + standing_s / tuning.LOOK_S),
         )
-        spots = Spots(rates, reuse, seconds, scale.horizon_s + standing_s, scale.on_the_way, needs)
+        spare_s = (battery := nav.battery) and battery.spare_s(nav.mission, points, tuning.EARLY_S)
+        spots = Spots(
+            rates, reuse, seconds, scale.horizon_s + standing_s, scale.on_the_way, needs, spare_s
+        )
         east, north = points[:, evaluate(spots).best()].tolist()
         return east, north
 
@@ -83,6 +87,8 @@ class SpotChooser:
         else:
             about = np.resize(np.hstack([users, middle]).T, (_SPIRAL, 2)).T
             parts.append(about + spiral * _SHARES * 2.0 * area.radius)
+        if nav.battery is not None:
+            parts.append(here + _HOMEWARD * (np.array(nav.mission.home)[:2, None] - here))
         trail = (belief.base if belief.base.is_measured else belief.users[0]).trail
         marks = trail.points[:, : trail.count]
         ground_m = np.sqrt(((marks - middle) ** 2).sum(axis=0))

@@ -29,7 +29,7 @@ class Value(NamedTuple):
         Among several aims it is ranked by one near the highest that still pays. So, as in
         Weitzman's rule for opening boxes, a small chance of much comes before a sure little.
         """
-        ratios, aims = self.gain / self.cost, len(self.gain)
+        ratios, aims = self.gain / np.where(self.gain < 0.0, 1.0, self.cost), len(self.gain)
         ratio = ratios[0]
         if aims > 1:
             shortfalls = -np.log(ratios.max(axis=1) / paying + 1e-9)

@@ -10,7 +10,10 @@ from typing import ClassVar
 import numpy as np
 
 from uav_relay_search.frames import Array
+from uav_relay_search.search import tuning
 from uav_relay_search.search.planner.value import RateOdds, Reuse
+
+_NEVER = 1000.0  # More than any spot is worth.
 
 
 @dataclass
@@ -23,8 +26,15 @@ class Spots:
     horizon_s: float = 1.0  # For about this long, a good spot stays good.
     on_the_way: float = 0.0  # On the way, the link gives this share of what it gives here.
     needs: Sequence[float] = ()  # For each user: what it is worth just to hear them again.
+    spare_s: Array | None = None  # Until the battery sends the vehicle home from each.
 
-    GAINS: ClassVar[Sequence[str]] = ('link', 'look', 'link_on_the_way', 'contact')
+    GAINS: ClassVar[Sequence[str]] = (
+        'link',
+        'look',
+        'link_on_the_way',
+        'contact',
+        'time_on_station',
+    )
     COSTS: ClassVar[Sequence[str]] = ('travel',)
 
     def link(self) -> Array:
@@ -39,16 +49,41 @@ class Spots:
 
     def link_on_the_way(self) -> Array:
         """Negative: only what beats it is won by arriving."""
-        return np.asarray(-self.on_the_way * self._mean[np.argmin(self.seconds)])
+        here = np.argmin(self.seconds)
+        return np.asarray(-self.on_the_way * max(self._mean[here] - self._lost[here], 0.0))
 
     def contact(self) -> Array:
         """A user who is heard sends their place, even if the backhaul is down."""
         each = zip(self.needs, self.rates, strict=False)
         return np.asarray(sum(need * rate.user_up for need, rate in each if need))
 
+    def time_on_station(self) -> Array:
+        """Negative: what is lost after the battery has sent the vehicle away from there."""
+        return -self._lost
+
     def travel(self) -> Array:
         """exp(t / horizon) - 1, which discounts the gain by exp(-t / horizon)."""
-        return np.asarray(np.expm1(np.minimum(self.seconds / self.horizon_s, 50.0)))
+        horizon_s = self.horizon_s
+        if self.spare_s is not None:
+            horizon_s = min(horizon_s, max(float(self.spare_s.max()), 1.0))
+        return np.asarray(np.expm1(np.minimum(self.seconds / horizon_s, 20.0)))
+
+    @cached_property
+    def _lost(self) -> Array:
+        """The mean over the rest of the flight of W - k F(t), from when it must leave.
+
+        F(t) is the best worth among the spots at which it may still be at time t, and k the share
+        of that which a retreat gets. A spot that cannot be reached in time loses more than all.
+        """
+        if (spare_s := self.spare_s) is None:
+            return np.zeros_like(self._mean)
+        order, last_s = np.argsort(-spare_s, kind='stable'), float(spare_s.max())
+        best, later = np.maximum.accumulate(self._mean[order]), np.zeros(len(order))
+        later[order[1:]] = np.cumsum(best[:-1] * -np.diff(spare_s[order]))
+        lost = self._mean * (last_s - spare_s) - tuning.RETREAT_SHARE * later
+        late_s = self.seconds - spare_s
+        lost = np.maximum(lost, 0.0) / np.maximum(last_s - self.seconds, 1.0)
+        return np.where(late_s > 0.0, _NEVER + late_s, lost)
 
     @cached_property
     def _mean(self) -> Array:

@@ -113,6 +113,9 @@ class LegChooser:
         # What the trail has passed, the survey has seen.
         unseen = (1.0 - hops[0].known * hops[0].known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
         per_m = won * unseen / rates
+        if (battery := nav.battery) is not None and (weight := tuning.WEIGHTS['time_on_station']):
+            spare_s = battery.spare_s(nav.mission, places)
+            per_m *= (np.maximum(spare_s, 1e-3) / spare_s.max(initial=1.0)) ** weight
         return Improvement(per_m, [hop.sight for hop in hops[: len(self._ends)]])
 
     def _refresh(self, best_rate: float, price: float) -> Generator[None, None, None]:
