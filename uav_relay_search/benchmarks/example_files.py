@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.frames import LocalFrame
+from uav_relay_search.frames import LocalFrame, Vec2
 from uav_relay_search.gazebo.world.city_file import city_geojson
 from uav_relay_search.geo.city import City
 from uav_relay_search.geo.terrain import Terrain
@@ -15,9 +15,14 @@ from uav_relay_search.simulation.invented.hills import generate_hills
 from uav_relay_search.simulation.invented.town import generate_city
 from uav_relay_search.simulation.walk import WALKING_SPEED
 
-FILES = ('town.yaml', 'town.geojson', 'walk.gpx', 'hills.yaml', 'hills.asc', 'true_hills.asc')
+FILES = (
+    *('town.yaml', 'town.geojson', 'walk.gpx'),
+    *('teams.yaml', 'alpha.gpx', 'bravo.gpx'),
+    *('hills.yaml', 'hills.asc', 'true_hills.asc'),
+)
 FRAME = LocalFrame(0.0, 0.0)  # In the open sea, so that nobody flies these.
 _TOWN_USER, _WALK_S = (690.0, 640.0), 300.0
+_TEAMS = {'alpha': (690.0, 640.0), 'bravo': (310.0, 700.0)}
 _MISSION = """\
 # An invented place, for trying the commands.
 relay_search:
@@ -25,7 +30,7 @@ relay_search:
     altitude: 120.0                      # metres above the ground
     origin: {{latitude: 0.0, longitude: 0.0}}
     base_station: {{position: {base}, power_dbm: {power}}}    # east, north, height
-    user: {{position: {user}}}
+    {users}
     link: {{uav_power_dbm: {power}, {link}}}
     backhaul: {{source: topic}}            # the base station is low, so its link is measured too
     map: {{{map}}}
@@ -34,7 +39,7 @@ relay_search:
 """
 _TOWN = {
     'base': [390.0, 290.0, 2.0],
-    'user': [*_TOWN_USER, 1.5],
+    'users': f'user: {{position: {[*_TOWN_USER, 1.5]}}}',
     'power': 33.0,
     'link': 'sensitivity_dbm: -80.0',
     'map': 'buildings: town.geojson',
@@ -43,7 +48,7 @@ _TOWN = {
 }
 _HILLS = {
     'base': [0.0, 0.0, 2.0],
-    'user': [1300.0, 500.0, 1.5],
+    'users': 'user: {position: [1300.0, 500.0, 1.5]}',
     'power': 14.0,
     'link': 'frequency_mhz: 915.0, noise_dbm: -105.0, sensitivity_dbm: -100.0',
     'map': 'terrain: hills.asc',
@@ -56,10 +61,14 @@ _HILL_SEED, _HILLS_HALF_M = 3, 2400.0
 def write_examples(folder: Path) -> None:
     town = generate_city('dense')
     truth, mapped = generate_hills(_HILL_SEED, _HILLS_HALF_M)
+    teams = (f'{name}: {{position: {[*place, 1.5]}}}' for name, place in _TEAMS.items())
+    users = '\n      '.join(['users:', f'names: [{", ".join(_TEAMS)}]', *teams])
     texts = (
         _MISSION.format(**_TOWN),
         city_geojson(town, FRAME),
-        _gpx(town),
+        _gpx(town, _TOWN_USER, 0),
+        _MISSION.format(**_TOWN | {'users': users}),
+        *(_gpx(town, place, seed) for seed, place in enumerate(_TEAMS.values(), 1)),
         _MISSION.format(**_HILLS),
         _ascii_grid(mapped, 30.0),
         _ascii_grid(truth, 15.0),
@@ -68,8 +77,8 @@ def write_examples(folder: Path) -> None:
         (folder / name).write_text(text, encoding='utf-8')
 
 
-def _gpx(town: City) -> str:
-    walk = street_walk(town, _TOWN_USER, WALKING_SPEED, _WALK_S, seed=0)
+def _gpx(town: City, start: Vec2, seed: int) -> str:
+    walk = street_walk(town, start, WALKING_SPEED, _WALK_S, seed)
     points = ''.join(
         f'<rtept lat="{latitude:.7f}" lon="{longitude:.7f}"/>\n'
         for latitude, longitude in zip(*FRAME.to_geodetic(walk.east, walk.north), strict=True)

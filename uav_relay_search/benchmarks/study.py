@@ -35,6 +35,7 @@ class StudyOptions:
     backhaul_maps: Sequence[Path] = ()
     settings: Sequence[str] = ()
     strategies: Sequence[str] = ()
+    whole_node: bool = False
 
     def save(self, name: str, result: object) -> None:
         if self.out is not None:

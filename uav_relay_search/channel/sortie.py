@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 
@@ -18,13 +20,23 @@ class Outage(NamedTuple):
     hop: str  # The one to blame: user, backhaul or both.
 
 
-class Sortie(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Sortie:
     """Each sample stands until the next. A margin is in dB above the sensitivity."""
 
     times: Array
     rates: Array
-    user_margin_db: Array  # Of a cluster, the weakest user's.
+    user_margin_db: Array  # Of several users, the weakest one's. Their rates are averaged.
     backhaul_margin_db: Array
+    each: tuple[Sortie, ...] = field(default=(), kw_only=True)  # What each user got.
+
+    @classmethod
+    def of(cls, mission: Mission, times: Array, backhaul_snr: Array, *user_snrs: Array) -> Sortie:
+        budget, backhaul_db = LinkBudget(mission), margin_db(mission, backhaul_snr)
+        rates = [budget.rate_of(backhaul_snr, snr) for snr in user_snrs]
+        margins = [margin_db(mission, snr) for snr in user_snrs]
+        each = tuple(cls(times, *own, backhaul_db) for own in zip(rates, margins, strict=True))
+        return cls(times, np.mean(rates, axis=0), np.min(margins, axis=0), backhaul_db, each=each)
 
     @property
     def margin_db(self) -> Array:

@@ -17,6 +17,12 @@ from uav_relay_search.errors import InputError
 MAX_USERS = 1_000_000
 _SEVERAL: dict[str, Any] = {'nargs': '+', 'action': 'extend', 'default': []}
 _FLOWN = ('flight', 'sortie')
+_TAKEN_BY = {
+    'backhaul-map': _FLOWN[:1],
+    'setting': _FLOWN,
+    'strategy': _FLOWN,
+    'whole-node': _FLOWN[1:],
+}
 STUDIES = {
     'paper': 'paper.study',
     'flight': 'flight.study',
@@ -32,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         'Measure, seeded and on all cores.\n\n'
         "  paper   the paper's figures, from our own search code\n"
         '  flight  the rate held by each strategy and by hovering, as a share of the ceiling\n'
-        '  sortie  what a user gets in 15 minutes: standing, walking, with a map, in hills\n'
+        '  sortie  what users get in 15 minutes: standing, walking, with a map, in hills\n'
         '  safety  random whole flights, judged by the truth; exits with 1 on a violation\n'
         '  speed   time and memory\n'
         "  gazebo  how much a city slows Gazebo; needs both autopilots' models\n\n"
@@ -72,6 +78,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f'for flight and sortie: of {", ".join(STRATEGIES)}, or your own as MODULE:NAME',
         **_SEVERAL,
     )
+    parser.add_argument(
+        '--whole-node', action='store_true', help='for sortie: fly each as simulate does, too'
+    )
     parser.add_argument('--seed', type=whole_number, default=0, metavar='N')
     add_output_options(parser)
 
@@ -81,7 +90,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'--users {args.users}: give 1 to {MAX_USERS:,}')
     if args.radio_map and args.study != 'flight':
         raise InputError('--radio-map: only "benchmark flight" flies on maps; use --city')
-    for flag, studies in (('backhaul-map', _FLOWN[:1]), ('setting', _FLOWN), ('strategy', _FLOWN)):
+    for flag, studies in _TAKEN_BY.items():
         if getattr(args, flag.replace('-', '_')) and args.study not in studies:
             takers = ' or '.join(f'"benchmark {study}"' for study in studies)
             raise InputError(f'--{flag}: only {takers} takes it; leave it out')
@@ -89,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
         factory(name)  # Refuse it before the work begins.
     study = importlib.import_module(f'uav_relay_search.benchmarks.{STUDIES[args.study]}')
     out = output_dir(args, study.FILES)
-    flights = (args.backhaul_map, args.setting, args.strategy)
+    flights = (args.backhaul_map, args.setting, args.strategy, args.whole_node)
     options = StudyOptions(args.users, args.city, args.radio_map, args.seed, out, *flights)
     result, text = study.run(options)
     emit(args, result, text)

@@ -11,7 +11,7 @@ from uav_relay_search.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Write an invented town with a walk, invented hills, and a mission for each.'
+        'Write an invented town and hills, with missions and routes for one user and for two teams.'
     )
     parser.epilog = 'example: uav-relay-search example --out trial'
     add_output_options(parser)

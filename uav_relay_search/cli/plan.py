@@ -21,7 +21,7 @@ from uav_relay_search.planning.plan import make_plan, summary
 from uav_relay_search.preflight.check import unmapped
 from uav_relay_search.preflight.positions import position_problems
 from uav_relay_search.reports.exports import export, export_names
-from uav_relay_search.routes.load import load_route
+from uav_relay_search.routes.sortie import load_routes
 from uav_relay_search.simulation.walk import WALKING_SPEED
 
 
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     if not mission.map.has_files:
         raise InputError(f'{args.mission}: has no map to plan by; set map.terrain or map.buildings')
     names = ['plan.json', 'plan.png', *export_names('plan', mission)]
-    walk = None if args.route is None else load_route(args.route, mission, WALKING_SPEED)[0]
+    walk = next(iter(load_routes(args.route, mission, WALKING_SPEED)[0]), None)
     out = output_dir(args, names)
     city = load_city(mission.map.buildings, mission)[0] if mission.map.buildings else None
     result, worths = make_plan(mission, unmapped(mission, city))

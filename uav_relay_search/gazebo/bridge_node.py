@@ -18,7 +18,7 @@ from std_msgs.msg import Float32
 
 from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.bindings import find_release
-from uav_relay_search.gazebo.settings import FIX_TOPIC, STEPPED_TOPIC, gain_topics
+from uav_relay_search.gazebo.settings import STEPPED_TOPIC, fix_topics, gain_topics
 from uav_relay_search.gazebo.world.folder import CITY_FILE, MISSION_FILE
 from uav_relay_search.gazebo.world.ground import TERRAIN_FILE, on_true_ground
 from uav_relay_search.geo.maps import Maps
@@ -64,12 +64,11 @@ class BridgeNode(Node):
         for topic in self._topics:
             publisher = self.create_publisher(Float32, topic, 10)
             self._gazebo.subscribe(gain.Float, topic, partial(self._on_gain, publisher))
-        fix, publisher = (
-            release.load('msgs', 'navsat_pb2'),
-            self.create_publisher(NavSatFix, FIX_TOPIC, 10),
-        )
-        self._gazebo.subscribe(fix.NavSat, FIX_TOPIC, partial(self._on_fix, publisher))
-        self._subscribed = [CLOCK_TOPIC, FIX_TOPIC, *self._topics]
+        fix = release.load('msgs', 'navsat_pb2')
+        for topic in fix_topics(mission):
+            publisher = self.create_publisher(NavSatFix, topic, 10)
+            self._gazebo.subscribe(fix.NavSat, topic, partial(self._on_fix, publisher))
+        self._subscribed = [CLOCK_TOPIC, *fix_topics(mission), *self._topics]
         self._time = release.load('msgs', 'time_pb2').Time
         self._stepped = self._gazebo.advertise(STEPPED_TOPIC, self._time)
         self.create_subscription(Time, output_topic(STEPPED), self._on_stepped, LATCHED)

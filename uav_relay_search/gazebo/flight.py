@@ -17,9 +17,9 @@ from uav_relay_search.errors import JobError
 from uav_relay_search.gazebo.programs import gazebo, shared_environment
 from uav_relay_search.gazebo.server import Server
 from uav_relay_search.gazebo.settings import (
-    FIX_TOPIC,
     RECALL_TOPIC,
     VITALS_TOPIC,
+    fix_topics,
     gain_topics,
     peer_topics,
 )
@@ -43,7 +43,7 @@ def fly_in_gazebo(
 ) -> tuple[Flight, str | None]:
     """Returns the flight from the end of the climb, and what went wrong as the node ended."""
     world = World.of(scenario, free_port())
-    args = private_ros_args(*gain_topics(world.mission), FIX_TOPIC)
+    args = private_ros_args(*gain_topics(world.mission), *fix_topics(world.mission))
     with ExitStack() as stack:
         stop = stack.enter_context(stop_on_signal())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))

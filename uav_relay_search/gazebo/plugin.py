@@ -9,11 +9,10 @@ from types import ModuleType
 from typing import Any
 
 from uav_relay_search.errors import InputError, JobError
-from uav_relay_search.frames import Vec3
+from uav_relay_search.frames import LocalFrame, Vec2, Vec3
 from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.radio import VehicleRadio
-from uav_relay_search.gazebo.settings import FIX_TOPIC, RadioSettings
-from uav_relay_search.gazebo.world.sdf import USER_MODEL
+from uav_relay_search.gazebo.settings import RadioSettings, fix_topics, user_models
 
 
 def get_system() -> RadioSystem:
@@ -43,8 +42,9 @@ class RadioSystem:
         }
         self._fix = release.load('msgs', 'navsat_pb2').NavSat
         self._twist = release.load('msgs', 'twist_pb2').Twist
-        self._fixes = self._node.advertise(FIX_TOPIC, self._fix)
-        self._user = self._node.advertise(f'/model/{USER_MODEL}/cmd_vel', self._twist)
+        mission, advertise = self._receiver.mission, self._node.advertise
+        self._fixes = [advertise(topic, self._fix) for topic in fix_topics(mission)]
+        self._users = [advertise(f'/model/{m}/cmd_vel', self._twist) for m in user_models(mission)]
         # Gazebo's threads lose their Python state after each call, on which pyproj crashes.
         self._worker = ThreadPoolExecutor(1)
 
@@ -53,18 +53,23 @@ class RadioSystem:
         if self._receiver is None or info.paused:
             return
         self._scene.ecm, now = ecm, info.sim_time
-        for peer, gain_db in self._receiver.step(now.total_seconds(), self._scene):
+        t = now.total_seconds()
+        for peer, gain_db in self._receiver.step(t, self._scene):
             message = self._float(data=gain_db)
             message.header.stamp.sec = now.days * 86_400 + now.seconds
             message.header.stamp.nsec = now.microseconds * 1000
             self._publishers[peer].publish(message)
-        frame = self._receiver.mission.frame
-        if frame is not None and (walked := self._receiver.fix(now.total_seconds())):
-            latitude, longitude = self._worker.submit(
-                lambda: frame.to_geodetic(*walked[0])
-            ).result()
-            self._fixes.publish(self._fix(latitude_deg=latitude, longitude_deg=longitude))
-            self._user.publish(self._twist(linear=dict(zip('xyz', walked[1], strict=True))))
+        for user, way in zip(self._users, self._receiver.velocities(t), strict=False):
+            user.publish(self._twist(linear=dict(zip('xyz', way, strict=True))))
+        if (frame := self._receiver.mission.frame) is not None:
+            for party, fix in self._receiver.fixes(t):
+                latitude, longitude = self._worker.submit(_degrees, frame, fix).result()
+                message = self._fix(latitude_deg=latitude, longitude_deg=longitude)
+                self._fixes[party].publish(message)
+
+
+def _degrees(frame: LocalFrame, place: Vec2) -> Vec2:
+    return frame.to_geodetic(*place)
 
 
 class _Scene:
@@ -98,10 +103,11 @@ class _Scene:
 
 
 def plugin_elements(sdf: Any) -> dict[str, str]:
-    texts, child = {}, sdf.get_first_element()
+    texts, child = dict[str, str](), sdf.get_first_element()
     while child is not None:
-        value = child.get_value()
-        texts[child.get_name()] = '' if value is None else value.get_as_string()
+        name, value = child.get_name(), child.get_value()
+        text = '' if value is None else value.get_as_string().strip()
+        texts[name] = f'{texts[name]}\n{text}' if name == 'route' and name in texts else text
         child = child.get_next_element('')
     return texts
 

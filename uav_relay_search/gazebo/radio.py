@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
@@ -12,10 +11,9 @@ from uav_relay_search.frames import Vec2, Vec3
 from uav_relay_search.gazebo.settings import RadioSettings, peer_topics
 from uav_relay_search.gazebo.world.ground import on_true_ground
 from uav_relay_search.geo.city import City
-from uav_relay_search.mission import load_mission
+from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.mission.file import load_city
-from uav_relay_search.routes.load import load_route
-from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.routes.sortie import load_routes
 from uav_relay_search.simulation.radio import Radio
 
 PATIENCE_S = 10.0
@@ -27,22 +25,26 @@ class Scene(Protocol):
     def model_names(self) -> list[str]: ...
 
 
+def _antennas(mission: Mission, parties: list[Vec2]) -> list[Vec3]:
+    return [mission.antenna_at(place, party) for party, place in enumerate(parties)]
+
+
 class VehicleRadio:
     """The radio on the vehicle. Paths in `settings` count from `folder`."""
 
     def __init__(self, settings: RadioSettings, folder: Path, warn: Callable[[str], None]) -> None:
         mission = load_mission(folder / Path(settings.mission).expanduser())
-        city, walk, conditions = City([]), None, CONDITIONS[settings.conditions]
+        city = City([])
         if settings.city:
             city, mission = load_city(folder / Path(settings.city).expanduser(), mission)
-        if settings.route:
-            walk, mission = load_route(folder / Path(settings.route).expanduser(), mission)
+        routes = [folder / Path(line.strip()).expanduser() for line in settings.route.splitlines()]
+        walks, mission = load_routes(routes, mission)
         if settings.terrain:
             mission = on_true_ground(mission, folder / Path(settings.terrain).expanduser())
-        conditions = replace(conditions, rate_hz=float(settings.rate_hz or conditions.rate_hz))
         self.mission, self.topics = mission, peer_topics(mission, settings.topic)
-        self._radio = Radio(mission, city, conditions, int(settings.seed), walk=walk)
-        self._shown = mission.user_enu
+        self._radio = Radio(mission, city, settings.flown, int(settings.seed), walks=walks)
+        self._shown = _antennas(mission, mission.parties[: len(walks)])
+        self._stride = -1
         self._model_name = settings.model_name
         self._warn = warn
         self._look = -1
@@ -64,19 +66,17 @@ class VehicleRadio:
         self._missing_since, self._reported = math.inf, None
         return self._radio.poll(t, position) if math.isfinite(sum(position)) else []
 
-    def fix(self, t: float) -> tuple[Vec2, Vec3] | None:
-        """A walker's fix, if one is due, and the velocity that keeps their model with them."""
-        fix, walker = self._radio.fix(t), self._radio.walker
-        if fix is None or walker is None:
-            return None
-        before, self._shown = (
-            self._shown,
-            self.mission.antenna_at(walker.ahead(t + walker.period_s)),
-        )
-        east, north, up = (
-            (b - a) / walker.period_s for a, b in zip(before, self._shown, strict=True)
-        )
-        return fix, (east, north, up)
+    def fixes(self, t: float) -> list[tuple[int, Vec2]]:
+        return self._radio.fixes(t)
+
+    def velocities(self, t: float) -> list[Vec3]:
+        """Once a second, what keeps the model of each walking party with them."""
+        if self._radio.walker is None or math.floor(t) == self._stride:
+            return []
+        self._stride, before = math.floor(t), self._shown
+        self._shown = _antennas(self.mission, self._radio.walker.ahead(t + 1.0)[: len(before)])
+        steps = zip(before, self._shown, strict=True)
+        return [(b[0] - a[0], b[1] - a[1], b[2] - a[2]) for a, b in steps]
 
     def _miss(self, t: float, scene: Scene) -> None:
         """A vehicle may yet be spawned, so a wrong name can only be told after a while."""

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import MISSING, asdict, dataclass, fields
+from dataclasses import MISSING, asdict, dataclass, fields, replace
 
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.routes.sortie import FIX_PERIODS_S, NULLS_DB
+from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
 
 GAIN_TOPIC = '/gain'
 FIX_TOPIC = '/user/fix'
@@ -18,7 +19,7 @@ STEPPED_TOPIC = '/relay_search/stepped'  # In Gazebo: the bridge repeats the nod
 VITALS_TOPIC, RECALL_TOPIC = '/stand_in/vitals', '/stand_in/recall'
 VERSION = '1'
 _TOPIC = re.compile(r'(/[A-Za-z_]\w*)+', re.ASCII)
-_NUMBER = re.compile(r'\d{1,3}(\.\d+)?', re.ASCII)
+_NUMBER = re.compile(r'\d{1,4}(\.\d+)?', re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,11 @@ class RadioSettings:
     topic: str = GAIN_TOPIC
     version: str = VERSION
     terrain: str = ''  # Default: the mission's map.
-    route: str = ''
+    route: str = ''  # The element stands once for each user who walks; here, each is a line.
     rate_hz: str = ''  # Default: that of the conditions.
+    fix_period: str = ''
+    lose_fixes: str = ''
+    null_db: str = ''  # Default: the mission's.
 
     @classmethod
     def parse(cls, elements: Mapping[str, str]) -> RadioSettings:
@@ -59,24 +63,68 @@ class RadioSettings:
             raise InputError(f'seed: {self.seed!r} is not a whole number; give 0 or more')
         if self.rate_hz and not (_NUMBER.fullmatch(self.rate_hz) and float(self.rate_hz)):
             raise InputError(f'rate_hz: {self.rate_hz!r} is no rate; give a number above 0')
+        for name, (least, most) in (('fix_period', FIX_PERIODS_S), ('null_db', NULLS_DB)):
+            text = getattr(self, name)
+            if text and not (_NUMBER.fullmatch(text) and least <= float(text) <= most):
+                raise InputError(f'{name}: {text!r} will not do; give {least:g} to {most:g}')
+        if self.lose_fixes not in ('', 'true', 'false', '1', '0'):
+            raise InputError(f'lose_fixes: {self.lose_fixes!r} is unknown; give true or false')
         if not _TOPIC.fullmatch(self.topic):
             raise InputError(f'topic: {self.topic!r} is no topic name; write it like {GAIN_TOPIC}')
 
-    def elements(self) -> dict[str, str]:
+    @property
+    def flown(self) -> Conditions:
+        usual = CONDITIONS[self.conditions]
+        return replace(
+            usual,
+            rate_hz=float(self.rate_hz or usual.rate_hz),
+            fix_period_s=float(self.fix_period or usual.fix_period_s),
+            loses_fixes=self.lose_fixes in ('true', '1'),
+            null_db=float(self.null_db) if self.null_db else None,
+        )
+
+    def flying(self, conditions: Conditions) -> RadioSettings:
+        """With an element for each way in which these differ from those of their name."""
+        usual = CONDITIONS[conditions.name]
+
+        def text(key: str) -> str:
+            value = getattr(conditions, key)
+            return '' if value == getattr(usual, key) else f'{round(value, 3):g}'
+
+        return replace(
+            self,
+            rate_hz=text('rate_hz'),
+            fix_period=text('fix_period_s'),
+            lose_fixes='true' * conditions.loses_fixes,
+            null_db=text('null_db'),
+        )
+
+    def elements(self) -> list[tuple[str, str]]:
         """Without the empty ones, so that a flat world with a standing user suits any release."""
-        return {name: text for name, text in asdict(self).items() if text}
+        return [(name, line) for name, text in asdict(self).items() for line in text.splitlines()]
 
 
 def peer_topics(mission: Mission, topic: str = GAIN_TOPIC) -> dict[int, str]:
-    """By peer: `topic` itself, or numbered from 1 for a cluster, and a measured backhaul's."""
+    """By peer: `topic` itself, numbered for a cluster, or in a folder for each named end."""
+    folder, _, name = topic.rpartition('/')
     users = [f'{topic}_{n}' for n, _ in enumerate(mission.cluster.topics, 1)] or [topic]
+    if mission.users.names:
+        users = [f'{folder}/users/{member.token}/{name}' for member in mission.members]
     topics = dict(enumerate(users))
     if mission.measures_backhaul:
-        folder, _, name = topic.rpartition('/')
         topics[BACKHAUL] = f'{folder}/backhaul/{name}'
     return topics
 
 
 def gain_topics(mission: Mission) -> list[str]:
-    """All that a world of ours publishes."""
     return list(peer_topics(mission).values())
+
+
+def fix_topics(mission: Mission) -> list[str]:
+    """By party."""
+    return list(dict.fromkeys(f'/{member.fix_topic}' for member in mission.members))
+
+
+def user_models(mission: Mission) -> list[str]:
+    """By party. A name itself might be another model's, or unfit for a topic."""
+    return [f'user_{m.token}' for m in mission.members] if mission.users.names else ['user']

@@ -18,8 +18,23 @@ DOWN_COLOUR = '#d7263d'
 _LISTED_S, _MOST_LISTED = 2.0, 200  # Shorter outages are counted, but not listed or drawn.
 
 
+class Party(NamedTuple):
+    """A named user; or, with no name, the one user or their whole cluster."""
+
+    name: str
+    sortie: Sortie
+    track: Array
+
+    @property
+    def has_moved(self) -> bool:
+        return bool(np.ptp(self.track[:, :2], axis=0).max() > 1.0)
+
+
 class Debrief(NamedTuple):
-    """`vehicle` and `user` have a row of east, north and up for each of the sortie's times."""
+    """`vehicle` has a row of east, north and up for each of the sortie's times.
+
+    So has `user`, or it has such a table for each party.
+    """
 
     mission: Mission
     sortie: Sortie
@@ -27,61 +42,79 @@ class Debrief(NamedTuple):
     user: Array
 
     @property
-    def user_moved(self) -> bool:
-        return bool(np.ptp(self.user[:, :2], axis=0).max() > 1.0)
+    def parties(self) -> list[Party]:
+        tracks, names = self.user.reshape(-1, *self.vehicle.shape), self.mission.users.names
+        named = list(map(Party, names, self.sortie.each, tracks))
+        return named or [Party('', self.sortie, tracks[0])]
 
-    def outages(self) -> Iterator[tuple[Outage, slice]]:
-        """The longer ones in order of time, each with its rows."""
-        found = sorted(self.sortie.outages, key=lambda o: o.start_s - o.end_s)[:_MOST_LISTED]
-        for outage in sorted(o for o in found if o.end_s - o.start_s >= _LISTED_S):
-            first, last = np.searchsorted(self.sortie.times, outage[:2]).tolist()
-            yield outage, slice(first, last + 1)
+    @property
+    def user_moved(self) -> bool:
+        return any(party.has_moved for party in self.parties)
 
     def figures(self) -> dict[str, Any]:
         sortie = self.sortie
-        margins = {'user': sortie.user_margin_db, 'backhaul': sortie.backhaul_margin_db}
+        users = zip(self.mission.members, sortie.each, strict=False)
         return {
-            **sortie.figures(),
+            **_figures(sortie),
             'sortie_s': float(sortie.times[-1] - sortie.times[0]),
-            'margin_db': {hop: self._usual(values) for hop, values in margins.items()},
-            'outages': [self._described(outage) for outage, _ in self.outages()],
+            'users': [{'name': member.name, **_figures(own)} for member, own in users],
         }
 
     def features(self) -> list[Placemark]:
         mission = self.mission
-        found = [
-            point('base station', mission.base_enu, mission),
-            point('user', self.user[0], mission),
-        ]
-        if self.user_moved:
-            found.append(Placemark(self.user, {'name': "user's track"}, '#1f2933'))
-        for outage, rows in self.outages():
-            name = f'outage of {HOP_NAMES[outage.hop]}'
-            found.append(
-                Placemark(
-                    self.vehicle[rows], {'name': name, **self._described(outage)}, DOWN_COLOUR
+        found = [point('base station', mission.base_enu, mission)]
+        for party in self.parties:
+            name, whose = party.name or 'user', {'user': party.name} if party.name else {}
+            found.append(point(name, party.track[0], mission, **whose))
+            if party.has_moved:
+                found.append(
+                    Placemark(party.track, {'name': f"{name}'s track", **whose}, '#1f2933')
                 )
-            )
+            for outage, rows in listed_outages(party.sortie):
+                words = f'{name}: ' * bool(whose) + f'outage of {HOP_NAMES[outage.hop]}'
+                properties = {'name': words, **whose, **_described(party.sortie, outage)}
+                found.append(Placemark(self.vehicle[rows], properties, DOWN_COLOUR))
         return found
 
-    def _usual(self, margins_db: Array) -> float | None:
-        """The median while the link was up."""
-        is_up = self.sortie.margin_db >= 0.0
-        return float(np.median(margins_db[is_up])) if is_up.any() else None
 
-    def _described(self, outage: Outage) -> dict[str, Any]:
-        after_s = round(outage.start_s - float(self.sortie.times[0]), 2)
-        return {
-            'after_s': after_s,
-            'seconds': round(outage.end_s - outage.start_s, 2),
-            'hop': outage.hop,
-        }
+def listed_outages(sortie: Sortie) -> Iterator[tuple[Outage, slice]]:
+    """The longer ones in order of time, each with its rows."""
+    found = sorted(sortie.outages, key=lambda o: o.start_s - o.end_s)[:_MOST_LISTED]
+    for outage in sorted(o for o in found if o.end_s - o.start_s >= _LISTED_S):
+        first, last = np.searchsorted(sortie.times, outage[:2]).tolist()
+        yield outage, slice(first, last + 1)
+
+
+def _figures(sortie: Sortie) -> dict[str, Any]:
+    """A margin is the median while the link was up."""
+    margins = {'user': sortie.user_margin_db, 'backhaul': sortie.backhaul_margin_db}
+    is_up = sortie.margin_db >= 0.0
+    return {
+        **sortie.figures(),
+        'margin_db': {
+            hop: float(np.median(values[is_up])) if is_up.any() else None
+            for hop, values in margins.items()
+        },
+        'outages': [_described(sortie, outage) for outage, _ in listed_outages(sortie)],
+    }
+
+
+def _described(sortie: Sortie, outage: Outage) -> dict[str, Any]:
+    return {
+        'after_s': round(outage.start_s - float(sortie.times[0]), 2),
+        'seconds': round(outage.end_s - outage.start_s, 2),
+        'hop': outage.hop,
+    }
 
 
 def link_rows(result: dict[str, Any], link: Link) -> Iterator[tuple[str, str]]:
     """`Debrief.figures` in words, as labels and texts."""
-    outages = result['outages']
-    yield 'link up', f'{result["link_up"]:.0%} of {result["sortie_s"]:,.0f} s'
+    outages, users = result['outages'], result['users'] if result['users'][1:] else []
+    up = f'{result["link_up"]:.0%} of {result["sortie_s"]:,.0f} s'
+    yield 'link up', up + ', for all at once' * bool(users)
+    for user in users:
+        words = '{name}: {link_up:.0%}, longest outage {longest_outage_s:,.0f} s, '.format(**user)
+        yield '', words + link.rate_text(user['delivered_rate'])
     if outages:
         worst = max(outages, key=lambda outage: outage['seconds'])
         yield (

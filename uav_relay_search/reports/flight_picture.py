@@ -55,8 +55,8 @@ def picture_of(
 
 
 def _readings(rows: Array) -> Readings:
-    time, _, gain_db, segment = rows.T
-    return Readings(time, gain_db, segment.astype(int))
+    time, peer, gain_db, segment = rows.T
+    return Readings(time, gain_db, segment.astype(int), peer)
 
 
 def _gains(grid: RadioMap | None) -> map_layers.GainMap | None:

@@ -33,7 +33,10 @@ def file_names(scenario: Scenario) -> list[str]:
 
 def debrief_of(scenario: Scenario, flight: Flight) -> Debrief:
     world, rows = scenario.world, np.searchsorted(flight.times, flight.sortie.times)
-    users = np.array([world.antenna_at(user) for user in flight.users[rows].tolist()])
+    parties = flight.users[rows].reshape(len(rows), -1, 2).swapaxes(0, 1).tolist()
+    users = np.array(
+        [[world.antenna_at((x, y), n) for x, y in way] for n, way in enumerate(parties)]
+    )
     return Debrief(world, flight.sortie, flight.track[rows], users)
 
 
@@ -67,6 +70,7 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         'objective': mission.link.objective,
         'autopilot': scenario.stack.name,
         'conditions': scenario.conditions.name,
+        'null_db': scenario.truth.null_db,
         'seed': scenario.seed,
         'notes': _notes(scenario, flight),
     }
@@ -139,11 +143,19 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
             f'the battery is taken to last {scenario.endurance / 60.0:,.0f} minutes; '
             'set safety.endurance'
         )
+    return notes + _measure_notes(scenario, flight)
+
+
+def _measure_notes(scenario: Scenario, flight: Flight) -> list[str]:
+    """What the rates and the ceiling mean in this case."""
+    mission, notes = scenario.mission, []
     if scenario.walk is not None:
         notes.append(
             'the ceiling is that of a relay which could jump to the best point at any time'
         )
-    if len(mission.users_enu) > 1:
+    if mission.parties[1:]:
+        notes.append('rates are means over the users; the hovering is above their middle')
+    elif mission.members[1:]:
         notes.append("rates are means over the cluster; the optimum is one user's, at its centre")
     if mission.link.objective == 'amplify_forward':
         share = _share(flight.held_merit, scenario.ceiling.merit)
@@ -182,7 +194,7 @@ def _backhaul_notes(scenario: Scenario, flight: Flight) -> list[str]:
 def _outcome(result: dict[str, Any]) -> str:
     flown = f'{result["flown_m"]:,.0f} m and {result["seconds"]:,.0f} s'
     if result['user_walks']:
-        return f'Followed the user for {result["seconds"]:,.0f} s'
+        return f'Followed the user{"s" * bool(result["users"][1:])} for {result["seconds"]:,.0f} s'
     if result['phase'] == Phase.HOLD:
         return f'Holding after {flown}'
     return f'No hold: still in {result["phase"]} after {flown}'
@@ -234,7 +246,8 @@ def _draw(
     from uav_relay_search.reports.flight_picture import picture_of
     from uav_relay_search.reports.picture import draw_picture
 
-    title = f'{_outcome(result)}: link up {result["link_up"]:.0%} of the time'
+    whose = ' for all' * bool(result['users'][1:])
+    title = f'{_outcome(result)}: link up{whose} {result["link_up"]:.0%} of the time'
     if (share := _share(flight.held_rate, scenario.ceiling_rate)) > 0.0:
         title += f', at {share:.0%} of the ceiling' if share < 1.0 else ', at the ceiling'
     picture = picture_of(scenario, flight, title, _rates(result))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from uav_relay_search.reports import map_layers as layers
-from uav_relay_search.reports.debrief import DOWN_COLOUR, HOP_NAMES, Debrief
+from uav_relay_search.reports.debrief import DOWN_COLOUR, HOP_NAMES, Debrief, listed_outages
 
 _UP_COLOUR = '#2f9e44'
 _BLAME = {'user': 'x', 'backhaul': '+', 'both': '*'}
@@ -30,13 +30,15 @@ def draw_margin_track(axes: Axes, debrief: Debrief) -> None:
 
 def draw_outages(axes: Axes, debrief: Debrief) -> None:
     """Each is marked where it began, and along the way that the user went meanwhile."""
-    if debrief.user_moved:
-        axes.plot(*debrief.user.T[:2], color=layers.INK, lw=1.2, ls=':', label="user's track")
-    named = set()
-    for outage, rows in debrief.outages():
+    parties, named = debrief.parties, set()
+    for n, party in enumerate(party for party in parties if party.has_moved):
+        label = None if n else "user's track"
+        axes.plot(*party.track.T[:2], color=layers.INK, lw=1.2, ls=':', label=label)
+    outages = ((party, *found) for party in parties for found in listed_outages(party.sortie))
+    for party, outage, rows in outages:
         label = None if outage.hop in named else f'outage of {HOP_NAMES[outage.hop]}'
         named.add(outage.hop)
-        axes.plot(*debrief.user[rows].T[:2], color=DOWN_COLOUR, lw=1.2)
+        axes.plot(*party.track[rows].T[:2], color=DOWN_COLOUR, lw=1.2)
         style: dict[str, Any] = {
             'marker': _BLAME[outage.hop],
             'markersize': 9,
@@ -47,11 +49,14 @@ def draw_outages(axes: Axes, debrief: Debrief) -> None:
 
 
 def draw_link(axes: Axes, debrief: Debrief, start_s: float) -> None:
-    """A strip: green while the link was up."""
-    sortie = debrief.sortie
-    first, last = sortie.times[[0, -1]] - start_s
-    axes.broken_barh([(first, last - first)], (0, 1), color=_UP_COLOUR, lw=0)
-    spans = [(o.start_s - start_s, o.end_s - o.start_s) for o in sortie.outages]
-    axes.broken_barh(spans, (0, 1), color=DOWN_COLOUR, lw=0)
-    axes.set(title='Link up (green) and down (red)', yticks=[], ylim=(0, 1))
+    """A strip for each party: green while their link was up."""
+    parties = debrief.parties
+    first, last = debrief.sortie.times[[0, -1]] - start_s
+    for row, party in enumerate(parties):
+        axes.broken_barh([(first, last - first)], (row - 0.45, 0.9), color=_UP_COLOUR, lw=0)
+        spans = [(o.start_s - start_s, o.end_s - o.start_s) for o in party.sortie.outages]
+        axes.broken_barh(spans, (row - 0.45, 0.9), color=DOWN_COLOUR, lw=0)
+    names = [layers.as_text(party.name) for party in parties if party.name]
+    axes.set(title='Link up (green) and down (red)', ylim=(len(parties) - 0.55, -0.45))
+    axes.set(yticks=range(len(names)), yticklabels=names)
     axes.tick_params(labelbottom=False)

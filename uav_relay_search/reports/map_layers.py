@@ -13,9 +13,11 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LightSource, LinearSegmentedColormap, to_rgb
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
+from uav_relay_search.errors import printable
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Bounds, Vec2, Vec3
 from uav_relay_search.geo.buildings import Buildings
@@ -176,7 +178,18 @@ def draw_ends(axes: Axes, mission: Mission, view: Bounds | None = None) -> None:
         east, north, _ = np.transpose(mission.users_enu)
         axes.plot(east, north, '.', color=INK, markersize=4, zorder=5)
     mark(axes, 'base', mission.base_enu, 'base station')
-    mark(axes, 'user', mission.user_enu, 'user')
+    for party, place in enumerate(mission.parties):
+        mark(axes, 'user', place, '' if party else 'user')
+    halo = [withStroke(linewidth=3, foreground='white')]
+    for name, place in zip(mission.users.names, mission.parties, strict=False):
+        axes.annotate(
+            as_text(name), place, (7, 7), textcoords='offset points', zorder=7, path_effects=halo
+        )
+
+
+def as_text(words: str) -> str:
+    """What stands between two dollar signs would be set as a formula."""
+    return printable(words).replace('$', r'\$')
 
 
 def mark(axes: Axes, kind: str, point: Vec2 | Vec3, label: str) -> None:

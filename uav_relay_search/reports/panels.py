@@ -26,14 +26,19 @@ def draw_readings(
 
 
 def draw_model(
-    axes: Axes, time: Array, distance: Array, model: SegmentModel, power_dbm: float
+    axes: Axes,
+    time: Array,
+    distance: Array,
+    model: SegmentModel,
+    power_dbm: float,
+    antenna_db: Array,
 ) -> None:
-    """A line for the mean level of each segment."""
+    """A line for the mean level of each segment. `antenna_db` is one antenna's pattern."""
     for k in range(1, len(model.alpha) + 1):
         label = "the mission's model" if k == 1 else None
         axes.plot(
             time,
-            model.gain_db(k, distance) + power_dbm,
+            model.gain_db(k, distance) + power_dbm + (2 if k == 1 else 1) * antenna_db,
             color=layers.INK,
             linewidth=0.8,
             label=label,

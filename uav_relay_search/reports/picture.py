@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -14,8 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
+from uav_relay_search.channel.antennas import pattern_db
 from uav_relay_search.channel.model import SegmentModel
-from uav_relay_search.errors import printable
 from uav_relay_search.frames import Array, Bounds, Vec3
 from uav_relay_search.geo.city import City
 from uav_relay_search.geo.skyline import Skyline
@@ -61,6 +62,11 @@ class Readings:
     time: Array
     gain_db: Array
     segment: Array
+    user: Array | None = None  # Whose each is; needed only for named users.
+
+    def of(self, user: int) -> Readings:
+        own = slice(None) if self.user is None else self.user == user
+        return Readings(self.time[own], self.gain_db[own], self.segment[own])
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,8 @@ class Picture:
 @contextmanager
 def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
     """A figure in the project's style, sized in inches and saved on leaving."""
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings('ignore', 'Glyph .* missing')  # A name may be in any script.
         canvas = Figure(figsize=(width, height), constrained_layout=True)
         yield canvas
         # The layout alone can cut off a legend under a map, whose aspect is fixed.
@@ -100,54 +107,57 @@ def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
 
 
 def add_title(canvas: Figure, text: str) -> None:
-    canvas.suptitle(printable(text).replace('$', r'\$'), x=0.01, ha='left', size=14, weight='bold')
+    canvas.suptitle(layers.as_text(text), x=0.01, ha='left', size=14, weight='bold')
 
 
 def draw_picture(picture: Picture, path: Path) -> None:
     """Write the picture as a PNG."""
-    with figure(path, 13.0, 8.0) as canvas:
+    hops = list(_hops(picture))
+    with figure(path, 13.0, 8.0 + 1.3 * max(len(hops) - 2, 0)) as canvas:
         add_title(canvas, picture.title)
         halves = canvas.add_gridspec(1, 2, width_ratios=(1.25, 1.0), wspace=0.04)
         draw_map(canvas.add_subplot(halves[0].subgridspec(1, 1)[0]), picture)
         mission, debrief = picture.mission, picture.debrief
-        hops = 1 if picture.backhaul is None else 2
         has_profiles = debrief is not None and mission.maps.terrain is not None
-        heights = [0.25] * (debrief is not None) + [4.0 / hops] * hops
+        heights = [0.25 * len(mission.parties)] * (debrief is not None)
+        heights += [max(4.0 / len(hops), 1.2)] * len(hops)
         heights += [1.5] * has_profiles + [1.0] * bool(picture.rates)
         cells = iter(halves[1].subgridspec(len(heights), 1, height_ratios=heights))
         strip = None if debrief is None else canvas.add_subplot(next(cells))
-        rows = [canvas.add_subplot(next(cells)) for _ in range(hops)]
-        _draw_hops(rows, picture)
+        rows = [canvas.add_subplot(next(cells)) for _ in hops]
+        _draw_hops(rows, hops, picture)
         if debrief is not None and strip is not None:
             strip.sharex(rows[0])
             strip.margins(x=0.0)
             link_layers.draw_link(strip, debrief, _start(picture.track))
         if debrief is not None and has_profiles:
-            draw_profiles(
-                canvas, next(cells), mission, tuple(debrief.user[-1]), tuple(debrief.vehicle[-1])
-            )
+            worst = min(debrief.parties, key=lambda party: party.sortie.link_up)
+            user, relay = tuple(worst.track[-1]), tuple(debrief.vehicle[-1])
+            draw_profiles(canvas, next(cells), mission, user, relay, worst.name)
         if picture.rates:
             panels.draw_rates(canvas.add_subplot(next(cells)), picture.rates, mission.link)
 
 
 def draw_profiles(
-    canvas: Figure, cell: SubplotSpec, mission: Mission, user: Vec3, relay: Vec3
+    canvas: Figure, cell: SubplotSpec, mission: Mission, user: Vec3, relay: Vec3, name: str = ''
 ) -> None:
     grid = cell.subgridspec(1, 2)
     for column, (end, antenna) in enumerate(
         {'base station': mission.base_enu, 'user': user}.items()
     ):
-        panels.draw_profile(canvas.add_subplot(grid[column]), mission, end, antenna, relay)
+        panels.draw_profile(axes := canvas.add_subplot(grid[column]), mission, end, antenna, relay)
+    if name:
+        axes.set_title(f'From {layers.as_text(name)} to the relay')
 
 
 def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:
     mission, track = picture.mission, picture.track
     some = thinned(len(track.time))
     east, north, phase = track.east[some], track.north[some], track.phase[some]
-    marked = [mission.base_enu, mission.user_enu, picture.chosen, picture.optimum, picture.ceiling]
+    marked = [mission.base_enu, *mission.parties, picture.chosen, picture.optimum, picture.ceiling]
     points = np.vstack([np.column_stack([east, north]), *(p[:2] for p in marked if p is not None)])
     if picture.debrief is not None:
-        points = np.vstack([points, picture.debrief.user[:, :2]])
+        points = np.vstack([points, picture.debrief.user.reshape(-1, 3)[:, :2]])
     view = view or layers.view_around(points[np.isfinite(points).all(axis=1)])
     _draw_ground(axes, picture, view)
     if picture.debrief is not None:
@@ -187,28 +197,40 @@ def _draw_ground(axes: Axes, picture: Picture, view: Bounds) -> None:
         layers.draw_gains(axes, *picture.gain_map)
 
 
-def _draw_hops(rows: list[Axes], picture: Picture) -> None:
+class _Hop(NamedTuple):
+    end: str  # user or base station
+    name: str
+    readings: Readings
+    antenna: Any  # East, north and up: each one number, or one for each drawn place of the track.
+    model: SegmentModel
+    power_dbm: float
+
+
+def _hops(picture: Picture) -> Iterator[_Hop]:
+    """One for each party, and a measured backhaul."""
+    mission, debrief, names = picture.mission, picture.debrief, picture.mission.users.names
+    times = picture.track.time[thinned(len(picture.track.time))]
+    antennas: list[Any] = [mission.antenna_at(at, n) for n, at in enumerate(mission.parties)]
+    for n, party in enumerate(debrief.parties if debrief else ()):
+        antennas[n] = [np.interp(times, party.sortie.times, axis) for axis in party.track.T]
+    model, power_dbm = SegmentModel.of(mission), mission.link.uav_power_dbm
+    for n, name in enumerate(names or ['the user']):
+        readings = picture.readings.of(n) if names else picture.readings
+        yield _Hop('user', layers.as_text(name), readings, antennas[n], model, power_dbm)
+    if picture.backhaul is not None:
+        model, power_dbm = SegmentModel.of_backhaul(mission), mission.base_station.power_dbm
+        end = 'base station'
+        yield _Hop(end, f'the {end}', picture.backhaul, mission.base_enu, model, power_dbm)
+
+
+def _draw_hops(rows: list[Axes], hops: list[_Hop], picture: Picture) -> None:
     """A panel of readings for each hop, on one time axis and with one legend."""
     mission, track, start = picture.mission, picture.track, _start(picture.track)
-    link, debrief, flown = mission.link, picture.debrief, thinned(len(track.time))
-    user: Any = mission.user_enu
-    if debrief is not None:
-        user = [np.interp(track.time[flown], debrief.sortie.times, axis) for axis in debrief.user.T]
-    hops = [('user', picture.readings, user, SegmentModel.of(mission), link.uav_power_dbm)]
-    if picture.backhaul is not None:
-        model = SegmentModel.of_backhaul(mission)
-        hops.append(
-            (
-                'base station',
-                picture.backhaul,
-                mission.base_enu,
-                model,
-                mission.base_station.power_dbm,
-            )
-        )
-        rows[1].sharex(rows[0])
+    link, flown = mission.link, thinned(len(track.time))
+    for axes in rows[1:]:
+        axes.sharex(rows[0])
     count, detected = mission.segment_count, set()
-    for axes, (end, readings, antenna, model, power_dbm) in zip(rows, hops, strict=True):
+    for axes, (end, name, readings, antenna, model, power_dbm) in zip(rows, hops, strict=True):
         some = thinned(len(readings.time))
         time, segment = readings.time[some] - start, readings.segment[some]
         panels.draw_readings(axes, time, readings.gain_db[some] + power_dbm, segment, count, end)
@@ -217,7 +239,8 @@ def _draw_hops(rows: list[Axes], picture: Picture) -> None:
         squared = (east - antenna[0]) ** 2 + (north - antenna[1]) ** 2
         up: Any = mission.surface.up(east, north)
         distance = np.sqrt(mission.surface.range_squared(antenna, squared, up))
-        panels.draw_model(axes, track.time[flown] - start, distance, model, power_dbm)
+        antenna_db = pattern_db(squared / distance**2, link.antenna_null_db or 0.0)
+        panels.draw_model(axes, track.time[flown] - start, distance, model, power_dbm, antenna_db)
         axes.axhline(
             link.least_dbm,
             color=DOWN_COLOUR,
@@ -225,11 +248,11 @@ def _draw_hops(rows: list[Axes], picture: Picture) -> None:
             lw=1.0,
             label='sensitivity',
         )
-        axes.set(title=f'The hop to the {end}', ylabel='dBm')
+        axes.set(title=f'The hop to {name}', ylabel='dBm')
     if not picture.shows_margins:
         _draw_phases(rows[0], track)
     rows[-1].set_xlabel('time (s)')
-    panels.name_segments(rows[-1], detected, count, len(rows) > 1)
+    panels.name_segments(rows[-1], detected, count, picture.backhaul is not None)
 
 
 def _draw_phases(axes: Axes, track: DrawnTrack) -> None:

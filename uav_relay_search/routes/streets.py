@@ -16,7 +16,9 @@ _CELL_M, _OFF_WALLS_M = 4.0, 2.0
 _MOST_GOALS = 1000  # In a courtyard, goals are near.
 
 
-def street_walk(city: City, start: Vec2, speed: float, duration_s: float, seed: int) -> Walk:
+def street_walk(
+    city: City, start: Vec2, speed: float, duration_s: float, seed: int, party: int = 0
+) -> Walk:
     side = 2 * round(ROAM_M / _CELL_M) + 1
     places = start + _CELL_M * (np.indices((side, side)).reshape(2, -1).T - side // 2)
     to_wall = city.distances(shapely.points(places))
@@ -24,7 +26,7 @@ def street_walk(city: City, start: Vec2, speed: float, duration_s: float, seed: 
     if to_wall[here := side**2 // 2] < STREET_REACH_M:  # In a town, keep out of its harbour.
         is_open &= to_wall < STREET_REACH_M
     is_open[here] = True
-    steps, rng = _steps(is_open.reshape(side, side)), np.random.default_rng([seed, 1])
+    steps, rng = _steps(is_open.reshape(side, side)), np.random.default_rng([seed, 1, party])
     way, metres = [here], 0.0
     for _ in range(_MOST_GOALS):
         goal = int(rng.choice(np.flatnonzero(np.isfinite(dijkstra(steps, False, way[-1])))))

@@ -35,7 +35,7 @@ Spot = tuple[float, float, float]  # merit, east, north
 
 
 def ceiling(mission: Mission, users: Sequence[Hop], backhaul: Hop) -> Optimum:
-    """The best place for the mission's objective. A cluster's rates are means over its users."""
+    """The best place for the mission's objective. Rates are means over the users."""
     truth = _Truth(mission, users, backhaul)
     tiles = _tiles(truth.area)
     bounds = np.where(shapely.intersects(truth.area, tiles.boxes), truth.bounds(tiles), -np.inf)

@@ -17,6 +17,8 @@ class Conditions:
     silent_below_noise: bool = False
     fix_period_s: float = 1.0  # Of a moving user's receiver.
     fix_error_m: float = 3.0  # Per axis.
+    loses_fixes: bool = False  # A fix comes over its user's hop, or not at all.
+    null_db: float | None = None  # Of the antennas. Default: as the mission says.
 
 
 CONDITIONS = {

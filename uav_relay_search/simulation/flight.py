@@ -9,10 +9,12 @@ from statistics import fmean
 
 import numpy as np
 
-from uav_relay_search.channel.sortie import Sortie, margin_db
+from uav_relay_search.channel.objective import LinkBudget
+from uav_relay_search.channel.sortie import Sortie
 from uav_relay_search.errors import JobError
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array, Vec2, Vec3
+from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.radios.fix_gate import FixGate
 from uav_relay_search.search.outputs import Phase
@@ -48,7 +50,7 @@ class Flight:
     flown_m: float
     seconds: float
     sortie: Sortie  # By the truth, from the hand-over to the end.
-    users: Array  # Where the user, or a cluster's centre, was at each step, (n, 2).
+    users: Array  # At each step, the east and north of each party in turn, (n, 2 * parties).
     clearance_m: float  # The least height above the true ground and its roofs.
     homecoming: Homecoming | None = None  # A bare search has none.
 
@@ -58,7 +60,7 @@ class FlightLog:
 
     def __init__(self, scenario: Scenario, radio: Radio | None = None) -> None:
         self._scenario, self._truth = scenario, radio or scenario.radio()
-        self._users: list[Vec2] = []
+        self._users: list[list[Vec2]] = []
         self._times: list[float] = []
         self._track: list[Vec3] = []
         self._phases: list[str] = []
@@ -110,7 +112,7 @@ class FlightLog:
             self._flown_m += math.dist(self._reported or reported, reported)
             self._reported = reported
             self._arrival = len(self._times) if phase == Phase.HOLD and walker is None else None
-        self._users.append(self._scenario.mission.user_enu[:2] if walker is None else walker.place)
+        self._users.append(self._scenario.mission.parties if walker is None else walker.places)
         self._times.append(t)
         self._track.append(true)
         self._phases.append(str(phase))
@@ -123,12 +125,12 @@ class FlightLog:
         at = -1 if self._arrival is None else self._arrival
         times, track, world = np.array(self._times), np.array(self._track), self._scenario.world
         steps = [*range(0, len(times) - 1, _SCORED_STRIDE), len(times) - 1]
-        rates, merits, *snrs = self._links(steps)
+        snrs = self._snrs(steps)
+        rates, merits = _scores(world, snrs)
         held = (0.0, 0.0) if self._scenario.walk is None else (rates[:-1].mean(), merits.mean())
         if self._arrival is not None:
-            held = self._links(range(at, len(times), 1 + (len(times) - at) // _MOST_HELD))[:2].mean(
-                axis=1
-            )
+            holding = range(at, len(times), 1 + (len(times) - at) // _MOST_HELD)
+            held = _scores(world, self._snrs(holding)).mean(axis=1)
         return Flight(
             times=times,
             track=track,
@@ -136,25 +138,49 @@ class FlightLog:
             readings=np.array(self._readings).reshape(-1, 4),
             phase=self._phases[at],
             position=self._track[at],
-            rate=self._links([at])[0].item(),
+            rate=_scores(world, self._snrs([at]))[0].item(),
             held_rate=float(held[0]),
             held_merit=float(held[1]),
             flown_m=self._flown_m,
             seconds=self._times[at] - self._times[0],
-            sortie=Sortie(times[steps], rates, *(margin_db(world, snr) for snr in snrs)),
-            users=np.array(self._users),
+            sortie=Sortie.of(world, times[steps], *snrs),
+            users=np.reshape(self._users, (len(times), -1)),
             clearance_m=self._scenario.clearance_m(track[steps]),
             homecoming=self._home.homecoming(),
         )
 
-    def _links(self, steps: Iterable[int]) -> Array:
-        """The four rows of `Radio.true_link`, at these steps."""
-        links = []
+    def _snrs(self, steps: Iterable[int]) -> Array:
+        """The rows of `Radio.true_snrs`, at these steps."""
+        snrs = []
         for step in steps:
             if self._scenario.walk is not None:
-                self._truth.move_users(self._users[step])
-            links.append(self._truth.true_link(self._track[step]))
-        return np.transpose(links)
+                self._truth.move_users(*self._users[step])
+            snrs.append(self._truth.true_snrs(self._track[step]))
+        return np.transpose(snrs)
+
+
+def _scores(mission: Mission, snrs: Array) -> Array:
+    """The rates and the merits, each the mean over the users."""
+    budget, backhaul, users = LinkBudget(mission), snrs[0], snrs[1:]
+    return np.asarray(
+        np.mean([budget.rate_of(backhaul, users), budget.merit_of(backhaul, users)], axis=1)
+    )
+
+
+class Gates:
+    """Stands for the node between the users' fixes and a bare search."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._gates = [FixGate(mission, 0.0, party) for party in range(len(mission.parties))]
+
+    def give(self, search: RelaySearch, t: float, fixes: Iterable[tuple[int, Vec2]]) -> None:
+        for party, fix in fixes:
+            if not self._gates[party].passes(t, fix):
+                continue
+            if party:
+                search.move_user(t, fix, party)
+            else:  # Another's algorithm may know of one user only.
+                search.move_user(t, fix)
 
 
 def fly(
@@ -168,7 +194,7 @@ def fly(
     radio, vehicle = scenario.radio(), Vehicle(scenario.start)
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
     log = FlightLog(scenario)
-    tick, gate = 0, FixGate(scenario.mission, 0.0)
+    tick, gates = 0, Gates(scenario.mission)
     while not log.is_complete:
         t = round(tick * STEP_S, 9)  # Whole nanoseconds, as in a bag, so that playback is exact.
         true = drift.true_position(vehicle.position, STEP_S)
@@ -177,8 +203,7 @@ def fly(
             give_gain(search, t, gain_db, peer)
             segment = search.backhaul_segment if peer == BACKHAUL else search.segment
             log.add_reading(t, peer, gain_db, segment)
-        if (fix := radio.fix(t)) is not None and gate.passes(t, fix):
-            search.move_user(t, fix)
+        gates.give(search, t, radio.fixes(t))
         setpoint = search.step(t)
         log.add_step(t, vehicle.position, true, search.phase, radio.walker)
         if setpoint is not None:
@@ -190,23 +215,27 @@ def fly(
 
 
 def hovering_rate(scenario: Scenario, point: Vec2 | None = None) -> float:
-    """The rate held without a search above a point, by default the user, or as near as allowed."""
+    """The rate held without a search above a point, by default the users, or as near as allowed."""
     if scenario.walk is not None and point is None:
         return hovering_sortie(scenario).delivered_rate
     mission = scenario.world
-    above = mission.surface.over(Fence(mission).nearest(*(point or mission.user_enu[:2])))
+    above = mission.surface.over(Fence(mission).nearest(*(point or _middle(mission.parties))))
     drift = Drift(scenario.conditions.drift_m, scenario.seed)
     seconds = range(round(HOLD_S) + 1)
     return fmean(scenario.truth.true_score(drift.true_position(above, 1.0))[0] for _ in seconds)
 
 
 def hovering_sortie(scenario: Scenario, point: Vec2 | None = None) -> Sortie:
-    """Of a relay that is above a point from the first moment on, by default the walking user."""
+    """Of a relay that is above a point from the first moment on, by default the walking users."""
     world, radio, fence = scenario.world, scenario.radio(), Fence(scenario.world)
-    times, links = np.arange(0.0, (scenario.duration_s or HOLD_S) + 1.0), []
-    for t in times.tolist():
-        user = world.user_enu[:2] if scenario.walk is None else scenario.walk.at(t)
-        radio.move_users(user)
-        links.append(radio.true_link(world.surface.over(fence.nearest(*(point or user)))))
-    rates, _, *snrs = np.transpose(links)
-    return Sortie(times, rates, *(margin_db(world, snr) for snr in snrs))
+    times, snrs = np.arange(0.0, (scenario.duration_s or HOLD_S) + 1.0), []
+    for parties in map(scenario.parties_at, times.tolist()):
+        radio.move_users(*parties)
+        above = world.surface.over(fence.nearest(*(point or _middle(parties))))
+        snrs.append(radio.true_snrs(above))
+    return Sortie.of(world, times, *np.transpose(snrs))
+
+
+def _middle(places: list[Vec2]) -> Vec2:
+    east, north = map(fmean, zip(*places, strict=True))
+    return east, north

@@ -23,9 +23,9 @@ class Hindsight(NamedTuple):
     fixed: Optimum  # The one point that is best on average.
 
 
-def hindsight(mission: Mission, radio: Radio, users: list[Vec2]) -> Hindsight:
-    """`users` are the places of the user at equal steps of time. The radio is moved there."""
-    budget, (east, north) = LinkBudget(mission), _grid(mission, users)
+def hindsight(mission: Mission, radio: Radio, moments: list[list[Vec2]]) -> Hindsight:
+    """`moments` hold the parties' places at equal steps of time. The radio is moved there."""
+    budget, (east, north) = LinkBudget(mission), _grid(mission, np.reshape(moments, (-1, 2)))
     is_inside = Fence(mission).inside_each(*np.meshgrid(east, north))
     backhaul = budget.measured_backhaul_snr(radio.backhaul.grid_db(east, north).astype(float))
 
@@ -34,18 +34,18 @@ def hindsight(mission: Mission, radio: Radio, users: list[Vec2]) -> Hindsight:
         place = mission.surface.over((float(east[column]), float(north[row])))
         return Optimum(place, *values[:, row, column].tolist())
 
-    total, moments = np.zeros((2, *is_inside.shape)), []
-    for centre in users:
-        radio.move_users(centre)
+    total, bests = np.zeros((2, *is_inside.shape)), []
+    for parties in moments:
+        radio.move_users(*parties)
         snrs = [budget.user_snr(hop.grid_db(east, north).astype(float)) for hop in radio.users]
         values = [(budget.rate_of(backhaul, snr), budget.merit_of(backhaul, snr)) for snr in snrs]
         total += (mean := np.mean(values, axis=0))
-        moments.append(best(mean))
-    means = np.mean([(moment.rate, moment.merit) for moment in moments], axis=0).tolist()
-    return Hindsight(Optimum(moments[-1].position, *means), best(total / len(users)))
+        bests.append(best(mean))
+    means = np.mean([(moment.rate, moment.merit) for moment in bests], axis=0).tolist()
+    return Hindsight(Optimum(bests[-1].position, *means), best(total / len(moments)))
 
 
-def _grid(mission: Mission, users: list[Vec2]) -> tuple[Array, Array]:
+def _grid(mission: Mission, users: Array) -> tuple[Array, Array]:
     """Over the discs between the base station and each place, as far as the fence allows."""
     base, fence = np.array(mission.base_enu[:2]), Fence(mission)
     radii = np.hypot(*(users - base).T) / 2.0 + _RIM_M

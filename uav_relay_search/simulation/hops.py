@@ -6,12 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import shapely
 from scipy.ndimage import maximum_filter
 
+from uav_relay_search.channel.antennas import pattern_db
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array, Real, Vec3
 from uav_relay_search.geo.city import City
@@ -65,7 +66,10 @@ class Hop(Protocol):
 
 
 class CityHop:
-    """Eq. (5) behind the city's buildings. `shadows` has a field for each segment, or none."""
+    """Eq. (5) behind the city's buildings, between antennas with a null of `null_db`.
+
+    `shadows` has a field for each segment, or none.
+    """
 
     def __init__(
         self,
@@ -74,10 +78,11 @@ class CityHop:
         antenna: Vec3,
         model: SegmentModel,
         shadows: Sequence[ShadowField] = (),
+        null_db: float = 0.0,
     ) -> None:
         self._city, self._antenna, self._shadows = city, antenna, shadows
         self._model, self._count = model, mission.segment_count
-        self._mission, self._start = mission, antenna
+        self._mission, self._start, self._null_db = mission, antenna, null_db
         self._altitude = mission.altitude if mission.maps.terrain is None else _SKY_M
 
     @cached_property
@@ -99,15 +104,26 @@ class CityHop:
 
     def gain_db(self, position: Vec3, segment: int) -> float:
         distance = slant_range(self._antenna, position)
+        antennas_db = self._antennas_db(segment, position[2] - self._antenna[2], distance)
         if not self._shadows:
-            return self._model.gain_db(segment, distance)
+            return float(self._model.gain_db(segment, distance) + antennas_db)
         luck = self._shadows[segment - 1].at(position[0], position[1])
-        return float(self._shadowed_db(segment, distance, luck))
+        return float(self._shadowed_db(segment, distance, luck) + antennas_db)
 
     def grid_db(self, east: Array, north: Array) -> Array:
         x, y, z = self._antenna
         distances = _distances(east - x, north - y, self._altitude - z)
-        return self._gains_db(east, north, self.skyline.segments(east, north[:, None]), distances)
+        segments = self.skyline.segments(east, north[:, None])
+        antennas_db = self._antennas_db(segments, self._altitude - z, distances)
+        return self._gains_db(east, north, segments, distances) + antennas_db
+
+    def _antennas_db(self, segment: Any, rise: Any, distance: Real) -> Real:
+        """Never above 0, so `bound_db` holds without it."""
+        if not self._null_db:
+            return 0.0 * distance
+        level_share = abs(1.0 - (rise / distance) ** 2)  # Rounding may leave it below 0.
+        antennas_db: Real = (1 + (segment == 1)) * pattern_db(level_share, self._null_db)
+        return antennas_db
 
     def _gains_db(self, east: Array, north: Array, segments: Array, distances: Array) -> Array:
         if not self._shadows:
@@ -165,7 +181,8 @@ class HillHop(CityHop):
             segments = self.skyline.segments(x, y)
         distances = np.sqrt(np.maximum(dx**2 + dy**2 + dz**2, 1.0))
         loss_db = np.array([self._loss_db(row) for row in points.swapaxes(0, 1)])
-        return np.asarray(self._gains_db(east, north, segments, distances) - loss_db)
+        gains_db = self._gains_db(east, north, segments, distances)
+        return np.asarray(gains_db + self._antennas_db(segments, dz, distances) - loss_db)
 
     def _loss_db(self, points: Array) -> Array:
         terrain, wavelength_m = self._mission.maps.terrain, self._mission.link.wavelength_m
@@ -174,7 +191,7 @@ class HillHop(CityHop):
 
 
 class MapHop:
-    """A radio map, which holds its own shadowing."""
+    """A radio map, which holds its own shadowing and antennas."""
 
     def __init__(self, mission: Mission, radio_map: RadioMap) -> None:
         self._map, self._count = radio_map, mission.segment_count
@@ -200,8 +217,9 @@ class MapHop:
 class OpenHop(CityHop):
     """Eq. (1): the backhaul of a base station above every roof."""
 
-    def __init__(self, mission: Mission) -> None:
-        super().__init__(mission, City([]), mission.base_enu, SegmentModel.of_backhaul(mission))
+    def __init__(self, mission: Mission, null_db: float) -> None:
+        model = SegmentModel.of_backhaul(mission)
+        super().__init__(mission, City([]), mission.base_enu, model, null_db=null_db)
 
     def segment(self, position: Vec3) -> int:
         return 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -26,8 +26,8 @@ class Radio:
     """The true channel from each peer to the vehicle, and what a receiver reports of it.
 
     A peer is the index of a user, or `BACKHAUL`. The backhaul is as true whether or not the
-    mission measures it. The terrain of `mission` is the true one here. With a `walk`, `poll`
-    moves the users along it.
+    mission measures it. The terrain of `mission` is the true one here. `poll` moves the first
+    parties along their `walks`.
     """
 
     def __init__(
@@ -37,9 +37,11 @@ class Radio:
         conditions: Conditions,
         seed: int,
         backhaul_map: RadioMap | None = None,
-        walk: Walk | None = None,
+        walks: Sequence[Walk] = (),
     ) -> None:
-        self.walker = None if walk is None else Walker(walk, mission.surface, conditions, seed)
+        self.walker = Walker(walks, mission, conditions, seed) if walks else None
+        null_db = mission.link.antenna_null_db if conditions.null_db is None else conditions.null_db
+        self.null_db = (null_db or 0.0) if isinstance(surroundings, City) else 0.0
         self.grain_m = 0.0
         """A reading's mean is worked out anew only when the ends have moved this far."""
         self._means: dict[int, tuple[tuple[float, ...], int, float]] = {}
@@ -52,7 +54,7 @@ class Radio:
         backhaul_rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0,)))
         model = SegmentModel.of(mission)
         self.users = [self._hop(surroundings, antenna, model, rng) for antenna in mission.users_enu]
-        self.backhaul: Hop = OpenHop(mission)
+        self.backhaul: Hop = OpenHop(mission, self.null_db)
         if backhaul_map is not None:
             self.backhaul = MapHop(mission, backhaul_map)
         elif isinstance(surroundings, City) and (
@@ -69,6 +71,7 @@ class Radio:
             self._fades[BACKHAUL] = [_fades(backhaul_rng, k) for k in k_factors]
         self._floors_db = {p: mission.link.noise_dbm - mission.power_dbm(p) for p in self._heard}
         self._due_t = -math.inf
+        self._vehicle: Vec3 | None = None
         self._in_transit: deque[tuple[float, int, float]] = deque()
 
     def move_user(self, position: Vec3, user: int = 0) -> None:
@@ -76,13 +79,28 @@ class Radio:
         if isinstance(hop := self.users[user], CityHop):
             hop.move(position)
 
-    def move_users(self, centre: Vec2) -> None:
-        for user, antenna in enumerate(self._mission.users_about(centre)):
+    def move_users(self, *parties: Vec2) -> None:
+        for user, antenna in enumerate(self._mission.users_about(*parties)):
             self.move_user(antenna, user)
 
-    def fix(self, t: float) -> Vec2 | None:
-        """Where a walking user says that they are, if a fix is due."""
-        return None if self.walker is None else self.walker.fix(t)
+    def fixes(self, t: float) -> list[tuple[int, Vec2]]:
+        """The walking parties whose fix is due and gets through, and where they say they are."""
+        if self.walker is None:
+            return []
+        fixes = self.walker.fixes(t)
+        if not (fixes and self._conditions.loses_fixes):
+            return fixes
+        if self._vehicle is None:
+            return []
+        self.move_users(*self.walker.places)
+        mission = self._mission
+        heard = {
+            member.party
+            for user, member in enumerate(mission.members)
+            if self._faded_db(self._vehicle, user) + mission.power_dbm(user)
+            >= mission.link.least_dbm
+        }
+        return [(party, fix) for party, fix in fixes if party in heard]
 
     def segment(self, position: Vec3, peer: int = 0) -> int:
         return self._hops[peer].segment(position)
@@ -99,8 +117,7 @@ class Radio:
     def true_link(self, position: Vec3) -> tuple[float, float, float, float]:
         """`true_score`, and the SNR of the weakest user and of the backhaul."""
         budget, count = self._budget, len(self.users)
-        backhaul = budget.measured_backhaul_snr(self.true_gain_db(position, BACKHAUL))
-        users = [budget.user_snr(self.true_gain_db(position, user)) for user in range(count)]
+        backhaul, *users = self.true_snrs(position)
         return (
             sum(budget.rate_of(backhaul, user) for user in users) / count,
             sum(budget.merit_of(backhaul, user) for user in users) / count,
@@ -108,9 +125,15 @@ class Radio:
             backhaul,
         )
 
+    def true_snrs(self, position: Vec3) -> list[float]:
+        """Of the backhaul, and then of each user."""
+        gains_db = (self.true_gain_db(position, user) for user in range(len(self.users)))
+        backhaul = self._budget.measured_backhaul_snr(self.true_gain_db(position, BACKHAUL))
+        return [backhaul, *(self._budget.user_snr(gain_db) for gain_db in gains_db)]
+
     def poll(self, t: float, position: Vec3) -> list[tuple[int, float]]:
         """Return the (peer, gain_db) readings that arrive by `t`, given the true position."""
-        period = 1.0 / self._conditions.rate_hz
+        period, self._vehicle = 1.0 / self._conditions.rate_hz, position
         if t < self._due_t - 2.0 * period:  # The simulation was reset.
             self._due_t = -math.inf
             self._in_transit.clear()
@@ -118,7 +141,7 @@ class Radio:
             self.walker.advance(t, position)
         if t >= self._due_t - 1e-6:
             if self.walker is not None:
-                self.move_users(self.walker.place)
+                self.move_users(*self.walker.places)
             self._due_t = (self._due_t if t < self._due_t + period else t) + period
             for peer in self._heard:
                 if (gain_db := self._measure(position, peer)) is not None:
@@ -139,20 +162,26 @@ class Radio:
         shadows = [ShadowField(rng) for _ in range(self._mission.segment_count)]
         if isinstance(surroundings, RadioMap):
             return MapHop(self._mission, surroundings)
-        kind, has_shadows = HillHop if self._has_hills else CityHop, self._conditions.shadowing
-        return kind(self._mission, surroundings, antenna, model, shadows if has_shadows else ())
+        kind = HillHop if self._has_hills else CityHop
+        shadows = shadows if self._conditions.shadowing else []
+        return kind(self._mission, surroundings, antenna, model, shadows, self.null_db)
 
     def _measure(self, position: Vec3, peer: int) -> float | None:
-        conditions, hop = self._conditions, self._hops[peer]
-        ends = (*position, *(self.walker.place if self.walker and peer != BACKHAUL else ()))
-        if peer not in self._means or math.dist(ends, self._means[peer][0]) >= self.grain_m:
-            self._means[peer] = (ends, k := hop.segment(position), hop.gain_db(position, k))
-        _, k, gain_db = self._means[peer]
-        if conditions.fading and peer in self._fades:
-            gain_db += next(self._fades[peer][k - 1])
+        conditions, gain_db = self._conditions, self._faded_db(position, peer)
         if conditions.silent_below_noise and gain_db < self._floors_db[peer]:
             return None
         return float(round(gain_db)) if conditions.whole_db else gain_db
+
+    def _faded_db(self, position: Vec3, peer: int) -> float:
+        hop, ends = self._hops[peer], tuple[float, ...](position)
+        if self.walker is not None and peer != BACKHAUL:
+            ends += self.walker.places[self._mission.members[peer].party]
+        if peer not in self._means or math.dist(ends, self._means[peer][0]) >= self.grain_m:
+            self._means[peer] = (ends, k := hop.segment(position), hop.gain_db(position, k))
+        _, k, gain_db = self._means[peer]
+        if self._conditions.fading and peer in self._fades:
+            gain_db += next(self._fades[peer][k - 1])
+        return gain_db
 
 
 def _fades(rng: np.random.Generator, k_factor: float) -> Iterator[float]:

@@ -29,10 +29,13 @@ _UNUSED_PORT = 14540  # A mission must name one.
 
 def simulated_mission(mission: Mission, port: int) -> Mission:
     """Cut every tie to hardware: a rehearsal must never reach the real autopilot or radio."""
+    ties = ('topic', 'address', 'system_id')
     return mission.updated(
         {
             **plain_inputs(mission.measures_backhaul),
-            'cluster.topics': [f'rssi_{user}' for user, _ in enumerate(mission.cluster.topics)],
+            **{f'users.{name}.{key}': None for name in mission.users.names for key in ties},
+            'cluster.topics': [f'rssi_{user}' for user, _ in enumerate(mission.cluster.topics)]
+            or None,
             'autopilot.url': f'udpout:{LOOPBACK}:{port}',
             'autopilot.system_id': None,
             'autopilot.signing_key_file': None,
@@ -123,8 +126,9 @@ class Rehearsal:
         self.heard = self.radio.poll(t, self.true) if is_due else []
         self._heard_at = t if self.heard else self._heard_at
         inputs: list[Input] = [RawReading(t, db, peer, is_gain=True) for peer, db in self.heard]
-        if (fix := self.radio.fix(t)) is not None and self._mission.frame is not None:
-            inputs.append(UserFix(t, *self._mission.frame.to_geodetic(*fix)))
+        if (frame := self._mission.frame) is not None:
+            fixes = self.radio.fixes(t)
+            inputs += [UserFix(t, *frame.to_geodetic(*fix), user=party) for party, fix in fixes]
         if self.node is not None:
             self.node.tick(t, edit(inputs))
 

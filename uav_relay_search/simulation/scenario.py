@@ -58,11 +58,18 @@ class Scenario:
     seed: int = 0
     backhaul_map: RadioMap | None = None  # Beside a radio map; its `user` is the base station.
     terrain: Terrain | None = None  # The true ground. Default: as the mission's map has it.
-    walk: Walk | None = None
+    walk: Walk | tuple[Walk, ...] | None = None  # Of the first party, or of the first few.
     duration_s: float | None = None  # Default: until the vehicle has held for a minute.
     notes: tuple[str, ...] = ()
     wind: Vec2 | None = None  # m/s, and the degrees that it comes from. Default: the forecast.
     stack: FlightStack = ARDUPILOT
+
+    @property
+    def walks(self) -> tuple[Walk, ...]:
+        return (self.walk,) if isinstance(self.walk, Walk) else self.walk or ()
+
+    def parties_at(self, t: float) -> list[Vec2]:
+        return [*(walk.at(t) for walk in self.walks), *self.mission.parties[len(self.walks) :]]
 
     @property
     def wind_velocity(self) -> Vec2:
@@ -121,9 +128,9 @@ class Scenario:
 
     @cached_property
     def skyline(self) -> Skyline | None:
-        """What the user, or a cluster's centre, sees of a city."""
+        """What the user, or a cluster's centre, sees of a city. Several parties have none."""
         mission = self.mission
-        if self.city is None or not self.has_skylines:
+        if self.city is None or not self.has_skylines or mission.parties[1:]:
             return None
         return Skyline(self.city, mission.user_enu, mission.altitude, mission.segment_count)
 
@@ -138,8 +145,9 @@ class Scenario:
         """The best point for the mission's objective, without random shadowing."""
         if isinstance(self.surroundings, RadioMap):
             return self.surroundings.optimum(self.mission, self.backhaul_map)
-        if self.skyline is None:
-            return replace(self, conditions=CONDITIONS['ideal']).hindsight.jumping
+        if self.skyline is None or self.truth.null_db:  # Proposition 1 does not hold.
+            ideal = replace(CONDITIONS['ideal'], null_db=self.conditions.null_db)
+            return replace(self, conditions=ideal).hindsight.jumping
         return exact_optimum(self.mission, self.skyline, self.backhaul_skyline)
 
     @property
@@ -156,11 +164,11 @@ class Scenario:
 
     @cached_property
     def hindsight(self) -> Hindsight:
-        users = [self.mission.user_enu[:2]]
+        moments = [self.mission.parties]
         if self.walk is not None and self.duration_s is not None:
             count = min(math.ceil(self.duration_s / MOMENT_S), _MOST_MOMENTS)
-            users = [self.walk.at((n + 0.5) * self.duration_s / count) for n in range(count)]
-        return hindsight(self.world, self.radio(), users)
+            moments = [self.parties_at((n + 0.5) * self.duration_s / count) for n in range(count)]
+        return hindsight(self.world, self.radio(), moments)
 
     @property
     def ceiling_rate(self) -> float:
@@ -177,7 +185,7 @@ class Scenario:
 
     def radio(self) -> Radio:
         return Radio(
-            self.world, self.surroundings, self.conditions, self.seed, self.backhaul_map, self.walk
+            self.world, self.surroundings, self.conditions, self.seed, self.backhaul_map, self.walks
         )
 
     @property
@@ -204,7 +212,7 @@ def load_scenario(
             raise InputError(f'{radio_map_path}: a radio map holds its own ground; give no terrain')
         if len(mission.users_enu) > 1:
             raise InputError(
-                f'{radio_map_path}: a map holds one user; remove the cluster, or use --city'
+                f'{radio_map_path}: a map holds one user; remove the other users, or use --city'
             )
         radio_map = _fitting_map(radio_map_path, mission, 'user')
         backhaul_map = None

@@ -22,13 +22,16 @@ from uav_relay_search.benchmarks.study import (
 from uav_relay_search.errors import InputError
 from uav_relay_search.planning.outlook import best_prospect
 from uav_relay_search.simulation.flight import hovering_sortie
+from uav_relay_search.simulation.rehearsal import rehearse
 
 FILES = ('sortie.json', FLIGHTS_FILE)
 DEFAULT_USERS = 20
 ABOVE, FIXED, PLANNED = HOVERING = 'above the user', 'best fixed point', "the plan's point"
+NODE = 'the whole node'
 SHARES = {
     'delivered': 'the mean rate, over that of a relay which could jump to the best point',
-    'link_up': 'of the time of the sortie',
+    'link_up': 'of the time of the sortie; the mean over the users',
+    'worst_link_up': 'the same for the user who was served worst',
     'in_range': 'of the hops, those whose true margin lay within the range that `plan` gave',
 }
 _SHOWN = ('delivered', 'link_up')
@@ -43,13 +46,19 @@ class SortieTrial:
     case: cases.Case | None
     seed: int
     strategies: tuple[str, ...]
+    whole_node: bool
 
 
 def run(options: StudyOptions) -> tuple[Row, str]:
-    fitting = [name for name, s in SORTIES.items() if not (options.city and s.layout == 'hills')]
+    fitting = [name for name, s in SORTIES.items() if s.is_town or not options.city]
     if unfit := [name for name in options.settings if name not in fitting]:
         raise InputError(f'--setting {unfit[0]}: does not fit; choose of {", ".join(fitting)}')
-    names = dict.fromkeys(options.settings or fitting)
+    # The paper's strategies serve one user or a cluster.
+    is_single = {'robust', 'paper'} & set(options.strategies)
+    if is_single and (teams := [name for name in options.settings if SORTIES[name].teams > 1]):
+        raise InputError(f'--strategy {min(is_single)}: serves no teams; leave out {teams[0]}')
+    usual = [name for name in fitting if SORTIES[name].teams == 1 or not is_single]
+    names = dict.fromkeys(options.settings or usual)
     trials = [trial for name in names for trial in _trials(name, options)]
     flights = [row for rows in parallel_map(_fly, trials, 'sortie') for row in rows]
     groups: dict[tuple[str, str], list[Row]] = {}
@@ -78,14 +87,18 @@ def _trials(name: str, options: StudyOptions) -> Iterator[SortieTrial]:
         ]
     for number in range(count):
         case = drawn[number % len(drawn)][number]
-        terrain = 'hills' if case is None else Path(case.terrain).stem
+        terrain = layout if case is None else Path(case.terrain).stem
         strategies = chosen(options.strategies, ['scout'])
-        yield SortieTrial(name, terrain, number, case, seed * count + number, strategies)
+        yield SortieTrial(
+            name, terrain, number, case, seed * count + number, strategies, options.whole_node
+        )
 
 
 def _fly(trial: SortieTrial) -> list[Row]:
     scenario = SORTIES[trial.setting].scenario(trial.case, trial.seed)
     sorties = {name: fly_with(scenario, scenario.mission, name).sortie for name in trial.strategies}
+    if trial.whole_node:
+        sorties[NODE] = rehearse(scenario).sortie
     sorties[ABOVE] = hovering_sortie(scenario)
     sorties[FIXED] = hovering_sortie(scenario, scenario.hindsight.fixed.position[:2])
     names = {'setting': trial.setting, 'terrain': trial.terrain, 'case': trial.number}
@@ -94,7 +107,8 @@ def _fly(trial: SortieTrial) -> list[Row]:
     mission = scenario.mission
     if scenario.walk is None and not mission.maps.is_empty and (plan := best_prospect(mission)):
         sortie = sorties[PLANNED] = hovering_sortie(scenario, plan.point)
-        truths = zip(plan.margins_db, sortie[2:], strict=True)
+        margins = (sortie.user_margin_db, sortie.backhaul_margin_db)
+        truths = zip(plan.margins_db, margins, strict=True)
         planned['in_range'] = fmean(low <= true[0] <= high for (low, _, high), true in truths)
     return [
         {
@@ -103,6 +117,8 @@ def _fly(trial: SortieTrial) -> list[Row]:
             'strategy': name,
             'delivered': sortie.delivered_rate / ceiling,
             **sortie.figures(),
+            'link_up': fmean(own.link_up for own in sortie.each),
+            'worst_link_up': min(own.link_up for own in sortie.each),
             'ceiling_rate': ceiling,
             'span_m': scenario.mission.span,
         }

@@ -16,7 +16,7 @@ from uav_relay_search.mission.parameter import MAX_LIST_LENGTH
 from uav_relay_search.mission.zones import MAX_CORNERS, Zone
 from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch, give_gain
-from uav_relay_search.simulation.flight import TIMEOUT_S, fly
+from uav_relay_search.simulation.flight import TIMEOUT_S, Gates, fly
 from uav_relay_search.simulation.rehearsal import rehearse
 from uav_relay_search.simulation.scenario import Scenario, default_mission, load_scenario
 from uav_relay_search.simulation.vehicle import Vehicle
@@ -151,6 +151,7 @@ def rounds_of(scenario: Scenario, search: RelaySearch, rate_hz: float) -> Iterat
     """Fly for ever, keeping nothing, and yield the CPU time of each step with its readings."""
     conditions = replace(scenario.conditions, rate_hz=rate_hz)
     radio, vehicle = replace(scenario, conditions=conditions).radio(), Vehicle(scenario.start)
+    gates = Gates(scenario.mission)
     ages = np.arange(0.0, STEP_S - 1e-9, 1.0 / rate_hz)[::-1].tolist()
     for t in (tick * STEP_S for tick in count(1)):
         heard = [
@@ -158,10 +159,9 @@ def rounds_of(scenario: Scenario, search: RelaySearch, rate_hz: float) -> Iterat
             for age in ages
             for peer, gain in radio.poll(t - age, vehicle.position)
         ]
-        fix, started = radio.fix(t), time.thread_time_ns()
+        fixes, started = radio.fixes(t), time.thread_time_ns()
         search.add_pose(t, vehicle.position)
-        if fix is not None:
-            search.move_user(t, fix)
+        gates.give(search, t, fixes)
         for reading in heard:
             give_gain(search, *reading)
         setpoint = search.step(t)

@@ -1,4 +1,4 @@
-"""What following a user and flying over hills cost."""
+"""What following users and flying over hills cost."""
 
 from __future__ import annotations
 
@@ -6,36 +6,54 @@ import tempfile
 import time
 import tracemalloc
 from collections import deque
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, product, takewhile
 from pathlib import Path
 from statistics import fmean, median
+from typing import Any
 
 import numpy as np
 
 from uav_relay_search.benchmarks.flight.cases import tripod_cases
-from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, SORTIES
+from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, RADIO, SORTIES, with_teams
 from uav_relay_search.benchmarks.speed.search import rounds_of
 from uav_relay_search.geo.files.load import read_terrain
 from uav_relay_search.routes.sortie import with_walk
+from uav_relay_search.search.outputs import Phase
 from uav_relay_search.search.relay_search import STEP_S, RelaySearch
 from uav_relay_search.simulation.scenario import Scenario, default_mission
 from uav_relay_search.simulation.walk import WALKING_SPEED
 
 SETTINGS = ('walk', 'walk-map', 'hills-walk')
+TEAM_SIZES = (1, 2, 4, 8)
 _FAST_HZ, _SLOW_HZ = 20.0, 1.0
 
 
 def follow_costs(seconds: float, seed: int) -> dict[str, dict[str, float]]:
     costs = {}
     for name in SETTINGS:
-        scenario = _walking(name, seconds, seed)
-        rounds = rounds_of(scenario, RelaySearch(scenario.mission), _FAST_HZ)
-        rounds_us = list(islice(rounds, round(seconds / STEP_S)))
-        costs[name] = {
-            'mean_us': fmean(rounds_us),
-            'p999_us': float(np.percentile(rounds_us, 99.9)),
-        }
+        costs[name] = _step_costs(_walking(name, seconds, seed), seconds)
     return costs
+
+
+def team_costs(seconds: float, seed: int) -> list[dict[str, Any]]:
+    """Steps with each user's readings and fixes. Those who stand are timed while it scouts."""
+    costs = []
+    town = tripod_cases('dense', ALTITUDE_M, 1, seed, 'near')[0].scenario()
+    for speed, users in product((None, WALKING_SPEED), TEAM_SIZES):
+        scenario = with_walk(
+            with_teams(replace(town, conditions=RADIO), users), None, speed, seconds
+        )
+        step = _step_costs(scenario, seconds, None if speed else Phase.SCOUT)
+        costs.append({'users': users, 'walking': bool(speed), **step})
+    return costs
+
+
+def _step_costs(scenario: Scenario, seconds: float, phase: Phase | None = None) -> dict[str, float]:
+    search = RelaySearch(scenario.mission)
+    rounds = islice(rounds_of(scenario, search, _FAST_HZ), round(seconds / STEP_S))
+    rounds_us = list(takewhile(lambda _: phase in (None, search.phase), rounds))
+    return {'mean_us': fmean(rounds_us), 'p999_us': float(np.percentile(rounds_us, 99.9))}
 
 
 def follow_growth(seconds: float, seed: int) -> dict[str, float]:

@@ -55,6 +55,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         ),
         'fence': lambda: speed_search.fence_costs(max(900.0 * scale, 2.0), options.seed),
         'follow': lambda: sortie.follow_costs(max(900.0 * scale, 30.0), options.seed),
+        'teams': lambda: sortie.team_costs(max(300.0 * scale, 2.0), options.seed),
         'follow_memory': lambda: sortie.follow_growth(max(7200.0 * scale, 4.0), options.seed),
         'terrain': lambda: sortie.loading_costs(max(round(1e6 * scale), 10_000)),
         'hills_node': lambda: _hills_node(max(30.0 * scale, 2.0), has_ros),
@@ -76,6 +77,7 @@ def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
         _node_row(result['node']),
         *_scout_rows(result),
         *_sortie_rows(result),
+        *map(_team_row, result['teams']),
         *_file_rows(result),
     ]
     lines = [
@@ -131,6 +133,15 @@ def _sortie_rows(result: dict[str, Any]) -> list[Row]:
             '10 times',
         ),
     ]
+
+
+def _team_row(costs: dict[str, Any]) -> Row:
+    users, doing = costs['users'], 'walking' if costs['walking'] else 'standing'
+    return (
+        f'a step with {users} {doing} user{"s" * (users > 1)}',
+        'mean {mean_us:.0f} µs, 99.9th percentile {p999_us:,.0f} µs'.format(**costs),
+        '2,000 µs, 10,000 µs' if users == max(sortie.TEAM_SIZES) else 'linear',
+    )
 
 
 def _search_rows(result: dict[str, Any]) -> list[Row]:

@@ -35,7 +35,22 @@ def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = Tru
         '--user-speed',
         type=float,
         metavar='M/S',
-        help="in place of the route's times; without a route, the user roams at this speed",
+        help="in place of the route's times; without a route, each user roams at this speed",
+    )
+    parser.add_argument(
+        '--fix-period', type=float, metavar='S', help="between a walking user's fixes (default: 1)"
+    )
+    parser.add_argument(
+        '--lose-fixes',
+        action=argparse.BooleanOptionalAction,
+        help="a fix is lost while its user's hop is down",
+    )
+    parser.add_argument(
+        '--null-db',
+        type=float,
+        metavar='DB',
+        help='the true loss straight overhead, about 16 for two whips; the node is not told '
+        "(default: the mission's link.antenna_null_db)",
     )
     parser.add_argument(
         '--conditions', choices=CONDITIONS, default='field', help='radio and drift (default: field)'
@@ -53,5 +68,10 @@ def add_scenario_options(parser: argparse.ArgumentParser, radio_maps: bool = Tru
 
 def add_route_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        '--route', type=Path, metavar='FILE', help="the user's way: GPX, a GeoJSON line or CSV"
+        '--route',
+        type=Path,
+        action='append',
+        default=[],
+        metavar='FILE',
+        help="a user's way: GPX, a GeoJSON line or CSV; once for each user, in order",
     )

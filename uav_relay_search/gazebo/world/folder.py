@@ -20,15 +20,16 @@ from uav_relay_search.mission import Mission, dump_mission
 from uav_relay_search.mission.file import load_city
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.map_keys import CityColumns
-from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.mission.users import MAX_USERS
 from uav_relay_search.simulation.rehearsal import DEFAULT_ORIGIN, simulated_mission
 from uav_relay_search.simulation.scenario import Scenario, load_ground
 from uav_relay_search.simulation.standin.autopilot import LOOPBACK
 
 WORLD_FILE, MISSION_FILE, CITY_FILE = 'world.sdf', 'gazebo_mission.yaml', 'buildings.geojson'
-ROUTE_FILE, MAP_FILE = 'route.csv', 'map_buildings.geojson'
+MAP_FILE = 'map_buildings.geojson'
+ROUTE_FILES = ('route.csv', *(f'route_{number}.csv' for number in range(2, MAX_USERS + 1)))
 FILES = (WORLD_FILE, MESH_FILE, MISSION_FILE, CITY_FILE)
-FILES_IF_NEEDED = (GROUND_FILE, TERRAIN_FILE, ROUTE_FILE, MAP_FILE)
+FILES_IF_NEEDED = (GROUND_FILE, TERRAIN_FILE, *ROUTE_FILES, MAP_FILE)
 COMPANION_PORT = 14540  # Fixed by PX4's start-up script.
 _WARNING = '# For simulation only: the node arms and takes off by itself.\n'
 
@@ -64,7 +65,7 @@ class World:
         self, folder: Path, autopilot: str, conditions: str, seed: int, speed: float = 1.0
     ) -> Path:
         """Write files that name each other by relative paths, and return the SDF's path."""
-        mission, ground, walk = self.mission, self.truth.world.maps, self.truth.walk
+        mission, ground, walks = self.mission, self.truth.world.maps, self.truth.walks
         assert mission.frame is not None
         airframe, contents = AIRFRAMES[autopilot], {}
         city_file = CITY_FILE if self.city.buildings else ''
@@ -75,15 +76,14 @@ class World:
         if ground.terrain is not None:
             radio, contents[TERRAIN_FILE] = replace(radio, terrain=TERRAIN_FILE), ground.packed()
             contents[GROUND_FILE] = binary_stl(ground_triangles(ground.terrain, self.start))
-        if walk is not None:
+        for name, walk in zip(ROUTE_FILES, walks, strict=False):
             rows = (
                 f'{t:.3f},{e:.3f},{n:.3f}\n'
                 for t, (e, n) in zip(walk.times, walk.places, strict=True)
             )
-            radio = replace(radio, route=ROUTE_FILE)
-            contents[ROUTE_FILE] = ''.join(['time_s,east,north\n', *rows]).encode()
-        if self.truth.conditions != CONDITIONS[self.truth.conditions.name]:
-            radio = replace(radio, rate_hz=f'{self.truth.conditions.rate_hz:g}')
+            contents[name] = ''.join(['time_s,east,north\n', *rows]).encode()
+        radio = replace(radio, route='\n'.join(ROUTE_FILES[: len(walks)]))
+        radio = radio.flying(self.truth.conditions)
         if mission.map.buildings:
             mapped = load_city(mission.map.buildings, mission)[0]
             contents[MAP_FILE] = city_geojson(mapped, mission.frame).encode()
@@ -112,6 +112,7 @@ def _rehearsal(mission: Mission, port: int) -> Mission:
             'signal.topic': GAIN_TOPIC,
             'signal.unit': 'db',
             'cluster.topics': list(topics.values()) if mission.cluster.topics else None,
+            'users': {name: {'topic': topics[n]} for n, name in enumerate(mission.users.names)},
             'backhaul': backhaul,
         }
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from uav_relay_search.errors import printable
 from uav_relay_search.frames import LocalFrame, Vec3
-from uav_relay_search.gazebo.settings import RadioSettings
+from uav_relay_search.gazebo.settings import RadioSettings, user_models
 from uav_relay_search.gazebo.world.airframes import STAND_IN, START_HEIGHT_M, Airframe
 from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission
@@ -19,7 +19,6 @@ from uav_relay_search.simulation.scenario import Scenario
 
 WORLD_NAME = 'relay_search'
 MESH_FILE, GROUND_FILE = 'buildings.stl', 'ground.stl'
-USER_MODEL = 'user'
 PLUGIN_MODULE = 'uav_relay_search.gazebo.plugin'
 STAND_IN_MODULE = 'uav_relay_search.gazebo.standin'
 
@@ -35,6 +34,7 @@ _SYSTEMS = {
 }
 _GROUND, _STONE = (0.35, 0.37, 0.35), (0.8, 0.78, 0.74)
 _BLUE, _ORANGE, _RED = (0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.8, 0.1, 0.1)
+_NAMESPACE = {'xmlns:relay': 'urn:uav-relay-search'}
 _NO_NAME = re.compile(r'((feature|way|relation) -?\d+)?')
 
 
@@ -59,7 +59,7 @@ def world_sdf(
         _ground(mission, city),
         *([_mesh('buildings', 'city', MESH_FILE, _STONE)] if city.buildings else []),
         _base_station(mission, radio),
-        _users(mission, walks=bool(radio.route)),
+        *(_party(mission, n, n < len(truth.walks)) for n in range(len(mission.parties))),
         name=WORLD_NAME,
     )
     if airframe.name == STAND_IN:
@@ -70,7 +70,9 @@ def world_sdf(
     root = _tag('sdf', world, version='1.9')
     # Beside the world, not in it: Gazebo writes a world back without escaping its text.
     if names := list(_names(city)):
-        root.append(_tag('relay:buildings', *names, **{'xmlns:relay': 'urn:uav-relay-search'}))
+        root.append(_tag('relay:buildings', *names, **_NAMESPACE))
+    if mission.users.names:
+        root.append(_tag('relay:users', *_user_names(mission), **_NAMESPACE))
     ET.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ET.tostring(root, "unicode")}\n'
 
@@ -114,7 +116,9 @@ def _mesh(name: str, shape: str, file: str, colour: Vec3) -> ET.Element:
 def _ground(mission: Mission, city: City) -> ET.Element:
     if mission.maps.terrain is not None:
         return _mesh('ground', 'ground', GROUND_FILE, _GROUND)
-    reach = np.abs([*city.bounds, *mission.base_enu, *mission.user_enu]).max() + mission.span
+    reach = (
+        np.abs([*city.bounds, *mission.base_enu, *np.ravel(mission.users_enu)]).max() + mission.span
+    )
     plane = _group('plane', normal=(0, 0, 1), size=(2 * round(reach) + 200,) * 2)
     return _static('ground', _visual('ground', plane, _GROUND), _collision('ground', plane))
 
@@ -129,7 +133,9 @@ def _base_station(mission: Mission, radio: RadioSettings) -> ET.Element:
         _visual('antenna', _group('sphere', radius=2.0), _BLUE),
         at=mission.base_enu,
     )
-    model.append(_python_system(PLUGIN_MODULE, **radio.elements()))
+    plugin = _python_system(PLUGIN_MODULE)
+    plugin.extend(_value(name, text) for name, text in radio.elements())
+    model.append(plugin)
     return model
 
 
@@ -161,17 +167,23 @@ def _stand_in(start: Vec3, radio: RadioSettings, truth: Scenario) -> ET.Element:
     )
 
 
-def _users(mission: Mission, walks: bool) -> ET.Element:
-    ball = _group('sphere', radius=2.0)
-    offsets = enumerate(mission.cluster.offsets, 1)
+def _party(mission: Mission, party: int, walks: bool) -> ET.Element:
+    ball, name = _group('sphere', radius=2.0), user_models(mission)[party]
+    offsets = enumerate((m.offset for m in mission.members if m.party == party), 1)
     balls = (_visual(f'user_{n}', ball, _ORANGE, (*offset, 0)) for n, offset in offsets)
+    antenna = mission.antenna_at(mission.parties[party], party)
     if not walks:
-        return _static(USER_MODEL, *balls, at=mission.user_enu)
+        return _static(name, *balls, at=antenna)
     link = _tag('link', _value('gravity', 'false'), *balls, name='link')
     steered = _system('velocity-control', 'VelocityControl')
-    return _tag(
-        'model', _value('pose', (*mission.user_enu, 0, 0, 0)), link, steered, name=USER_MODEL
-    )
+    return _tag('model', _value('pose', (*antenna, 0, 0, 0)), link, steered, name=name)
+
+
+def _user_names(mission: Mission) -> Iterator[ET.Element]:
+    for name, model in zip(mission.users.names, user_models(mission), strict=True):
+        entry = _tag('relay:user', model=model)
+        entry.text = printable(name)
+        yield entry
 
 
 def _names(city: City) -> Iterator[ET.Element]:

@@ -24,7 +24,6 @@ from uav_relay_search.ros.topics import (
     PHASE,
     SEGMENT,
     STATE,
-    USER_FIX,
     output_topic,
     reading_topics,
 )
@@ -35,7 +34,7 @@ from uav_relay_search.simulation.vehicle import Drift
 
 
 class SimulatedRadio:
-    """Publishes each peer's RSSI, best effort, as a radio's driver would; and a walker's fixes."""
+    """Publishes each peer's RSSI, best effort, as a radio's driver would; and walkers' fixes."""
 
     def __init__(self, node: Node, scenario: Scenario, mission: Mission) -> None:
         self.model = scenario.radio()
@@ -44,17 +43,21 @@ class SimulatedRadio:
             peer: node.create_publisher(Float32, topic, qos_profile_sensor_data)
             for peer, topic in reading_topics(mission).items()
         }
-        self._fixes = node.create_publisher(NavSatFix, USER_FIX, qos_profile_sensor_data)
+        self._fixes = [
+            node.create_publisher(NavSatFix, topic, qos_profile_sensor_data)
+            for topic in dict.fromkeys(member.fix_topic for member in mission.members)
+        ]
 
     def is_heard(self) -> bool:
-        return all(p.get_subscription_count() for p in (*self._publishers.values(), self._fixes))
+        return all(p.get_subscription_count() for p in (*self._publishers.values(), *self._fixes))
 
     def publish(self, t: float, position: Vec3) -> list[tuple[int, float]]:
         readings = self.model.poll(t, position)
         for peer, gain_db in readings:
             self._publishers[peer].publish(Float32(data=gain_db + self._mission.power_dbm(peer)))
-        if (fix := self.model.fix(t)) is not None and self._mission.frame is not None:
-            self._fixes.publish(fix_message(*self._mission.frame.to_geodetic(*fix)))
+        if (frame := self._mission.frame) is not None:
+            for party, fix in self.model.fixes(t):
+                self._fixes[party].publish(fix_message(*frame.to_geodetic(*fix)))
         return readings
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -38,16 +38,16 @@ def generate_city(
     return City(inside, bounds=(0.0, 0.0, size, size))
 
 
-def default_city(mission: Mission, seed: int = 0, route: Array | None = None) -> City:
+def default_city(mission: Mission, seed: int = 0, routes: Sequence[Array] = ()) -> City:
     """The paper's kind of city around any mission: below its altitude, its ends in the open.
 
-    A street is cleared along `route`, rows of east and north.
+    A street is cleared along each of `routes`, rows of east and north.
     """
     tallest = min(TALLEST_M, 0.9 * mission.altitude)
-    user, base = np.array(mission.user_enu[:2]), np.array(mission.base_enu[:2])
-    places = np.vstack([user, base, *([] if route is None else [route])])
+    users, base = np.array(mission.parties), np.array(mission.base_enu[:2])
+    places = np.vstack([users, base, *routes])
     both = [places.min(axis=0) - _BUILT_BEYOND_M, places.max(axis=0) + _BUILT_BEYOND_M]
-    shadowed = [user, base] if mission.base_enu[2] < tallest else [user]
+    shadowed = [*users, base] if mission.base_enu[2] < tallest else [*users]
     boxes = [
         np.clip(both, end - _BUILT_AROUND_END_M, end + _BUILT_AROUND_END_M) for end in shadowed
     ]
@@ -61,8 +61,8 @@ def default_city(mission: Mission, seed: int = 0, route: Array | None = None) ->
         for tile in sorted(tiles)
         for building in _tile('paper', seed, tile, mission.segment_count, tallest)
     )
-    occupied = shapely.MultiPoint([base, user, *(member[:2] for member in mission.users_enu)])
-    if route is not None:
+    occupied = shapely.MultiPoint([base, *users, *(member[:2] for member in mission.users_enu)])
+    for route in routes:
         occupied |= shapely.LineString([route[0], *route])
     cleared = city.touching(occupied.buffer(_OPEN_AROUND_END_M))
     built = shapely.union_all([shapely.box(*box.ravel()) for box in boxes])
