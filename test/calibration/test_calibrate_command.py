@@ -23,9 +23,11 @@ def shadow_only(shift_db):
 
 @pytest.fixture
 def calibrated(make_mission, command, tmp_path):
-    def calibrated(offsets, gain_db):
+    def calibrated(offsets, gain_db, told_db=None):
         log = write_csv(tmp_path / 'log.csv', make_mission(), offsets, gain_db)
-        status, result, err = command('calibrate', log, mission=make_mission())
+        status, result, err = command(
+            'calibrate', log, mission=make_mission(link={'antenna_null_db': told_db})
+        )
         assert status == 0, err
         return result
 
@@ -58,6 +60,32 @@ def test_it_is_raised_if_the_shadow_would_outshine_it(calibrated):
     result = calibrated(*shadow_only(30.0))
     assert result['log10_beta'][0] == pytest.approx(LOG10_BETA[0] + 3.0, abs=0.3)
     assert any('shifted' in warning for warning in result['warnings'])
+
+
+def with_whips(null_db, seed=0):
+    """A true half-wave dipole, not the product's approximation of it."""
+    offsets, gain_db, truth = survey(seed)
+    sine = np.minimum(offsets[:, 2] / np.linalg.norm(offsets, axis=1), 1.0 - 1e-9)
+    floor, dipole = 10.0 ** (-null_db / 20.0), np.cos(np.pi / 2 * sine) ** 2 / (1.0 - sine**2)
+    return offsets, gain_db + np.where(truth == 1, 20, 10) * np.log10(floor + (1 - floor) * dipole)
+
+
+@pytest.mark.parametrize(('true_db', 'told_db'), [(18.0, None), (0.0, None), (0.0, 16.0)])
+def test_the_null_is_measured_whatever_the_mission_says(calibrated, true_db, told_db):
+    offsets, gain_db = with_whips(true_db)
+    result = calibrated(offsets, gain_db, told_db)
+    assert (result['antenna_null_db'] or 0.0) == pytest.approx(true_db, rel=0.3)
+    assert result['alpha'][0] == pytest.approx(ALPHA[0], abs=0.25)
+
+
+@pytest.mark.parametrize('told_db', [None, 16.0])
+def test_a_flight_that_was_never_overhead_keeps_the_missions_null(calibrated, told_db):
+    offsets, gain_db = with_whips(told_db or 0.0)
+    aside = np.hypot(*offsets.T[:2]) > 52.0
+    result = calibrated(offsets[aside], gain_db[aside], told_db)
+    assert (result['antenna_null_db'], result['antenna_null_range_db']) == (told_db, None)
+    assert any('cannot tell whether the antennas' in warning for warning in result['warnings'])
+    assert result['alpha'][0] == pytest.approx(ALPHA[0], abs=0.25)
 
 
 def test_the_take_off_is_left_out(calibrated):

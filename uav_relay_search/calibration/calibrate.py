@@ -1,16 +1,19 @@
-"""From recordings to a mission with the radio's own segments."""
+"""From recordings to a mission with the radio's own segments and antennas."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from uav_relay_search.calibration.fitting import LEAST_READINGS, Fit, SegmentFit, fit_segments
+from uav_relay_search.calibration.mixture import log_likelihood
+from uav_relay_search.calibration.null import DEPTHS_DB, NullFit, antenna_db, could_show, likeliest
 from uav_relay_search.calibration.prior import HopPrior
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
@@ -20,6 +23,7 @@ from uav_relay_search.recording.model import Recording, Samples
 _COLUMNS = [field.name for field in fields(Samples)]
 _AIRBORNE_M = 10.0  # a log that never gets this high was made on the ground on purpose
 _UNDER_THE_FLIGHT_M = 30.0
+_FIRST_DEPTHS_DB = (0.0, 8.0, 16.0, 24.0)
 
 
 @dataclass(frozen=True)
@@ -46,36 +50,78 @@ class Calibration:
     user: HopFit
     backhaul: HopFit | None
     fitted: Mission | None
+    null: NullFit
 
 
 def calibrate(recordings: Sequence[Recording], mission: Mission) -> Calibration:
     """Pool the recordings' readings, and fit each hop."""
     placed = recordings[0].mission
-    user = fit_hop([r.samples for r in recordings], placed)
-    backhaul = None
+    hops = [_Hop.of([r.samples for r in recordings], placed)]
     if any(len(r.backhaul_samples.time) for r in recordings):
-        backhaul = fit_hop([r.backhaul_samples for r in recordings], placed, backhaul=True)
-    fitted = None
+        hops.append(_Hop.of([r.backhaul_samples for r in recordings], placed, backhaul=True))
+    null, (user, *others) = _fit_with_null(hops)
+    backhaul, fitted = next(iter(others), None), None
     if user.fit.refusal is None:
+        changes = _parameters(user, backhaul)
+        if null.depth_db != (mission.link.antenna_null_db or 0.0):
+            changes['link.antenna_null_db'] = null.depth_db
         try:
-            fitted = mission.updated(_parameters(user, backhaul))
+            fitted = mission.updated(changes)
         except InputError as error:
             refusal = f'the fit makes no valid mission ({error})'
             user = replace(user, fit=Fit(user.fit.labels, refusal=refusal))
-    return Calibration(recordings, user, backhaul, fitted)
+    return Calibration(recordings, user, backhaul, fitted, null)
 
 
 def fit_hop(parts: Sequence[Samples], mission: Mission, backhaul: bool = False) -> HopFit:
-    """The model is of flat ground, so what the map's hills took is given back first."""
-    pooled = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _COLUMNS}
-    pooled['gain_db'] = pooled['gain_db'] + Samples(**pooled).ground_loss_db(mission)
-    east, north, up = pooled['position'].T
-    over_ground = np.column_stack([east, north, up - mission.maps.elevation(east, north)])
-    aloft = ~_is_take_off(over_ground, mission.altitude)
-    samples = Samples(**{name: column[aloft] for name, column in pooled.items()})
-    prior = HopPrior.of(mission, backhaul)
-    fit = fit_segments(samples.offsets, samples.gain_db, prior)
-    return HopFit(prior, samples, int(np.count_nonzero(~aloft)), fit)
+    """With the antennas that the mission gives."""
+    hop = _Hop.of(parts, mission, backhaul)
+    return hop.fit(hop.prior.null_db)
+
+
+class _Hop(NamedTuple):
+    prior: HopPrior
+    samples: Samples
+    too_low: int
+
+    @classmethod
+    def of(cls, parts: Sequence[Samples], mission: Mission, backhaul: bool = False) -> _Hop:
+        """The model is of flat ground, so what the map's hills took is given back first."""
+        pooled = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _COLUMNS}
+        pooled['gain_db'] = pooled['gain_db'] + Samples(**pooled).ground_loss_db(mission)
+        east, north, up = pooled['position'].T
+        over_ground = np.column_stack([east, north, up - mission.maps.elevation(east, north)])
+        aloft = ~_is_take_off(over_ground, mission.altitude)
+        samples = Samples(**{name: column[aloft] for name, column in pooled.items()})
+        return cls(HopPrior.of(mission, backhaul), samples, int(np.count_nonzero(~aloft)))
+
+    def fit(self, null_db: float) -> HopFit:
+        prior, samples = replace(self.prior, null_db=null_db), self.samples
+        fit = fit_segments(samples.offsets, samples.gain_db, prior)
+        return HopFit(prior, samples, self.too_low, fit)
+
+    def log_likelihood(self, null_db: float) -> float:
+        offsets = self.samples.offsets
+        gain_db = self.samples.gain_db - 2.0 * antenna_db(offsets, null_db)
+        return log_likelihood(offsets, gain_db, self.prior.model.alpha)
+
+
+def _fit_with_null(hops: Sequence[_Hop]) -> tuple[NullFit, list[HopFit]]:
+    """A null can pass for a shadow, so the labels and the depth are found in turns."""
+    told_db = hops[0].prior.null_db
+    fits = cache(lambda null_db: [hop.fit(null_db) for hop in hops])
+    heard = [hop for hop in hops if len(hop.samples.time) >= LEAST_READINGS]
+    null = NullFit(told_db)
+    if could_show(hop.samples.offsets for hop in heard):
+        depth_db = max(_FIRST_DEPTHS_DB, key=lambda db: sum(h.log_likelihood(db) for h in heard))
+        # At first, a refused fit counts: a null that is not allowed for may be the very reason.
+        for is_first in (True, False):
+            misfit = np.zeros(len(DEPTHS_DB))
+            for hop in fits(depth_db):
+                misfit += hop.fit.null_misfit if is_first or not hop.fit.refusal else 0.0
+            null = likeliest(misfit, told_db)
+            depth_db = null.depth_db
+    return null, fits(null.depth_db)
 
 
 def _is_take_off(position: Array, altitude: float) -> Array:

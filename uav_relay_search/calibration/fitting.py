@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from uav_relay_search.calibration import null
 from uav_relay_search.calibration.mixture import (
     LEAST_PER_LINE,
     PLACE_M,
@@ -60,6 +61,7 @@ class Fit:
     labels: Array
     segments: tuple[SegmentFit, ...] = ()
     refusal: str | None = None
+    null_misfit: Array | float = 0.0  # Of each depth of the antennas' null, given these labels.
 
 
 def fit_segments(offsets: Array, gain_db: Array, prior: HopPrior) -> Fit:
@@ -73,12 +75,16 @@ def fit_segments(offsets: Array, gain_db: Array, prior: HopPrior) -> Fit:
         return Fit(labels, refusal='the signal hardly ever changes; is it stuck?' if stuck else few)
     values = np.unique(gain_db)
     floor_db = float(values[0] - np.diff(values).min() / 2.0)
+    # Where the pattern matters, most readings are in sight. The others are put right below.
+    pattern_db = null.antenna_db(offsets, prior.null_db)
+    gain_db = gain_db - 2.0 * pattern_db
     lines, line_of = separate(offsets, gain_db, floor_db, prior.model.alpha)
     if by_fading := shows_rayleigh_fading(offsets, gain_db):
         lines, line_of = relabel(offsets, gain_db, floor_db, lines, prior)
     x = distance_db(offsets)
     numbers = segment_numbers(lines, line_of, offsets, prior, first_in_sight=by_fading)
     labels[heard] = np.array(numbers)[line_of]
+    gain_db = gain_db + pattern_db * (labels[heard] > 1)
     place, estimates = cells(offsets, PLACE_M), {}
     for line, k in enumerate(numbers):
         # A few readings of this line in a place that belongs to another are more likely outliers.
@@ -89,7 +95,13 @@ def fit_segments(offsets: Array, gain_db: Array, prior: HopPrior) -> Fit:
             assumed = prior.model.sigma_db[k - 1], prior.k_factors[k - 1]
             estimates[k] = estimate_line(offsets[own], gain_db[own], *rough, floor_db, assumed)
     refusal = reason_to_refuse(x, gain_db, estimates, prior, by_fading)
-    return Fit(labels, () if refusal else _segments(estimates, prior), refusal)
+    misfit = sum(
+        null.misfits(
+            line, 1 + (k == 1), prior.null_db, (prior.model.alpha[k - 1], 2.0 * SLOPE_ERRORS[k > 1])
+        )
+        for k, line in estimates.items()
+    )
+    return Fit(labels, () if refusal else _segments(estimates, prior), refusal, misfit)
 
 
 def _above_the_floor(gain_db: Array) -> Array:

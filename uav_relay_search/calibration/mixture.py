@@ -93,6 +93,13 @@ def separate(
     return lines, labels
 
 
+def log_likelihood(offsets: Array, gain_db: Array, alphas: tuple[float, ...]) -> float:
+    """How well so many lines explain the readings, if none were lost."""
+    keep = _thinned(offsets)
+    mixture = Mixture(offsets[keep], gain_db[keep], gain_db.min() - 100.0)
+    return mixture.solve(np.array(alphas)).log_likelihood
+
+
 def distance_db(offsets: Array) -> Array:
     """Ten times the log of the distance, which the model counts from 1 m."""
     return np.asarray(10.0 * np.log10(np.maximum(np.linalg.norm(offsets, axis=1), 1.0)))

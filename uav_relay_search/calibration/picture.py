@@ -12,6 +12,7 @@ from matplotlib.ticker import LogFormatter
 
 from uav_relay_search.calibration.calibrate import Calibration, HopFit
 from uav_relay_search.calibration.fitting import SegmentFit
+from uav_relay_search.calibration.null import antenna_db
 from uav_relay_search.frames import Array
 from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports.picture import figure, thinned
@@ -31,6 +32,8 @@ def _draw_hop(axes: Axes, hop: HopFit) -> None:
     fit, count = hop.fit, hop.prior.count
     some = thinned(len(fit.labels))
     distance, gain_db = hop.samples.distance[some], hop.samples.gain_db[some]
+    antennas = 1 + (fit.labels[some] == 1)
+    gain_db = gain_db - antennas * antenna_db(hop.samples.offsets[some], hop.prior.null_db)
     near, far = distance.min(initial=hop.prior.height), distance.max(initial=100.0)
     span = np.geomspace(near / 1.2, far * 1.2, 100)
     for k in range(1, count + 1):
@@ -42,6 +45,8 @@ def _draw_hop(axes: Axes, hop: HopFit) -> None:
         if fit.segments:
             _draw_line(axes, k, fit.segments[k - 1], span, colour)
     title = f'No fit: {fit.refusal}' if fit.refusal else 'Mean gain, with 95% confidence'
+    if hop.prior.null_db:
+        title += f", without the antennas' null of {hop.prior.null_db:g} dB"
     axes.set(title=textwrap.fill(title, 105), ylabel='gain (dB)')
     axes.set_xlabel(f'distance to the {hop.prior.end} (m)')
     axes.xaxis.set_major_formatter(LogFormatter())

@@ -31,6 +31,7 @@ class HopPrior:
     k_factors: tuple[float, ...]
     height: float
     span: float
+    null_db: float
 
     @classmethod
     def of(cls, mission: Mission, backhaul: bool = False) -> HopPrior:
@@ -41,6 +42,7 @@ class HopPrior:
             tuple(fading.k_factors(mission.segments.rician_k_db, mission.segment_count)),
             slant_range(antenna, mission.surface.over(antenna)),
             mission.span,
+            mission.link.antenna_null_db or 0.0,
         )
 
     @property

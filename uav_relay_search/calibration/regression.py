@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -24,6 +25,15 @@ _K_FACTORS = (0.0, *(10.0 ** (db / 10.0) for db in range(-6, 41)))
 NO_FADING = _K_FACTORS[-1]
 
 
+class Cells(NamedTuple):
+    """The means that a line was fitted to, and the Cholesky factor of their covariance."""
+
+    x: Array
+    y: Array
+    centres: Array
+    factor: Array
+
+
 @dataclass(frozen=True)
 class Estimate:
     """What the readings of one segment say on their own. The errors are standard errors."""
@@ -36,6 +46,7 @@ class Estimate:
     sigma_db: float | None  # None where too few places were visited
     k_factor: float
     places: int
+    cells: Cells
 
 
 def estimate_line(
@@ -68,9 +79,9 @@ def estimate_line(
     columns = (distance_db(offsets), gain_db - lift - bias_db, doubt, *offsets.T)
     (x, y, doubts, *centres), counts = _cell_means(offsets, columns)
     noise = fast / counts + doubts + 1e-4
-    line = _least_squares(x, y, np.column_stack(centres), slow, noise)
+    line, means = _least_squares(x, y, np.column_stack(centres), slow, noise)
     sigma_db = math.sqrt(max(total - fading_db**2, 0.0)) if enough else None
-    return Estimate(*line, sigma_db, k_factor, places)
+    return Estimate(*line, sigma_db, k_factor, places, means)
 
 
 def _fast_part(offsets: Array, residual: Array, total: float, k: float) -> tuple[float, float]:
@@ -109,7 +120,7 @@ def _cell_means(offsets: Array, columns: tuple[Array, ...]) -> tuple[list[Array]
 
 def _least_squares(
     x: Array, y: Array, centres: Array, slow: float, noise: Array
-) -> tuple[float, float, float, float, float]:
+) -> tuple[tuple[float, float, float, float, float], Cells]:
     """Pivot, level and its error, alpha and its error, at the likeliest correlation."""
     apart_m, fits = cdist(centres, centres), []
     for length_m, untied in itertools.product(_CORRELATION_LENGTHS_M, _UNTIED_SHARES):
@@ -124,12 +135,9 @@ def _least_squares(
         alpha = -(dx @ dy) / leverage
         misfit = np.sum((dy + alpha * dx) ** 2) + 2.0 * np.log(np.diag(factor)).sum()
         line = (pivot, level, (one @ one) ** -0.5, alpha, leverage**-0.5)
-        fits.append((misfit + math.log((one @ one) * leverage), line))  # restricted likelihood
-    pivot, level, level_error, alpha, alpha_error = map(float, min(fits)[1])
-    return (
-        pivot,
-        level,
-        level_error,
-        alpha,
-        alpha_error if np.ptp(x) > _LEAST_RANGE_DB else math.inf,
-    )
+        misfit += math.log((one @ one) * leverage)  # restricted likelihood
+        fits.append((misfit, line, factor))
+    _, line, factor = min(fits, key=lambda fit: fit[0])
+    pivot, level, level_error, alpha, alpha_error = map(float, line)
+    alpha_error = alpha_error if np.ptp(x) > _LEAST_RANGE_DB else math.inf
+    return (pivot, level, level_error, alpha, alpha_error), Cells(x, y, centres, factor)

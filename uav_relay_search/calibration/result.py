@@ -14,6 +14,10 @@ _NO_SLOPE = (
     "too small a range of distances to measure a slope; alpha is the mission's, "
     'and only the level is fitted'
 )
+_NO_NULL = (
+    'the readings cannot tell whether the antennas have a null, so link.antenna_null_db is the '
+    "mission's; to measure it, fly from straight above an end out to three times the altitude"
+)
 
 
 def result_of(calibration: Calibration) -> dict[str, Any]:
@@ -21,12 +25,15 @@ def result_of(calibration: Calibration) -> dict[str, Any]:
     user, backhaul, recordings = calibration.user, calibration.backhaul, calibration.recordings
     fitted = calibration.fitted.segments if calibration.fitted else None
     warnings = [warning for recording in recordings for warning in recording.warnings]
+    warnings += [_NO_NULL] * (fitted is not None and calibration.null.range_db is None)
     return {
         'refusal': user.fit.refusal,
         'alpha': fitted and list(fitted.alpha),
         'log10_beta': fitted and list(fitted.log10_beta),
         'sigma_db': fitted and list(fitted.sigma_db),
         'rician_k_db': fitted and fitted.rician_k_db,
+        'antenna_null_db': calibration.fitted and calibration.fitted.link.antenna_null_db,
+        'antenna_null_range_db': fitted and calibration.null.range_db,
         'alpha_error': fitted and [s.alpha_error for s in user.fit.segments],
         'level_error_db': fitted and [s.level_error_db for s in user.fit.segments],
         'samples': sum(recording.reading_count for recording in recordings),
@@ -104,6 +111,9 @@ def summary(result: dict[str, Any]) -> str:
         lines.append(_row(str(index + 1), count, {key: result[key][index] for key in _ROW_KEYS}))
     if (backhaul := result['backhaul']) and not backhaul['refusal']:
         lines.append(_row('backhaul', backhaul['segment_samples'][0], backhaul))
+    if within := result['antenna_null_range_db']:
+        depth = f'{depth_db:g} dB' if (depth_db := result['antenna_null_db']) else 'none'
+        lines.append("the antennas' null: {} ({:g} to {:g} dB would fit)".format(depth, *within))
     return '\n'.join(lines)
 
 
