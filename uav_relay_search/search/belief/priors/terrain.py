@@ -31,6 +31,9 @@ class TerrainPrior(Prior):
         super().__init__(learner)
         self._clutter_db, odds = np.array(tuning.CLUTTER_DB_AND_ODDS, np.float32).T
         self._prior = ERROR_ODDS[:, None] * odds
+        is_light = self._clutter_db < tuning.CLEAR_PATH_DB
+        powers = self._clutter_db ** np.arange(3, dtype=np.float32)[:, None, None]
+        self._powers = powers * np.stack([is_light, ~is_light])
         turns = np.arange(_BEARINGS)
         apart = np.minimum(turns, _BEARINGS - turns) * 360.0 / _BEARINGS
         alike = np.maximum(np.exp(-apart / tuning.TERRAIN_ALIKE_DEG), tuning.TERRAIN_ALL_ROUND)
@@ -44,15 +47,16 @@ class TerrainPrior(Prior):
     def predict(self, paths: Paths) -> tuple[Array, Expectation, Expectation]:
         odds = self._prior * np.exp(self._evidence - self._evidence.max(axis=(1, 2), keepdims=True))
         odds /= odds.sum(axis=(1, 2), keepdims=True)
-        # By error and point: the chance, and the clutter's first two moments times it.
-        bearings, losses_db = _bearings(paths), paths.losses_db
-        chance, first, second = ((odds @ self._clutter_db**k)[bearings].T for k in range(3))
-        is_clear = losses_db < tuning.CLEAR_PATH_DB
-        kinds = np.stack([is_clear, ~is_clear]) + np.float32(1e-4)
-        total = (kinds * chance).sum(axis=1)
-        mean_db = (kinds * (chance * losses_db + first)).sum(axis=1) / total
-        squared = (kinds * ((chance * losses_db + 2.0 * first) * losses_db + second)).sum(axis=1)
-        variance = squared / total - mean_db**2 + tuning.OPEN_SPREAD_DB**2
+        # By power of the clutter, light or heavy, error and point: the chance times that power.
+        moments = np.einsum('bec,pkc->pkeb', odds, self._powers).take(_bearings(paths), axis=3)
+        # A path is clear if both the ground and the clutter leave it so.
+        losses_db = paths.losses_db
+        clear = moments[:, 0] * ((losses_db < tuning.CLEAR_PATH_DB) * np.float32(0.9998) + 1e-4)
+        chance, first, second = np.stack([clear, moments.sum(axis=1) - clear], axis=1)
+        total = chance.sum(axis=1) + 1e-9
+        mean_db = (chance * losses_db + first).sum(axis=1) / total
+        squared = ((chance * losses_db + 2.0 * first) * losses_db + second).sum(axis=1)
+        variance = np.maximum(squared / total - mean_db**2, 0.0) + tuning.OPEN_SPREAD_DB**2
         free_db = self._free_db(paths)
         clear, hidden = (
             Expectation(0, free_db, (2 - k) * paths.pattern_db - mean_db[k], variance[k])
