@@ -10,7 +10,7 @@ from support.city_files import feature, geojson, square
 from support.hills import RIDGE, ridge, ridge_mission
 from uav_relay_search.geo.city import City
 from uav_relay_search.mission import dump_mission, mission_from_dict
-from uav_relay_search.planning.plan import summary
+from uav_relay_search.planning.summary import summary
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import hovering_rate
@@ -37,7 +37,9 @@ def test_a_ridge_needs_a_relay_above_it(run, tmp_path):
         low, high = plan['margin_range_db'][hop]
         assert low < plan['margin_db'][hop] < high
         assert low < 10.0 * np.log10(snr) < high + 3.0
-    assert 700.0 < plan['on_station_s'] < 1125.0 - 24.0 - 180.0
+    # Three quarters of the battery, less the climb, and the way out at 10 m/s or a little less.
+    level_s = 1125.0 - 24.0 - math.hypot(*plan['position'][:2]) / 10.0
+    assert level_s - 45.0 < plan['on_station_s'] < level_s
     assert json.loads((tmp_path / 'plan' / 'plan.json').read_text()) == plan
     assert {path.suffix for path in (tmp_path / 'plan').iterdir()} == {
         '.json',
@@ -141,14 +143,6 @@ def test_check_plan_and_simulate_agree_where_the_map_is_the_truth(run, tmp_path,
     check, plan = (run(name, mission)[1] for name in ('check', 'plan'))
     flown = run('simulate', mission, '--conditions', 'ideal')[1]
     by_altitude = {row['altitude']: row['rate'] for row in check['rate_by_altitude']}
-    print(
-        check['rate_above_user'],
-        flown['hover_rate'],
-        plan,
-        flown['position'],
-        flown['margin_db'],
-        flown['held_rate'],
-    )
     assert by_altitude[mission.altitude] == pytest.approx(plan['rate'])
     assert check['rate_above_user'] == pytest.approx(flown['hover_rate'], rel=0.25, abs=0.1)
     assert math.dist(plan['position'], flown['position']) < 40.0

@@ -6,12 +6,15 @@ import argparse
 from pathlib import Path
 
 from uav_relay_search.cli.options.common import add_city_option, add_namespace_option, emit
+from uav_relay_search.cli.options.scenario import add_route_option
 from uav_relay_search.errors import InputError
 from uav_relay_search.mission.file import load_city, load_with_notes
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.preflight.positions import position_problems
+from uav_relay_search.preflight.routes import check_routes
 from uav_relay_search.preflight.summary import summary
+from uav_relay_search.routes.sortie import load_routes
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         '--fence', type=Path, metavar='FILE', help='add the fence of a QGroundControl .plan'
     )
+    add_route_option(parser)
     parser.add_argument('--json', action='store_true', help='print one JSON object instead')
 
 
@@ -40,6 +44,11 @@ def run(args: argparse.Namespace) -> int:
         if (source := args.city or mission.map.buildings) and not position_problems(mission):
             city, mission = load_city(source, mission)
         found = check_mission(mission, city)
+        if args.route and mission.frame is None:  # A route in degrees would lend it an origin too.
+            found.notes.append('the mission has no origin, so its user is put where a route begins')
+        walks, mission = load_routes(args.route, mission)
+        if walks and not position_problems(mission):
+            check_routes(found, mission, city, walks)
     except ParameterError as error:
         raise InputError(f'{args.mission}: {error}') from None
     found.warnings += passed_over

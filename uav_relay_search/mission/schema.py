@@ -6,7 +6,7 @@ import dataclasses
 import difflib
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, reduce
 from typing import Any
@@ -261,6 +261,21 @@ class Mission:
             return mission.with_maps_read()
         is_dropped = self.map.has_files and not mission.map.has_files
         return mission if is_dropped else mission.with_maps(self.given_maps)
+
+    def moved(self, parties: Sequence[Vec2]) -> Mission:
+        """With the parties beginning there, on the same maps."""
+        changes: dict[str, Any] = {}
+        if self.frame is not None:  # It may have come from the users' being geodetic.
+            changes['origin'] = {'latitude': self.frame.latitude, 'longitude': self.frame.longitude}
+        for member, height in zip(self.members, self._heights, strict=True):
+            position = (*parties[member.party], height)
+            changes[member.key] = {'position': position, 'latitude': None, 'longitude': None}
+        return self.updated(changes)
+
+    def alone(self, party: int) -> Mission:
+        """Without the other named users."""
+        kept = slice(party, party + 1)
+        return dataclasses.replace(self, users=Users(self.users.names[kept], self.users.each[kept]))
 
     def with_maps_read(self) -> Mission:
         """The one step that opens the files of `map`."""

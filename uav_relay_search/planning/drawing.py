@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.file import load_city
-from uav_relay_search.planning.plan import verdict
+from uav_relay_search.planning.plan import Places
+from uav_relay_search.planning.summary import verdict
 from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports import panels
 from uav_relay_search.reports.exports import Placemark, point
@@ -24,21 +26,24 @@ _COLOURS = {
 }
 
 
-def features(mission: Mission, result: dict[str, Any], walk: Walk | None) -> list[Placemark]:
-    """The route's stretches come last."""
-    relay = result['position']
+def features(mission: Mission, result: dict[str, Any], walks: Sequence[Walk]) -> list[Placemark]:
+    """The routes' stretches come last."""
+    relay, users = result['position'], list(zip(result['users'], mission.users_enu, strict=True))
+    hops = [(user['name'], end, user['margin_db']) for user, end in users]
+    hops.append(('backhaul', mission.base_enu, result['margin_db']['backhaul']))
     found = [
         point('relay', relay, mission, chance_up=result['chance_up']),
         point('base station', mission.base_enu, mission),
-        point('user', mission.user_enu, mission),
+        *(point(user['name'], end, mission) for user, end in users),
         *(
-            Placemark([end, relay], {'name': f'{hop} hop', 'margin_db': result['margin_db'][hop]})
-            for hop, end in (('user', mission.user_enu), ('backhaul', mission.base_enu))
+            Placemark([end, relay], {'name': f'{hop} hop', 'margin_db': db})
+            for hop, end, db in hops
         ),
     ]
-    for stretch in result['route'] if walk else ():
-        assert walk is not None
-        way, first, last = Walk.along(walk.places, 1.0), stretch['from_m'], stretch['to_m']
+    by_name = dict(zip(mission.users.names or ['user'], walks, strict=False))
+    for stretch in result.get('route', ()):
+        way = Walk.along(by_name[stretch['user']].places, 1.0)
+        first, last = stretch['from_m'], stretch['to_m']
         metres = [first, *way.times[(way.times > first) & (way.times < last)], last]
         line = [mission.antenna_at(way.at(along)) for along in metres]
         found.append(
@@ -50,14 +55,14 @@ def features(mission: Mission, result: dict[str, Any], walk: Walk | None) -> lis
 def draw_plan(
     mission: Mission,
     result: dict[str, Any],
-    worths: layers.GainMap,
+    places: Places,
     drawn: list[Placemark],
     path: Path,
 ) -> None:
-    east, north, worth = worths
+    east, north, worth, is_shut = places
     relay, lines = result['position'], [f for f in drawn if 'verdict' in f.properties]
-    places = [mission.base_enu, mission.user_enu, relay, *(p for f in lines for p in f.enu)]
-    view = layers.view_around(np.array(places)[:, :2])
+    shown = [mission.base_enu, *mission.users_enu, relay, *(p for f in lines for p in f.enu)]
+    view = layers.view_around(np.array(shown)[:, :2])
     with figure(path, 13.0, 7.5) as canvas:
         add_title(canvas, verdict(result))
         grid = canvas.add_gridspec(2, 2, width_ratios=(1.4, 1.0))
@@ -72,6 +77,9 @@ def draw_plan(
         )
         for colour, label in (('#1c7ed6', 'within 10% of the best'), ('#a5d8ff', 'within 30%')):
             axes.fill([], [], color=colour, alpha=0.55, lw=0, label=label)
+        if is_shut.any():
+            axes.contourf(east, north, is_shut, [0.5, 1.5], colors=['#52606d'], alpha=0.35)
+            axes.fill([], [], color='#52606d', alpha=0.35, lw=0, label='shut by the way home')
         named = set()
         for line in lines:
             name = line.properties['name']
@@ -87,5 +95,7 @@ def draw_plan(
         layers.frame_map(axes, view)
         layers.draw_scale(axes, mission, view)
         layers.legend_below(axes, columns=3)
-        for row, end in enumerate((('base station', mission.base_enu), ('user', mission.user_enu))):
+        weakest = int(np.argmin([user['margin_db'] for user in result['users']]))
+        user = mission.members[weakest].name, mission.users_enu[weakest]
+        for row, end in enumerate((('base station', mission.base_enu), user)):
             panels.draw_profile(canvas.add_subplot(grid[row, 1]), mission, *end, relay)

@@ -8,9 +8,10 @@ import numpy as np
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.by_map import OPEN_IT
+from uav_relay_search.fence.endurance import climb_s
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mission import Mission
-from uav_relay_search.planning.endurance import climb_s, on_station_s, straight_s
+from uav_relay_search.planning.endurance import on_station_s, straight_s
 from uav_relay_search.planning.outlook import best_prospect
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.radios.scales import scale_of

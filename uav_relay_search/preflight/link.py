@@ -26,7 +26,7 @@ _ALTITUDES_M = (30.0, 50.0, 80.0, 100.0, 120.0)
 
 
 def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
-    _check_budget(found, mission, fence)
+    check_budget(found, mission, fence)
     if _is_one_sender(mission.signal, mission.backhaul):
         found.problems.append(
             "the user's radio and the base station's report as one sender, so their levels cannot "
@@ -49,7 +49,7 @@ def _is_one_sender(*hops: Signal) -> bool:
     return len(senders) == 1 and hops[0].source == 'mavlink' and len(components) < 2
 
 
-def _check_budget(found: Preflight, mission: Mission, fence: Fence) -> None:
+def check_budget(found: Preflight, mission: Mission, fence: Fence) -> None:
     """With line of sight everywhere, the best point is on the axis, or near it at the fence."""
     axis = np.linspace(mission.user_enu[:2], mission.base_enu[:2], 501)
     east, north = np.array([fence.nearest(*point) for point in axis]).T

@@ -39,6 +39,9 @@ class Scale(NamedTuple):
     least_spread_db: float  # No place is known better than this.
     up_bonus: float  # bit/s/Hz: a link that is up at all is worth this much more than its rate.
 
+    def bonus(self, users: int) -> float:
+        return self.up_bonus if users == 1 else TEAM_BONUS
+
 
 TOWN = Scale(4.0, CORRELATION_M, 60.0, 0.5, 0.5, 2.0)
 HILLS = Scale(16.0, 60.0, 1000.0, 0.85, 1.0, 1.0)

@@ -41,7 +41,7 @@ class SpotChooser:
         yield
         until_s, rates, needs = seconds + tuning.STAY_S, [], []
         base = belief.base.predict(points, nav.clock, tuning.LOOK_AHEAD_S, until_s)
-        bonus = scale.up_bonus if len(belief.users) == 1 else tuning.TEAM_BONUS
+        bonus = scale.bonus(len(belief.users))
         for user, is_silent in zip(belief.users, nav.listener.silences, strict=True):
             yield
             hop = user.predict(points, nav.clock, tuning.LOOK_AHEAD_S, until_s)

@@ -23,13 +23,18 @@ class Value(NamedTuple):
     gain: Array  # By aim, which is a rate to beat, and by path.
     cost: Array  # By path.
 
+    @property
+    def ratios(self) -> Array:
+        """A loss is no smaller for costing more."""
+        return np.asarray(self.gain / np.where(self.gain < 0.0, 1.0, self.cost))
+
     def best(self, paying: float = 1.0) -> int:
         """The path with the greatest gain / cost. A ratio of `paying` just pays.
 
         Among several aims it is ranked by one near the highest that still pays. So, as in
         Weitzman's rule for opening boxes, a small chance of much comes before a sure little.
         """
-        ratios, aims = self.gain / np.where(self.gain < 0.0, 1.0, self.cost), len(self.gain)
+        ratios, aims = self.ratios, len(self.gain)
         ratio = ratios[0]
         if aims > 1:
             shortfalls = -np.log(ratios.max(axis=1) / paying + 1e-9)
