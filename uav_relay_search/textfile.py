@@ -7,10 +7,11 @@ import gzip
 import io
 import json
 import re
+import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO, TextIO
+from typing import IO, BinaryIO, NamedTuple, TextIO
 
 from uav_relay_search.errors import InputError
 
@@ -26,6 +27,58 @@ _DEGREES = re.compile(
     re.IGNORECASE,
 )
 _THOUSANDS = re.compile(r'[+-]?[1-9]\d{0,2},\d{3}')
+
+
+class Format(NamedTuple):
+    name: str
+    cure: str = ''  # Where converting it is none.
+
+
+_UNPACK = 'unpack it'
+# By how they begin: what people give in place of a file that is read.
+_FORMATS = {
+    rb'7z\xbc\xaf': Format('a 7-Zip archive', _UNPACK),
+    rb'Rar!': Format('a RAR archive', _UNPACK),
+    rb'\xfd7zXZ': Format('packed with xz', _UNPACK),
+    rb'\x28\xb5\x2f\xfd': Format('packed with zstd', _UNPACK),
+    rb'BZh\d': Format('packed with bzip2', _UNPACK),
+    rb'PK\x03\x04|\x1f\x8b|.{257}ustar': Format('an archive', _UNPACK),
+    rb'(?i:\s*<(!doctype )?html)': Format('a web page', 'log in, and download the file itself'),
+    rb'version https://git-lfs': Format('a Git LFS pointer', 'run git lfs pull'),
+    rb'\x89PNG|\xff\xd8\xff|GIF8|%PDF': Format('a picture or a PDF', 'get the data that it shows'),
+    rb'.{0,99}<VRTDataset': Format('a VRT, a list of other files', 'name their folder'),
+    rb'LASF': Format('a LAS point cloud', 'make a GeoTIFF of it, as with PDAL'),
+    rb'CDF[\x01\x02\x05]|\x89HDF': Format('netCDF or HDF5'),
+    rb'SQLite format 3': Format('a GeoPackage or another SQLite database'),
+    rb'\0\0\0\x0cjP  ': Format('JPEG 2000'),
+    rb'\0\0\x27\x0a': Format('part of a shapefile or an ArcInfo grid'),
+    rb'.{8}\.FIT': Format('a FIT file'),
+    rb'MsRc': Format("Garmin's GDB"),
+}
+
+
+def format_of(head: bytes) -> Format | None:
+    return next((kind for start, kind in _FORMATS.items() if re.match(start, head, re.S)), None)
+
+
+def head_of(path: Path, count: int) -> bytes:
+    with _open(path) as file:
+        return file.read(count)
+
+
+def open_member(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    """Only deflate can be unpacked a part at a time, and so be held to a limit."""
+    if (
+        member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+        or member.flag_bits & 1
+    ):
+        raise InputError(f'{name}: is encrypted, or packed in a rare way; {_UNPACK}')
+    return archive.open(member)
+
+
+def check_size(name: str | Path, unpacked_bytes: int, limit_bytes: int) -> None:
+    if unpacked_bytes > limit_bytes:
+        raise _too_large(name, 'unpacked, it', limit_bytes)
 
 
 def _open(path: Path) -> BinaryIO:
@@ -73,8 +126,7 @@ def read_unpacked(path: Path, limit_bytes: int) -> bytes:
             data = file.read(limit_bytes + 1)
     except (EOFError, OSError, zlib.error) as error:
         raise InputError(f'{path}: cannot be unpacked ({error}); download it again') from None
-    if len(data) > limit_bytes:
-        raise _too_large(path, 'unpacked, it', limit_bytes)
+    check_size(path, len(data), limit_bytes)
     return data
 
 
@@ -85,9 +137,9 @@ def _read(path: Path, limit_bytes: int) -> bytes:
         return file.read()
 
 
-def _too_large(path: Path, what: str, limit_bytes: int) -> InputError:
+def _too_large(path: str | Path, what: str, limit_bytes: int) -> InputError:
     return InputError(
-        f'{path}: {what} is over the limit of {limit_bytes / 2**20:.3g} MiB; '
+        f'{path}: {what} is over the limit of {limit_bytes / 2**20:,.4g} MiB; '
         'check that it is the right file, or cut it down'
     )
 

@@ -35,13 +35,22 @@ class Region(NamedTuple):
     others: tuple[Vec2, ...] = ()  # The users after the first.
 
     @property
+    def users(self) -> list[Vec2]:
+        return [self.user, *self.others]
+
+    @property
+    def names(self) -> list[str]:
+        """Of the users, for a message."""
+        return [f'user {n + 1}' for n in range(len(self.users))] if self.others else ['the user']
+
+    @property
     def span(self) -> float:
         """Across all the ends."""
-        return 2.0 * enclosing([self.base, self.user, *self.others])[1]
+        return 2.0 * enclosing([self.base, *self.users])[1]
 
     @property
     def middle(self) -> Vec2:
-        return enclosing([self.base, self.user, *self.others])[0]
+        return enclosing([self.base, *self.users])[0]
 
     @property
     def is_bounded(self) -> bool:
@@ -56,6 +65,6 @@ class Region(NamedTuple):
             area = base.buffer(MAX_SPAN) & self.fence
         # One that is farther is left from another site, and would only coarsen the grid.
         near = [p for p in self.destinations if shapely.Point(p).distance(area) <= _BEYOND_M]
-        shapes = [area, shapely.MultiPoint([self.base, self.user, *self.others, *near])]
+        shapes = [area, shapely.MultiPoint([self.base, *self.users, *near])]
         west, south, east, north = shapely.total_bounds(shapes).tolist()
         return west - RIM_M, south - RIM_M, east + RIM_M, north + RIM_M

@@ -9,6 +9,7 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.frames import LocalFrame
 from uav_relay_search.geo.files.city import source, tags
+from uav_relay_search.geo.files.city.load import read_city
 from uav_relay_search.mission.file import load_city
 
 HOUSE = {'building': 'yes', 'height': '12'}
@@ -347,3 +348,10 @@ def test_a_user_may_stand_on_a_roof_but_not_indoors(read, mission):
     (problem,) = city_problems(city, mission.updated({'user.position': [5, 5, 1.5]}))
     assert 'inside a building' in problem and '12 m tall' in problem
     assert city_problems(city, mission.updated({'user.position': [5, 5, 12]})) == []
+
+
+def test_each_user_outside_the_map_is_named(tmp_path, mission):
+    (tmp_path / 'town').write_text(PLAIN)
+    region = mission.region._replace(user=(1.0, 1.0), others=((-50.0, 0.0),))
+    notes = read_city(tmp_path / 'town', region)[0].notes
+    assert [note[:26] for note in notes if 'outside' in note] == ['user 2 is 50 m outside the']

@@ -1,106 +1,141 @@
-"""Elevation files, through rasterio. What a file does not hold is NaN, and never a height."""
+"""Elevation tiles, laid together. What they do not hold is NaN, and never a height."""
 
 from __future__ import annotations
 
 import itertools
 import math
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-import pyproj
 import rasterio
-from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import Array, Bounds, LocalFrame, Vec2
+from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.geo.files.raster.ground import read_ground
+from uav_relay_search.geo.files.raster.sources import GDAL_OPTIONS, find_sources
+from uav_relay_search.geo.files.raster.tile import Area, NoGround, Tile
+from uav_relay_search.geo.region import Region
 
-MAX_CELLS = 200_000_000  # Of one file, in the mission's area.
-MAX_TEXT_BYTES = 256 * 2**20  # ESRI ASCII has no index, so all of it is read.
-MAX_TILES = 2000
-# No others: some of GDAL's formats name further files, or hosts, to read.
-_DRIVERS = ['GTiff', 'SRTMHGT', 'DTED', 'AAIGrid']
-_SUFFIXES = ('.hgt', '.tif', '.tiff', '.dt0', '.dt1', '.dt2', '.asc', '.zip')
-_FORMATS = 'SRTM .hgt, GeoTIFF, DTED or ESRI ASCII'
-_FOOT_M = 0.3048
-# Lower than any dry land, and higher than Everest in feet: a void that the file does not declare.
-_LOWEST_M, _HIGHEST_M, _NO_HEIGHT = -450.0, 8900.0, 30_000.0
 _WHOLE = 0.999  # The weight of real cells around a point that has a height.
-_STRIP_CELLS = 4_000_000  # Read at once.
 # Two maps of one place differ by rounding; and by trees and a cell's relief, if one is coarser.
 _SAME_GRID_M, _TREES_M = 5.0, 30.0
-
-
-class _Tile(NamedTuple):
-    name: str  # For a person.
-    address: str  # For GDAL.
-    to_file: pyproj.Transformer
-    to_cells: Any
-    shape: tuple[int, int]
-    cell_m: float
-    unit_m: float
-    per_m: Vec2 = (0.0, 0.0)  # The most rows and columns that a square metre spans.
-
-    def cells(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
-        """Rows and columns, whole at the centres of cells."""
-        x, y = self.to_file.transform(longitude, latitude)
-        a, b, c, d, e, f = self.to_cells[:6]
-        with np.errstate(invalid='ignore'):
-            return d * x + e * y + f - 0.5, a * x + b * y + c - 0.5
+_MAX_NOTES = 3
 
 
 class ElevationFiles:
-    """The tiles of a file or a folder that touch `area`, which is in the mission frame."""
+    """The tiles of a file or a folder that touch the region, finest first."""
 
-    def __init__(self, path: Path, unit: str, frame: LocalFrame, area: Bounds) -> None:
-        self._unit, self._frame, self._area = unit, frame, area
-        self._tiles = [tile for found in _files(path) if (tile := self._tile(*found))]
+    def __init__(self, path: Path, region: Region) -> None:
+        assert region.frame is not None
+        self._frame, self._area = region.frame, Area(region.frame, region.bounds)
+        self._zero_is_sea = region.sea_level == 0.0
+        self._tiles: list[Tile] = []
+        self._passed_over: list[NoGround] = []
+        self.notes: list[str] = []
+        sources = find_sources(path)
+        self._count = len(sources)
+        with _gdal():
+            for source in sources:
+                with self._passing_over():
+                    self._tiles += filter(None, [self._area.tile(source, region.terrain_unit)])
         self._tiles.sort(key=lambda tile: tile.cell_m)
 
     @property
     def cell_m(self) -> float:
-        return self._tiles[0].cell_m
+        return self._tiles[0].cell_m if self._tiles else math.inf
 
     def cure(self, point: Vec2) -> str:
         """For a point without a height."""
-        latitude, longitude = self._frame.to_geodetic(*np.array([point]).T)
-        if any(_touches(tile, latitude, longitude).any() for tile in self._tiles):
-            return 'it has a void or its edge there; use a void-filled or wider map'
-        north, east = math.floor(latitude[0]), math.floor(longitude[0])
-        tile = f'{"NS"[north < 0]}{abs(north):02}{"EW"[east < 0]}{abs(east):03}'
-        return f"check the mission's positions, or get the tile {tile}"
+        north, east = map(math.floor, self._frame.to_geodetic(*point))
+        tile_name = f'{"NS"[north < 0]}{abs(north):02}{"EW"[east < 0]}{abs(east):03}'
+        cure = (
+            f"no tile reaches there, so check the mission's positions, or get more of {tile_name}. "
+            'Tiles of nothing but sea are not published: make one with gdal_create -burn 0'
+        )
+        near = self._near(*np.array([point]).T)
+        if any(_is_inside(tile, cells, 0.0).any() for tile, _, cells in near):
+            cure = 'the map has a void or its edge there, so use a void-filled or wider one'
+        return '. '.join([cure, *map(str, self._passed_over[-1:])])
 
-    def at(self, east: Array, north: Array, cell_m: float) -> tuple[Array, Array]:
-        """Bilinear heights in metres, and the highest point in the cell about each place.
+    def at(self, east: Array, north: Array, cell_m: float) -> Array:
+        """(2, n): bilinear heights in metres, and the highest point in the cell about each place.
 
         For the former, a file much finer than `cell_m` is averaged first.
         """
-        latitude, longitude = self._frame.to_geodetic(east, north)
-        found, peaks = np.full((2, *east.shape), np.nan)
-        (sums, weights), source = np.zeros((2, *east.shape)), np.full(east.shape, -1)
-        for number, tile in enumerate(self._tiles):
-            if not (near := _touches(tile, latitude, longitude)).any():
-                continue
-            part, weight, peak = _sample(tile, *tile.cells(latitude[near], longitude[near]), cell_m)
-            heights = np.where(weight > _WHOLE, part / np.maximum(weight, _WHOLE), np.nan)
-            self._compare(tile, heights - found[near], source[near])
-            is_new = np.isnan(found[near])
-            near[near] = is_new
-            found[near], source[near] = heights[is_new], number
-            peaks[near] = np.fmax(peaks[near], peak[is_new])
-            sums[near] += part[is_new]
-            weights[near] += weight[is_new]
-        # On a seam, each tile holds some of the four cells around a point.
-        seam = np.isnan(found) & (np.abs(weights - 1.0) < 1.0 - _WHOLE)
-        found[seam] = sums[seam] / weights[seam]
-        return found, np.maximum(found, np.fmax(found, peaks))
+        found, peaks = np.full((2, len(east)), np.nan)
+        sums, weights, tiles, edges = np.zeros((4, len(east)))
+        source = np.full(len(east), -1)
+        numbers = {tile.source.address: number for number, tile in enumerate(self._tiles)}
+        with _gdal():
+            for tile, near, cells in self._near(east, north):
+                with self._passing_over():
+                    part, weight, peak = self._sample(tile, cells, cell_m)
+                    heights = np.where(weight > _WHOLE, part / np.maximum(weight, _WHOLE), np.nan)
+                    self._compare(tile, heights - found[near], source[near])
+                    new = near[is_new := np.isnan(found[near])]
+                    found[new], source[new] = heights[is_new], numbers[tile.source.address]
+                    peaks[new] = np.fmax(peaks[new], peak[is_new])
+                    sums[new] += part[is_new]
+                    weights[new] += weight[is_new]
+                    tiles[near] += 1
+                    edges[near] += ~_is_inside(tile, cells, 0.0)
+        # On a seam, each tile holds some of the cells around a point; unlike grids, not four.
+        is_seam = (weights > _WHOLE) | ((tiles > 1) & (edges > 1) & (weights > 0.0))
+        is_seam &= np.isnan(found)
+        found[is_seam] = sums[is_seam] / weights[is_seam]
+        return np.array([found, np.maximum(found, np.fmax(found, peaks))])
 
-    def _compare(self, tile: _Tile, gaps: Array, sources: Array) -> None:
+    @contextmanager
+    def _passing_over(self) -> Iterator[None]:
+        try:
+            yield
+        except NoGround as reason:
+            self._passed_over.append(reason)
+            if len(self._passed_over) == self._count:
+                raise
+
+    def _near(self, east: Array, north: Array) -> Iterator[tuple[Tile, Array, Array]]:
+        """Each tile with the places on or just beside it: their numbers, and their cells."""
+        reach_m = max((tile.cell_m for tile in self._tiles), default=0.0)
+        systems: dict[int, tuple[Array, Array]] = {}
+        for tile in self._tiles:
+            if id(tile.crs) not in systems:  # In order of x, so that a tile looks at few.
+                places = self._area.projected(tile.crs, east, north)
+                systems[id(tile.crs)] = (order := places[0].argsort()), places[:, order]
+            order, places = systems[id(tile.crs)]
+            rim = 1.5 * reach_m / tile.cell_m
+            slab = slice(*np.searchsorted(places[0], tile.xs(rim + 1.0)))
+            cells = tile.cells(*places[:, slab])
+            if (is_near := _is_inside(tile, cells, rim)).any():
+                yield tile, order[slab][is_near], cells[:, is_near]
+
+    def _sample(self, tile: Tile, cells: Array, cell_m: float) -> tuple[Array, Array, Array]:
+        """About each point: the real cells' weighted sum, their summed weights, and the highest."""
+        stride = max(int(cell_m / tile.cell_m), 1)
+        spans = [
+            (
+                min(max(math.floor(axis.min()) - stride, 0), count - 1),
+                max(min(math.floor(axis.max()) + stride + 2, count), 1),
+            )
+            for axis, count in zip(cells, tile.shape, strict=True)
+        ]
+        means, highest, notes = read_ground(tile, spans, stride, self._zero_is_sea)
+        self.notes = (self.notes + notes)[:_MAX_NOTES]
+        places = [
+            (axis + 0.5 - low) / stride - 0.5 for axis, (low, _) in zip(cells, spans, strict=True)
+        ]
+        part, weight = (
+            map_coordinates(grid.astype(float), places, order=1, mode='grid-constant')
+            for grid in (np.nan_to_num(means), np.isfinite(means))
+        )
+        reaches = [cell_m * count / stride / 2.0 for count in tile.per_m]
+        return part, weight, _peaks(highest, places, reaches)
+
+    def _compare(self, tile: Tile, gaps: Array, sources: Array) -> None:
         """A layer of errors or slopes lies on the ground's own grid, and only its values tell."""
         is_shared = np.isfinite(gaps)
         for number in np.unique(sources[is_shared]):
@@ -109,162 +144,22 @@ class ElevationFiles:
             gap = np.quantile(np.abs(gaps[is_shared & (sources == number)]), 0.99)
             if gap > (_TREES_M + tile.cell_m / 2.0 if is_finer else _SAME_GRID_M):
                 raise InputError(
-                    f'{other.name} and {tile.name} cover the same ground, and disagree by '
-                    f'{gap:,.0f} m; name the file with the heights, or move the other away'
+                    f'{other.source.name} and {tile.source.name} cover the same ground, and '
+                    f'disagree by {gap:,.0f} m; name the file with the heights, or move the other '
+                    'away'
                 )
-
-    def _tile(self, name: str, address: str) -> _Tile | None:
-        with _opened(name, address) as file:
-            if file.count > 2 or file.dtypes[0] == 'uint8':
-                raise InputError(f'{name}: is a picture, and holds no heights; use {_FORMATS}')
-            crs = _reference_system(name, file)
-            to_file = pyproj.Transformer.from_crs('EPSG:4326', crs, always_xy=True)
-            tile = _Tile(name, address, to_file, ~file.transform, file.shape, 0.0, 1.0)
-            west, south, east, north = self._area
-            grid = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
-            rows, columns = tile.cells(*self._frame.to_geodetic(*grid))
-            height, width = (
-                min(cells.max(), count) - max(cells.min(), -1.0)
-                for cells, count in zip((rows, columns), file.shape, strict=True)
-            )
-            if not (height > 0.0 and width > 0.0 and np.isfinite(rows + columns).all()):
-                return None
-            if height * width > MAX_CELLS:
-                raise InputError(
-                    f"{name}: has {height * width:,.0f} cells in the mission's area, over the "
-                    f'limit of {MAX_CELLS:,}; narrow the fence, or coarsen it with gdalwarp -tr'
-                )
-            cell_m = math.sqrt((east - west) * (north - south) / np.ptp(rows) / np.ptp(columns))
-            per_m = (float(np.ptp(rows) / (north - south)), float(np.ptp(columns) / (east - west)))
-            return tile._replace(cell_m=cell_m, unit_m=self._unit_m(name, file, crs), per_m=per_m)
-
-    def _unit_m(self, name: str, file: Any, crs: pyproj.CRS) -> float:
-        if self._unit != 'auto':
-            return _FOOT_M if self._unit == 'ft' else 1.0
-        named = (file.units[0] or '').lower()
-        if named in ('m', 'metre', 'meter', 'metres', 'meters'):
-            return 1.0
-        if any(word in named for word in ('ft', 'foot', 'feet')):
-            return _FOOT_M
-        if len(crs.axis_info) == 3:
-            return float(crs.axis_info[2].unit_conversion_factor)
-        if named or (crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1.0):
-            doubt = f'names {named!r:.20} as its unit' if named else 'is laid out in feet'
-            raise InputError(
-                f'{name}: {doubt}, so its heights may not be metres; '
-                'set map.terrain_unit to m or ft'
-            )
-        return 1.0
-
-
-def _files(path: Path) -> list[tuple[str, str]]:
-    """The name and GDAL's address of each tile."""
-    if not path.exists():
-        raise InputError(f'{path}: no such file or folder; check the path')
-    found = []
-    for file in filter(_is_tile, sorted(path.rglob('*'))) if path.is_dir() else [path]:
-        if not zipfile.is_zipfile(file):
-            found.append((str(file), str(file.absolute()), file.stat().st_size))
-            continue
-        with zipfile.ZipFile(file) as archive:
-            found += [
-                (f'{file}: {name}', f'/vsizip/{{{file.absolute()}}}/{name}', member.file_size)
-                for member in archive.infolist()
-                if _is_tile(Path(name := member.filename))
-            ]
-    if not 0 < len(found) <= MAX_TILES:
-        raise InputError(
-            f'{path}: holds {len(found):,} tiles; give 1 to {MAX_TILES:,} of {_FORMATS}'
-        )
-    for name, address, size in found:
-        if size > MAX_TEXT_BYTES and not address.lower().endswith(('.tif', '.tiff')):
-            raise InputError(
-                f'{name}: is over the limit of {MAX_TEXT_BYTES // 2**20} MiB; make it a GeoTIFF '
-                'with gdal_translate'
-            )
-    return [(name, address) for name, address, _ in found]
-
-
-def _is_tile(path: Path) -> bool:
-    return path.suffix.lower() in _SUFFIXES and not path.name.startswith('.')
 
 
 @contextmanager
-def _opened(name: str, address: str) -> Iterator[Any]:
-    try:
-        with rasterio.Env(GDAL_CACHEMAX=16 * 2**20), warnings.catch_warnings():
-            warnings.simplefilter('ignore', rasterio.errors.NotGeoreferencedWarning)
-            with rasterio.io.DatasetReader(address, driver=_DRIVERS) as file:
-                yield file
-    except (rasterio.errors.RasterioError, OSError, pyproj.exceptions.ProjError, UnicodeError):
-        is_srtm = address.lower().endswith('.hgt')
-        cure = 'keep its name, such as N44W072.hgt' if is_srtm else f'use {_FORMATS}'
-        raise InputError(
-            f'{name}: is cut short, or no elevation file; download it again, and {cure}'
-        ) from None
+def _gdal() -> Iterator[None]:
+    with rasterio.Env(**GDAL_OPTIONS), warnings.catch_warnings():
+        warnings.simplefilter('ignore', rasterio.errors.NotGeoreferencedWarning)
+        yield
 
 
-def _reference_system(name: str, file: Any) -> pyproj.CRS:
-    if file.crs and not file.transform.is_identity:
-        return pyproj.CRS.from_wkt(file.crs.to_wkt())
-    west, south, east, north = file.bounds
-    if max(file.res) < 0.05 and max(abs(west), abs(east), 2 * abs(south), 2 * abs(north)) <= 181:
-        return pyproj.CRS('EPSG:4326')
-    raise InputError(
-        f'{name}: does not say where on the earth it lies; put its .prj file beside it, or run '
-        'gdal_translate -a_srs EPSG:NUMBER on it'
-    )
-
-
-def _touches(tile: _Tile, latitude: Array, longitude: Array) -> Array:
-    rows, columns = tile.cells(latitude, longitude)
-    return np.asarray(
-        (rows > -1.0) & (rows < tile.shape[0]) & (columns > -1.0) & (columns < tile.shape[1])
-    )
-
-
-def _sample(tile: _Tile, rows: Array, columns: Array, cell_m: float) -> tuple[Array, Array, Array]:
-    """About each point: the real cells' weighted sum, the sum of their weights, and the highest."""
-    stride = max(int(cell_m / tile.cell_m), 1)
-    spans = [
-        (max(math.floor(cells.min()) - stride, 0), min(math.floor(cells.max()) + stride + 2, count))
-        for cells, count in zip((rows, columns), tile.shape, strict=True)
-    ]
-    means, highest = _pooled(tile, spans, stride)
-    if (means > _HIGHEST_M).any():
-        raise InputError(
-            f'{tile.name}: reaches {np.nanmax(means):,.0f} m, higher than any mountain; if those '
-            'are feet, set map.terrain_unit to ft'
-        )
-    places = [
-        (cells + 0.5 - low) / stride - 0.5
-        for cells, (low, _) in zip((rows, columns), spans, strict=True)
-    ]
-    part, weight = (
-        map_coordinates(grid.astype(float), places, order=1, mode='grid-constant')
-        for grid in (np.nan_to_num(means), np.isfinite(means))
-    )
-    return part, weight, _peaks(highest, places, [cell_m * n / stride / 2.0 for n in tile.per_m])
-
-
-def _pooled(tile: _Tile, spans: list[tuple[int, int]], stride: int) -> tuple[Array, Array]:
-    """The mean and the highest of the real cells in each square of `stride`; NaN if it has none."""
-    (top, bottom), (left, right) = spans
-    step, strips = stride * max(_STRIP_CELLS // (stride * (right - left)), 1), []
-    with _opened(tile.name, tile.address) as file, warnings.catch_warnings():
-        warnings.simplefilter('ignore', RuntimeWarning)  # Of squares without a real cell.
-        for first in range(top, bottom, step):
-            window = Window.from_slices((first, min(first + step, bottom)), (left, right))
-            cells = file.read(1, window=window, masked=True)
-            heights = cells.data.astype(np.float32) * file.scales[0] + file.offsets[0]
-            is_real = ~np.ma.getmaskarray(cells) & (heights < _NO_HEIGHT)
-            heights *= tile.unit_m
-            heights[~(is_real & (heights > _LOWEST_M))] = np.nan
-            heights = np.pad(heights, [(0, -count % stride) for count in heights.shape], 'edge')
-            squares = heights.reshape(len(heights) // stride, stride, -1, stride)
-            strips.append((np.nanmean(squares, axis=(1, 3)), np.nanmax(squares, axis=(1, 3))))
-    means, highest = (np.concatenate(grids) for grids in zip(*strips, strict=True))
-    return means, highest
+def _is_inside(tile: Tile, cells: Array, rim: float) -> Array:
+    """Within `rim` cells of the middles of its outermost ones."""
+    return np.asarray(((cells >= -rim) & (cells <= np.c_[list(tile.shape)] - 1 + rim)).all(axis=0))
 
 
 def _peaks(grid: Array, places: list[Array], reaches: list[float]) -> Array:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import shapely
 
 from uav_relay_search.errors import InputError
+from uav_relay_search.frames import Vec2
 from uav_relay_search.geo.buildings import Buildings
 from uav_relay_search.geo.city import City
 from uav_relay_search.geo.files.city.load import read_city
@@ -50,16 +52,7 @@ def read_terrain(path: Path, region: Region) -> Maps:
     if (frame := region.frame) is None:
         raise InputError(f'{path}: the mission has no place on the earth; give it an origin')
     west, south, east, north = region.bounds
-    base, user = region.base, region.user
-    files = ElevationFiles(path, region.terrain_unit, frame, (west, south, east, north))
-    ends_m = files.at(np.array([base[0], user[0]]), np.array([base[1], user[1]]), 0.0)[0].tolist()
-    for name, end, elevation in zip(('base station', 'user'), (base, user), ends_m, strict=True):
-        if math.isnan(elevation):
-            latitude, longitude = frame.to_geodetic(*end)
-            raise InputError(
-                f'{path}: has no ground at the {name}, {latitude:.6f}, {longitude:.6f}; '
-                f'{files.cure(end)}'
-            )
+    base, files = region.base, ElevationFiles(path, region)
     cell_m = min(max(files.cell_m / 3.0, _CELLS_M[0]), _CELLS_M[1])
     cell_m = math.ceil(max(cell_m, max(east - west, north - south) / _MAX_SIDE))
     # The base station lies on the grid, so that the frame's zero is exact.
@@ -67,12 +60,23 @@ def read_terrain(path: Path, region: Region) -> Maps:
         at + cell_m * np.arange(math.floor((low - at) / cell_m), (high - at) / cell_m + 1.0)
         for at, low, high in ((base[0], west, east), (base[1], south, north))
     )
-    ground, peaks = files.at(*np.meshgrid(columns, rows), cell_m=cell_m)
+    ends = [base, *region.users]
+    places = np.hstack([np.transpose(ends), np.reshape(np.meshgrid(columns, rows), (2, -1))])
+    heights = files.at(places[0], places[1], cell_m)
+    ends_m = heights[0, : len(ends)].tolist()
+    ground, peaks = heights[:, len(ends) :].reshape(2, len(rows), len(columns))
+    for name, end, elevation in zip(('the base station', *region.names), ends, ends_m, strict=True):
+        if math.isnan(elevation):
+            latitude, longitude = frame.to_geodetic(*end)
+            raise InputError(
+                f'{path}: has no ground at {name}, {latitude:.6f}, {longitude:.6f}; '
+                + '. '.join([files.cure(end), *files.notes[:1]])
+            )
     sea_m = min(ends_m[0], 0.0) if region.sea_level is None else region.sea_level
-    base_m, user_m = (max(end, sea_m) for end in ends_m)
+    base_m, user_m = (max(end, sea_m) for end in ends_m[:2])
     up, top = ((np.maximum(h, sea_m) - base_m).round(2).astype(np.float32) for h in (ground, peaks))
     terrain = Terrain(up, (float(columns[0]), float(rows[0])), float(cell_m), (base_m, user_m), top)
-    notes = _gaps(path, terrain, region)
+    notes = (*files.notes, *_gaps(path, terrain, region, files.cure))
     if (depth_m := sea_m - np.nanmin(ground)) > _SHALLOW_M and region.sea_level is None:
         notes += (
             f'{path}: goes down to {sea_m - depth_m:,.0f} m, which is taken for the sea bed under '
@@ -81,7 +85,9 @@ def read_terrain(path: Path, region: Region) -> Maps:
     return Maps(terrain, notes=notes)
 
 
-def _gaps(path: Path, terrain: Terrain, region: Region) -> tuple[str, ...]:
+def _gaps(
+    path: Path, terrain: Terrain, region: Region, cure: Callable[[Vec2], str]
+) -> tuple[str, ...]:
     """A line on the voids and edges that lie between the ends, or beside the way."""
     assert region.frame is not None
     east, north = np.meshgrid(*terrain.axes)
@@ -90,8 +96,9 @@ def _gaps(path: Path, terrain: Terrain, region: Region) -> tuple[str, ...]:
     if off.min() > region.span / 2.0 + RIM_M:
         return ()
     nearest = off.argmin()
-    place = region.frame.to_geodetic(float(east.flat[nearest]), float(north.flat[nearest]))
+    point = float(east.flat[nearest]), float(north.flat[nearest])
+    place = region.frame.to_geodetic(*point)
     return (
-        f'{path}: has a void or an edge in the search area, as at {place[0]:.5f}, {place[1]:.5f}; '
-        'the flight keeps out of it, and a void-filled or wider map would open it',
+        f'{path}: has a void or an edge in the search area, which the flight keeps out of, as at '
+        f'{place[0]:.5f}, {place[1]:.5f}; {cure(point)}',
     )

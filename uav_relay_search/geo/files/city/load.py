@@ -162,7 +162,9 @@ def _check_near(
 
 def _coverage(city: City, region: Region) -> list[str]:
     mapped = city.extent or shapely.box(*city.bounds)
-    beyond = mapped.distance(shapely.Point(region.user))
-    if beyond < 1.0:
-        return []
-    return [f'the user is {beyond:,.0f} m outside the map, where the ground is taken to be open']
+    distances = shapely.distance(mapped, shapely.points(region.users))
+    return [
+        f'{name} is {beyond:,.0f} m outside the map, where the ground is taken to be open'
+        for name, beyond in zip(region.names, distances, strict=True)
+        if beyond >= 1.0
+    ]

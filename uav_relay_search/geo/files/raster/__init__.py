@@ -1,0 +1,1 @@
+"""Elevation rasters: which files there are, where they lie, and which cells are ground."""
