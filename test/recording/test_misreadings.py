@@ -169,3 +169,11 @@ def test_names_stay_text_in_the_terminal_and_the_picture(tmp_path, capsys):
     said = ''.join(capsys.readouterr())
     assert 'rssi \ufffd]0;' in said
     assert not {'\x1b', '\x07'} & set(said)
+
+
+@pytest.mark.parametrize('code', [(500, 500), (91, 181), (0, 0), (-1, -1), (214.7483647,) * 2])
+def test_places_that_stand_for_no_fix_are_left_out_and_counted(load, code):
+    lat, lon = (np.r_[[value] * 3, axis[3:]] for value, axis in zip(code, (LAT, LON), strict=True))
+    recording = load(csv_text({**PLAIN, 'lat': lat, 'lon': lon}), GEODETIC)
+    assert any(note.startswith('3 positions such as') for note in recording.notes)
+    assert not any('stray' in warning for warning in recording.warnings)

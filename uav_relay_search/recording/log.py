@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
 
+import numpy as np
+
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
@@ -119,6 +121,20 @@ def choose(path: Path, what: str, candidates: Sequence[str], wanted: str | None)
         return matches[0]
     problem = f'{len(matches)} {what}s to choose from' if matches else f'no {what} {wanted!r}'
     raise InputError(f'{path}: {problem}; give --{what} one of {listing(matches or candidates)}')
+
+
+def is_no_fix(degrees: Array) -> Array:
+    """Of rows of latitude and longitude: what receivers put for none, as 0, 0 or 500, 500."""
+    is_off_the_earth = (np.abs(degrees[:, 0]) >= 90.0) | (np.abs(degrees[:, 1]) > 360.0)
+    return np.asarray(is_off_the_earth | np.isin(degrees, (0.0, -1.0)).all(axis=1))
+
+
+def are_not_degrees(degrees: Array) -> bool:
+    """A code for no fix is one place, or a few. Projected or swapped places are many, or all."""
+    placed = degrees[np.isfinite(degrees).all(axis=1)]
+    wrong = placed[(np.abs(placed) > (90.0, 360.0)).any(axis=1)]
+    fixes = len(placed[~is_no_fix(placed)])
+    return len(np.unique(wrong, axis=0)) > (fixes and max(fixes, 3))
 
 
 def wants_degrees(mission: Mission) -> bool:

@@ -10,7 +10,7 @@ from uav_relay_search.geo.surface import BAND_M
 from uav_relay_search.mission import Mission
 from uav_relay_search.recording.heights import above_ground
 from uav_relay_search.recording.limits import MAX_RANGE_M
-from uav_relay_search.recording.log import Remarks, Selection, Track, wants_degrees
+from uav_relay_search.recording.log import Remarks, Selection, Track, is_no_fix, wants_degrees
 
 _FAR_M = 2000.0
 _LEAST_MOVE_M = 1.0
@@ -21,8 +21,13 @@ def place_track(
 ) -> tuple[Array, Mission]:
     """Rows of time, east, north and up, and the mission, anchored if it had to be."""
     rows = track.rows[np.isfinite(track.rows[:, :3]).all(axis=1)]
-    if track.geodetic:
-        rows = rows[rows[:, 1:3].any(axis=1)]  # 0, 0 is what a receiver says without a fix
+    if track.geodetic and (unfixed := is_no_fix(rows[:, 1:3])).any():
+        latitude, longitude = rows[unfixed.argmax(), 1:3]
+        remarks.notes.append(
+            f'{np.count_nonzero(unfixed)} positions such as {latitude:g}, {longitude:g} mean '
+            '"no fix", and were left out'
+        )
+        rows = rows[~unfixed]
     if not len(rows):
         raise InputError(f'{path}: {track.name} holds no position; choose another with --pose')
     rows[:, 3] = above_ground(path, track, rows, mission, selection, remarks)

@@ -32,12 +32,15 @@ _SUMMARY = re.compile(
 class Body:
     """Cells may be empty. A cell that is neither empty nor a number is refused, by its line."""
 
-    def __init__(self, path: Path, table: Table, time: Column | None) -> None:
+    def __init__(
+        self, path: Path, table: Table, time: Column | None, needs_times: bool = True
+    ) -> None:
         self.numbers: dict[Column, Array] = {}
         self.labels: dict[Column, Array] = {}
         self.lines: Array = np.empty(0)
         self.summary_lines: list[int] = []
         self._path, self._table, self._time = path, table, time
+        self._needs_times = needs_times
 
     def read(
         self, numeric: Iterable[Column], telling: Sequence[Column], textual: Iterable[Column]
@@ -89,9 +92,10 @@ class Body:
     def _parser(self, column: Column) -> Callable[[str], float]:
         if (part := column.part) is not None:
             return lambda text: coordinate(text, part)
-        parse: Callable[[str], float] = (
-            TimeParser(column.scale) if column == self._time else cell_number
-        )
+        parse: Callable[[str], float] = cell_number
+        if column == self._time:
+            clock = TimeParser(column.scale)
+            parse = clock if self._needs_times else clock.or_nan
         if column.hemispheres:
             parse = partial(cell_degrees, hemispheres=column.hemispheres)
         if not self._table.decimal_comma:

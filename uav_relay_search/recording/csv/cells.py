@@ -76,8 +76,15 @@ class TimeParser:
             return self._date(int(date[1]), int(date[3]), int(date[4])) + _seconds_of_day(clock)
         return _timestamp(text)
 
+    def or_nan(self, text: str) -> float:
+        """For a reader that can do without some of its times."""
+        try:
+            return self(text)
+        except ValueError:
+            return math.nan
+
     def _number(self, value: float) -> float:
-        if self._scale is None and math.isfinite(value):
+        if self._scale is None and math.isfinite(value) and value:
             # Unix times in milli-, micro- and nanoseconds are told apart by their size.
             units = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3))
             self._scale = next((scale for least, scale in units if value > least), 1.0)

@@ -24,7 +24,7 @@ from uav_relay_search.recording.csv.repeaters import hop_column, leave_out_repea
 from uav_relay_search.recording.csv.signals import find_signal_columns
 from uav_relay_search.recording.csv.table import Table
 from uav_relay_search.recording.limits import MAX_CSV_BYTES, MAX_RANGE_M
-from uav_relay_search.recording.log import Log, Remarks, Selection, Track
+from uav_relay_search.recording.log import Log, Remarks, Selection, Track, are_not_degrees
 from uav_relay_search.recording.names import words
 from uav_relay_search.textfile import open_text
 
@@ -100,7 +100,7 @@ def _track(
             metres, units = 1e-3, f'{units} and, unless a name has a unit, millimetres'
         remarks.notes.append(f'{position.name} is read as MAVLink has it, {units}')
     wrong = np.flatnonzero((np.isfinite(place) & (np.abs(place) > (90.0, 360.0))).any(axis=1))
-    if position.geodetic and len(wrong):
+    if position.geodetic and are_not_degrees(place):
         line, (latitude, longitude) = body.lines[wrong[0]], place[wrong[0]]
         raise InputError(
             f'{path}:{line}: {latitude:g}, {longitude:g} is no latitude and longitude; '
