@@ -40,7 +40,7 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- pyroute2, for Wi-Fi, and pyulog, for PX4's logs, come from pip. Each is named when missed. -->
+  <!-- From pip, and named when missed: pyroute2 for Wi-Fi, pyulog for PX4's logs, gpxpy for GPX. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>

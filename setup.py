@@ -27,6 +27,7 @@ setup(
         *([] if IS_WHEEL else [('bin', ['resource/uav-relay-search'])]),
     ],
     install_requires=[
+        'gpxpy>=1.5',
         'lz4>=3.1',
         'matplotlib>=3.5',
         'mcap>=1.6',

@@ -97,17 +97,19 @@ def test_without_times_it_is_walked_and_without_an_origin_it_begins_at_the_user(
         ('', 'the file is empty'),
         (gpx()[:-30], 'way:6: not valid XML'),
         (gpx().replace('lat="55', 'lat="N55'), 'way:4: a point lacks'),
-        (gpx(TIMES[::-1]), 'line 5 goes back in time.*--user-speed'),
-        (gpx([TIMES[0], '', TIMES[2]]), 'line 5 has no time'),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx/>', 'entities'),
-        ('<kml/>', 'holds <kml>'),
+        ('<kml/>', 'holds no route'),
+        ('<TrainingCenterDatabase/>', 'holds <TrainingCenterDatabase>; give the route as GPX'),
+        (b'\x0e\x10\0\0\0\0\0\0.FIT', 'is a FIT file; give the route as GPX'),
+        (bytes(range(256)), 'is a binary file; give the route as GPX'),
+        (b'PK\3\4 and no more', 'cannot be unpacked'),
         ('{"type": "Point", "coordinates": [12, 55]}', 'holds no route'),
         ('{"type": "LineString", "coordinates": [1, 2]}', 'other than positions'),
         ('[' * 100_000, 'export it again'),
         (table(['lon', 'lat'], DEGREES), 'line 2 is over .* km .* swapped'),
         (table(['lat', 'lon'], [(6175000.5, 724000.5)]), 'WGS 84'),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: ascii(value[:20]),
 )
 def test_a_bad_route_is_refused_with_its_place(load, text, words):
     with pytest.raises(InputError, match=words):

@@ -1,20 +1,21 @@
-"""The points of a route in GPX, GeoJSON or CSV."""
+"""The lines of a route's file, whose content tells its format; and those of GeoJSON and CSV."""
 
 from __future__ import annotations
 
 import io
 import json
 import math
+import re
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
-from xml.parsers import expat
+from typing import Any
 
 import numpy as np
 
 from uav_relay_search.errors import InputError
-from uav_relay_search.frames import Array
 from uav_relay_search.recording.csv.body import Body
 from uav_relay_search.recording.csv.cells import TimeParser
 from uav_relay_search.recording.csv.header import Header
@@ -27,88 +28,72 @@ from uav_relay_search.recording.csv.position import (
 )
 from uav_relay_search.recording.csv.table import Table
 from uav_relay_search.recording.log import Selection
-from uav_relay_search.textfile import decode, parse_number, read_unpacked
+from uav_relay_search.routes.lines import Line, line_of
+from uav_relay_search.routes.xml_formats import MAX_TAGS, read_xml
+from uav_relay_search.textfile import check_size, decode, format_of, open_member, read_unpacked
 
 MAX_BYTES = 32 * 2**20
-_GPX_POINTS = ('trkpt', 'rtept', 'wpt')  # In order of preference.
+_SUFFIXES = ('.kml', '.gpx', '.geojson', '.json', '.csv')  # In an archive, by preference.
+_GIVE = 'give the route as GPX, KML, KMZ, GeoJSON or CSV'
+_UNIX_TIME = 1e8  # A fourth number that is smaller is a measure of something else.
 
 
-class Points(NamedTuple):
-    """Rows of time, which may be NaN, and of latitude and longitude, or east and north."""
-
-    rows: Array
-    places: list[str]  # Where each stands in the file.
-    geodetic: bool = True
-
-
-def read_points(path: Path) -> Points:
-    text = decode(read_unpacked(path, MAX_BYTES))
-    readers = {'<': _gpx, '{': _geojson, '[': _geojson}
+def read_lines(path: Path) -> list[Line]:
+    data = read_unpacked(path, MAX_BYTES)
+    if data.startswith(b'PK\3\4'):
+        data = _unzipped(path, data)
+    text, kind = decode(data), format_of(data[:512])
+    if kind is not None or len(re.findall('[\1-\10\16-\31]', text[:4096])) > 8:
+        raise InputError(f'{path}: is {kind.name if kind else "a binary file"}; {_GIVE}')
+    readers = {'<': read_xml, '{': _geojson, '[': _geojson}
     return readers.get(text.lstrip()[:1], _csv)(path, text)
 
 
-def _gpx(path: Path, text: str) -> Points:
-    parser, clock = expat.ParserCreate(), TimeParser(None)
-    found: dict[str, list[list[float]]] = {kind: [] for kind in _GPX_POINTS}
-    tags: list[str] = []
-    letters: list[str] = []
-    blank = text[: len(text) - len(text.lstrip())].count('\n')
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        tags.append(name.rpartition(':')[2])
-        letters.clear()
-        if tags[0] != 'gpx':
-            raise InputError(
-                f'{path}: holds <{tags[0]:.20}>; give the route as GPX, GeoJSON or CSV'
-            )
-        if tags[-1] in found:
-            place = (parse_number(attributes[key]) for key in ('lat', 'lon'))
-            found[tags[-1]].append([math.nan, *place, parser.CurrentLineNumber + blank])
-
-    def end(_: str) -> None:
-        if tags.pop() == 'time' and tags[-1] in found:
-            found[tags[-1]][-1][0] = clock(''.join(letters).strip())
-
-    def refuse_entity(*_: object) -> None:
-        raise InputError(f'{path}: declares XML entities, which no GPX needs; export it again')
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = letters.append, refuse_entity
+def _unzipped(path: Path, data: bytes) -> bytes:
+    """Of a KMZ, the first KML counts. Any other archive must hold one route."""
     try:
-        parser.Parse(text.lstrip(), True)
-    except InputError:
-        raise
-    except (expat.ExpatError, KeyError, ValueError) as error:
-        is_xml = isinstance(error, expat.ExpatError)
-        fault = (
-            'not valid XML' if is_xml else 'a point lacks lat or lon, or has an unreadable value'
-        )
-        line = parser.CurrentLineNumber + blank
-        raise InputError(f'{path}:{line}: {fault}; mend it or export it again') from None
-    rows = np.reshape(next(filter(None, found.values()), []), (-1, 4))
-    return Points(rows[:, :3], [f'line {line:.0f}' for line in rows[:, 3]])
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            shown = [m for m in archive.infolist() if not Path(m.filename).name.startswith('.')]
+            kinds = ([m for m in shown if m.filename.lower().endswith(end)] for end in _SUFFIXES)
+            members = next(filter(None, kinds), [])
+            if len(members) != 1 and not (members and path.suffix.lower() == '.kmz'):
+                raise InputError(f'{path}: is an archive of {len(members)} routes; {_GIVE}')
+            member = next((m for m in members if m.filename == 'doc.kml'), members[0])
+            check_size(path, member.file_size, MAX_BYTES)
+            with open_member(str(path), archive, member) as content:
+                return content.read(MAX_BYTES)
+    except (EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f'{path}: cannot be unpacked ({error}); export it again') from None
 
 
-def _geojson(path: Path, text: str) -> Points:
+def _geojson(path: Path, text: str) -> list[Line]:
+    if text.count('[') + text.count('{') > MAX_TAGS:
+        raise InputError(f'{path}: has over the limit of {MAX_TAGS:,} lists; cut it down')
     try:
-        lines = list(_lines(json.loads(text, strict=False), {}))
-        rows, clock = [], TimeParser(None)
-        for line, times in lines:
-            times = times if isinstance(times, list) and len(times) == len(line) else []
-            for number, position in enumerate(line):
-                t = clock(str(times[number])) if times else math.nan
-                rows.append((t, float(position[1]), float(position[0])))
+        return list(_lines(json.loads(text, strict=False), {}))
     except json.JSONDecodeError as error:
         raise InputError(f'{path}:{error.lineno}: not valid JSON; export it again') from None
     except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError):
         raise InputError(
             f'{path}: a line holds something other than positions and times; export it again'
         ) from None
-    return Points(np.reshape(rows, (-1, 3)), [f'point {n + 1}' for n in range(len(rows))])
 
 
-def _lines(value: Any, properties: Any) -> Iterator[tuple[Any, Any]]:
-    """Each line's positions, with its times as togeojson writes them."""
+def _line(positions: Any, times: Any, is_later_part: bool = False) -> Line:
+    """Without `times`, a fourth number is a Unix time, as CalTopo writes it."""
+    if not (isinstance(times, list) and len(times) == len(positions)):
+        fourths = (str(p[3]) if len(p) > 3 else '' for p in positions)
+        times = [t if TimeParser(None).or_nan(t) > _UNIX_TIME else '' for t in fourths]
+    clock = TimeParser(None)
+    rows = [
+        (clock.or_nan(str(t)), float(p[1]), float(p[0]))
+        for p, t in zip(positions, times, strict=True)
+    ]
+    return line_of(rows, is_later_part and any(times))
+
+
+def _lines(value: Any, properties: Any) -> Iterator[Line]:
+    """Each with its times as togeojson writes them."""
     for item in value if isinstance(value, list) else [value]:
         if not isinstance(item, dict):
             continue
@@ -121,20 +106,21 @@ def _lines(value: Any, properties: Any) -> Iterator[tuple[Any, Any]]:
             with suppress(KeyError, TypeError):
                 times = (properties[source[0]] if source else properties)[key]
         if item.get('type') == 'LineString':
-            yield item['coordinates'], times
+            yield _line(item['coordinates'], times)
         elif item.get('type') == 'MultiLineString':
-            parts = item['coordinates']
-            yield from zip(parts, times or [None] * len(parts), strict=True)
+            by_part = dict(enumerate(times)) if isinstance(times, list) else {}
+            for number, part in enumerate(item['coordinates']):
+                yield _line(part, by_part.get(number), number > 0)
         for key in ('features', 'geometry', 'geometries'):
             yield from _lines(item.get(key), item.get('properties', properties))
 
 
-def _csv(path: Path, text: str) -> Points:
+def _csv(path: Path, text: str) -> list[Line]:
     table = Table(path, io.StringIO(text), (names_two_axes, names_both_degrees))
     header = Header(table.names, table.units)
     position, time = find_position(path, header, Selection(), '', True), time_column(header, table)
     position = with_hemispheres(position, table.first_cells)
-    body = Body(path, table, time)
+    body = Body(path, table, time, needs_times=False)
     body.read([*position.place, *filter(None, [time])], position.place, [])
     times = (
         np.full(len(body.lines), math.nan)
@@ -142,5 +128,4 @@ def _csv(path: Path, text: str) -> Points:
         else without_days(body.numbers[time], time, 1800.0)
     )
     places = (body.numbers[column] * (column.scale or 1.0) for column in position.place)
-    lines = [f'line {line}' for line in body.lines]
-    return Points(np.column_stack([times, *places]), lines, position.geodetic)
+    return [Line(np.column_stack([times, *places]), False, body.lines, position.geodetic)]
