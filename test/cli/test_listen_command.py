@@ -9,11 +9,12 @@ from types import SimpleNamespace
 import pytest
 
 from support.bench import free_port, packed
+from support.hills import hill_mission
 from support.radios import FIRMWARE, FakeMesh, wait_for_tables
 from uav_relay_search.cli import listen as listen_module
 from uav_relay_search.cli.main import main
 from uav_relay_search.mavlink.wire import mavlink
-from uav_relay_search.mission import dump_mission
+from uav_relay_search.mission import dump_mission, load_mission
 from uav_relay_search.radios.monitor import RadioMonitor
 from uav_relay_search.radios.reports import RawReading
 from uav_relay_search.radios.sources import Radios
@@ -164,3 +165,35 @@ def test_only_topics_need_ros(listen, monkeypatch):
 def test_a_bad_duration_is_refused(listen, seconds):
     with pytest.raises(SystemExit, match='2'):
         listen(radio(), lambda _: None, '--seconds', seconds)
+
+
+@pytest.mark.parametrize(
+    ('is_hilly', 'period', 'status', 'seconds'),
+    [(False, 3, 1, 15), (True, 1, 0, 15), (True, 15, 0, 60), (True, 30, 0, 90), (True, 44, 1, 90)],
+)
+def test_among_hills_a_slow_radio_will_do_and_is_waited_for(
+    listen, monkeypatch, is_hilly, period, status, seconds
+):
+    def load(*arguments):
+        return load_mission(*arguments).with_maps(hill_mission().maps if is_hilly else None)
+
+    monkeypatch.setattr(listen_module, 'load_mission', load)
+    code, out = listen(radio('sik'), lambda n: n % period == 0 and SIK.packet(-70 - n % 7))
+    assert (code, 'too few readings' in out, 'warning' in out) == (status, status, False)
+    assert f'{seconds:4} s  user' in out
+    assert f'{seconds + 1:4} s  user' not in out
+    assert status or 'silent' not in out
+
+
+def test_named_users_are_shown_by_name(listen):
+    users = {name: {'position': [0, 0, 0], 'system_id': n} for n, name in ((7, '{a}'), (8, 'b'))}
+    changes = {
+        **radio('wfb_ng'),
+        'user': {'position': None, 'height': None},
+        'users': {'names': list(users), **users},
+    }
+    status, out = listen(changes, lambda n: FIRMWARE['wfb_ng'].packet(-70 - n, system=7))
+    assert status == 1
+    assert '{a}, from RADIO_STATUS of 7/68: -77 dBm' in out
+    assert 'problem: no b sender: RADIO_STATUS comes from 7/68 only' in out
+    assert 'users.b.system_id' in out

@@ -22,24 +22,80 @@ def believed(make_mission):
     return run
 
 
-@pytest.mark.parametrize('period', [0.1, 1.0, 30.0])
-@pytest.mark.parametrize('error', [50, 500, 5000])
+@pytest.mark.parametrize(
+    ('period', 'error'),
+    [(0.1, 50), (1.0, 50), (1.0, 500), (1.0, 5000), (30.0, 500), (30.0, 5000), (600.0, 5000)],
+)
 def test_one_wrong_fix_is_never_believed(believed, error, period):
     assert believed([error], period=period) == []
-    assert set(believed([0, 0, 0, error, 0, 0, 0, error], period=period)) == {0}
+    assert believed([0, 0, 0, error] * 4, period=period) == [0] * 12
 
 
-def test_a_user_who_walks_drives_or_reappears_is_followed(believed):
-    assert believed([0, 1, 3, 4, 6]) == [3, 4, 6]
-    assert believed([0, 30, 60, 90, 90]) == [60, 90, 90]
-    assert believed([0, 0, 0, 42, 84, 126, 126], period=30.0) == [0, 84, 126, 126]
-    assert believed([0, 0, 0, 400, 400, 400]) == [0, 400]
+@pytest.mark.parametrize('period', [1.0, 30.0, 60.0, 200.0, 600.0])
+@pytest.mark.parametrize(('speed', 'most_missed'), [(1.4, 0), (5.0, 1), (25.0, 2)])
+def test_who_sets_off_is_followed_at_any_pace_and_when_they_stop(
+    believed, period, speed, most_missed
+):
+    step = round(speed * period)
+    way = [min(n, 4) * step for n in range(7) if min(n, 4) * step < 18_000]
+    way += way[-1:] * 2
+    passed = believed([0, 0, *way], period=period)
+    assert len(passed) >= 2 + len(way) - most_missed
+    assert passed[-1] == way[-1]
+
+
+def test_a_user_who_reappears_needs_witnesses(believed):
+    assert believed([0, 0, 0, 400, 400, 400]) == [0, 0, 0, 400]
     assert believed([3000] * 3, period=0.0) == believed([300] * 3, period=0.0) == []
 
 
-def test_a_leap_is_not_believed_however_long_it_is_repeated(believed):
-    assert believed([5000] * 600) == []
-    assert believed([0, 0, 0, 5000, 5000, 5000], period=400.0) == [0, 5000]
+def test_a_leap_is_believed_only_once_the_user_can_have_got_there(believed):
+    assert believed([5000] * 260) == []
+    assert believed([5000] * 280)[-1] == believed([1300] * 25)[-1] + 3700
+
+
+def test_a_rough_fix_passes_but_excuses_no_wild_one(make_mission):
+    gate = FixGate(make_mission(), 0.0)
+    fixes = [(0, 3.0), (0, 3.0), (400, 300.0), (900, 3.0), (2, 3.0), (3000, 300.0)]
+    passed = [gate.passes(t, (USER[0] + east, USER[1]), s) for t, (east, s) in enumerate(fixes)]
+    assert passed == [True, True, True, False, True, False]
+
+
+@pytest.mark.parametrize('east', [0.0, 5000.0])
+def test_after_a_click_the_next_fix_counts_whichever_of_the_two_was_right(make_mission, east):
+    gate = FixGate(make_mission(), 0.0)
+    assert gate.passes(0.0, USER)
+    assert gate.overrule(0.5, (USER[0] + 5000.0, USER[1])) == ''
+    assert gate.passes(1.0, (USER[0] + east, USER[1]))
+
+
+@pytest.mark.parametrize('period', [1.0, 200.0])
+def test_fixes_that_cease_are_missed_by_their_own_pace(make_mission, period):
+    gate = FixGate(make_mission(), 0.0)
+    assert gate.warning(9000.0)[1] == ''
+    for n in range(4):
+        assert gate.warning(n * period)[1] == ''
+        gate.passes(n * period, USER)
+    assert gate.warning(5.5 * period)[1] == ''
+    assert 'ceased' in gate.warning(6.0 * period + 11.0)[1]
+
+
+@pytest.mark.parametrize(('period', 'others'), [(1.0, 1), (1.0, 5), (200.0, 1)])
+def test_two_senders_are_named_and_the_quicker_does_not_take_over(make_mission, period, others):
+    gate, taken = FixGate(make_mission(), 0.0), []
+    for n in range(12):
+        assert gate.passes(n * period, USER)
+        times = [(n + (k + 0.5) / others) * period for k in range(others if n > 2 else 0)]
+        taken += [t for t in times if gate.passes(t, (USER[0] + 700.0, USER[1]))]
+    assert not taken
+    assert 'two senders' in gate.warning(12 * period)[1]
+
+
+def test_fixes_that_scatter_wildly_are_said_to_be_ignored(make_mission):
+    gate = FixGate(make_mission(), 0.0)
+    for t, east in enumerate([0, 300, 0, -500, 0, 900]):
+        gate.passes(float(t), (USER[0] + east, USER[1]))
+    assert 'fix ignored' in gate.warning(5.0)[1]
 
 
 @pytest.mark.parametrize('sigma_m', [2000.0, math.inf, math.nan])

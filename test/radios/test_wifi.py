@@ -138,3 +138,18 @@ def test_an_address_that_yaml_takes_for_a_number_stays_text(make_mission):
 def test_other_radios_do_not_load_pyroute2():
     code = 'import sys, uav_relay_search.companion.companion; sys.exit("pyroute2" in sys.modules)'
     assert subprocess.run([sys.executable, '-c', code]).returncode == 0
+
+
+def test_named_users_are_told_apart_by_address_and_each_silence_is_named(make_ear, monkeypatch):
+    mesh, addresses = FakeMesh(monkeypatch), [f'02:00:00:00:00:0{n}' for n in range(3)]
+    users = {
+        n: {'position': [0, 0, 0], 'address': a} for n, a in zip('abc', addresses, strict=True)
+    }
+    changes = {'user': {'position': None, 'height': None}, 'users': {'names': list(users), **users}}
+    ear = make_ear(signal={'source': 'wifi'}, **changes)
+    mesh.levels = {addresses[1]: -70, addresses[2]: -80}
+    assert set(ear.run(1)) == {(1, -70), (2, -80)}
+    del mesh.levels[addresses[2]]
+    ear.run(11)
+    assert [words.split(':')[0] for words in ear.radios.warnings] == ['a never heard', 'c silent']
+    assert 'users.a.address' in ear.radios.warnings[0]

@@ -40,9 +40,9 @@ class Spy(RelaySearch):
         self.gains.append((t, gain_db, user))
         super().add_gain(t, gain_db, user)
 
-    def move_user(self, t, position):
+    def move_user(self, t, position, user=0, accuracy=None):
         self.moves.append(position)
-        super().move_user(t, position)
+        super().move_user(t, position, user, accuracy)
 
 
 @pytest.fixture
@@ -156,7 +156,7 @@ def test_the_users_fix_moves_the_user_unless_it_is_no_fix(flying):
         for _ in range(3):
             publisher.publish(fix)
             rig.run(0.1)
-    assert rig.search.moves == [pytest.approx((330.0, 400.0), abs=1e-3)]
+    assert rig.search.moves == [pytest.approx((330.0, 400.0), abs=1e-3)] * 3
 
 
 def test_a_missing_radio_and_wrong_units_are_named_in_the_diagnostics(flying):

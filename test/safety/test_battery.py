@@ -226,3 +226,19 @@ def test_a_half_used_pack_of_a_common_size_is_found_out(cells):
 @pytest.mark.parametrize(('volts', 'full'), [(4.9, None), (16.8, 25.2), (46.2, 46.2), (65, None)])
 def test_usb_power_and_unusual_packs_are_not_doubted(volts, full):
     assert not is_too_low_for(100, volts, full)
+
+
+def test_the_search_is_told_the_battery_each_second_with_the_costliest_wind(make_bench):
+    bench = make_bench({'safety.endurance': 1000.0, 'safety.wind': [5.0, 90.0]}).cruise()
+    bench.run(20)
+    bench.search.batteries.clear()
+    bench.run(10)
+    assert len(bench.search.batteries) in (9, 10)
+    left_s, endurance_s, wind = bench.search.batteries[-1]
+    assert (left_s, endurance_s) == pytest.approx((10.0 * bench.firmware.battery_percent, 1000.0))
+    assert wind == pytest.approx((-5.0, 0.0), abs=1e-6)  # Home lies east, and the air is calm.
+
+
+def test_without_a_drain_the_search_is_told_nothing_of_the_battery(bench):
+    bench.cruise().run(10)
+    assert bench.search.batteries == []

@@ -29,7 +29,7 @@ class StraightSearch:
 
     def __init__(self, mission):
         self.altitude = mission.altitude
-        self.poses, self.gains, self.users = [], [], []
+        self.poses, self.gains, self.users, self.batteries = [], [], [], []
         self.finished = False
         self.t = -math.inf
 
@@ -48,6 +48,9 @@ class StraightSearch:
 
     def move_user(self, t, position, user=0, accuracy=None):
         self.users.append(position)
+
+    def add_battery(self, t, left_s, endurance_s, wind=None):
+        self.batteries.append((left_s, endurance_s, wind))
 
     def save_battery(self):
         self.finished = True

@@ -112,10 +112,12 @@ class Rig(Peer):
         self._clock.publish(Clock(clock=to_stamp(self.now_ns)))
         self.until(lambda: self.relay.get_clock().now().nanoseconds == self.now_ns)
 
-    def run(self, seconds, each_step=lambda: None):
-        for _ in range(round(seconds * 1e9 / PERIOD_NS)):
-            self.now_ns += PERIOD_NS
-            self.autopilot.step(PERIOD_NS * 1e-9)
+    def run(self, seconds, each_step=lambda: None, stride=1):
+        """With a `stride`, the node steps only in one period of so many."""
+        for _ in range(round(seconds * 1e9 / PERIOD_NS / stride)):
+            for _ in range(stride):
+                self.now_ns += PERIOD_NS
+                self.autopilot.step(PERIOD_NS * 1e-9)
             each_step()
             self._clock.publish(Clock(clock=to_stamp(self.now_ns)))
             self.until(lambda: self._stepped and to_nanoseconds(self._stepped[-1]) == self.now_ns)

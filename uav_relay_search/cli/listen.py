@@ -12,13 +12,14 @@ from typing import Any
 
 from uav_relay_search.cli.listen_topics import topic_readings
 from uav_relay_search.cli.options.common import add_namespace_option, emit
-from uav_relay_search.mission import load_mission
+from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.radios.monitor import RadioMonitor
+from uav_relay_search.radios.pace import pace_text, slowest_period_s
 from uav_relay_search.radios.reports import RawReading
 from uav_relay_search.ros.process import stop_on_signal
 from uav_relay_search.search.relay_search import STEP_S
 
-_MAX_SECONDS = 86_400.0
+_USUAL_SECONDS, _MAX_SECONDS = 15.0, 86_400.0
 
 
 def _seconds(text: str) -> float:
@@ -40,7 +41,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('mission', type=Path, metavar='MISSION', help='the mission file')
     add_namespace_option(parser)
     parser.add_argument(
-        '--seconds', type=_seconds, default=15.0, metavar='S', help='how long (default: 15)'
+        '--seconds',
+        type=_seconds,
+        metavar='S',
+        help='how long (default: 15; with map.terrain, longer if a radio is slow)',
     )
     parser.add_argument('--json', action='store_true', help='print one JSON object instead')
 
@@ -51,20 +55,25 @@ def run(args: argparse.Namespace) -> int:
         topic_readings(mission, args.namespace or '') as take,
         closing(RadioMonitor(mission)) as monitor,
     ):
-        t = _listen(monitor, take, args.seconds, is_shown=not args.json)
-        result = _result(monitor, t)
+        least = args.seconds or _USUAL_SECONDS
+        most = args.seconds or max(least, 3.0 * slowest_period_s(mission))
+        t = _listen(monitor, take, (least, most), is_shown=not args.json)
+        result = _result(monitor, mission, t)
     emit(args, result, _summary(result))
     return 1 if result['problems'] else 0
 
 
 def _listen(
-    monitor: RadioMonitor, take: Callable[[float], list[RawReading]], seconds: float, is_shown: bool
+    monitor: RadioMonitor,
+    take: Callable[[float], list[RawReading]],
+    seconds: tuple[float, float],
+    is_shown: bool,
 ) -> float:
-    """Return for how long it listened."""
+    """Listen for the first time, or up to the second for want of readings. Return how long."""
     start, t, line_due = time.monotonic(), 0.0, 1.0
     said: set[str] = set()
     with stop_on_signal() as stop:
-        while t < seconds and not stop.wait(STEP_S - (time.monotonic() - start) % STEP_S):
+        while not stop.wait(STEP_S - (time.monotonic() - start) % STEP_S):
             t = time.monotonic() - start
             monitor.step(t, take(t))
             if is_shown and t >= line_due:
@@ -74,11 +83,13 @@ def _listen(
                 said = set(news)
                 levels = ' | '.join(log.line(t) for log in monitor.logs.values())
                 print(*lines, f'{t:4.0f} s  {levels}', sep='\n', flush=True)
+            if t >= seconds[not all(log.has_enough for log in monitor.logs.values())]:
+                break
     return t
 
 
-def _result(monitor: RadioMonitor, t: float) -> dict[str, Any]:
-    fix = monitor.user_fix
+def _result(monitor: RadioMonitor, mission: Mission, t: float) -> dict[str, Any]:
+    places = {party: [fix.latitude, fix.longitude] for party, fix in monitor.fixes.items()}
     return {
         'seconds': t,
         'heard': dict(sorted(monitor.heard.items())),
@@ -86,7 +97,8 @@ def _result(monitor: RadioMonitor, t: float) -> dict[str, Any]:
             log.feed.name: {'origin': log.feed.origin, **log.figures(t)._asdict()}
             for log in monitor.logs.values()
         },
-        'user_position': None if fix is None else [fix.latitude, fix.longitude],
+        'user_position': places.get(0),
+        'user_positions': {name: places.get(n) for n, name in enumerate(mission.users.names)},
         'problems': monitor.problems(t),
         'warnings': monitor.warnings(t),
     }
@@ -96,13 +108,14 @@ def _summary(result: dict[str, Any]) -> str:
     lines = ['', *(f'heard {who}: {what}' for who, what in result['heard'].items())]
     for name, hop in result['hops'].items():
         figures = (
-            '{level:.0f} {unit} ({lowest:.0f} to {highest:.0f}), {rate_hz:.1f} Hz, '
+            '{level:.0f} {unit} ({lowest:.0f} to {highest:.0f}), {pace}, '
             'longest gap {longest_gap_s:.1f} s'
             if hop['readings']
             else 'no readings'
         )
         figures += '' if hop['margin_db'] is None else '; {margin_db:.0f} dB to spare'
-        lines.append(f'{name}, from {hop["origin"]}: {figures.format(**hop)}')
+        figures = figures.format(pace=pace_text(hop['rate_hz']), **hop)
+        lines.append(f'{name}, from {hop["origin"]}: {figures}')
     lines += [f'warning: {warning}' for warning in result['warnings']]
     lines += [f'problem: {problem}' for problem in result['problems']] or ['No problems.']
     return '\n'.join(lines)

@@ -15,6 +15,7 @@ from uav_relay_search.companion.status import Status
 from uav_relay_search.companion.supervised import SupervisedFlight
 from uav_relay_search.companion.telling.announcer import Announcer
 from uav_relay_search.companion.unsupervised import UnsupervisedFlight
+from uav_relay_search.companion.whereabouts import Whereabouts
 from uav_relay_search.mavlink.flight_controller import FlightController
 from uav_relay_search.mavlink.link import AutopilotLink
 from uav_relay_search.mavlink.projection import Projection
@@ -24,15 +25,13 @@ from uav_relay_search.mavlink.user_commands import UserCommands
 from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.radios.fix_gate import FixGate
 from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS
-from uav_relay_search.radios.reports import Gain
+from uav_relay_search.radios.reports import Gain, UserFix
 from uav_relay_search.radios.sources import Radios
 from uav_relay_search.reasons import Code, Reason, reasons
 from uav_relay_search.safety.decision import State
+from uav_relay_search.safety.stop_memory import memory_folder
 from uav_relay_search.search.relay_search import RelaySearch, give_gain
-
-_NO_ORIGIN = 'the mission has no origin on the earth'
 
 
 class FlightLoop(Protocol):
@@ -70,7 +69,8 @@ class Companion:
         key_file = mission.autopilot.signing_key_file
         key = read_key(key_file) if key_file and endpoint else None
         self._given, self._make_search, self._rig = mission, make_search, rig
-        self._spots = SpotMemory(mission) if endpoint and mission.search.remember else None
+        folder = memory_folder() if rig is None else rig.memory
+        self._spots = SpotMemory(mission, folder) if endpoint and mission.search.remember else None
         self._owner = None if mission.needs_origin else self._own(mission)
         self.status = Status(State.WAITING, Reason(Code.FAULT, 'starting up'))
         self.unused_gains: list[Gain] = []
@@ -82,7 +82,7 @@ class Companion:
             overhear = self._radios.message_ids | RADIO_MESSAGE_IDS  # Any radio can throttle us.
             transport = Transport(endpoint) if rig is None else rig.link
             self._link = AutopilotLink(transport, mission, overhear, key)
-            self._announcer = Announcer(self._link.send)
+            self._announcer = Announcer(self._link.send, mission.users.names)
             self._commands = UserCommands(self, self._link.send)
         self._controller: FlightController | None = None
         self._flight: FlightLoop | None = None
@@ -90,7 +90,8 @@ class Companion:
             self._flight = UnsupervisedFlight(self._owner)
         self._stop_reason: Reason | None = None
         self._launched_at = math.inf
-        self._gates: list[FixGate] = []
+        self._whereabouts: Whereabouts | None = None
+        self._early_fixes: dict[int, UserFix] = {}  # The next may be ten minutes away.
 
     @property
     def mission(self) -> Mission:
@@ -124,15 +125,12 @@ class Companion:
 
     def place_user(self, latitude: float, longitude: float) -> tuple[bool, str]:
         """On the operator's word, which needs no second witness."""
-        if self._owner is None or not self._gates:
+        if self._whereabouts is None:
             return False, self.status.reason
-        if self._earth is None:
-            return False, _NO_ORIGIN
-        place = self._earth.to_enu(latitude, longitude)
-        if problem := self._gates[0].overrule(self.now, place):
-            return False, problem
-        self._owner.move_user(self.now, place)
-        return True, 'placed'
+        is_placed, words = self._whereabouts.place(self.now, latitude, longitude, self._earth)
+        if is_placed and self._link is not None and self._given.users.names:
+            self._announcer.confirm(self.now, words)
+        return is_placed, words
 
     def tick(self, t: float, inputs: Iterable[Input] = ()) -> Status:
         """If anything raises, the vehicle is left holding and the link is closed."""
@@ -175,10 +173,11 @@ class Companion:
             *status.warnings,
             *self._radios.warnings,
         ]
-        for problem in filter(None, (gate.problem for gate in self._gates)):
-            warnings += reasons(Code.USER_FIX, [f"user's fix ignored: {problem}"], 'ignored')
+        if self._whereabouts is not None:
+            warnings += self._whereabouts.warnings(now)
         if self._spots is not None:
-            self._spots.update(now, status, self.mission)
+            if self._owner is not None:
+                self._spots.update(now, status, self._owner)
             warnings += reasons(Code.STORAGE, self._spots.notes)
         if (controller := self._controller) is not None:
             link, telemetry = controller.link, controller.telemetry
@@ -228,16 +227,15 @@ class Companion:
     def _fly(self, now: float, batch: Batch, gains: list[Gain]) -> Status:
         flight, owner = self._flight, self._owner
         if flight is None or owner is None:
+            self._early_fixes.update((fix.user, fix) for fix in batch.fixes)
             return Status(State.WAITING, Reason(Code.FAULT, self._waiting_for(now)))
         flight.locate(batch.poses)
-        parties = range(len(owner.parties))
-        self._gates = self._gates or [FixGate(self.mission, now, party) for party in parties]
-        for fix in (fix for fix in batch.fixes if fix.is_on_earth):
-            gate = self._gates[fix.user]
-            if (earth := self._earth) is None:
-                gate.problem = _NO_ORIGIN
-            elif gate.passes(fix.t, place := earth.to_enu(*fix[1:3]), fix.sigma_m):
-                owner.move_user(now, place, fix.user, fix.sigma_m)
+        if self._whereabouts is None:
+            remembered = self._spots.reports(now, owner.mission) if self._spots else {}
+            self._whereabouts = Whereabouts(owner, now, remembered)
+            self._whereabouts.add(now, self._early_fixes.values(), self._earth)
+        if batch.fixes:
+            self._whereabouts.add(now, batch.fixes, self._earth)
         # What is heard on the ground or in the climb says nothing about the mission's altitude.
         if flight.is_searching:
             self.unused_gains = []
@@ -247,7 +245,8 @@ class Companion:
         status, search = flight.step(now, stall or self._radios.fault), owner.search.status
         if status.state is State.ACTIVE:
             return status._replace(reason=Reason(Code.SEARCH, search.phase.value), search=search)
-        return status._replace(search=search._replace(measured=None, margins_db=None))
+        users = tuple(user._replace(margin_db=None, is_left_out=False) for user in search.users)
+        return status._replace(search=search._replace(measured=None, margins_db=None, users=users))
 
     def _waiting_for(self, now: float) -> str:
         if self._controller is not None:

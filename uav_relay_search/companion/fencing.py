@@ -74,14 +74,16 @@ class Fencing:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found, user = self._doubts, self._given.user_enu[:2]
+        found, names = self._doubts, self._given.users.names or ('the user',)
         if self._is_unplaced:
             found += ("could not place the autopilot's fence: it has no origin or no home",)
         fence = self._fit.fence
-        if fence is not self._own and self._own.inside(*user) and not fence.inside(*user):
+        places = zip(names, self._given.parties, strict=True) if fence is not self._own else ()
+        if out := [name for name, at in places if self._own.inside(*at) and not fence.inside(*at)]:
             cause = 'fence' if self.mission.safety == self._given.safety else 'fence or return'
             found += (
-                f"the autopilot's {cause} leaves out the user: the best point may be out of reach",
+                f"the autopilot's {cause} leaves out {' and '.join(out)}: "
+                'the best point may be out of reach',
             )
         return found
 
@@ -105,11 +107,11 @@ class Fencing:
     def is_slower_than(self, searched: Mission) -> bool:
         return _is_slower(self.mission, searched)
 
-    def bears_on(self, vehicle: Vec2, user: Vec2 | None) -> bool:
-        """Whether area lost since `mark_searched` is near the vehicle, or a search for `user`."""
+    def bears_on(self, vehicle: Vec2, users: list[Vec2]) -> bool:
+        """Whether area lost since `mark_searched` is near the vehicle, or a search for `users`."""
         search = self._given.search
         discs = [(vehicle, search.speed**2 / (2.0 * search.acceleration) + _VEHICLE_SLACK)]
-        if user is not None:
+        for user in users:
             discs.append((user, math.dist(user, self._given.base_enu[:2]) + _SEARCH_SLACK))
         near = [shapely.Point(centre).buffer(radius) for centre, radius in discs]
         return any(shapely.intersects(lost, near).any() for lost in self._lost)

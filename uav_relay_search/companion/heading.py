@@ -24,9 +24,11 @@ class YawControl:
     def release(self) -> None:
         self._yaw_ned_rad = None
 
-    def yaw(self, t: float, target: Target, user: Vec2, measured: float | None) -> float | None:
+    def yaw(
+        self, t: float, target: Target, users: list[Vec2], measured: float | None
+    ) -> float | None:
         """Return the yaw to command, clockwise from north, turning gently from `measured`."""
-        wanted = None if target.brake else self._wanted(target, user)
+        wanted = None if target.brake else self._wanted(target, users)
         if self._yaw_ned_rad is None:
             self._yaw_ned_rad = wanted if measured is None else measured
         elif wanted is not None:
@@ -36,13 +38,15 @@ class YawControl:
         self._t = t
         return self._yaw_ned_rad
 
-    def _wanted(self, target: Target, user: Vec2) -> float | None:
+    def _wanted(self, target: Target, users: list[Vec2]) -> float | None:
         match self._settings.face:
             case 'heading':
                 return math.radians(self._settings.heading)
-            case 'user':
-                east, north = user[0] - target.position[0], user[1] - target.position[1]
-                return _bearing(east, north, _MIN_DISTANCE)
+            case 'user':  # Of several, their middle.
+                east, north = (sum(axis) / len(users) for axis in zip(*users, strict=True))
+                return _bearing(
+                    east - target.position[0], north - target.position[1], _MIN_DISTANCE
+                )
             case 'travel':
                 return _bearing(target.velocity[0], target.velocity[1], _MIN_SPEED)
         return None

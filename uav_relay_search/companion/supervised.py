@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from uav_relay_search.companion.fencing import Fencing
 from uav_relay_search.companion.heading import YawControl
 from uav_relay_search.companion.inputs import RawPose, Rig
@@ -23,6 +25,7 @@ from uav_relay_search.safety.supervisor import Supervisor
 from uav_relay_search.search.outputs import Phase
 
 _FIX_ERROR_M = 20.0
+_BATTERY_PERIOD_S = 1.0
 
 
 class SupervisedFlight:
@@ -41,6 +44,7 @@ class SupervisedFlight:
         self._memory = StopMemory(folder / f'stop_{name}.json')
         self._is_identified = self._has_recalled = False
         self._has_searched = self._cut_short = False  # In this flight.
+        self._battery_due = -math.inf
 
     @property
     def is_overruled(self) -> bool:
@@ -81,6 +85,9 @@ class SupervisedFlight:
             self._controller.configuration.read_again(t)
         self._send(t, target)
         self._controller.tick(t, request)
+        if t >= self._battery_due and (battery := supervisor.endurance):
+            self._battery_due = t + _BATTERY_PERIOD_S
+            self._owner.search.add_battery(t, *battery)
         self.is_searching = state is State.ACTIVE
         if self.is_searching:
             self._has_searched = True
@@ -104,16 +111,15 @@ class SupervisedFlight:
         )
 
     def _unchecked(self) -> str:
-        mission, user = self._owner.mission, self._owner.user
-        if user == mission.user_enu[:2] or self._supervisor.fence.is_bounded:
+        mission, parties = self._owner.mission, self._owner.parties
+        if parties == mission.parties or self._supervisor.fence.is_bounded:
             return ''
-        checked, needed = (Disc.searched(mission, end) for end in (mission.user_enu[:2], user))
-        beyond = checked.outside_m(*needed.centre) + needed.radius
-        if beyond <= _FIX_ERROR_M:
+        checked, needed = Disc.searched(mission), Disc.searched(mission, *parties)
+        if checked.outside_m(*needed.centre) + needed.radius <= _FIX_ERROR_M:
             return ''
-        return (
-            'the user leads beyond the area that check saw: no fence, so watch for tall obstacles'
-        )
+        named = zip(mission.users.names or ('the user',), parties, strict=True)
+        name, _ = max(named, key=lambda party: checked.outside_m(*party[1]))
+        return f'{name} leads beyond the area that check saw: no fence, so watch for tall obstacles'
 
     def _identify(self, t: float) -> str:
         """Return why this vehicle must not be commanded, or not yet. A flight keeps its own."""
@@ -167,10 +173,10 @@ class SupervisedFlight:
         ):
             return True
         is_holding = self._owner.search.phase is Phase.HOLD
-        return self._fencing.bears_on(position[:2], None if is_holding else self._owner.user)
+        return self._fencing.bears_on(position[:2], [] if is_holding else self._owner.parties)
 
     def _begin_search(self, mission: Mission, *, same_flight: bool) -> None:
-        self._cut_short = False
+        self._cut_short, self._battery_due = False, -math.inf
         self._owner.renew(self._t, mission, same_flight=same_flight)
 
     def _vehicle(self, t: float, fault: str) -> VehicleState:
@@ -220,7 +226,7 @@ class SupervisedFlight:
             self._yaw.release()
         else:
             attitude = telemetry.attitude_ned_rad
-            yaw = self._yaw.yaw(t, target, self._owner.user, attitude[2] if attitude else None)
+            yaw = self._yaw.yaw(t, target, self._owner.parties, attitude[2] if attitude else None)
         if target is not None and placement is not None:
             self._controller.send_target(target, placement.to_ned(target.position), yaw)
 

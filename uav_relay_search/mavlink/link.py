@@ -69,7 +69,7 @@ class AutopilotLink:
         """`overhear` holds the ids of messages that count from any sender, as radios' do."""
         system_id = mission.autopilot.system_id
         self.transport = transport
-        self.roll_call = RollCall(system_id, mission.user.system_id)
+        self.roll_call = RollCall(system_id, {user.keys.system_id for user in mission.members})
         self.stack: FlightStack | None = None
         self.target = (system_id, 0)
         self.has_answered = False

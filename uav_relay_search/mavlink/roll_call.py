@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Container
 
 from uav_relay_search.mavlink.flight_stacks import FlightStack, flight_stack_of
 from uav_relay_search.mavlink.wire import Message, mavlink
@@ -24,19 +25,19 @@ def not_a_multicopter(system: int, kind: str) -> str:
 
 
 class RollCall:
-    """With a `system_id`, no other system counts. The user's own system never does."""
+    """With a `system_id`, no other system counts. A user's own system never does."""
 
-    def __init__(self, system_id: int, user_system_id: int | None) -> None:
+    def __init__(self, system_id: int, users: Container[int | None]) -> None:
         self.unfit = ''
         """What was heard instead of a multicopter, if anything."""
-        self._system_id, self._user = system_id, user_system_id
+        self._system_id, self._users = system_id, users
         self._heard_at: dict[int, float] = {}
         self._first_at = math.inf
 
     def hear(self, t: float, heartbeat: Message) -> FlightStack | None:
         """Return the flight stack, if the sender could be our vehicle."""
         system = heartbeat.get_srcSystem()
-        if system != self._system_id and (self._system_id or system == self._user):
+        if system != self._system_id and (self._system_id or system in self._users):
             return None
         if (stack := flight_stack_of(heartbeat)) is not None:
             self._heard_at[system], self._first_at = t, min(self._first_at, t)

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, plain_address
 from uav_relay_search.radios.antennas import ONE_ANTENNA, FrozenLevel
+from uav_relay_search.radios.pace import PATIENCE_S, first_reading_s
 from uav_relay_search.radios.radio_status import RadioReport, RadioStatusReader, listed
 from uav_relay_search.radios.reports import Gain, RawReading
 from uav_relay_search.radios.scales import scale_of
 from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.radios.wifi import WifiReader
 
-PATIENCE_S = 10.0
 _MISSED_READINGS = 4
 # Each radio reports at least once a second, with or without a link.
 _REPORT_PATIENCE_S = 5.0
@@ -26,11 +26,10 @@ class Feed:
 
     def __init__(self, mission: Mission, peer: int, converter: SignalConverter) -> None:
         self.peer, self.converter, self.signal = peer, converter, converter.signal
-        self.is_member = peer != BACKHAUL and bool(mission.cluster.topics)
-        self.name = 'backhaul' if peer == BACKHAUL else 'user'
-        self.name += f' {peer + 1}' if self.is_member else ''
+        self.name = name_of(mission, peer)
         self.heard_at = -math.inf
-        self._topic = mission.cluster.topics[peer] if self.is_member else self.signal.topic
+        self._topic = self.signal.topic if peer == BACKHAUL else mission.members[peer].topic
+        self._first_reading_s = first_reading_s(mission)
         self._intervals: deque[float] = deque(maxlen=8)
 
     @property
@@ -75,8 +74,10 @@ class Feed:
         return ''  # Only the node can tell whether a topic has a publisher.
 
     def _why_silent(self, t: float) -> str:
-        quiet_s = t - self.heard_at
-        if quiet_s <= PATIENCE_S or quiet_s <= _MISSED_READINGS * min(self._intervals, default=0):
+        patience_s = self._first_reading_s
+        if self._intervals:
+            patience_s = max(PATIENCE_S, _MISSED_READINGS * min(self._intervals))
+        if t - self.heard_at <= patience_s:
             return ''
         return f'no more readings from {self.origin}; a deep shadow, or a radio has died'
 
@@ -128,7 +129,8 @@ class MavlinkFeed(Feed):
         )
 
     def _why_silent(self, t: float) -> str:
-        if t - self._reported_at > _REPORT_PATIENCE_S + min(self._intervals, default=0.0):
+        period_s = min(self._intervals, default=self._first_reading_s - PATIENCE_S)
+        if t - self._reported_at > _REPORT_PATIENCE_S + period_s:
             return f'{self.origin} has stopped; check that radio and its cable'
         return super()._why_silent(t)
 
@@ -183,10 +185,22 @@ class WifiFeed(Feed):
         return f'{interface} hears {others}, not {self._address}; check {self._key}'
 
 
+def name_of(mission: Mission, peer: int) -> str:
+    """What messages call a peer. No user passes for the base station."""
+    if peer == BACKHAUL:
+        return 'backhaul'
+    name = mission.members[peer].name
+    return f'users.{name}' if name == 'backhaul' else name
+
+
 def address_of(mission: Mission, peer: int) -> tuple[str, str]:
     """The key that holds a Wi-Fi peer's address, and the address; empty if it is not given."""
-    cluster, signal = mission.cluster, mission.signal_of(peer)
-    if peer == BACKHAUL or not cluster.topics:
-        return f'{signal.group}.address', plain_address(signal.address or '')
-    given = cluster.addresses[peer] if peer < len(cluster.addresses) else ''
-    return 'cluster.addresses', plain_address(given)
+    if peer == BACKHAUL:
+        return 'backhaul.address', plain_address(mission.backhaul.address or '')
+    member, unnamed = (
+        mission.members[peer],
+        'cluster.addresses' if mission.cluster.topics else 'signal.address',
+    )
+    return f'{member.key}.address' if mission.users.names else unnamed, plain_address(
+        member.address
+    )

@@ -12,16 +12,16 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.radios.antennas import ONE_ANTENNA
 from uav_relay_search.radios.feeds import Feed, MavlinkFeed
+from uav_relay_search.radios.pace import pace_text, slowest_period_s
 from uav_relay_search.radios.reports import Gain
 from uav_relay_search.radios.scales import scale_of
 
 _RECENT_S = 5.0
 # As the search judges silence.
 _USUAL_OF, _MISSED, _MIN_SILENCE_S = 16, 2.5, 0.5
-# At 10 m/s, fewer readings than this are a whole street apart.
-_MIN_RATE_HZ = 0.5
+_JITTER = 1.05
 _GOOD_WIFI_RATE_HZ = 4.0
-_LONG_GAP_S = 3.0
+_LONG_GAP_S, _SHORTEST_S = 3.0, 4.0
 _FROZEN_S, _FROZEN_READINGS = 4.0, 5
 # Even LoRa hears nothing this far below the noise.
 _BELOW_NOISE_DB = 20.0
@@ -44,7 +44,7 @@ class LevelLog:
     """Times count from the start of listening."""
 
     def __init__(self, mission: Mission, feed: Feed) -> None:
-        self.feed = feed
+        self.feed, self._slowest_s = feed, slowest_period_s(mission)
         power_dbm = mission.power_dbm(feed.peer)
         self._unit, self._shift = ('dBm', power_dbm) if feed.signal.unit == 'dbm' else ('dB', 0.0)
         self._noise = mission.link.noise_dbm - power_dbm + self._shift
@@ -54,6 +54,16 @@ class LevelLog:
             self._least = link.sensitivity_dbm - sent_dbm + self._shift
         self._times, self._levels = array('d'), array('d')
 
+    @property
+    def has_enough(self) -> bool:
+        """Whether there are readings enough to judge."""
+        return len(self._times) >= _FROZEN_READINGS
+
+    @property
+    def _usual_s(self) -> float:
+        intervals = np.diff(self._times[-_USUAL_OF:])
+        return float(np.median(intervals)) if len(intervals) else self._slowest_s / 2.0
+
     def add(self, gain: Gain) -> None:
         self._times.append(gain.t)
         self._levels.append(gain.gain_db + self._shift)
@@ -62,17 +72,16 @@ class LevelLog:
         """The newest level, and the rate and the longest gap of the last few seconds."""
         if not self._times:
             return f'{self.feed.name}: nothing yet'
-        intervals = np.diff(self._times[-_USUAL_OF:])
-        usual_s = np.median(intervals) if len(intervals) else 1.0
-        if t - self._times[-1] > min(max(_MISSED * usual_s, _MIN_SILENCE_S), _RECENT_S - 1.0):
+        overdue_s = min(max(_MISSED * self._usual_s, _MIN_SILENCE_S), 2.0 * self._slowest_s)
+        if t - self._times[-1] > overdue_s:
             return f'{self.feed.name}: silent for {t - self._times[-1]:.1f} s'
         spare = (
             '' if self._least is None else f'{self._levels[-1] - self._least:3.0f} dB to spare, '
         )
-        recent = self.figures(t, since=t - _RECENT_S)
+        recent = self.figures(t, since=t - max(_RECENT_S, 2.0 * overdue_s - _LONG_GAP_S))
         return (
             f'{self.feed.name}: {self._levels[-1]:4.0f} {self._unit}, {spare}'
-            f'{recent.rate_hz:4.1f} Hz, gap {recent.longest_gap_s:.1f} s'
+            f'{pace_text(recent.rate_hz):>7}, gap {recent.longest_gap_s:.1f} s'
         )
 
     def figures(self, t: float, since: float = -1.0) -> HopFigures:
@@ -93,10 +102,10 @@ class LevelLog:
     def problems(self, t: float) -> list[str]:
         """Of the readings that came. The hop itself says why none did."""
         found, figures, name = [], self.figures(t), self.feed.name
-        if figures.readings and figures.rate_hz < _MIN_RATE_HZ and t >= 2.0 / _MIN_RATE_HZ:
+        if figures.readings and self._is_slow(figures) and t >= 2.0 * self._slowest_s:
             found.append(
-                f'{name}: too few readings, {figures.readings} in {t:.0f} s; '
-                f'{self._faster()}, or lower search.speed'
+                f'{name}: too few readings, {figures.readings} in {t:.0f} s; one in '
+                f'{self._slowest_s:g} s is needed, so {self._faster()}, or lower search.speed'
             )
         if self._is_frozen() and not self._is_saturated():
             found.append(
@@ -107,14 +116,19 @@ class LevelLog:
 
     def warnings(self, t: float) -> list[str]:
         found, figures, name = [], self.figures(t), self.feed.name
+        is_slow = self._is_slow(figures)
+        longer = f'listen longer, for {3.0 * self._slowest_s:g} s or more'
         if figures.level is None:
-            return []
-        if t < 2.0 / _MIN_RATE_HZ:
-            found.append(f'{name}: too short to judge the rate or a frozen level; listen longer')
-        elif figures.rate_hz >= _MIN_RATE_HZ:
-            if self.feed.signal.source == 'wifi' and figures.rate_hz < _GOOD_WIFI_RATE_HZ:
+            is_early = _SHORTEST_S <= t < 2.0 * self._slowest_s
+            return [f'{name}: a slow radio may not have reported yet; {longer}'] * is_early
+        if t < _SHORTEST_S or (is_slow and t < 2.0 * self._slowest_s):
+            found.append(f'{name}: too short to judge the rate or a frozen level; {longer}')
+        elif not is_slow:
+            is_wifi = self.feed.signal.source == 'wifi' and self._slowest_s < _LONG_GAP_S
+            if is_wifi and figures.rate_hz < _GOOD_WIFI_RATE_HZ:
                 found.append(f'{name}: few readings for Wi-Fi; {self._faster()}')
-            if figures.longest_gap_s > _LONG_GAP_S:
+            usual_s = self._usual_s
+            if figures.longest_gap_s > (_MISSED * usual_s if usual_s > 2.0 else _LONG_GAP_S):
                 found.append(
                     f'{name}: a gap of {figures.longest_gap_s:.0f} s, which the search would '
                     'take for a shadow; check the antennas and the cable'
@@ -134,6 +148,9 @@ class LevelLog:
                 f'check link.noise_dbm, and the units ({self.feed.signal.group}.unit)'
             )
         return found
+
+    def _is_slow(self, figures: HopFigures) -> bool:
+        return figures.rate_hz * self._slowest_s * _JITTER < 1.0
 
     def _is_frozen(self) -> bool:
         """A link that is cut while listening freezes only the end, so half is enough."""

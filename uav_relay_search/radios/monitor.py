@@ -12,6 +12,7 @@ from uav_relay_search.mavlink.transport import Transport
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.radios.feeds import Feed
 from uav_relay_search.radios.levels import LevelLog
@@ -31,8 +32,9 @@ class _QuietLink:
             self.transport, mission.autopilot.system_id or 1, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
         )
         is_sent_to = endpoint.scheme in ('udp', 'udpin')
+        follows = any(member.keys.system_id for member in mission.members)
         # ArduPilot forwards another system's position only to ports on which it hears somebody.
-        self._heartbeat_due = math.inf if is_sent_to and mission.user.system_id is None else 0.0
+        self._heartbeat_due = math.inf if is_sent_to and not follows else 0.0
 
     def receive(self, t: float) -> list[Message]:
         if t >= self._heartbeat_due:
@@ -49,7 +51,8 @@ class RadioMonitor:
         self.logs = {peer: LevelLog(mission, feed) for peer, feed in self._radios.feeds.items()}
         self.heard: dict[str, str] = {}
         """Every neighbour and sender, wanted or not, with the newest that is known of it."""
-        self.user_fix: UserFix | None = None
+        self.fixes: dict[int, UserFix] = {}
+        """The newest over MAVLink, by party."""
         self._published: Counter[int] = Counter()
         self._crowded: Sender | None = None
         self._mission, endpoint = mission, mission.autopilot.endpoint
@@ -64,7 +67,7 @@ class RadioMonitor:
         gains, fixes = self._radios.poll(t, readings, messages)
         for gain in gains:
             self.logs[gain.peer].add(gain)
-        self.user_fix = fixes[-1] if fixes else self.user_fix
+        self.fixes.update((fix.user, fix) for fix in fixes)
         self.heard.update(map(_described, messages))
         for message in messages:
             if message.get_msgId() in RADIO_MESSAGE_IDS and message.txbuf < CROWDED_TXBUF:
@@ -113,12 +116,14 @@ class RadioMonitor:
         signal, group = feed.signal, feed.signal.group
         if signal.source != 'topic' or feed.heard_at > -math.inf or feed.fault:
             return []
+        named = feed.peer != BACKHAUL and self._mission.users.names
+        key = self._mission.members[feed.peer].key if named else group
         if self._published[feed.peer]:
             why = f'{feed.origin} carries only 0 or NaN; check the link, and {group}.field'
         else:
             why = (
                 f'no {signal.type} on {feed.origin}; start the radio driver, '
-                f'or check {group}.topic and {group}.type'
+                f'or check {key}.topic and {group}.type'
             )
         return [f'{feed.name} never heard: {why}']
 

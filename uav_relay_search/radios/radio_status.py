@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from uav_relay_search.mavlink.wire import Message, mavlink
@@ -54,6 +55,13 @@ class RadioReport(NamedTuple):
         return 'mlrs' if likely == 'sik' and self.remnoise == 255 else likely
 
 
+def radio_ids(mission: Mission) -> dict[int, int]:
+    """By user. A report names no far end, so each of several users needs a sender of their own."""
+    if mission.signal.source != 'mavlink' or len(mission.users.names) < 2:
+        return {}
+    return {n: user.system_id for n, user in enumerate(mission.users.each) if user.system_id}
+
+
 class RadioStatusReader:
     """Reads one sender only: the mission's, else its radio's usual one, else the first heard."""
 
@@ -62,8 +70,13 @@ class RadioStatusReader:
         self.heard: dict[Sender | None, RadioReport] = {}
         """Each sender's first report."""
         self._signal = mission.signal_of(peer)
+        self._who, self._key, ids = self._signal.group, self._signal.group, radio_ids(mission)
+        if peer in ids:
+            self._who, self._key = mission.members[peer].name, mission.members[peer].key
+            self._signal = replace(self._signal, system_id=ids[peer])
+        self._others_ids = {system for user, system in ids.items() if user != peer}
         other = mission.signal_of(0 if peer == BACKHAUL else BACKHAUL)
-        self._other = other if other.source == 'mavlink' else None
+        self._other = other if other.source == 'mavlink' and not ids else None
         self._candidates: list[Sender | None] = []
 
     @property
@@ -94,6 +107,8 @@ class RadioStatusReader:
         return tuple(filter(None, (self._doubt_about_sender(), self._doubt_about_scale())))
 
     def _may_be_ours(self, sender: Sender | None) -> bool:
+        if sender is not None and sender.system in self._others_ids:
+            return False
         ours = _claim(self._signal, sender)
         if self._other is None or sender is None or not ours:
             return ours > 0
@@ -106,13 +121,14 @@ class RadioStatusReader:
         group, candidates = self._signal.group, self._candidates
         if self.heard and not candidates:
             return (
-                f'no {group} sender: RADIO_STATUS comes from {listed(list(self.heard))} only; '
-                f'check that radio, and {group}.system_id'
+                f'no {self._who} sender: RADIO_STATUS comes from {listed(list(self.heard))} only; '
+                f'check that radio, and {self._key}.system_id'
             )
         if len(candidates) > 1:
             return (
-                f'mixed {group} senders: RADIO_STATUS comes from {listed(candidates)}, and '
-                f'{candidates[0]} is read; choose with {group}.system_id and {group}.component_id'
+                f'mixed {self._who} senders: RADIO_STATUS comes from {listed(candidates)}, and '
+                f'{candidates[0]} is read; choose with {self._key}.system_id and '
+                f'{group}.component_id'
             )
         return ''
 

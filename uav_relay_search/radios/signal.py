@@ -22,6 +22,8 @@ class SignalConverter:
         self.signal = mission.signal_of(peer)
         self._power_dbm = mission.power_dbm(peer) if self.signal.unit == 'dbm' else 0.0
         self._subject = 'wrong units on the backhaul' if peer == BACKHAUL else 'wrong units'
+        if peer != BACKHAUL and mission.users.names:
+            self._subject += f' from {mission.members[peer].name}'
         self.hears_peer = False
         """Whether `remrssi` has ever held a level."""
 

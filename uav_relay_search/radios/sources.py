@@ -9,8 +9,9 @@ from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.radios.feeds import PATIENCE_S, Feed, MavlinkFeed, WifiFeed, address_of
-from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport
+from uav_relay_search.radios.feeds import Feed, MavlinkFeed, WifiFeed, address_of
+from uav_relay_search.radios.pace import first_reading_s
+from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport, radio_ids
 from uav_relay_search.radios.reports import Gain, RawReading, UserFix
 from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS, fix_of
@@ -32,8 +33,33 @@ def check_sources(mission: Mission) -> None:
         raise ParameterError(
             'signal.source', 'RADIO_STATUS has one user; use topic or wifi for a cluster'
         )
-    if mission.user.system_id == mission.autopilot.system_id:
-        raise ParameterError('user.system_id', "is the vehicle's own; give the user's")
+    if mission.signal.source == 'mavlink' and len(mission.users.names) > 1:
+        _check_radio_for_each(mission)
+    for member in mission.members:
+        if member.keys.system_id == mission.autopilot.system_id:
+            raise ParameterError(f'{member.key}.system_id', "is the vehicle's own; give the user's")
+
+
+def _check_radio_for_each(mission: Mission) -> None:
+    signal, backhaul = mission.signal, mission.backhaul
+    if signal.radio in ('sik', 'mlrs'):
+        raise ParameterError(
+            'signal.radio',
+            f'every {signal.radio} radio reports as one system, so users cannot be told apart; '
+            'use topic or wifi for several users',
+        )
+    if signal.system_id is not None:
+        raise ParameterError('signal.system_id', "names one radio; give each user's system_id")
+    for member in mission.members:
+        if member.keys.system_id is None:
+            raise ParameterError(
+                f'{member.key}.system_id',
+                'missing; RADIO_STATUS tells users apart only by the system that sends it',
+            )
+        if backhaul.source == 'mavlink' and backhaul.system_id == member.keys.system_id:
+            raise ParameterError(
+                'backhaul.system_id', f"is {member.name}'s; give the base station's"
+            )
 
 
 class Radios:
@@ -41,26 +67,36 @@ class Radios:
         if not is_draft:
             check_sources(mission)
         self.wifi: dict[str, WifiReader] = {}
-        self._user_system = mission.user.system_id
-        users = SignalConverter(mission)  # Shared: one good value proves a cluster's units.
-        self.feeds = {peer: self._feed(mission, peer, users) for peer in _peers(mission)}
+        self._followed = {m.keys.system_id: m for m in mission.members if m.keys.system_id}
+        # A system that stands for a user's radio need not send their position too.
+        self._awaited = set(self._followed) - set(radio_ids(mission).values())
+        self._names = mission.users.names
+        self._patience_s = first_reading_s(mission)
+        units = {member.party: SignalConverter(mission, member.party) for member in mission.members}
+        self.feeds = {peer: self._feed(mission, peer, units) for peer in _peers(mission)}
         self.message_ids: frozenset[int] = frozenset()
         """What `poll` needs of the MAVLink link, from any sender."""
         if any(isinstance(feed, MavlinkFeed) for feed in self.feeds.values()):
             self.message_ids |= RADIO_MESSAGE_IDS
-        if self._user_system is not None:
+        if self._followed:
             self.message_ids |= POSITION_MESSAGE_IDS
         self._started_at, self._t = math.inf, -math.inf
-        self._has_fix = False
 
     @property
     def fault(self) -> str:
         """Why the search would take every street for a shadow."""
-        return '; '.join(dict.fromkeys(feed.fault for feed in self.feeds.values() if feed.fault))
+        faults = {peer: feed.fault for peer, feed in self.feeds.items()}
+        if not any(faults.values()):
+            return ''
+        backhaul = faults.pop(BACKHAUL, '')
+        # One good value proves the users' units, and one user's bad ones must not ground the rest.
+        is_proven = any(self.feeds[peer].converter.accepted and not faults[peer] for peer in faults)
+        found = [*(() if is_proven else faults.values()), backhaul]
+        return '; '.join(dict.fromkeys(filter(None, found)))
 
     @property
     def warnings(self) -> tuple[Reason, ...]:
-        return self.complaints(is_due=self._t - self._started_at > PATIENCE_S)
+        return self.complaints(is_due=self._t - self._started_at > self._patience_s)
 
     def complaints(self, *, is_due: bool) -> tuple[Reason, ...]:
         """Each once. `is_due` says that every source should have been heard by now."""
@@ -69,13 +105,18 @@ class Radios:
         )
         silences = {peer: feed.silence(self._t, is_due) for peer, feed in self.feeds.items()}
         found += reasons(Code.RADIO, [silences.pop(BACKHAUL, '')], 'silent backhaul')
-        if users := list(filter(None, silences.values())):
+        if self._names:
+            for peer, words in silences.items():
+                found += reasons(Code.RADIO, [words], f'silent user {peer}')
+        elif users := list(filter(None, silences.values())):
             more = f' (and {len(users) - 1} more)' if users[1:] else ''
             found.append(Reason(Code.RADIO, users[0] + more, 'silent user'))
-        if is_due and self._user_system is not None and not self._has_fix:
+        for system in sorted(self._awaited) if is_due else ():
+            member = self._followed[system]
             words = (
-                f"user's position never heard: no GLOBAL_POSITION_INT or FOLLOW_TARGET with a fix "
-                f'from system {self._user_system}; check user.system_id'
+                f"{member.name if self._names else 'user'}'s position never heard: no "
+                f'GLOBAL_POSITION_INT or FOLLOW_TARGET with a fix from system {system}; '
+                f'check {member.key}.system_id'
             )
             found.append(Reason(Code.USER_FIX, words))
         return tuple(dict.fromkeys(found))
@@ -89,9 +130,11 @@ class Radios:
         for message in overheard:
             if message.get_msgId() in RADIO_MESSAGE_IDS:
                 reports.append(RadioReport.of(message))
-            elif message.get_srcSystem() == self._user_system and (fix := fix_of(t, message)):
+            elif (member := self._followed.get(message.get_srcSystem())) and (
+                fix := fix_of(t, message, member.party)
+            ):
                 fixes.append(fix)
-                self._has_fix = True
+                self._awaited.discard(message.get_srcSystem())
         for reader in self.wifi.values():
             reader.poll(t)
         gains = [gain for raw in published for gain in self.feeds[raw.peer].from_topic(raw)]
@@ -102,11 +145,15 @@ class Radios:
         for reader in self.wifi.values():
             reader.close()
 
-    def _feed(self, mission: Mission, peer: int, users: SignalConverter) -> Feed:
+    def _feed(self, mission: Mission, peer: int, units: dict[int, SignalConverter]) -> Feed:
         signal = mission.signal_of(peer)
         if signal.source == 'mavlink':
             return MavlinkFeed(mission, peer)
-        converter = SignalConverter(mission, peer) if peer == BACKHAUL else users
+        converter = (
+            SignalConverter(mission, peer)
+            if peer == BACKHAUL
+            else units[mission.members[peer].party]
+        )
         if signal.source != 'wifi':
             return Feed(mission, peer, converter)
         if signal.interface not in self.wifi:
@@ -115,7 +162,7 @@ class Radios:
 
 
 def _peers(mission: Mission) -> list[int]:
-    return [*range(len(mission.cluster.offsets)), *[BACKHAUL] * mission.measures_backhaul]
+    return [*range(len(mission.members)), *[BACKHAUL] * mission.measures_backhaul]
 
 
 def _source(mission: Mission, peer: int) -> str:

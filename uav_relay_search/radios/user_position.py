@@ -10,10 +10,12 @@ POSITION_MESSAGE_IDS = frozenset(
 )
 
 
-def fix_of(t: float, message: Message) -> UserFix | None:
+def fix_of(t: float, message: Message, user: int = 0) -> UserFix | None:
     """None from a sender that has no fix yet, and so sends zeros."""
     if message.lat == message.lon == 0:
         return None
     # Despite its name, QGroundControl puts a standard deviation there, and 0 for unknown.
     sigma_m = getattr(message, 'position_cov', [0.0])[0]
-    return UserFix(t, message.lat / 1e7, message.lon / 1e7, sigma_m if sigma_m > 0.0 else None)
+    return UserFix(
+        t, message.lat / 1e7, message.lon / 1e7, sigma_m if sigma_m > 0.0 else None, user
+    )

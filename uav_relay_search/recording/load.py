@@ -20,7 +20,7 @@ from uav_relay_search.recording.calls import calls_of
 from uav_relay_search.recording.csv.log import read_csv
 from uav_relay_search.recording.gains import gains_of, without_echoes
 from uav_relay_search.recording.layout import READINGS, Call
-from uav_relay_search.recording.log import Log, Selection
+from uav_relay_search.recording.log import Log, Selection, listing
 from uav_relay_search.recording.mission_frame import place_track
 from uav_relay_search.recording.model import Recording
 from uav_relay_search.recording.transmitters import by_peer
@@ -91,6 +91,11 @@ def _from_journal(bag: Bag, mission: Mission | None) -> Recording:
     journal = read_journal(bag)
     *earlier, flown = journal.missions
     calls, mission = journal.calls, mission or flown
+    if (flown.users.names or mission.users.names) and len(mission.members) != len(flown.members):
+        raise InputError(
+            f'{bag.path}: was flown for {listing([member.name for member in flown.members])}; '
+            'give a mission with as many users, in that order, or none'
+        )
     if flown.frame and not mission.frame:
         mission = mission.anchored(flown.frame.latitude, flown.frame.longitude)
     elif flown.frame and mission.frame and flown.frame != mission.frame:
@@ -98,13 +103,13 @@ def _from_journal(bag: Bag, mission: Mission | None) -> Recording:
         degrees = flown.frame.to_geodetic(calls[placed, 2], calls[placed, 3])
         calls[placed, 2], calls[placed, 3] = mission.frame.to_enu(*degrees)
     count = int(np.count_nonzero(np.isin(calls[:, 0], READINGS) & (calls[:, 3] != BACKHAUL)))
-    backhaul = layout.peer_topic(layout.GAIN, BACKHAUL)
+    backhaul = layout.peer_topic(layout.GAIN, BACKHAUL, flown)
     recording = Recording(
         bag.path,
         mission,
         calls,
         pose_source=layout.POSE,
-        signal_source=layout.GAIN,
+        signal_source=f'/users/*{layout.GAIN}' if flown.users.names else layout.GAIN,
         reading_count=count,
         warnings=bag.warnings,
         flown=flown,

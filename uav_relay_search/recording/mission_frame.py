@@ -72,7 +72,7 @@ def _sound(
     path: Path, track: Track, rows: Array, mission: Mission, degrees: Array | None, remarks: Remarks
 ) -> Array:
     rows = _near_the_user(path, rows, mission, degrees, remarks.warnings)
-    ends = np.array([mission.base_enu[:2], mission.user_enu[:2]])
+    ends = np.array([mission.base_enu[:2], *mission.parties])
     nearest_m = np.linalg.norm(rows[:, None, 1:3] - ends, axis=2).min()
     if nearest_m > max(_FAR_M, mission.span):
         remarks.warnings.append(

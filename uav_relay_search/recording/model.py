@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.frames import Array
+from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.clocks import without_restarts
@@ -99,10 +99,11 @@ class Recording:
     @cached_property
     def samples(self) -> Samples:
         """Each reading of a user, with the position at the time of its measurement."""
-        users = np.array(self.mission.users_enu)
-        rows, time, position = self._placed(range(len(users)))
-        user = self.calls[rows, 3].astype(int)
-        where = self._user_before(rows, np.array(self.mission.cluster.offsets)[user])
+        members = self.mission.members
+        rows, time, position = self._placed(range(len(members)))
+        user, where = self.calls[rows, 3].astype(int), np.empty((len(rows), 3))
+        for number, member in enumerate(members):
+            where[user == number] = self._user_before(rows[user == number], number, member.offset)
         return Samples(rows, time, position, self.calls[rows, 2], user, where)
 
     @cached_property
@@ -123,16 +124,19 @@ class Recording:
         placed = np.isfinite(position[:, 0])
         return rows[placed], time[placed], position[placed]
 
-    def user_at(self, times: Array) -> Array:
-        """The antenna of the user, or of a cluster's centre, by the last fix before each time."""
-        return self._user_before(np.searchsorted(np.maximum.accumulate(self.times), times, 'right'))
+    def user_at(self, times: Array, party: int = 0) -> Array:
+        """The antenna of a user, or of a cluster's centre, by the last fix before each time."""
+        rows = np.searchsorted(np.maximum.accumulate(self.times), times, 'right')
+        return self._user_before(rows, party)
 
-    def _user_before(self, rows: Array, offsets: Array | float = 0.0) -> Array:
+    def _user_before(self, rows: Array, user: int, offset: Vec2 = (0.0, 0.0)) -> Array:
         mission, moves = self.mission, self.rows(Call.MOVE_USER)
+        party = mission.members[user].party
         moves = moves[np.isfinite(self.calls[moves, 2:4]).all(axis=1)]
-        places = np.vstack([mission.user_enu[:2], self.calls[moves, 2:4]])
-        east, north = (places[np.searchsorted(moves, rows)] + offsets).T
-        up = mission.antenna_at((east, north))[2] + np.zeros(len(rows))
+        moves = moves[np.nan_to_num(self.calls[moves, 4]) == party]  # NaN before format 4.
+        places = np.vstack([mission.parties[party], self.calls[moves, 2:4]])
+        east, north = (places[np.searchsorted(moves, rows)] + offset).T
+        up = mission.antenna_at((east, north), user)[2] + np.zeros(len(rows))
         return np.column_stack([east, north, up])
 
 

@@ -32,11 +32,26 @@ def by_peer(
     signals = dict(log.signals)
     wanted: dict[int, str | None] = dict.fromkeys(signals, selection.transmitter)
     wanted[BACKHAUL] = None if selection.backhaul_signal else selection.backhaul
-    shared = signals.get(BACKHAUL, signals[0])
-    for peer, signal in ((0, signals[0]), (BACKHAUL, shared)):
+    first = next(signal for peer, signal in signals.items() if peer != BACKHAUL)
+    shared = signals.get(BACKHAUL, first)
+    for peer, signal in ((0, first), (BACKHAUL, shared)):
         address = mission.signal_of(peer).address
-        if not wanted[peer] and address and _rows_of(signal, address).any():
+        if not wanted.get(peer) and address and _rows_of(signal, address).any():
             wanted[peer] = address
+    if mission.users.names and signals.keys() <= {0, BACKHAUL}:
+        if own := _named_in(first, mission, selection.transmitter):
+            del signals[0]
+            signals, wanted = dict.fromkeys(own, first) | signals, wanted | own
+            known = [_rows_of(first, name) for name in filter(None, wanted.values())]
+            strangers = np.isfinite(first.rows[:, 1]) & ~np.any(known, axis=0)
+            if strangers.any() and not selection.transmitter:
+                log.remarks.warnings.append(
+                    f'{strangers.sum()} readings of {first.name} are of none of the users, and '
+                    'were left out; check users.names and their addresses'
+                )
+        elif mission.members[1:]:
+            whose = mission.members[0].name
+            log.remarks.warnings.append(f"{first.name} names no user, and is taken for {whose}'s")
     if wanted[BACKHAUL]:
         signals[BACKHAUL] = shared
     for peer, signal in signals.items():
@@ -45,6 +60,17 @@ def by_peer(
         flag = '--backhaul' if peer == BACKHAUL else '--transmitter'
         signals[peer] = _of_one(path, signal, heard, wanted[peer], flag)
     return signals
+
+
+def _named_in(signal: LoggedSignal, mission: Mission, asked: str | None) -> dict[int, str | None]:
+    """By user, what a column of transmitters calls them: their address, name or system."""
+    found: dict[int, str | None] = {}
+    for peer, user in enumerate(mission.members):
+        for name in filter(None, (user.address, user.name, user.token, user.keys.system_id)):
+            is_asked = asked is None or label(asked.rpartition('=')[2]) == label(str(name))
+            if is_asked and _rows_of(signal, str(name)).any():
+                found.setdefault(peer, str(name))
+    return found
 
 
 def _of_one(

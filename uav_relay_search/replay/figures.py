@@ -149,11 +149,12 @@ def _model_fit(
 def detector_accuracy(replay: Replay, city: City) -> float | None:
     """The share of readings whose segment is the city's, at the position that was recorded."""
     mission, samples = replay.recording.mission, replay.recording.samples
-    users, count = np.array(mission.users_enu), mission.segment_count
-    city = city.standing_on(mission.maps)
-    right = []
-    for i in range(0, len(samples.time), 1 + len(samples.time) * len(users) // _MOST_CHECKED_LINKS):
-        everyone = users + samples.user_position[i] - users[samples.user[i]]
-        links = [city.segment(tuple(samples.position[i]), tuple(user), count) for user in everyone]
+    count, city, right = mission.segment_count, city.standing_on(mission.maps), []
+    stride = 1 + len(samples.time) * len(mission.members) // _MOST_CHECKED_LINKS
+    times = samples.time[::stride]
+    tracks = [replay.recording.user_at(times, party) for party, _ in enumerate(mission.parties)]
+    for i, *parties in zip(range(0, len(samples.time), stride), *tracks, strict=True):
+        everyone = mission.users_about(*(party[:2] for party in parties))
+        links = [city.segment(tuple(samples.position[i]), user, count) for user in everyone]
         right.append(median_low(links) == replay.segments[i])
     return float(np.mean(right)) if right else None

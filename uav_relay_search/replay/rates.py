@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_relay_search.channel.objective import LinkBudget
-from uav_relay_search.channel.sortie import Sortie, margin_db
+from uav_relay_search.channel.sortie import Sortie
 from uav_relay_search.frames import Array
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import Recording, Samples
@@ -82,14 +82,14 @@ def debrief(replay: Replay) -> Debrief:
     track = track[np.unique(track[:, 0] // _SORTIE_STEP_S, return_index=True)[1]]
     times, budget = track[:, 0], LinkBudget(mission)
     backhaul, users = _backhaul_snr(replay, budget, times, track[:, 1:]), []
-    for user in range(len(mission.users_enu)):
+    for user in range(len(mission.members)):
         own = samples.user == user
         users.append(
             budget.user_snr(_heard_db(recording, samples.only(own), replay.segments[own], times))
         )
-    rates = np.mean([budget.rate_of(backhaul, user) for user in users], axis=0)
-    margins = (margin_db(mission, snr) for snr in (np.min(users, axis=0), backhaul))
-    return Debrief(mission, Sortie(times, rates, *margins), track[:, 1:], recording.user_at(times))
+    tracks = np.array([recording.user_at(times, party) for party, _ in enumerate(mission.parties)])
+    sortie = Sortie.of(mission, times, backhaul, *users)
+    return Debrief(mission, sortie, track[:, 1:], tracks if len(tracks) > 1 else tracks[0])
 
 
 def _backhaul_snr(replay: Replay, budget: LinkBudget, times: Array, positions: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.geo.city import City
 from uav_relay_search.mission import Mission, mission_to_dict
+from uav_relay_search.mission.users import ros_tokens
 from uav_relay_search.recording.layout import Call
 from uav_relay_search.recording.model import positions_at
 from uav_relay_search.recording.write import samples_file
@@ -30,8 +31,15 @@ from uav_relay_search.reports.flight_report import FORMAT_VERSION, located
 from uav_relay_search.simulation.scenario import Scenario
 
 # The journal holds what these have already made of the raw inputs, or they never reach the search.
-_SPENT = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'backhaul.', 'user.power_dbm')
-_UNSPENT = ('signal.latency', 'backhaul.latency', 'backhaul.source')
+_SPENT = ('autopilot.', 'safety.', 'recording.', 'pose.', 'signal.', 'backhaul.')
+_SPENT_OF_A_USER = ('.power_dbm', '.topic', '.address', '.system_id')
+_OF_THE_BATTERY = ('endurance', 'wind', 'airspeed', 'battery_stop', 'battery_action')
+_UNSPENT = (
+    'signal.latency',
+    'backhaul.latency',
+    'backhaul.source',
+    *(f'safety.{name}' for name in _OF_THE_BATTERY),
+)
 _WITH_A_MAP = tuple(
     f'safety.{name}'
     for name in ('home', 'return_height', 'ceiling', 'climb_speed', 'descent_speed')
@@ -77,7 +85,10 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
         result['notes'] += ['the user moved; the optimum is for where they began'] * told.user_moved
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
-        samples_file.write_samples(out, [samples], replay.segments, recording.backhaul_samples)
+        tokens = ros_tokens(mission.users.names)
+        samples_file.write_samples(
+            out, [samples], replay.segments, recording.backhaul_samples, tokens
+        )
         features = [Placemark(told.vehicle, {'name': 'relay'}), *told.features()]
         export(out / 'track', recording.path.resolve().name, features, mission)
         _draw(replay, city, result, told, out / 'report.png')
@@ -125,8 +136,12 @@ def _changed(flown: Mission, given: Mission) -> dict[str, list[Any]]:
     return {
         key: [before.get(key), after.get(key)]
         for key in before | after
-        if before.get(key) != after.get(key) and (key in unspent or not key.startswith(_SPENT))
+        if before.get(key) != after.get(key) and (key in unspent or not _is_spent(key))
     }
+
+
+def _is_spent(key: str) -> bool:
+    return key.startswith(_SPENT) or (key.startswith('user') and key.endswith(_SPENT_OF_A_USER))
 
 
 def _against(city: City, replay: Replay, result: dict[str, Any]) -> dict[str, Any]:

@@ -71,7 +71,7 @@ class _Labeller:
     def __init__(self, mission: Mission, segments: Array) -> None:
         self.search = RelaySearch(mission)
         self._segments = segments
-        peers = (BACKHAUL, *range(len(mission.users_enu)))
+        peers = (BACKHAUL, *range(len(mission.members)))
         self._latencies = {peer: mission.signal_of(peer).latency for peer in peers}
         self._pose_t = -math.inf
         self._unplaced: list[tuple[int, int]] = []
@@ -116,25 +116,33 @@ class _Driver:
         self._looks_on = False
 
     def call(self, row: int, values: list[float]) -> None:
-        call, t, first, second, third = values[:5]
+        call, t, first, second, third, fourth = values[:6]
         if call == Call.POSE:
-            self._main.add_pose(t, (first, second, third))
-            for onlooker in self._onlookers:
-                onlooker.add_pose(t, (first, second, third))
-                if self._looks_on:
-                    onlooker.step(t)
+            self._add_pose(t, (first, second, third))
         elif call in READINGS:
             self._looks_on = call == Call.UNUSED_GAIN
             (self._onlookers[0] if self._looks_on else self._main).add_gain(row, t, first, second)
         elif call == Call.STEP:
             self._step(row, t, values[2:8])
         elif call == Call.MOVE_USER:
+            party = 0 if math.isnan(third) else int(third)  # Both are NaN before format 4.
+            accuracy = None if math.isnan(fourth) else fourth
             for labeller in (self._main, *self._onlookers):
-                labeller.search.move_user(t, (first, second))
+                labeller.search.move_user(t, (first, second), party, accuracy)
+        elif call == Call.BATTERY:
+            wind = None if math.isnan(third) else (third, fourth)
+            self._main.search.add_battery(t, first, second, wind)
         elif call in _PLAIN_CALLS:
             _PLAIN_CALLS[call](self._main.search)
         elif call == Call.NEW_SEARCH:
             self._main = _Labeller(next(self._missions), self.segments)
+
+    def _add_pose(self, t: float, position: Vec3) -> None:
+        self._main.add_pose(t, position)
+        for onlooker in self._onlookers:
+            onlooker.add_pose(t, position)
+            if self._looks_on:
+                onlooker.step(t)
 
     def _step(self, row: int, t: float, recorded: list[float]) -> None:
         setpoint, phase = self._main.step(t), self._main.search.phase.value

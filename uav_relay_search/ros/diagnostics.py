@@ -33,8 +33,9 @@ def diagnose(name: str, status: Status, mission: Mission) -> DiagnosticStatus:
     if search is not None:
         values.update(_search_values(search, mission))
     unheard = search is not None and search.phase is Phase.NO_SIGNAL
-    calm = DiagnosticStatus.WARN if warnings or unheard else DiagnosticStatus.OK
-    words = [f'{status.state}: {status.reason}', values.get('note'), *warnings]
+    left_out = values.get('left_out') and f'left out: {values["left_out"]}'
+    calm = DiagnosticStatus.WARN if warnings or unheard or left_out else DiagnosticStatus.OK
+    words = [f'{status.state}: {status.reason}', values.get('note'), left_out, *warnings]
     return DiagnosticStatus(
         level=_LEVELS.get(status.state, calm),
         name=name,
@@ -59,6 +60,12 @@ def _search_values(search: SearchStatus, mission: Mission) -> dict[str, str]:
     for hop, db in zip(('user', 'backhaul'), search.margins_db or (), strict=False):
         values[f'{hop}_margin_db'] = f'{db:.1f}'
         values[f'{hop}_dbm'] = f'{db + mission.link.least_dbm:.1f}'
+    if mission.users.names:
+        values['left_out'] = ', '.join(user.name for user in search.users if user.is_left_out)
+        for user in search.users:
+            values[f'users.{user.name}.position'] = '{:.0f}, {:.0f}'.format(*user.place)
+            if user.margin_db is not None:
+                values[f'users.{user.name}.margin_db'] = f'{user.margin_db:.1f}'
     if measured and (bound := mission.link.upper_bound_mbit_s(measured.rate)) is not None:
         values['rate_upper_bound_mbit_s'] = f'{bound:.3g}'
     return values

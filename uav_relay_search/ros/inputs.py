@@ -22,7 +22,7 @@ from uav_relay_search.mission.inputs import BACKHAUL, Pose, field_reader
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.ros.message_types import message_class, signal_class, type_name
 from uav_relay_search.ros.subscriptions import Subscriptions
-from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, USER_FIX, reading_topics
+from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, fix_topics, reading_topics
 from uav_relay_search.safety.decision import State
 
 
@@ -35,7 +35,8 @@ class Inputs:
         self._pose_topic = mission.pose.topic
         self._poses = _Poses(mission.pose, node.get_logger().info)
         self._subscribe_pose(PoseStamped)
-        self.subscriptions.subscribe(USER_FIX, NavSatFix, _user_fix)
+        for party, topic in enumerate(fix_topics(mission)):
+            self.subscriptions.subscribe(topic, NavSatFix, partial(_user_fix, user=party))
         self._alternatives = subscribe_readings(self.subscriptions, mission)
 
     def check_publishers(self) -> None:
@@ -97,7 +98,7 @@ def subscribe_readings(subscriptions: Subscriptions, mission: Mission) -> list[l
         convert = partial(_reading, read=field_reader(signal.field), peer=peer)
         subscriptions.subscribe(topic, signal_class(signal), convert)
         alternatives.append([topic])
-        if topic == type(signal).topic and (peer == BACKHAUL or len(mission.users_enu) == 1):
+        if topic == type(signal).topic and (peer == BACKHAUL or len(mission.members) == 1):
             gain = BACKHAUL_GAIN if peer == BACKHAUL else GAIN
             subscriptions.subscribe(gain, Float32, partial(_gain, peer=peer))
             alternatives[-1].append(gain)
@@ -112,7 +113,7 @@ def _gain(t: float, message: Float32, peer: int) -> RawReading:
     return RawReading(t, message.data, peer, is_gain=True)
 
 
-def _user_fix(t: float, message: NavSatFix) -> UserFix | None:
+def _user_fix(t: float, message: NavSatFix, user: int = 0) -> UserFix | None:
     if message.status.status == NavSatStatus.STATUS_NO_FIX:
         return None
     sigma_m = None
@@ -120,4 +121,4 @@ def _user_fix(t: float, message: NavSatFix) -> UserFix | None:
         sigma_m = math.inf
     elif variance := float(max(message.position_covariance[[0, 4]])):
         sigma_m = math.sqrt(variance) if variance > 0.0 else math.inf
-    return UserFix(t, message.latitude, message.longitude, sigma_m)
+    return UserFix(t, message.latitude, message.longitude, sigma_m, user)

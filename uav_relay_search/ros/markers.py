@@ -14,13 +14,15 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_relay_search.fence import Fence
-from uav_relay_search.frames import Vec2, Vec3
+from uav_relay_search.frames import Vec3
 from uav_relay_search.geo.city import City
 from uav_relay_search.geo.mesh import city_triangles
 from uav_relay_search.mission import Mission
 from uav_relay_search.ros.messages import LATCHED, to_point
 from uav_relay_search.ros.topics import MARKERS, output_topic
+from uav_relay_search.search.outputs import SearchStatus
 
+_LABEL_M = 20.0
 TRACK_SPACING_M = 3.0
 TRACK_POINTS = 5000  # The oldest are dropped, so that memory stays flat.
 
@@ -31,7 +33,7 @@ _GREEN, _YELLOW, _RED = (0.0, 0.62, 0.45), (0.94, 0.89, 0.26), (0.84, 0.37, 0.0)
 
 
 class FlightMarkers:
-    """The two ends, the fence, the track coloured by segment, the vehicle and the best point."""
+    """The ends, the fence, the track coloured by segment, the vehicle and the best point."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
@@ -42,9 +44,15 @@ class FlightMarkers:
         if not self._track or math.dist(position, self._track[-1][0]) >= TRACK_SPACING_M:
             self._track.append((position, segment))
 
-    def draw(self, best: Vec3 | None, user: Vec2 | None = None) -> MarkerArray:
-        users = self.mission.users_about(user or self.mission.user_enu[:2])
+    def draw(self, best: Vec3 | None, search: SearchStatus | None = None) -> MarkerArray:
+        mission, parties = self.mission, self.mission.parties
+        named = search.users if search and mission.users.names else ()
+        if search and search.user:
+            parties = [user.place for user in named] or [search.user]
+        users = mission.users_about(*parties)
         markers = [*self._fixed, _marker('users', Marker.SPHERE_LIST, 8.0, _BLUE, users)]
+        for number, (user, antenna) in enumerate(zip(named, users, strict=False)):
+            markers.append(_label(number, user.name, antenna, _RED if user.is_left_out else _WHITE))
         if len(self._track) > 1:
             track = _marker('track', Marker.LINE_STRIP, 2.5, _GREY, (p for p, _ in self._track))
             track.colors = [_rgba(self._colour(segment)) for _, segment in self._track]
@@ -114,6 +122,13 @@ def _marker(name: str, kind: int, size: float, colour: _Colour, points: _Points)
         color=_rgba(colour),
         points=corners,
     )
+
+
+def _label(number: int, text: str, below: Vec3, colour: _Colour) -> Marker:
+    label = Marker(ns='names', id=number, type=Marker.TEXT_VIEW_FACING, text=text)
+    label.scale.z, label.color = _LABEL_M, _rgba(colour)
+    label.pose.position = to_point((*below[:2], below[2] + _LABEL_M))
+    return label
 
 
 def _rgba(colour: _Colour) -> ColorRGBA:

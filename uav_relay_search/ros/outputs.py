@@ -14,7 +14,7 @@ from std_msgs.msg import Float32, Header, Int32, String
 from visualization_msgs.msg import MarkerArray
 
 from uav_relay_search.companion.companion import Companion
-from uav_relay_search.companion.telling.link_news import SILENT_DB
+from uav_relay_search.companion.telling.link_news import SILENT_DB, user_margins
 from uav_relay_search.reasons import Reason
 from uav_relay_search.ros.diagnostics import diagnose
 from uav_relay_search.ros.markers import FlightMarkers
@@ -33,6 +33,7 @@ from uav_relay_search.ros.topics import (
     STATE,
     STEPPED,
     TIME_LEFT,
+    margin_topic,
 )
 
 _REPORT_PERIOD_S = 1.0
@@ -49,8 +50,11 @@ class Outputs:
         self._stepped = node.create_publisher(Time, f'~/{STEPPED}', LATCHED)
         self._setpoint = node.create_publisher(PoseStamped, f'~/{SETPOINT}', QUEUE_DEPTH)
         self._rate = node.create_publisher(Float32, f'~/{RATE}', 10)
+        mission = companion.mission
+        named = map(margin_topic, mission.members if mission.users.names else ())
         self._margins = [
-            node.create_publisher(Float32, f'~/{name}', 10) for name in (MARGIN, BACKHAUL_MARGIN)
+            node.create_publisher(Float32, f'~/{name}', 10)
+            for name in (MARGIN, BACKHAUL_MARGIN, *named)
         ]
         self._time_left = node.create_publisher(Float32, f'~/{TIME_LEFT}', 10)
         self._markers = node.create_publisher(MarkerArray, f'~/{MARKERS}', 1)
@@ -95,7 +99,8 @@ class Outputs:
         self._reported_at = now
         if search and (measured := search.measured):
             self._rate.publish(Float32(data=float(measured.rate)))
-        for publisher, db in zip(self._margins, (search and search.margins_db) or (), strict=False):
+        margins = (*((search and search.margins_db) or ()), *user_margins(status))
+        for publisher, db in zip(self._margins, margins, strict=False):
             publisher.publish(Float32(data=max(db, SILENT_DB)))
         if status.station_s is not None:
             self._time_left.publish(Float32(data=status.station_s))
@@ -103,19 +108,22 @@ class Outputs:
         if self._changed('note', note) and note:
             self._node.get_logger().info(note)
         warnings = (*status.warnings, *warnings)
-        for warning in set(warnings).difference(self._latest.get('warnings', ())):
-            self._node.get_logger().warning(str(warning))
-        self._latest['warnings'] = warnings
+        self._log(warnings)
         name, mission = self._node.get_fully_qualified_name(), self._companion.mission
         entry = diagnose(name, status._replace(warnings=warnings), mission)
         self._diagnostics.publish(DiagnosticArray(header=self._header(now), status=[entry]))
         if self._drawing is not None and self._markers.get_subscription_count():
-            self._markers.publish(
-                self._drawing.draw(self._latest.get(BEST), search and search.user)
-            )
+            self._markers.publish(self._drawing.draw(self._latest.get(BEST), search))
 
     def confirm_step(self, now_ns: int) -> None:
         self._stepped.publish(to_stamp(now_ns))
+
+    def _log(self, warnings: Sequence[Reason]) -> None:
+        """Each when it begins. A figure that changes in it is no news."""
+        for warning in warnings:
+            if warning.key not in self._latest.get('warnings', ()):
+                self._node.get_logger().warning(str(warning))
+        self._latest['warnings'] = {warning.key for warning in warnings}
 
     def _header(self, t: float) -> Header:
         frame_id = self._companion.mission.mission_frame

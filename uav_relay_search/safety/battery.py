@@ -19,6 +19,8 @@ class BatteryWatch:
         self.charge: float | None = None
         self.station_s: float | None = None
         """Until it must leave for home; None until the drain is known."""
+        self.drain = 0.0
+        """In percent a second; 0 while it is unknown, and on the ground."""
         self._safety = safety
         self._gauge, self._drain = Charge(), Drain()
         self._known_at = math.inf
@@ -54,7 +56,7 @@ class BatteryWatch:
             self._check_voltage(percent, vehicle)
         self.charge = gauge.percent if gauge.has_lasted or not vehicle.airborne else None
         self._known_at = min(self._known_at, t) if percent is None else t
-        self.station_s, self._is_short = None, False
+        self.station_s, self.drain, self._is_short = None, 0.0, False
         if not vehicle.armed:
             self._drain, self._must_return = Drain(), False
         elif self.charge is not None and vehicle.airborne:
@@ -74,7 +76,9 @@ class BatteryWatch:
 
     def _watch_drain(self, t: float, charge: float, home_s: float) -> None:
         self._drain.add(t, charge)
-        drain = max(self._drain.per_second(t), 100.0 / (self._safety.endurance or math.inf))
+        drain = self.drain = max(
+            self._drain.per_second(t), 100.0 / (self._safety.endurance or math.inf)
+        )
         spare = charge - charge_to_leave(self._safety, drain, home_s)
         self._must_return |= spare < 0.0
         self._is_short = charge < drain * home_s

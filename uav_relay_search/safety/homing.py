@@ -22,6 +22,8 @@ class Homing:
         self.hover_s = 0.0
         """What the way home takes of the battery, in seconds of hovering."""
         self.is_gale = False
+        self.wind: Vec2 | None = None
+        """Of those measured and forecast, the one that makes the way home costliest."""
         self.climb_to: float | None = None
         """How high it must be before a return is clear; infinite if no height will do."""
         self.is_sure = False
@@ -103,7 +105,9 @@ class Homing:
         self.climb_to = self._needed_level(position, way) if now.airborne else None
         level = self._up if self.climb_to in (None, math.inf) else self.climb_to or 0.0
         turn = (east + _STOPPING_S * now.velocity[0], north + _STOPPING_S * now.velocity[1], level)
-        self.hover_s = way.hover_s(turn, winds) + (level - self._up) / way.pace.climb
+        costs = [(way.hover_s(turn, [wind]), wind) for wind in winds]
+        home_s, self.wind = max(costs) if costs else (way.hover_s(turn, []), None)
+        self.hover_s = home_s + (level - self._up) / way.pace.climb
 
     def _needed_level(self, position: Vec3, way: WayHome) -> float | None:
         if any(map(way.halts, way.destinations_from(position[:2]))):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from uav_relay_search.fence import Fence
+from uav_relay_search.fence.endurance import Battery
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mavlink.flight_stacks import FlightStack
 from uav_relay_search.mavlink.vehicle_state import Request, Target, VehicleState
@@ -37,6 +38,14 @@ class Supervisor:
     @property
     def fence(self) -> Fence:
         return self._targets.envelope.fence
+
+    @property
+    def endurance(self) -> Battery | None:
+        """For the search to plan by; None until the charge and a drain are known."""
+        charge, drain = self.battery.charge, self.battery.drain
+        if charge is None or not drain:
+            return None
+        return Battery(charge / drain, 100.0 / drain, self._homing.wind)
 
     @property
     def stopped(self) -> Reason | None:

@@ -171,7 +171,7 @@ def test_format_1_opens_for_ever():
     recording = load_recording(FORMAT_1)
     assert recording.warnings == []
     assert recorded_mission(FORMAT_1).base_station.latitude == 55.0
-    assert [len(recording.rows(call)) for call in Call] == [100, 100, 100, 1, 1, 0, 0, 0, 0, 0]
+    assert [len(recording.rows(call)) for call in Call] == [100, 100, 100, 1, 1, 0, 0, 0, 0, 0, 0]
     assert recording.samples.gain_db.tolist() == [-100.0 - i % 7 / 3 for i in range(100)]
     assert recording.samples.position[-1] == pytest.approx([-29.9, -20.0, 50.0])
     assert recording.samples.user_position[-1] == pytest.approx([-300.0, -310.0, 0.0])
@@ -184,7 +184,7 @@ def test_format_2_opens_for_ever():
     """Never write this one again either."""
     recording = load_recording(FORMAT_1.with_name('format_2'))
     assert (recording.warnings, recording.states) == ([], ('standby: not armed', 'active: scout'))
-    assert [len(recording.rows(call)) for call in Call] == [40, 40, 20, 1, 1, 40, 2, 1, 0, 0]
+    assert [len(recording.rows(call)) for call in Call] == [40, 40, 20, 1, 1, 40, 2, 1, 0, 0, 0]
     assert (recording.earlier_missions[0].altitude, recording.flown.altitude) == (60.0, 50.0)
     assert recording.samples.gain_db.tolist() == [-100.0 - i / 3 for i in range(40)]
     assert recording.backhaul_samples.gain_db.tolist() == [-60.0 - i / 3 for i in range(40)]
@@ -195,7 +195,7 @@ def test_format_2_opens_for_ever():
 def test_format_3_opens_for_ever_with_its_map():
     """Nor this one."""
     recording = load_recording(FORMAT_1.with_name('format_3'))
-    assert [len(recording.rows(call)) for call in Call] == [20, 40, 20, 0, 0, 0, 0, 0, 1, 1]
+    assert [len(recording.rows(call)) for call in Call] == [20, 40, 20, 0, 0, 0, 0, 0, 1, 1, 0]
     assert recording.samples.gain_db.tolist() == [-100.0 - i / 4 for i in range(20)]
     assert recording.mission.maps.elevation(300.0, 0.0) == pytest.approx(50.0, abs=0.1)
     crossed = recording.mission.maps.buildings.under((0.0, 0.0), (1000.0, 0.0))
@@ -210,3 +210,15 @@ def test_a_later_format_asks_for_an_upgrade(make_mission, tmp_path, monkeypatch)
             drive(search)
     with pytest.raises(InputError, match=rf'format {layout.FORMAT_VERSION + 1}.*upgrade'):
         load_recording(tmp_path)
+
+
+def test_format_4_opens_for_ever_with_its_named_users():
+    """Nor this one."""
+    recording = load_recording(FORMAT_1.with_name('format_4'))
+    assert [len(recording.rows(call)) for call in Call] == [20, 40, 20, 2, 0, 0, 0, 0, 0, 0, 2]
+    assert recording.mission.users.names == ('alpha', 'Équipe <2>')
+    assert recording.samples.user.tolist() == [0, 1] * 20
+    assert recording.samples.user_position[-2:].tolist() == [[305, 0, 1.5], [-200, 90, 1.5]]
+    assert recording.calls[recording.rows(Call.MOVE_USER)[-1], 4:6].tolist() == [1.0, 25.0]
+    assert recording.calls[recording.rows(Call.BATTERY)[-1], 2:6].tolist() == [599, 1200, 3, -4]
+    assert replay(recording).phases[0] == 'scout'

@@ -39,6 +39,10 @@ def find_signals(bag: Bag, mission: Mission, selection: Selection) -> dict[int, 
     """By peer. A flag gives a topic, or `topic:field`."""
     known = [name for name, topic in bag.topics.items() if topic.count and bag.knows(topic)]
     backhaul = _backhaul(bag, known, mission, selection.backhaul_signal)
+    if mission.users.names and not selection.signal:  # Some may never have been heard.
+        own = {peer: _ending_in(known, user.topic) for peer, user in enumerate(mission.members)}
+        if named := {p: _asked_for(bag, t[0], mission.signal) for p, t in own.items() if t}:
+            return named | ({BACKHAUL: backhaul} if backhaul else {})
     asked = [selection.signal] if selection.signal else mission.cluster.topics
     users = [_asked_for(bag, name, mission.signal) for name in asked]
     users = users or [_discovered(bag, known, mission.signal, backhaul)]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission, dump_mission
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.layout import Call
@@ -82,18 +83,26 @@ class Encoder:
         elif entry.call is Call.STEP:
             self._decision(entry)
         elif entry.call is Call.MOVE_USER and self._mission.frame:
-            place = self._mission.frame.to_geodetic(entry.values[0], entry.values[1])
-            status = self._bag.new('sensor_msgs/msg/NavSatStatus', 0, 0)
-            fix = (self._header(), status, *place, math.nan, np.zeros(9), 0)
-            self._write(layout.USER_FIX, 'sensor_msgs/msg/NavSatFix', *fix)
+            self._fix(self._mission.frame.to_geodetic(*entry.values[:2]), *entry.values[2:])
+
+    def _fix(self, place: Vec2, party: float, accuracy: float) -> None:
+        is_stated = not math.isnan(accuracy)
+        covariance = np.zeros(9)
+        covariance[[0, 4]] = accuracy * accuracy if is_stated else 0.0
+        status = self._bag.new('sensor_msgs/msg/NavSatStatus', 0, 0)
+        fix = (self._header(), status, *place, math.nan, covariance, int(is_stated))
+        topic = self._mission.members[int(party)].fix_topic
+        self._write(f'/{topic}', 'sensor_msgs/msg/NavSatFix', *fix)
 
     def _gain(self, gain_db: float, peer: int, *, used: bool) -> None:
         rounded = gain_db if abs(gain_db) < _LARGEST_FLOAT32 else math.nan
-        self._write(layout.peer_topic(layout.GAIN, peer), 'std_msgs/msg/Float32', rounded)
+        self._write(
+            layout.peer_topic(layout.GAIN, peer, self._mission), 'std_msgs/msg/Float32', rounded
+        )
         point = self._bag.new(
             'geometry_msgs/msg/Point', gain_db, gain_db if used else math.nan, 0.0
         )
-        topic = layout.peer_topic(layout.GAIN_STAMPED, peer)
+        topic = layout.peer_topic(layout.GAIN_STAMPED, peer, self._mission)
         self._write(topic, 'geometry_msgs/msg/PointStamped', self._header(), point)
 
     def _decision(self, entry: Entry) -> None:

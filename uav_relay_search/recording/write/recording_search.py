@@ -63,8 +63,17 @@ class RecordingSearch(RelaySearch):
         self, t: float, position: Vec2, user: int = 0, accuracy: float | None = None
     ) -> None:
         super().move_user(t, position, user, accuracy)
+        if accuracy is not None and math.isnan(accuracy):  # Dropped; in a row, NaN means unstated.
+            return
         stated = math.nan if accuracy is None else accuracy
         self._recorder.add(Entry(Call.MOVE_USER, t, (position[0], position[1], user, stated)))
+
+    def add_battery(
+        self, t: float, left_s: float, endurance_s: float, wind: Vec2 | None = None
+    ) -> None:
+        super().add_battery(t, left_s, endurance_s, wind)
+        if math.isfinite(sum(wind or ())):  # The search drops the rest, and NaN means no wind.
+            self._recorder.add(Entry(Call.BATTERY, t, (left_s, endurance_s, *(wind or ()))))
 
     def finish(self) -> None:
         self._recorder.add(Entry(Call.FINISH, self._latest_t))

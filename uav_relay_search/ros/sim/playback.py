@@ -9,12 +9,13 @@ from uav_relay_search.errors import InputError
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import NO_LINK
 from uav_relay_search.mission.inputs import BACKHAUL, Signal, plain_inputs
+from uav_relay_search.mission.users import plain_users
 from uav_relay_search.recording import layout
 from uav_relay_search.recording.bag.journal import read_format
 from uav_relay_search.recording.bag.poses import FIX_TYPE
 from uav_relay_search.recording.bag.reader import Bag
 from uav_relay_search.recording.load import recorded_mission
-from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, USER_FIX, signal_topics
+from uav_relay_search.ros.topics import BACKHAUL_GAIN, GAIN, POSE_TYPES, fix_topics, signal_topics
 
 _Types = tuple[str, ...]
 
@@ -39,7 +40,7 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
             'pose.topic': mission.pose.topic.lstrip('/'),
             'signal.topic': mission.signal.topic.lstrip('/'),
             'backhaul.topic': mission.backhaul.topic.lstrip('/'),
-            'cluster.topics': [topic.lstrip('/') for topic in mission.cluster.topics],
+            **_with_topics(mission, [member.topic.lstrip('/') for member in mission.members]),
         }
     )
 
@@ -47,11 +48,11 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
 def playback_topics(bag: Bag, mission: Mission) -> list[str]:
     """Those that the node reads. Nothing else is played: it might command a real vehicle."""
     wanted = _carriers(mission.signal, signal_topics(mission), GAIN)
-    # A user of a cluster may never have been heard; but some signal there must be.
+    # One of several users may never have been heard; but some signal there must be.
     types = {f'/{mission.pose.topic}': POSE_TYPES, **(_present(bag, wanted) or wanted)}
     if mission.measures_backhaul:  # It too may never have been heard.
         types |= _present(bag, _carriers(mission.backhaul, [mission.backhaul.topic], BACKHAUL_GAIN))
-    types.update(_present(bag, {f'/{USER_FIX}': (FIX_TYPE,)}))
+    types.update(_present(bag, {f'/{topic}': (FIX_TYPE,) for topic in fix_topics(mission)}))
     check_topics(bag, types)
     for topic, allowed in types.items():
         if (found := bag.topics[topic].type) not in allowed:
@@ -84,16 +85,27 @@ def check_topics(bag: Bag, topics: Iterable[str]) -> None:
             )
 
 
+def _with_topics(mission: Mission, topics: list[str]) -> dict[str, object]:
+    """The changes that give named users, or those of a cluster, these topics."""
+    if mission.cluster.topics:
+        return {'cluster.topics': topics}
+    return {
+        f'users.{n}.topic': topic for n, topic in zip(mission.users.names, topics, strict=False)
+    }
+
+
 def _with_recorded_inputs(mission: Mission, version: int) -> Mission:
     """Our bags hold what the search was told, with frames and units already applied."""
-    members = range(len(mission.cluster.topics))
+    peers = (*range(len(mission.members)), BACKHAUL)
+    *topics, backhaul = (layout.peer_topic(layout.GAIN_STAMPED, peer, mission) for peer in peers)
     field = 'point.x' if version == 1 else 'point.y'
     stamped = {'type': 'geometry_msgs/msg/PointStamped', 'field': field, 'unit': 'db'}
     return mission.updated(
         {
             **plain_inputs(mission.measures_backhaul),
             'signal': {**stamped, 'topic': layout.GAIN_STAMPED},
-            'backhaul': {**stamped, 'topic': layout.peer_topic(layout.GAIN_STAMPED, BACKHAUL)},
-            'cluster.topics': [layout.peer_topic(layout.GAIN_STAMPED, i) for i in members],
+            'backhaul': {**stamped, 'topic': backhaul},
+            **plain_users(mission.cluster, mission.users),
+            **_with_topics(mission, topics),
         }
     )
