@@ -9,6 +9,7 @@ import numpy as np
 from uav_relay_search.fence import Fence
 from uav_relay_search.fence.by_map import OPEN_IT
 from uav_relay_search.fence.endurance import climb_s
+from uav_relay_search.frames import Vec2
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mission import Mission
 from uav_relay_search.planning.endurance import on_station_s, straight_s
@@ -46,15 +47,25 @@ def check_aircraft(found: Preflight, mission: Mission, fence: Fence) -> None:
 
 
 def _reaches_between(fence: Fence, mission: Mission) -> bool:
-    middle = np.add(mission.base_enu[:2], mission.user_enu[:2]) / 2.0
-    return math.dist(fence.nearest(*middle), middle) <= mission.span / 2.0 + mission.fence.margin
+    """Between the base station and any user."""
+    base = mission.base_enu[:2]
+    middles = (np.add(base, party) / 2.0 for party in mission.parties)
+    return any(
+        math.dist(fence.nearest(*middle), middle) <= math.dist(base, middle) + mission.fence.margin
+        for middle in middles
+    )
+
+
+def _farthest(mission: Mission) -> Vec2:
+    return max(mission.parties, key=lambda party: math.dist(party, mission.base_enu[:2]))
 
 
 def _ends_outside(fence: Fence, mission: Mission) -> list[str]:
-    ends = {'base station': mission.base_enu, 'user': mission.user_enu}
+    names = ('the base station', *(mission.users.names or ['the user']))
+    ends = zip(names, (mission.base_enu[:2], *mission.parties), strict=True)
     return [
         name
-        for name, (east, north, _) in ends.items()
+        for name, (east, north) in ends
         if not (fence.allows(east, north, 1e9) and fence.connects(east, north))
     ]
 
@@ -77,8 +88,8 @@ def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
     elif outside := _ends_outside(fence, mission):
         by_map = outside != _ends_outside(Fence(unmapped), mission)
         found.warnings.append(
-            f'the fence{", as the map narrows it," if by_map else ""} leaves out the '
-            f'{" and the ".join(outside)}, so the best point may be out of reach; the vehicle must '
+            f'the fence{", as the map narrows it," if by_map else ""} leaves out '
+            f'{" and ".join(outside)}, so the best point may be out of reach; the vehicle must '
             'start inside it'
         )
     speed = mission.search.speed
@@ -120,7 +131,7 @@ def _check_duration(found: Preflight, mission: Mission, fence: Fence) -> None:
     seconds = metres / _mean_speed(mission) + _LISTENING_S
     if search.strategy == 'scout' and mission.maps.terrain is not None:
         # It makes for the map's best, which may lie beyond the user, and looks around there.
-        seconds = 1.5 * straight_s(mission, mission.user_enu[:2]) + LONGEST_LOOK_S
+        seconds = 1.5 * straight_s(mission, _farthest(mission)) + LONGEST_LOOK_S
         metres = seconds * search.speed
     if search.time_limit is not None:
         metres = min(metres, search.time_limit * search.speed + mission.span)
@@ -138,7 +149,7 @@ def _check_duration(found: Preflight, mission: Mission, fence: Fence) -> None:
         )
     # Without a map, the best point may be anywhere up to above the user.
     planned = None if mission.maps.is_empty else best_prospect(mission)
-    point = planned.point if planned else fence.nearest(*mission.user_enu[:2])
+    point = planned.point if planned else fence.nearest(*_farthest(mission))
     station_s = on_station_s(mission, point) or 0.0
     found.figures['on_station_s'] = max(station_s, 0.0)
     if station_s < _SHORT_STAY_S and seconds <= usable:

@@ -17,6 +17,7 @@ class Preflight:
     notes: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
     rate_by_altitude: dict[float, float] = field(default_factory=dict)
+    users: dict[str, dict[str, float]] = field(default_factory=dict)  # Named users' figures.
     not_cleared: list[str] = field(default_factory=list)  # Why the clearance is unknown, in brief.
     link: Link = field(default_factory=Link)  # Turns rates into Mbit/s.
 
@@ -34,6 +35,8 @@ class Preflight:
             'notes': self.notes,
             **self.figures,
         }
+        if self.users:
+            result['users'] = [{'name': name, **own} for name, own in self.users.items()]
         if self.rate_by_altitude:
             result['rate_by_altitude'] = [
                 {

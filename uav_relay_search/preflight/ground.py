@@ -19,6 +19,9 @@ _NOTICED_SHARE = 0.005  # Less would read as "only 100%".
 
 def check_ground(found: Preflight, mission: Mission, terrain: Terrain) -> None:
     found.figures['base_ground'], found.figures['user_ground'] = terrain.ends_m
+    for name, party in zip(mission.users.names, mission.parties, strict=False):
+        ground = terrain.ends_m[0] + float(mission.maps.elevation(*party))
+        found.users.setdefault(name, {})['ground'] = ground
     found.warnings += mission.maps.notes
     needs, safety = Needs.of(terrain, mission), mission.safety
     area = Disc.searched(mission)

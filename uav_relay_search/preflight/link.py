@@ -16,10 +16,11 @@ from uav_relay_search.fence.obstacles import backhaul_warnings, search_area
 from uav_relay_search.geo.city import City
 from uav_relay_search.geo.files.load import buildings_of
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import Signal
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.planning.outlook import best_prospect, prospect_at
 from uav_relay_search.preflight.findings import Preflight
+from uav_relay_search.radios.pace import slowest_period_s
+from uav_relay_search.radios.radio_status import radio_ids
 from uav_relay_search.radios.scales import field_of, scale_of
 
 _ALTITUDES_M = (30.0, 50.0, 80.0, 100.0, 120.0)
@@ -27,7 +28,8 @@ _ALTITUDES_M = (30.0, 50.0, 80.0, 100.0, 120.0)
 
 def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | None) -> None:
     check_budget(found, mission, fence)
-    if _is_one_sender(mission.signal, mission.backhaul):
+    found.figures['slowest_reading_s'] = slowest_period_s(mission)
+    if _is_one_sender(mission):
         found.problems.append(
             "the user's radio and the base station's report as one sender, so their levels cannot "
             "be told apart, and a SiK radio's id is fixed; set signal.system_id and "
@@ -43,29 +45,45 @@ def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | No
         found.rate_by_altitude = _rate_by_altitude(mission, city)
 
 
-def _is_one_sender(*hops: Signal) -> bool:
+def _is_one_sender(mission: Mission) -> bool:
+    hops = signal, backhaul = mission.signal, mission.backhaul
+    if ids := radio_ids(mission):
+        system = backhaul.system_id or scale_of(backhaul).system_id
+        return backhaul.source == 'mavlink' and system in ids.values()
     senders = {(s.source, s.system_id or scale_of(s).system_id, field_of(s)) for s in hops}
-    components = {signal.component_id for signal in hops} - {None}
-    return len(senders) == 1 and hops[0].source == 'mavlink' and len(components) < 2
+    components = {hop.component_id for hop in hops} - {None}
+    return len(senders) == 1 and signal.source == 'mavlink' and len(components) < 2
 
 
 def check_budget(found: Preflight, mission: Mission, fence: Fence) -> None:
+    """The figures are the weakest user's. One who is out of reach does not forbid the flight."""
+    each = [_open_country(mission, fence, party) for party, _ in enumerate(mission.parties)]
+    found.figures.update(min(each, key=lambda own: own['best_margin_db']))
+    for name, own in zip(mission.users.names, each, strict=False):
+        found.users.setdefault(name, {}).update(own)
+    is_hopeless = all(own['best_margin_db'] < 0.0 for own in each)
+    limit = 'noise' if mission.link.sensitivity_dbm is None else 'sensitivity'
+    for name, own in zip(mission.users.names or ('',), each, strict=True):
+        if (spare_db := own['best_margin_db']) < 0.0:
+            (found.problems if is_hopeless else found.warnings).append(
+                f'the link budget does not close{name and f" for {name}"}: even with line of '
+                f'sight, one hop is always below the {limit}, by {-spare_db:.0f} dB; '
+                f'check the powers and link.{limit}_dbm'
+            )
+
+
+def _open_country(mission: Mission, fence: Fence, party: int) -> dict[str, float]:
     """With line of sight everywhere, the best point is on the axis, or near it at the fence."""
-    axis = np.linspace(mission.user_enu[:2], mission.base_enu[:2], 501)
+    user, surface = mission.antenna_at(mission.parties[party], party), mission.surface
+    axis = np.linspace(user[:2], mission.base_enu[:2], 501)
     east, north = np.array([fence.nearest(*point) for point in axis]).T
-    user, surface = mission.user_enu, mission.surface
     distance = np.sqrt(surface.range_squared(user, (east - user[0]) ** 2 + (north - user[1]) ** 2))
     budget, gain_db = LinkBudget(mission), SegmentModel.of(mission).gain_db(1, distance)
-    rates = budget.rate(east, north, gain_db)
-    found.figures['rate_in_open_country'] = float(rates.max())
     snr = np.minimum(budget.backhaul_snr(east, north), budget.user_snr(gain_db))
-    spare_db = found.figures['best_margin_db'] = float(margin_db(mission, snr).max())
-    if spare_db < 0.0:
-        limit = 'noise' if mission.link.sensitivity_dbm is None else 'sensitivity'
-        found.problems.append(
-            'the link budget does not close: even with line of sight, one hop is always below '
-            f'the {limit}, by {-spare_db:.0f} dB; check the powers and link.{limit}_dbm'
-        )
+    return {
+        'rate_in_open_country': float(budget.rate(east, north, gain_db).max()),
+        'best_margin_db': float(margin_db(mission, snr).max()),
+    }
 
 
 def _rate_by_altitude(mission: Mission, city: City | None) -> dict[float, float]:

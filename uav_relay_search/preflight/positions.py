@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.places import End, Origin
 
 _NEAR_DEG = 0.5  # More than the longest span, short of 69° of latitude.
 
@@ -26,21 +28,23 @@ def position_problems(mission: Mission) -> list[str]:
 
 
 def _in_degrees(mission: Mission) -> list[str]:
-    base, user = mission.base_station, mission.user
+    base, users = mission.base_station, {member.key: member.keys for member in mission.members}
     given = {
         'base_station.position': base.position,
-        'user.position': user.position,
+        **{f'{key}.position': user.position for key, user in users.items()},
         'fence.centre': mission.fence.centre,
     }
     pairs = {key: (at[0], at[1]) for key, at in given.items() if at and _may_be_degrees(at[:2])}
+    geodetic: list[Origin | End] = [mission.origin, base, *users.values()]
     places = [
         (place.latitude, place.longitude)
-        for place in (mission.origin, base, user)
+        for place in geodetic
         if place.latitude is not None and place.longitude is not None
     ]
     ends = [at for key, at in pairs.items() if key != 'fence.centre']
-    if len(ends) == 2 and 0.0 < math.dist(*ends) < _NEAR_DEG:
-        places += ends  # No relay is needed between ends that are centimetres apart.
+    for pair in combinations(ends, 2):
+        if 0.0 < math.dist(*pair) < _NEAR_DEG and pairs.get('base_station.position') in pair:
+            places += pair  # No relay is needed between ends that are centimetres apart.
     if places:
         return [key for key, at in pairs.items() if any(_near(at, place) for place in places)]
     # With nothing to compare, the digits tell: nobody knows a place to a tenth of a millimetre.

@@ -12,6 +12,7 @@ _FIGURES = {
     'rate_above_user': ('expected rate nearest the user', None),
     'rate_in_open_country': ('best rate without buildings', None),
     'best_margin_db': ('which leaves each hop', '{:.0f} dB to spare'),
+    'slowest_reading_s': ('a reading is needed every', '{:g} s'),
     'longest_flight_m': ('longest flight', '{:,.0f} m'),
     'longest_flight_s': ('which takes, with the climb', '{:,.0f} s'),
     'on_station_s': ('on station after a usual search', '{:,.0f} s'),
@@ -23,8 +24,11 @@ def summary(found: Preflight) -> str:
     lines = [
         f'{label:<35}{(form.format if form else rate_text)(found.figures[key])}'
         for key, (label, form) in _FIGURES.items()
-        if key in found.figures
+        if key in found.figures and not (found.users and key == 'user_ground')
     ]
+    for name, own in found.users.items():
+        ground = f', on ground at {own["ground"]:,.0f} m' if 'ground' in own else ''
+        lines.append(f'{name:<35}{own["best_margin_db"]:.0f} dB to spare at best{ground}')
     lines += [
         f'{f"expected rate at {altitude:g} m":<35}{rate_text(rate)}'
         for altitude, rate in found.rate_by_altitude.items()
