@@ -196,6 +196,8 @@ SCOUT_LONGEST_SPANS, SCOUT_SHORTEST_SPAN_M = 4.5, 200.0
 # A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
 # and above the top speed a turn takes more than a block.
 SCOUT_READING_M, SCOUT_SPEEDS = 2.5, (3.0, 10.0)
+# Until it has met a link at all, readings may lie this many times as far apart.
+SCOUT_HASTE = 4.0
 # Nor may a long span: it is flown fast enough for the longest search to take this long.
 SCOUT_LONGEST_S = 1200.0
 # A plan is made after this much flight, this share of a long span, or one reading.

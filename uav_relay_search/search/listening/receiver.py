@@ -33,6 +33,7 @@ _DEAD_S, _DEAD_READINGS = 3.0, 4
 # Fading is averaged over this many readings to each side, as far as they lie this near.
 _NEIGHBOURS = 4
 _NEIGHBOUR_M = 2.0
+_NEIGHBOUR_S = 1.2  # No longer does a reading wait for those after it.
 _STRETCH_M, _CLEAR_GROUND_DB = 10.0, 3.0
 
 
@@ -161,8 +162,7 @@ class Receiver:
         self._window.append(reading)
         self._unsmoothed += 1
         while self._unsmoothed and (
-            self._unsmoothed
-            > _NEIGHBOURS * (self.period <= _PERIODS_S[1])  # A slow radio's cannot wait.
+            self._unsmoothed > min(_NEIGHBOURS, _NEIGHBOUR_S / self.period)
             or math.dist(position, self._window[-self._unsmoothed].position) > _NEIGHBOUR_M
         ):
             self._smooth(self._window[-self._unsmoothed])

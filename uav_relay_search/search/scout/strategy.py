@@ -92,4 +92,6 @@ class ScoutStrategy(SurveyingStrategy):
         return tuning.SCOUT_PRICE * weariness / (max(self._chooser.hidden_ends, 1.0) * self._span)
 
     def _speed(self) -> float:
-        return scouting_speed(self._nav.mission, self._nav.listener.best_period)
+        mission, period = self._nav.mission, self._nav.listener.best_period
+        has_link = self._survey.record >= mission.link.least_rate
+        return scouting_speed(mission, period / (1.0 if has_link else tuning.SCOUT_HASTE))
