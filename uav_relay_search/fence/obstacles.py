@@ -111,10 +111,11 @@ def tall_buildings(city: City, mission: Mission, inside: NDArray[np.intp], where
 
 def indoor_users(city: City, mission: Mission) -> list[str]:
     problems = []
-    for number, (east, north, up) in enumerate(mission.users_enu, start=1):
+    for (name, *_), (east, north, up) in zip(mission.members, mission.users_enu, strict=True):
         building = city.building_at(east, north)
         if building is not None and up < building.height:
-            user = f'user {number} of the cluster' if len(mission.users_enu) > 1 else 'the user'
+            user = f'{name} of the cluster' if mission.cluster.topics else name
+            user = 'the user' if name == 'user' else user
             problems.append(
                 f'{user} at {place(east, north, mission)} is inside {_called(building)}, '
                 f"{_height(building)} tall; move the user to a street, or give the roof's height"

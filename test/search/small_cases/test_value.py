@@ -84,3 +84,23 @@ def test_a_small_chance_of_much_comes_first_while_it_pays():
     sure_or_rich = np.array([[9.0, 4.0], [0.1, 3.0], [0.01, 2.0], [0.001, 0.5]])
     value = Value(sure_or_rich, np.ones(2))
     assert (value.best(paying=1.0), value.best(paying=20.0)) == (1, 0)
+
+
+def test_a_silent_user_draws_the_vehicle_to_where_only_they_are_heard():
+    there = [rates(hop((0.1, 8.0), (0.9, 8.0)), hop((1.0, 8.0), (0.0, 8.0)))]
+    assert evaluate(Spots(there)).best() == 0
+    assert evaluate(Spots(there, needs=[2.0])).gain[0] == pytest.approx([1.0, 1.8], abs=0.03)
+
+
+def test_a_far_spot_counts_only_until_the_battery_calls_the_vehicle_back(monkeypatch):
+    """After 100 of the 400 s, the far spot's 6 give way to half of the near one's 4."""
+    monkeypatch.setattr(tuning, 'RETREAT_SHARE', 0.5)
+    near_or_far = [rates(hop((1.0, 4.0), (1.0, 6.0)))]
+    spots = Spots(near_or_far, seconds=np.zeros(2), spare_s=np.array([400.0, 100.0]))
+    assert evaluate(spots).gain[0] == pytest.approx([4.0, 0.25 * 6.0 + 0.75 * 2.0], abs=0.03)
+
+
+def test_a_spot_out_of_the_batterys_reach_is_never_chosen():
+    poor_or_rich, seconds = [rates(hop((0.01, 1.0), (1.0, 12.0)))], np.array([0.0, 101.0])
+    spots = Spots(poor_or_rich, seconds=seconds, horizon_s=1e3, spare_s=np.array([400.0, 100.0]))
+    assert evaluate(spots).best() == 0

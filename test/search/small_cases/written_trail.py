@@ -52,12 +52,15 @@ def finished(work):
 
 
 class Case:
-    def __init__(self, mission=MISSION, **maps):
+    def __init__(self, mission=MISSION, may_be_open=False, **maps):
+        """Sight written down all round an end would pass for open country, so it is a town."""
         self._times = itertools.count(0.0, 0.4)
         self.mission = mission.with_maps(Maps(**maps))
         self.listener = Listener(self.mission, PoseHistory())
         self.nav = Navigator(self.mission, self.listener)
         self.belief = Belief(self.mission, self.listener)
+        if not may_be_open:
+            self.belief._judge_the_country = lambda: None
         self.area = Disc.between(USER, BASE)
 
     def model_db(self, hop, segment, point):
