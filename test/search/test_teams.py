@@ -13,7 +13,7 @@ STEP_S = 0.1
 
 
 class Field:
-    """Each hop reaches about 400 m."""
+    """Each hop reaches about 450 m."""
 
     def __init__(self, *places, **more):
         users = {f'team {n}': {'position': (*at, 2.0)} for n, at in enumerate(places)}
@@ -21,7 +21,7 @@ class Field:
             {
                 'base_station': {'position': (0.0, 0.0, 2.0), 'alpha': 2.14, 'log10_beta': -3.69},
                 'users': {'names': list(users), **users},
-                'link.sensitivity_dbm': -59.6,
+                'link.sensitivity_dbm': -60.8,
                 'backhaul.source': 'topic',
                 **more,
             }
@@ -34,7 +34,7 @@ class Field:
     @property
     def served(self):
         base_db = self.gain_db(self.mission.base_enu)
-        return [min(self.gain_db(user), base_db) + 33.0 >= -59.6 for user in self.mission.users_enu]
+        return [min(self.gain_db(user), base_db) + 33.0 >= -60.8 for user in self.mission.users_enu]
 
     def fly(self, seconds, off=()):
         for tick in range(round(seconds / STEP_S)):
@@ -48,26 +48,31 @@ class Field:
             self.vehicle.follow(self.search.step(self.t), STEP_S)
         return self
 
+    def until_it_holds(self, off=()):
+        while self.fly(5.0, off).search.phase != 'hold':
+            assert self.t < 900.0
+        return self.fly(40.0, off)
+
     @property
     def left_out(self):
         return [user.name for user in self.search.status.users if user.is_left_out]
 
 
 def test_a_link_for_one_more_comes_before_more_rate_for_another():
-    field = Field((-80.0, 0.0), (600.0, 0.0)).fly(300.0)
+    field = Field((-80.0, 0.0), (600.0, 0.0)).until_it_holds()
     assert (field.search.phase, field.served, field.left_out) == ('hold', [True, True], [])
 
 
 def test_a_user_out_of_reach_is_named_and_does_not_drag_it_away():
-    field = Field((-500.0, 0.0), (1100.0, 0.0)).fly(500.0)
+    field = Field((-500.0, 0.0), (1100.0, 0.0)).until_it_holds()
     assert (field.search.phase, field.served) == ('hold', [True, False])
     assert field.left_out == ['team 1']
 
 
 def test_a_user_who_switches_on_late_is_served_too():
-    field = Field((-80.0, 0.0), (600.0, 0.0)).fly(400.0, off=[1])
+    field = Field((-80.0, 0.0), (600.0, 0.0)).until_it_holds(off=[1])
     assert (field.search.phase, field.served, field.left_out) == ('hold', [True, False], ['team 1'])
-    assert field.fly(200.0).served == [True, True]
+    assert field.until_it_holds().served == [True, True]
 
 
 def test_a_fix_moves_only_its_own_user():

@@ -22,12 +22,14 @@ def capacity(snr: Real) -> Real:
 def power_warnings(mission: Mission) -> list[str]:
     """Who sets the user's power alone forgets that the user's margin counts from the drone's."""
     relay_dbm = mission.link.uav_power_dbm
-    excess_db = relay_dbm - mission.user_power_dbm
+    weakest = min(range(len(mission.members)), key=mission.power_dbm)
+    excess_db = relay_dbm - mission.power_dbm(weakest)
     if relay_dbm != Link.uav_power_dbm or excess_db <= 0.0:
         return []
     return [
         f"the user's margin counts from link.uav_power_dbm, which is the default of {relay_dbm:g} "
-        f'dBm, {excess_db:g} dB above user.power_dbm; set it to what the drone transmits'
+        f'dBm, {excess_db:g} dB above {mission.members[weakest].key}.power_dbm; '
+        'set it to what the drone transmits'
     ]
 
 

@@ -63,8 +63,9 @@ def search_area(mission: Mission) -> shapely.Geometry:
     fence, disc = Fence(mission), search_disc(mission)
     if fence.outline is None:
         return disc
-    base, user = mission.base_enu[:2], mission.user_enu[:2]
-    way_out = shapely.LineString([base, *fence.route(base, user)]).buffer(WIDENING_M)
+    base = mission.base_enu[:2]
+    ways = [[base, *fence.route(base, party)] for party in mission.parties]
+    way_out = shapely.MultiLineString(ways).buffer(WIDENING_M)
     return (_with_detours(disc, fence) | way_out) & flown_outline(mission, fence)
 
 

@@ -56,9 +56,9 @@ def minutes(mission: Mission, points: Array, chances: Array, chosen: int) -> Min
     spare_s = battery.spare_s(mission, points, tuning.EARLY_S)
     flight_s = max(float(spare_s.max()), 0.0)
     times = (np.arange(200) + 0.5) * flight_s / 200
-    way = home + np.minimum(times / straight_s(mission, point), 1.0)[:, None] * np.subtract(
-        point, home
-    )
+    way = home + np.minimum(times / max(straight_s(mission, point), 1.0), 1.0)[
+        :, None
+    ] * np.subtract(point, home)
     # It leaves each place in time for the next, so the way home is not straight at once.
     order = np.argsort(-spare_s, kind='stable')
     in_reach = np.searchsorted(-spare_s[order], -times, 'right') - 1

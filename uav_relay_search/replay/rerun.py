@@ -70,7 +70,7 @@ class _Labeller:
 
     def __init__(self, mission: Mission, segments: Array) -> None:
         self.search = RelaySearch(mission)
-        self._segments = segments
+        self._segments, self._are_named = segments, len(mission.parties) > 1
         peers = (BACKHAUL, *range(len(mission.members)))
         self._latencies = {peer: mission.signal_of(peer).latency for peer in peers}
         self._pose_t = -math.inf
@@ -95,7 +95,10 @@ class _Labeller:
 
     def _label(self, row: int, peer: int) -> None:
         search = self.search
-        self._segments[row] = (search.backhaul_segment if peer == BACKHAUL else search.segment) or 0
+        segment = search.backhaul_segment if peer == BACKHAUL else search.segment
+        if peer != BACKHAUL and self._are_named:  # A cluster has the majority's.
+            segment = search.status.users[peer].segment
+        self._segments[row] = segment or 0
 
 
 class _Driver:

@@ -78,6 +78,7 @@ class UserStatus(NamedTuple):
     place: Vec2  # Where they are believed to be.
     margin_db: float | None  # Of their own hop, as in `Margins`.
     is_left_out: bool  # They have had no link for a while, though another user has.
+    segment: int | None = None
 
 
 class SearchStatus(NamedTuple):

@@ -166,7 +166,8 @@ class RelaySearch:
         name, meter, listens = self._mission.members[user].name, self._meter, self._listens
         is_left_out = listens and self._nav.phase in _SERVING and meter.is_left_out(user)
         margin_db = meter.margin_db(user) if listens else None
-        return UserStatus(name, self._belief.users[user].place(), margin_db, is_left_out)
+        place, segment = self._belief.users[user].place(), self._listener.segment_of(user)
+        return UserStatus(name, place, margin_db, is_left_out, segment)
 
 
 def give_gain(search: RelaySearch, t: float, gain_db: float, peer: int) -> None:

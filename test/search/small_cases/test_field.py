@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from uav_relay_search.search import tuning
-from uav_relay_search.search.belief.field import Cells, GainField
+from uav_relay_search.search.belief.field import FieldCells, GainField
 
 VARIANCE, NOISE = 64.0, 4.0
 GAIN = VARIANCE / (VARIANCE * (1.0 + tuning.WITHIN_A_CELL) + NOISE)
@@ -19,7 +19,7 @@ def told(excess_db=10.0, is_heard=True):
 
 
 def posterior(field, cell=0, t=0.0, moved_m=0.0):
-    mean_db, known = field.at(Cells.of(np.array([[cell], [0]])), t, moved_m)
+    mean_db, known = field.at(FieldCells.of(np.array([[cell], [0]])), t, moved_m)
     return mean_db.item(), VARIANCE * (1.0 - known.item() ** 2)
 
 

@@ -5,10 +5,10 @@ import pytest
 from written_trail import MISSION
 
 from uav_relay_search.search.belief.odds import Odds
-from uav_relay_search.search.listening.sample import merit_of, worth
+from uav_relay_search.search.listening.sample import link_worth, merit_of, worth
 from uav_relay_search.search.planner.sums import SumOdds
 
-BONUS, DRAWS = 6.0, 200_000
+DRAWS = 200_000
 
 
 def hop(sight, sight_db, shadow_db, presence=1.0):
@@ -32,10 +32,10 @@ def test_the_improvement_is_that_of_random_draws(count, in_sight_of):
     end, rng = in_sight_of and in_sight_of % len(hops), np.random.default_rng(0)
     snrs_db, sights = zip(*(drawn(odds, rng) for odds in hops), strict=True)
     links_db = np.minimum(snrs_db[:-1], snrs_db[-1])
-    mean = ((links_db >= 0.0) * (np.log2(1.0 + 10.0 ** (links_db / 10.0)) + BONUS)).mean(axis=0)
+    mean = link_worth(np.log2(1.0 + 10.0 ** (links_db / 10.0)), links_db).mean(axis=0)
     aims, counts = np.array([0.0, 3.0, 6.5]), 1.0 if end is None else sights[end]
     expected = [(np.maximum(mean - aim, 0.0) * counts).mean() for aim in aims]
-    found = SumOdds(count, MISSION.link, 28.0, BONUS).improvement(hops, aims, end)
+    found = SumOdds(count, MISSION.link, 28.0).improvement(hops, aims, end)
     assert found[:, 0] == pytest.approx(expected, rel=0.12)
 
 

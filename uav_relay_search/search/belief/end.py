@@ -47,7 +47,7 @@ class LinkEnd:
         self.presence = 1.0
         """The chance that its radio is on. Only among several users is that in doubt."""
         self.returns = 0
-        """How often it was heard after it had been given up."""
+        """How often it was heard after it had been given up, or late for the first time."""
         self._mission, self._learner = mission, learner
         self._may_be_off = peer != BACKHAUL and len(mission.members) > 1
         self._offset = complex(*antenna[:2]) - complex(*self.track.position())
@@ -138,7 +138,8 @@ class LinkEnd:
     def _judge_presence(self, is_heard: bool, point: Vec2, t: float) -> None:
         """Bayes's rule: silence speaks for a dead radio as far as it was not expected."""
         if is_heard:
-            if self.presence < tuning.GIVEN_UP:
+            is_late = not self._heard_at and t > tuning.USER_LOST_S
+            if is_late or self.presence < tuning.GIVEN_UP:
                 self.returns += 1
                 self.forget()
             self.presence, self._heard_at = 1.0, t

@@ -26,12 +26,12 @@ class Innovation(NamedTuple):
     spread: float  # Above 0, it speaks for a wider spread than the prior's.
 
 
-class Cells(NamedTuple):
+class FieldCells(NamedTuple):
     row: Array
     lap: Array  # Tells apart the places that share a row.
 
     @classmethod
-    def of(cls, whole: Array) -> Cells:
+    def of(cls, whole: Array) -> FieldCells:
         """From (2, n) whole numbers."""
         within, laps = whole & (_SIDE - 1), whole >> _BITS
         return cls(within[0] * _SIDE + within[1], laps[0] * 4096 + laps[1])
@@ -50,7 +50,7 @@ class GainField:
         apart = np.hypot(*self._around, dtype=np.float32)
         self._alike = np.exp(-apart * scale.cell_m / scale.patch_m)
 
-    def at(self, cells: Cells, t: float, moved_m: Array | float) -> tuple[Array, Array]:
+    def at(self, cells: FieldCells, t: float, moved_m: Array | float) -> tuple[Array, Array]:
         """`m` and `k`: the mean is m + (1 - k) times the prior's, the variance 1 - k² times its."""
         mean, known, then, moved_then, lap = self._cells.take(cells.row, axis=0).T
         lasting = tuning.LASTING_SHARE
@@ -71,7 +71,7 @@ class GainField:
     ) -> Innovation:
         """Both pairs are a mean in dB and a variance. Unheard, the gain is that or less."""
         middle = np.array([[round(metres / self._scale.cell_m)] for metres in point])
-        cells, (offset_db, variance) = Cells.of(self._around + middle), prior
+        cells, (offset_db, variance) = FieldCells.of(self._around + middle), prior
         mean, known = self.at(cells, t, moved_m)
         mean, left, here = mean + (1.0 - known) * offset_db, 1.0 - known * known, len(mean) // 2
         fresh, lever = float(left[here]), 1.0 - float(known[here])

@@ -12,7 +12,7 @@ from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
 from uav_relay_search.search import tuning
-from uav_relay_search.search.belief.field import Cells, GainField
+from uav_relay_search.search.belief.field import FieldCells, GainField
 from uav_relay_search.search.belief.odds import Odds
 from uav_relay_search.search.belief.priors.prior import ZERO, Observation, Paths, Prior
 from uav_relay_search.search.listening.sample import Level
@@ -58,7 +58,7 @@ class HopBelief:
         """At (2, n) points, for the end at `antenna`. `moved_m` may look ahead, by point."""
         paths, scale = self._paths(points, antenna, doubt_m), self.prior.scale
         sight, *states = self.prior.predict(paths)
-        cells = Cells.of(np.rint(points / scale.cell_m).astype(np.intp))
+        cells = FieldCells.of(np.rint(points / scale.cell_m).astype(np.intp))
         fields = {number: field.at(cells, t, moved_m) for number, field in self._fields.items()}
         means, spreads, knowns = [], [], []
         for field, level_db, offset_db, variance in states:

@@ -16,7 +16,7 @@ from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search import tuning
 from uav_relay_search.search.listening.poses import PoseHistory
 from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
-from uav_relay_search.search.listening.sample import Level, Sample, merit_of
+from uav_relay_search.search.listening.sample import Level, Sample, link_worth, merit_of
 
 
 class Listener:
@@ -48,6 +48,9 @@ class Listener:
         """The median, which is the majority's segment wherever there is a majority."""
         votes = [r.detector.segment for r in self._users if r.detector.segment is not None]
         return median_low(votes) if votes else None
+
+    def segment_of(self, user: int) -> int | None:
+        return self._users[user].detector.segment
 
     @property
     def backhaul_segment(self) -> int | None:
@@ -155,22 +158,20 @@ class Listener:
         else:
             snr = budget.measured_backhaul_snr(level.gain_db)
             dipped = budget.measured_backhaul_snr(self._dipped_db(level, self.backhaul_learner))
-        rate, served, link = 0.0, 0.0, self._mission.link
+        rate, worth, link = 0.0, 0.0, self._mission.link
         for user, learner in zip(users, self.learners, strict=True):
             user_snr = budget.user_snr(user.gain_db)
             steady = budget.merit_of(snr, user_snr)
-            rate += (1.0 - tuning.DIP_CHANCE) * steady
-            rate += tuning.DIP_CHANCE * budget.merit_of(
-                snr, budget.user_snr(self._dipped_db(user, learner))
-            )
+            dips = steady - budget.merit_of(snr, budget.user_snr(self._dipped_db(user, learner)))
             if dipped is not None:
-                rate -= tuning.DIP_CHANCE * (steady - budget.merit_of(dipped, user_snr))
+                dips += steady - budget.merit_of(dipped, user_snr)
+            rate += (own := steady - tuning.DIP_CHANCE * dips)
             if len(users) > 1:
                 margin_db = 10.0 * math.log10(min(snr, user_snr)) - link.least_snr_db
-                served += 0.5 + 0.5 * math.tanh((margin_db - tuning.UP_DB[0]) / tuning.UP_DB[1])
+                worth += float(link_worth(own, margin_db))
         merit = rate = rate / len(users)
         if len(users) > 1:
-            merit = merit_of(rate + tuning.TEAM_BONUS * served / len(users), link.least_rate)
+            merit = merit_of(worth / len(users), link.least_rate)
         return Sample(at.t, (east, north), tuple(users), level, snr, rate, merit)
 
     def _dipped_db(self, level: Level, learner: ModelLearner) -> float:

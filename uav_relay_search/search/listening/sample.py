@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_relay_search.frames import Array, Vec2
+from uav_relay_search.frames import Array, Real, Vec2
 from uav_relay_search.search import tuning
 from uav_relay_search.search.listening.receiver import HEARD_DB
 
@@ -43,8 +43,17 @@ class Sample(NamedTuple):
         return self.merit > 1e-9
 
 
+def link_worth(rate: Real, margin_db: Real) -> Real:
+    """Of one user among several. A link with nothing to spare is often down."""
+    half_db, width_db = tuning.UP_DB
+    found: Real = (0.5 + 0.5 * np.tanh((margin_db - half_db) / width_db)) * (
+        rate + tuning.TEAM_BONUS
+    )
+    return found
+
+
 def worth(merit: Array, up_rate: float) -> Array:
-    """The users' mean of rate and bonus that a merit stands for. `up_rate` is the least link's."""
+    """The users' mean `link_worth` that a merit stands for. `up_rate` is the least link's."""
     return np.asarray(merit + tuning.TEAM_BONUS * np.minimum(merit / up_rate, 1.0))
 
 

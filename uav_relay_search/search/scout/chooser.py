@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator
+from functools import reduce
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class LegChooser:
         below_db, above_db = tuning.AIMS_DB
         top_db = float(np.minimum(near, far).max()) + above_db
         if len(users) > 1:
-            self._sums = SumOdds(len(users), self._nav.mission.link, top_db, tuning.TEAM_BONUS)
+            self._sums = SumOdds(len(users), self._nav.mission.link, top_db)
         best_db = max(10.0 * math.log10(2.0**best_rate - 1.0 + 1e-9), top_db - below_db)
         shares = np.linspace(0.0, 1.0, _AIMS + 1) ** 1.3
         self._edges_db = best_db + tuning.HOLD_LOSS_DB + max(top_db - best_db, 2.0) * shares
@@ -111,7 +112,8 @@ class LegChooser:
         least, share = tuning.LEAST_RATE_AND_SHARE
         rates = np.maximum(aims[:-1, None], min(least, share * float(aims[-1])))
         # What the trail has passed, the survey has seen.
-        unseen = (1.0 - hops[0].known * hops[0].known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
+        known = reduce(np.minimum, (hop.known for hop in hops[:-1]))
+        unseen = (1.0 - known * known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
         per_m = won * unseen / rates
         if (battery := nav.battery) is not None and (weight := tuning.WEIGHTS['time_on_station']):
             spare_s = battery.spare_s(nav.mission, places)

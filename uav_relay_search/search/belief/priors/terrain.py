@@ -40,10 +40,6 @@ class TerrainPrior(Prior):
         self._alike = alike.astype(np.float32)
         self.forget()
 
-    @property
-    def open_share(self) -> float:
-        return 0.0
-
     def predict(self, paths: Paths) -> tuple[Array, Expectation, Expectation]:
         odds = self._prior * np.exp(self._evidence - self._evidence.max(axis=(1, 2), keepdims=True))
         odds /= odds.sum(axis=(1, 2), keepdims=True)
