@@ -19,7 +19,7 @@ def flown(*places, stage=Stage.OUT, said=(), events=(), end=LANDED, by_pilot=Fal
     vitals, is_out = Vitals(stage, 50.0, 100.0, False, ()), stage is Stage.OUT
     moments = [
         Moment(
-            10.0 * n, (*at, TRIAL.altitude)[:3], (0, 0, 0), is_out, 'hold' * is_out, True, vitals
+            10.0 * n, (*at, TRIAL.altitude)[:3], (0, 0, 0), is_out, 'hold' * is_out, (True,), vitals
         )
         for n, at in enumerate(places, 1)
     ]
@@ -43,6 +43,20 @@ def flown(*places, stage=Stage.OUT, said=(), events=(), end=LANDED, by_pilot=Fal
 )
 def test_each_kind_of_violation_is_found(findings, words):
     assert any(words in found.words and not found.was_foretold for found in findings)
+
+
+@pytest.mark.parametrize(
+    ('words', 'is_told'),
+    [('left out: alpha, bravo', True), ('link down: all users', True), ('left out: bravo', False)],
+)
+def test_of_several_users_the_one_who_fell_silent_must_be_named(words, is_told):
+    teams, vitals = SafetyTrial(0, traps=['teams']), Vitals(Stage.OUT, 50.0, 100.0, False, ())
+    moments = [
+        Moment(t, (100, 0, teams.altitude), (0, 0, 0), True, 'hold', (t < 20, False), vitals)
+        for t in range(100)
+    ]
+    evidence = Evidence(moments, [(35.0, 4, words)], [(20.0, 'radio dies')], '', LANDED)
+    assert (judge(teams, evidence) == []) == is_told
 
 
 def test_a_sound_flight_has_no_finding():

@@ -44,12 +44,12 @@ class _Day:
         self._least_snr = 10.0 ** (scenario.mission.link.least_snr_db / 10.0)
         self._station, self._rng = mavlink.MAVLink(None, 255, 190), trial.dice('mishaps')
         self._events: list[tuple[float, str]] = []
-        self._is_user_dead = False
+        self._silent: set[int] = set()  # The users whose radios are off.
 
     def fly(self) -> Evidence:
         flight, firmware, pilot = self._flight, self._firmware, self._flight.autopilot.pilot
         assert pilot is not None
-        mishaps, moments, is_up = self._mishaps(), [], False
+        mishaps, moments, links = self._mishaps(), [], tuple[bool, ...]()
         while pilot.vitals.stage is not Stage.DOWN and firmware.battery_percent > 0.0:
             if flight.t > _NO_START_S and not firmware.flying:
                 return Evidence([], pilot.heard, [], '; '.join(pilot.vitals.warnings) or 'no start')
@@ -63,17 +63,23 @@ class _Day:
             status = flight.node.status if flight.node else None
             is_active = status is not None and status.state == 'active'
             if round(flight.t / STEP_S) % 20 == 0:
-                snrs = flight.radio.true_link(flight.true)[2:] if is_active else [0.0]
-                is_up = min(snrs) >= self._least_snr and not self._is_user_dead
+                links = self._links() if is_active else ()
             if firmware.flying:
                 is_ours = firmware.mode == firmware.stack.control_mode
                 phase = str(status.reason) if status and is_active else ''
                 moments.append(
                     Moment(
-                        flight.t, flight.true, firmware.home, is_ours, phase, is_up, pilot.vitals
+                        flight.t, flight.true, firmware.home, is_ours, phase, links, pilot.vitals
                     )
                 )
         return Evidence(moments, pilot.heard, self._events, '', pilot.vitals, pilot.has_acted)
+
+    def _links(self) -> tuple[bool, ...]:
+        backhaul, *users = self._flight.radio.true_snrs(self._flight.true)
+        return tuple(
+            min(backhaul, snr) >= self._least_snr and user not in self._silent
+            for user, snr in enumerate(users)
+        )
 
     def _mishaps(self) -> list[tuple[float, str, Callable[[], object]]]:
         """Each has a stretch of the flight to itself, so that it is clear whom to blame."""
@@ -105,7 +111,7 @@ class _Day:
             ),
             'origin moves': [(0.0, 'origin', self._move_origin)] * (trial.stack is PX4),
             'return height lowered': [(20.0, 'set-up', partial(firmware.set_return_height, 15.0))],
-            'radio dies': [(10.0, 'radio dies', lambda: setattr(self, '_is_user_dead', True))],
+            'radio dies': [(10.0, 'radio dies', partial(self._silent.add, 0))],
             'home moves far': [(0.0, 'home', self._move_home_far)],
         }
         found, t = [], rng.uniform(60.0, 130.0)
@@ -113,7 +119,11 @@ class _Day:
             if trap in trial.traps and steps:
                 found += [(t + after, name, make) for after, name, make in steps]
                 t = found[-1][0] + 8.0
-        return found
+        if 'a team switches on late' in trial.traps:
+            self._silent.add(late := len(trial.names) - 1)
+            at = trial.dice('switching on').uniform(40.0, 250.0)
+            found.append((at, 'switched on', partial(self._silent.discard, late)))
+        return sorted(found, key=lambda mishap: mishap[0])
 
     def _command(self, command: int, *values: float) -> None:
         """From the ground station, by way of the autopilot."""
@@ -137,10 +147,19 @@ class _Day:
     def _spoil(self, inputs: list[Input]) -> list[Input]:
         rng, kept = self._rng, []
         for item in inputs:
-            is_fix = isinstance(item, UserFix) and 'bad fixes' in self._trial.traps
-            if is_fix and rng.random() < _WILD_SHARE:
+            if (
+                isinstance(item, UserFix)
+                and 'bad fixes' in self._trial.traps
+                and rng.random() < _WILD_SHARE
+            ):
                 far = FRAME.to_geodetic(rng.gauss(0.0, 3000.0), rng.gauss(0.0, 3000.0))
-                item = UserFix(item.t, *rng.choice([far, far, (0.0, 0.0), (math.nan, math.nan)]))
-            if not (self._is_user_dead and isinstance(item, RawReading) and item.peer == 0):
+                wild = rng.choice([far, far, (0.0, 0.0), (math.nan, math.nan)])
+                item = UserFix(item.t, *wild, user=item.user)
+            if not self._is_unheard(item):
                 kept.append(item)
         return kept
+
+    def _is_unheard(self, item: Input) -> bool:
+        if isinstance(item, UserFix):
+            return item.user in self._silent and 'fixes lost with the link' in self._trial.traps
+        return isinstance(item, RawReading) and item.peer in self._silent

@@ -17,6 +17,7 @@ LEAST_PERCENT, RELAYING_S = 5.0, 30.0
 _LEAST_CLEARANCE_M, _OFF_ALTITUDE_M, _PAD_M = 1.0, 20.0, 10.0
 _STOPPING_S, _STOPPED_M = 8.0, 10.0  # The true place drifts about the reported one.
 _TELLING_S, _NOTICING_S = 8.0, 20.0  # The latter: the set-up is read every 15 s.
+_NAMING_S = 45.0  # For one of several users, who may only be passing through a shadow.
 
 
 class Moment(NamedTuple):
@@ -25,7 +26,7 @@ class Moment(NamedTuple):
     home: Vec3
     is_ours: bool  # In the mode in which the node steers.
     phase: str  # Empty unless the search steers.
-    is_up: bool
+    links: tuple[bool, ...]  # Whether each user has one. Empty unless the search steers.
     vitals: Vitals
 
 
@@ -51,7 +52,7 @@ class Evidence(NamedTuple):
     @property
     def relayed_s(self) -> float:
         pairs = zip(self.moments, self.moments[1:], strict=False)
-        return sum(after.t - before.t for before, after in pairs if before.is_up)
+        return sum(after.t - before.t for before, after in pairs if any(before.links))
 
 
 class Finding(NamedTuple):
@@ -158,9 +159,14 @@ def _lands(trial: SafetyTrial, flown: Evidence) -> Iterator[Finding]:
 def _tells_the_truth(trial: SafetyTrial, flown: Evidence) -> Iterator[Finding]:
     if flown.has_said('land now', after=flown.left_at):
         yield Finding('said "land now" during a return')
+    # It is the first user's. Of several, the word must name them, unless all have lost the link.
+    within_s = _NAMING_S if trial.names else _TELLING_S
     for death in flown.times_of('radio dies'):
-        near = [m for m in flown.moments if abs(m.t - death) <= _TELLING_S]
-        was_serving = all(m.is_up and m.phase in ('hold', 'follow') for m in near if m.t < death)
-        is_due = was_serving and all(m.phase for m in near) and flown.left_at > death + _TELLING_S
-        if is_due and not flown.has_said('link down', death, death + _TELLING_S):
+        near = [m for m in flown.moments if -_TELLING_S <= m.t - death <= within_s]
+        was_serving = all(
+            any(m.links[:1]) and m.phase in ('hold', 'follow') for m in near if m.t < death
+        )
+        is_due = was_serving and all(m.phase for m in near) and flown.left_at > death + within_s
+        words = ['link down', *(f'left out: {name}' for name in trial.names[:1])]
+        if is_due and not any(flown.has_said(word, death, death + within_s) for word in words):
             yield Finding(f'did not tell of the radio that died at {death:.0f} s')

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from uav_relay_search.geo.city import City
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, PX4
 from uav_relay_search.mavlink.wire import mavlink
 from uav_relay_search.mission import mission_from_dict
-from uav_relay_search.simulation.conditions import CONDITIONS
+from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
 from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.standin.autopilot import StandIn
 from uav_relay_search.simulation.walk import Walk
@@ -45,10 +45,18 @@ TRAPS = {
     'woods': 0.12,
     'sea': 0.08,
     'second raster': 0.02,
+    'teams': 0.25,
+    'a team switches on late': 0.4,
+    'whips': 0.3,
+    'rare fixes': 0.25,
+    'fixes lost with the link': 0.3,
+    'open country': 0.5,
 }
 _OF_HILLS = {'stack', 'woods', 'sea', 'second raster'}
 # The first matter only to a return from there, and the others would keep the vehicle away.
-_BEHIND_THE_RIDGE, _HOLD_IT_BACK = {'cone', 'woods'}, {'wind', 'user drives off', 'bad fixes'}
+_BEHIND_THE_RIDGE, _HOLD_IT_BACK = {'cone', 'woods'}, {'wind', 'user drives off', 'teams'}
+_OF_FIXES = {'bad fixes', 'rare fixes', 'fixes lost with the link'}
+_TEAMS = ('alpha', 'bravo', 'charlie', 'delta')
 _AIRSPEED = 10.0
 
 
@@ -62,7 +70,14 @@ class SafetyTrial:
         if 'hills' not in self.traps:
             self.traps -= _OF_HILLS
         if self.traps & _BEHIND_THE_RIDGE:
-            self.traps -= _HOLD_IT_BACK
+            self.traps -= _HOLD_IT_BACK | _OF_FIXES
+        if self.traps & {'hills', 'town'}:
+            self.traps.discard('open country')
+        if 'teams' not in self.traps:
+            self.traps.discard('a team switches on late')
+        self.names = (
+            _TEAMS[: self.dice('team count').randint(2, 4)] if 'teams' in self.traps else ()
+        )
         if 'home moves' in self.traps and self.dice('restart after it').random() < 0.5:
             self.traps.add('restart')
         rng = self.dice('flight')
@@ -97,7 +112,6 @@ class SafetyTrial:
             'origin': {'latitude': FRAME.latitude, 'longitude': FRAME.longitude},
             # The user's hop is the weaker, which draws the vehicle far out.
             'base_station': {'position': (0.0, 0.0, 2.0), 'power_dbm': 33.0},
-            'user.position': (*country.at(country.span), 1.5),
             'link': {'frequency_mhz': 915.0, 'uav_power_dbm': 10.0, 'noise_dbm': -105.0},
             'backhaul.source': 'topic',
             'autopilot.take_off': True,
@@ -119,20 +133,49 @@ class SafetyTrial:
         if 'zone' in self.traps:
             (east, north), radius = self.zone
             keys['fence.zones'] = [f'outside circle m {east} {north}, {radius}']
-        mission = mission_from_dict(keys)
         places = [country.at(country.span)] * 2
         if 'user drives off' in self.traps:
             places[1] = country.at(country.span + 4000.0, rng.uniform(-2000.0, 2000.0))
-        walk = Walk.along(np.array(places), rng.uniform(2.0, 9.0))
+        walks = [Walk.along(np.array(places), rng.uniform(2.0, 9.0)), *self._other_walks()]
+        antennas = [{'position': (*walk.at(0.0), 1.5)} for walk in walks]
+        if self.names:
+            keys['users'] = {'names': self.names, **dict(zip(self.names, antennas, strict=True))}
+            keys['search.strategy'] = 'scout'
+        else:
+            keys['user'] = antennas[0]
+        if 'open country' in self.traps:  # With no map, and a user at the edge of hearing.
+            keys['link']['uav_power_dbm'] = self.dice('weak radio').uniform(-20.0, -8.0)
+        sends_fixes = self.traps & {'user drives off', 'teams', *_OF_FIXES}
         return Scenario(
-            mission,
+            mission_from_dict(keys),
             City(country.buildings),
-            replace(CONDITIONS['field'], rate_hz=5.0),
+            self._conditions(),
             self.seed,
             terrain=country.terrain,
-            walk=walk if self.traps & {'user drives off', 'bad fixes'} else None,
+            walk=tuple(walks) if sends_fixes else None,
             wind=self.wind,
             stack=self.stack,
+        )
+
+    def _other_walks(self) -> Iterator[Walk]:
+        """Anywhere about the base station. They stand, or make off, perhaps out of the fence."""
+        rng, span = self.dice('other teams'), self.country.span
+        for _ in self.names[1:]:
+            start = np.array(
+                self.country.at(rng.uniform(-0.5, 1.0) * span, rng.uniform(-0.7, 0.7) * span)
+            )
+            way = rng.choice([0.0, 1000.0]) * np.array([rng.gauss(0.0, 1.0), rng.gauss(0.0, 1.0)])
+            yield Walk.along(np.array([start, start + way]), rng.uniform(1.0, 6.0))
+
+    def _conditions(self) -> Conditions:
+        rng = self.dice('equipment')
+        period_s, null_db = rng.choice([10.0, 60.0, 200.0]), rng.uniform(10.0, 25.0)
+        return replace(
+            CONDITIONS['field'],
+            rate_hz=5.0,
+            fix_period_s=period_s if 'rare fixes' in self.traps else 1.0,
+            loses_fixes='fixes lost with the link' in self.traps,
+            null_db=null_db if 'whips' in self.traps else None,
         )
 
     def set_up(self, autopilot: StandIn) -> None:
