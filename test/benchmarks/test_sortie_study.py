@@ -37,6 +37,15 @@ def test_each_sortie_is_flown_beside_the_two_relays_that_need_no_search(command,
         assert above < ours < 1.0
 
 
+def test_teams_are_scored_user_by_user_through_the_whole_node_too(command, monkeypatch):
+    monkeypatch.setattr(settings, 'SORTIE_S', 40.0)
+    result = command('benchmark', 'sortie', '--users', 1, '--setting', 'teams', '--whole-node')[1]
+    rows = {row['scheme']: row for row in result['rows']}
+    for scheme in ('scout', 'the whole node'):
+        assert rows[scheme]['worst_link_up_mean'] < rows[scheme]['link_up_mean']
+    assert command('benchmark', 'sortie', '--setting', 'teams', '--strategy', 'paper')[0] == 2
+
+
 def test_the_example_flies_the_flight_study_on_our_cases(command, tmp_path):
     options = ('--users', 1, '--setting', 'tripod-120', '--strategy', 'scout', EXAMPLE)
     result = command('benchmark', 'flight', *options, '--out', tmp_path)[1]

@@ -23,6 +23,7 @@ def test_a_small_study_fills_every_row(tmp_path):
     assert 'not measured' not in text
     assert all(0.0 < row['mean_us'] < row['p999_us'] for row in result['scout'].values())
     assert min(row['steps'] for row in result['scout'].values()) == 15 * 20
+    assert [row['users'] for row in result['teams']] == [1, 2, 4, 8] * 2
     node = result['node']
     assert min(node['setpoints_per_s'], node['cpu']) > 0.0
     assert 20.0 < node['empty_memory_mib'] < node['memory_mib']

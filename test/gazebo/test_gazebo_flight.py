@@ -11,7 +11,7 @@ import pytest
 
 from support.gazebo import TRIPOD, located
 from support.hills import ridge_mission
-from support.ros_flights import write_mission
+from support.ros_flights import fly_two_teams, write_mission
 from uav_relay_search.cli import simulate
 from uav_relay_search.cli.main import main
 from uav_relay_search.mission import mission_from_dict
@@ -68,6 +68,10 @@ def test_a_walker_is_followed_across_a_ridge(gazebo, tmp_path, command):
     assert replayed['decisions']['identical']
     assert replayed['phase_seconds']['follow'] > 100.0
     assert replayed['delivered_rate'] == pytest.approx(result['delivered_rate'], rel=0.15)
+
+
+def test_two_users_on_two_routes_are_served(gazebo, tmp_path, command):
+    fly_two_teams(command, 'gazebo', tmp_path, '--null-db', 16, '--lose-fixes', '--fix-period', 2)
 
 
 def test_ctrl_c_leaves_no_process_behind(gazebo, tmp_path):

@@ -4,8 +4,9 @@ import math
 import sys
 import types
 import xml.etree.ElementTree as ET
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pytest
 
 from uav_relay_search.errors import InputError, JobError
@@ -13,9 +14,12 @@ from uav_relay_search.gazebo.bindings import find_release
 from uav_relay_search.gazebo.radio import PATIENCE_S, VehicleRadio
 from uav_relay_search.gazebo.settings import RadioSettings
 from uav_relay_search.gazebo.world.folder import World
+from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.routes.sortie import with_walk
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.radio import Radio
+from uav_relay_search.simulation.scenario import load_scenario
 
 NEAR = {'base_station.position': (200.0, 150.0, 45.0), 'user.position': (110.0, 105.0, 0.0)}
 THREE_SEGMENTS = {
@@ -68,6 +72,37 @@ def test_readings_are_the_simulators(tmp_path, make_mission, conditions):
     assert receiver.topics == {0: '/gain_1', 1: '/gain_2'}
 
 
+def test_each_named_user_has_topics_a_model_and_the_simulators_radio(tmp_path):
+    names = ['ground', '<b> & ]]>']
+    users = {name: {'position': (110.0, 105.0 + 60 * n, 1.5)} for n, name in enumerate(names)}
+    keys = {'base_station.position': (200.0, 150.0, 45.0), 'users': {'names': names, **users}}
+    truth = with_walk(load_scenario(mission_from_dict(keys)), None, 2.0, 30.0)
+    conditions = replace(truth.conditions, null_db=16.0, loses_fixes=True, fix_period_s=4.0)
+    world = World.of(truth := replace(truth, conditions=conditions), 14540)
+    sdf = ET.parse(world.write(tmp_path, 'px4', 'field', 0))
+    plugin = sdf.find('world/model/plugin')
+    routes = '\n'.join(route.text for route in plugin.findall('route'))
+    settings = RadioSettings.parse({child.tag: child.text for child in plugin} | {'route': routes})
+    receiver, radio = VehicleRadio(settings, tmp_path, print), truth.radio()
+    assert settings.flown == conditions
+    assert receiver.topics == {0: '/users/ground/gain', 1: '/users/b/gain'}
+    assert [member.topic for member in world.mission.members] == [*receiver.topics.values()]
+    listed = {user.text: user.get('model') for user in sdf.iter('{urn:uav-relay-search}user')}
+    assert listed == dict(zip(names, ('user_ground', 'user_b'), strict=True))
+    assert {*listed.values()} < {model.get('name') for model in sdf.iter('model')}
+    moved, fixed = np.zeros((2, 3)), set()
+    for t in range(13):
+        heard = dict(receiver.step(t, Scene({'x500_0': track(t)})))
+        assert heard == pytest.approx(dict(radio.poll(t, track(t))), abs=0.1)
+        fixes = dict(receiver.fixes(t))
+        assert fixes.keys() == dict(radio.fixes(t)).keys()
+        fixed |= fixes.keys()
+        moved += receiver.velocities(t)
+    assert fixed == {0, 1}
+    places = np.array(radio.walker.ahead(13.0))
+    assert world.mission.parties + moved[:, :2] == pytest.approx(places, abs=0.01)
+
+
 def test_a_vehicle_may_come_late_go_and_return_after_a_reset(tmp_path, make_mission):
     _, receiver, said = set_up(tmp_path, make_mission(**NEAR))
     here, gone = Scene({'x500_0': track(3.0)}), Scene({})
@@ -96,6 +131,10 @@ def test_a_wrong_model_name_is_told_once_with_the_right_ones(tmp_path, make_miss
         ({'sead': '1'}, '<sead> is unknown'),
         ({'seed': '-1'}, 'not a whole number'),
         ({'conditions': 'foggy'}, 'ideal, field, cheap'),
+        ({'null_db': '-3'}, 'give 0 to 40'),
+        ({'fix_period': '0'}, 'fix_period'),
+        ({'lose_fixes': 'maybe'}, 'true or false'),
+        ({'route': 'a.csv\nb.csv'}, 'b.csv: is route 2'),
         ({'topic': 'my gain'}, 'no topic name'),
         ({'version': '2', 'novelty': '1'}, 'later release'),
     ],

@@ -1,5 +1,7 @@
 """The truth about antennas, fixes and several users, and what the reports say of them."""
 
+import json
+import xml.etree.ElementTree as ET
 from dataclasses import replace
 
 import numpy as np
@@ -86,6 +88,22 @@ def files(tmp_path):
     (tmp_path / 'teams.yaml').write_text(dump_mission(teams()), encoding='utf-8')
     (tmp_path / 'way.csv').write_text('time,east,north\n0,0,0\n30,60,0\n')
     return tmp_path / 'teams.yaml', '--route', tmp_path / 'way.csv'
+
+
+def test_one_team_walks_one_stands_and_their_names_stay_text(command, files, tmp_path):
+    status, result, error = command('simulate', *files, '--out', tmp_path / 'out')
+    assert status == 0, error
+    assert [user['name'] for user in result['users']] == NAMES
+    assert result['link_up'] <= min(user['link_up'] for user in result['users'])
+    rates = [user['delivered_rate'] for user in result['users']]
+    assert result['delivered_rate'] == pytest.approx(np.mean(rates))
+    assert rates[0] != rates[1]
+    assert '=1+1 has no route, and stands' in result['notes']
+    features = json.loads((tmp_path / 'out' / 'track.geojson').read_text())['features']
+    kml = ET.parse(tmp_path / 'out' / 'track.kml').iter('{http://www.opengis.net/kml/2.2}name')
+    for names in ({f['properties'].get('name') for f in features}, {name.text for name in kml}):
+        assert names >= {*NAMES, f"{NAMES[0]}'s track"}
+        assert "=1+1's track" not in names
 
 
 def test_a_route_without_a_user_is_refused(command, files):

@@ -115,7 +115,7 @@ def link_rows(result: dict[str, Any], link: Link) -> Iterator[tuple[str, str]]:
     for user in users:
         words = '{name}: {link_up:.0%}, longest outage {longest_outage_s:,.0f} s, '.format(**user)
         yield '', words + link.rate_text(user['delivered_rate'])
-    if outages:
+    if outages and not users:
         worst = max(outages, key=lambda outage: outage['seconds'])
         yield (
             'longest outage',

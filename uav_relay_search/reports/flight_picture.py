@@ -37,11 +37,14 @@ def picture_of(
     scenario: Scenario, flight: Flight, title: str, rates: Mapping[str, float]
 ) -> Picture:
     mission, of_backhaul = scenario.world, flight.readings[:, 1] == BACKHAUL
+    heard = flight.readings[~of_backhaul]
+    if mission.parties[1:]:  # The node tells one segment for all, which is not each one's own.
+        heard[:, 3] = 0
     return Picture(
         mission,
         title,
         DrawnTrack(flight.times, flight.track[:, 0], flight.track[:, 1], np.array(flight.phases)),
-        _readings(flight.readings[~of_backhaul]),
+        _readings(heard),
         chosen=flight.position if flight.phase == Phase.HOLD and not scenario.walk else None,
         rates=rates,
         ceiling=None if scenario.walk else scenario.ceiling.position,

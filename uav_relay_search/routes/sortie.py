@@ -149,7 +149,7 @@ def _conditions(
 
 
 def load_routes(
-    routes: Sequence[Path], mission: Mission, speed: float | None = None
+    routes: Sequence[Path], mission: Mission, speed: float | None = None, **options: Any
 ) -> tuple[list[Walk], Mission]:
     """As `load_route`, for the first parties in turn."""
     if len(routes) > (count := len(mission.parties)):
@@ -159,7 +159,7 @@ def load_routes(
         )
     walks = []
     for route in routes:
-        walk, mission = load_route(route, mission, speed)
+        walk, mission = load_route(route, mission, speed, **options)
         walks.append(walk)
     return walks, mission
 
@@ -183,7 +183,7 @@ def with_walk(
         ]
         notes.append('the walk is invented; give your own with --route')
     else:
-        walks, mission = load_routes(routes, mission, speed)
+        walks, mission = load_routes(routes, mission, speed, note=notes.append)
         longest_s, route = max((float(w.times[-1]), r) for w, r in zip(walks, routes, strict=True))
         if duration_s is None and longest_s > DURATIONS_S[1]:
             raise InputError(f'{route}: takes {longest_s / 3600:.1f} h; give a --duration')

@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from support.ros_flights import short_scenario, write_mission
+from support.ros_flights import fly_two_teams, short_scenario, write_mission
 from uav_relay_search.cli.main import main
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.recording.load import recorded_mission
@@ -47,7 +47,15 @@ def test_demo_follows_a_walker_by_their_fixes_and_replays_exactly(tmp_path, monk
     status, result, _ = command('demo', file, '--user-speed', 3, '--duration', 50, '--record', bag)
     assert (status, result['phase']) == (0, 'follow')
     assert result['link_up'] > 0.5
+    assert result['null_db'] == 16.0
+    assert any('fixes are lost' in note for note in result['notes'])
     assert command('replay', bag)[1]['decisions']['identical']
+
+
+@needs_ros
+def test_demo_serves_two_users_on_two_routes(tmp_path, monkeypatch, command):
+    monkeypatch.setattr('uav_relay_search.ros.sim.demo_flight.SPEED', 1000.0)
+    fly_two_teams(command, 'demo', tmp_path)
 
 
 @needs_ros
