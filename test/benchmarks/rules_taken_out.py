@@ -142,7 +142,7 @@ RULES = {
 }
 # Where each was last found, to save time. Any of the 300 may stand in.
 FIRST = {
-    'rally points': 52,
+    'rally points': 168,
     'the lean': 13,
     'the forecast': 225,
     "the autopilot's wind": 117,
@@ -153,10 +153,10 @@ FIRST = {
     'a new origin': 29,
     'the ground after a restart': 2,
     'roofs on a slope': 83,
-    'the highest point': 51,
+    'the highest point': 60,
     'unread ground': 23,
     'a second raster': 109,
-    'the sea bed': 29,
+    'the sea bed': 78,
     'the tallest obstacle': 38,
     'the cone': 131,
     'descent and loiter': 9,
