@@ -40,7 +40,8 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- From pip, and named when missed: pyroute2 for Wi-Fi, pyulog for PX4's logs, gpxpy for GPX. -->
+  <!-- From pip, and named when missed: pyroute2 for Wi-Fi, pyulog for PX4's logs, gpxpy for GPX,
+       and meshtastic, which is under the GPL, for meshtastic_bridge alone. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>

@@ -54,14 +54,24 @@ setup(
             *(f'ros-jazzy-{name}-msgs==5.3.6{WHEELS}' for name in MESSAGES),
         ],
         'pbf': ['osmium>=4.0'],
+        'meshtastic': ['meshtastic>=2.7'],  # Under the GPL, so only meshtastic_bridge imports it.
         # launch_testing's plugin does not load in later versions of pytest.
-        'test': ['pytest>=7,<9.1', 'pytest-xdist', 'hypothesis>=6', 'osmium>=4.0'],
+        'test': [
+            'pytest>=7,<9.1',
+            'pytest-xdist',
+            'hypothesis>=6',
+            'osmium>=4.0',
+            'meshtastic>=2.7',
+            'pytak>=7',
+            'takproto>=3',
+        ],
         'lint': ['mypy', 'ruff', 'types-PyYAML'],
     },
     entry_points={
         'console_scripts': [
             f'uav-relay-search = {NAME}.cli.main:main',
             f'gazebo_bridge = {NAME}.gazebo.bridge:main',
+            f'meshtastic_bridge = {NAME}.lora.bridge:main',
             f'relay_search = {NAME}.ros.node:main',
             f'relay_simulator = {NAME}.ros.sim.simulator:main',
             f'relay_player = {NAME}.ros.sim.player:main',

@@ -1,5 +1,5 @@
 # An 802.11s mesh of three nodes: a base station on a tripod, the drone, and the user.
-# The drone's one radio measures both hops. docs/radios.md says how to set the mesh up.
+# The drone's one radio measures both hops. docs/deployment.md says how to set the mesh up.
 relay_search:
   ros__parameters:
     altitude: 100.0                # from a tripod, height buys rate; mind your legal ceiling

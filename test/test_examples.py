@@ -16,6 +16,15 @@ from uav_relay_search.radios.sources import Radios
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / 'examples'
+DRIVER = """
+import sys, rclpy
+from std_msgs.msg import Float32
+rclpy.init()
+publisher = rclpy.create_node('radio').create_publisher(Float32, 'rssi', 10)
+for line in sys.stdin:
+    publisher.publish(Float32(data=float(line)))
+rclpy.shutdown()
+"""
 
 
 @pytest.mark.parametrize('name', ['wifi_mesh.yaml', 'telemetry_radio.yaml'])
@@ -43,12 +52,11 @@ def test_the_telemetry_mission_hears_its_radio():
     assert gain.gain_db == pytest.approx(-97.0)
 
 
-def test_listen_hears_the_publisher_and_ends_on_ctrl_c():
+def test_listen_hears_a_driver_and_ends_on_ctrl_c():
     pytest.importorskip('rclpy', reason='needs ROS 2')
-    assert len((EXAMPLES / 'publisher.py').read_text().splitlines()) <= 20
     options = {'text': True, 'env': {**os.environ, 'ROS_DOMAIN_ID': str(1 + os.getpid() % 100)}}
     listen = [sys.executable, '-m', 'uav_relay_search', 'listen', ROOT / 'config' / 'mission.yaml']
-    publish = [sys.executable, EXAMPLES / 'publisher.py']
+    publish = [sys.executable, '-c', DRIVER]
     with (
         subprocess.Popen([*listen, '--seconds', '60'], stdout=subprocess.PIPE, **options) as ear,
         subprocess.Popen(publish, stdin=subprocess.PIPE, **options) as publisher,
@@ -56,7 +64,7 @@ def test_listen_hears_the_publisher_and_ends_on_ctrl_c():
         for line in ear.stdout:
             if '-71 dBm' in line:
                 break
-            print('no link\nsignal: -71.2 dBm, noise -95 dBm', file=publisher.stdin, flush=True)
+            print(-71.2, file=publisher.stdin, flush=True)
         ear.send_signal(signal.SIGINT)
         assert 'user, from rssi: -71 dBm (-71 to -71)' in ear.stdout.read()
     assert publisher.returncode == 0

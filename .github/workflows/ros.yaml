@@ -38,7 +38,8 @@ jobs:
           rosdep update --rosdistro "$ROS_DISTRO"
           rosdep install --from-paths src --ignore-src -y
           # What has no rosdep key, or is too old in Ubuntu 22.04.
-          pip install 'shapely>=2' 'transforms3d>=0.4.1' 'pytest>=7,<8' osmium pyroute2 pyulog
+          pip install 'shapely>=2' 'transforms3d>=0.4.1' 'pytest>=7,<8' osmium pyroute2 pyulog gpxpy \
+            pytak takproto meshtastic
 
       - name: Build
         run: |
@@ -49,5 +50,5 @@ jobs:
         run: |
           source install/setup.bash
           colcon test --event-handlers console_direct+ --pytest-args \
-            '--may-skip=SITL,Gazebo,qemu,libsdformat,no real data,knows no wildcard'
+            '--may-skip=SITL,Gazebo,qemu,libsdformat,no real data,knows no wildcard,taky,network namespace,systemd'
           colcon test-result --verbose

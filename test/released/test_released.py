@@ -27,6 +27,7 @@ EXECUTABLES = (
     'relay_search',
     'relay_simulator',
     'relay_player',
+    'meshtastic_bridge',
 )
 LAUNCH_ARGUMENTS = {
     'relay_search': 'mission url record namespace use_sim_time',

@@ -1,6 +1,9 @@
 """Radios as their firmware behaves, written apart from the scales that read them."""
 
+import os
+import select
 import time
+import tty
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -41,6 +44,27 @@ FIRMWARE = {
     'expresslrs': Firmware(255, 100, lambda dbm: (255, -round(dbm)), lambda dbm: (0, -round(dbm))),
     'mlrs': Firmware(51, 1, lambda dbm: (_mlrs(dbm),) * 2, lambda _: (255, 255), remnoise=255),
 }
+
+
+class SerialRadio:
+    """The radio's end of a serial cable."""
+
+    def __init__(self):
+        self._ends = list(os.openpty())
+        tty.setraw(self._ends[1])
+        self.url = f'{os.ttyname(self._ends[1])},57600'
+        self._parser = common.MAVLink(None)
+
+    def send(self, data):
+        os.write(self._ends[0], data)
+
+    def received(self):
+        is_ready = select.select(self._ends[:1], [], [], 0.05)[0]
+        return self._parser.parse_buffer(os.read(self._ends[0], 9999) if is_ready else b'') or []
+
+    def close(self):
+        while self._ends:
+            os.close(self._ends.pop())
 
 
 class FakeMesh:

@@ -14,6 +14,7 @@ from uav_relay_search.companion.spot_memory import SpotMemory
 from uav_relay_search.companion.status import Status
 from uav_relay_search.companion.supervised import SupervisedFlight
 from uav_relay_search.companion.telling.announcer import Announcer
+from uav_relay_search.companion.telling.marker import TeamMarker
 from uav_relay_search.companion.unsupervised import UnsupervisedFlight
 from uav_relay_search.companion.whereabouts import Whereabouts
 from uav_relay_search.mavlink.flight_controller import FlightController
@@ -77,6 +78,7 @@ class Companion:
         """Heard in the last step, but not given to the search."""
         self._clock = SteadyClock()
         self._radios = Radios(mission)
+        self._marker = None if self._radios.team is None else TeamMarker(mission, self._radios.team)
         self._link: AutopilotLink | None = None
         if endpoint is not None:
             overhear = self._radios.message_ids | RADIO_MESSAGE_IDS  # Any radio can throttle us.
@@ -192,6 +194,9 @@ class Companion:
         status = status._replace(warnings=tuple(warnings))
         if controller is not None:
             self._announcer.update(now, status)
+        if self._marker is not None:
+            located_at = now if controller is None else controller.telemetry.position_at
+            self._marker.update(now, status, self._earth, located_at)
         return status
 
     def _listen(self, now: float) -> list[Message]:

@@ -24,7 +24,7 @@ _STALE_S = 24 * 3600.0
 _PLACE_STALE_S = 3 * 3600.0  # A team that sets out again begins where the mission says.
 _SAME_SPOT_M, _SOONEST_S, _REFRESH_S, _NOTE_S = 3.0, 10.0, 600.0, 30.0
 _SAME_AGE_S = 60.0
-_NO_BEARING = ('autopilot.', 'recording.', 'safety.')  # On where the link is good.
+_NO_BEARING = ('autopilot.', 'recording.', 'safety.', 'tak.')  # On where the link is good.
 
 
 class _Spot(NamedTuple):

@@ -1,4 +1,4 @@
-"""Bytes to and from an autopilot, without ever blocking, reconnecting as needed.
+"""Bytes to and from an autopilot or a radio, without ever blocking, reconnecting as needed.
 
 pymavlink's own connections sleep, print and block while they reconnect, and a full serial
 buffer stalls their writes. A control loop can afford none of that.
@@ -9,7 +9,9 @@ from __future__ import annotations
 import contextlib
 import os
 import socket
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Protocol
 
 from uav_relay_search.mission.aircraft import Endpoint
@@ -31,7 +33,7 @@ class ByteStream(Protocol):
     def close(self) -> None: ...
 
 
-class _Port(Protocol):
+class Port(Protocol):
     """Raises BlockingIOError when it would wait, and any other OSError when it is broken."""
 
     def read(self) -> bytes: ...
@@ -127,50 +129,45 @@ def _bind(unbound: socket.socket, address: tuple[str, int]) -> None:
         raise
 
 
-def _open(endpoint: Endpoint) -> _Port:
+def _open(endpoint: Endpoint) -> Port:
     if endpoint.scheme == 'serial':
         return _Serial(endpoint)
     return _Tcp(endpoint) if endpoint.scheme.startswith('tcp') else _Udp(endpoint)
 
 
-def _close_when_open(opening: Future[_Port]) -> None:
+def _close_when_open(opening: Future[Port]) -> None:
     if opening.exception() is None:
         opening.result().close()
 
 
-class Transport:
+class KeptOpen:
     """`problem` says why the port is closed. What cannot be written at once is dropped."""
 
-    def __init__(self, endpoint: Endpoint) -> None:
+    def __init__(self, open_port: Callable[[], Port], *, opens_at_once: bool) -> None:
         self.problem = ''
-        self._endpoint = endpoint
-        self._port: _Port | None = None
+        self._open = open_port
+        self._port: Port | None = None
         # Name look-ups and TCP handshakes block, so they get a thread.
         self._opener = ThreadPoolExecutor(max_workers=1)
-        self._opening: Future[_Port] | None = self._opener.submit(_open, endpoint)
+        self._opening: Future[Port] | None = self._opener.submit(open_port)
         self._retry_at = float('-inf')
-        if not endpoint.scheme.startswith('tcp'):
+        if opens_at_once:
             wait([self._opening])  # Listen from the start, so that nothing is missed.
             self._reconnect(self._retry_at)
 
-    @property
-    def udp_port(self) -> int:
-        """The local port, which the system chooses if the endpoint says 0."""
-        return self._port.number if isinstance(self._port, _Udp) else 0
-
-    def read(self, t: float) -> bytes:
-        """Return everything that has arrived."""
+    def chunks(self, t: float, most: int) -> list[bytes]:
+        """What has arrived, in at most so many reads."""
         if self._port is None:
             self._reconnect(t)
         chunks: list[bytes] = []
         try:
-            while self._port is not None and len(chunks) < _MAX_READS:
+            while self._port is not None and len(chunks) < most:
                 chunks.append(self._port.read())
         except BlockingIOError:
             pass
         except OSError as error:
             self._fail(error)
-        return b''.join(chunks)
+        return chunks
 
     def write(self, data: bytes) -> None:
         try:
@@ -191,7 +188,7 @@ class Transport:
     def _reconnect(self, t: float) -> None:
         if self._opening is None:
             if t >= self._retry_at:
-                self._opening = self._opener.submit(_open, self._endpoint)
+                self._opening = self._opener.submit(self._open)
         elif self._opening.done():
             opened, self._opening, self._retry_at = self._opening, None, t + _RETRY_PERIOD
             try:
@@ -208,3 +205,18 @@ class Transport:
         if port is not None:
             with contextlib.suppress(OSError):
                 port.close()
+
+
+class Transport(KeptOpen):
+    def __init__(self, endpoint: Endpoint) -> None:
+        is_quick = not endpoint.scheme.startswith('tcp')
+        super().__init__(partial(_open, endpoint), opens_at_once=is_quick)
+
+    @property
+    def udp_port(self) -> int:
+        """The local port, which the system chooses if the endpoint says 0."""
+        return self._port.number if isinstance(self._port, _Udp) else 0
+
+    def read(self, t: float) -> bytes:
+        """Return everything that has arrived."""
+        return b''.join(self.chunks(t, _MAX_READS))

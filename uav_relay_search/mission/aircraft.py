@@ -31,7 +31,7 @@ class Endpoint:
     number: int
 
     @classmethod
-    def parse(cls, url: str) -> Endpoint:
+    def parse(cls, url: str, key: str = 'autopilot.url') -> Endpoint:
         url = url.strip()
         scheme, _, address = url.partition(':')
         if scheme in NETWORK_SCHEMES:
@@ -44,9 +44,9 @@ class Endpoint:
             if (baud.isdecimal() or not comma) and not device.rpartition(':')[2].isdecimal():
                 return cls('serial', device, int(baud or 115200))
         raise ParameterError(
-            'autopilot.url',
+            key,
             f'cannot read {url!r}; write it like udpin:127.0.0.1:14540, udpout:HOST:PORT, '
-            f'tcp:HOST:PORT, /dev/ttyAMA0,921600 or {NO_LINK}',
+            'tcp:HOST:PORT, /dev/ttyAMA0,921600' + f' or {NO_LINK}' * (key == 'autopilot.url'),
         )
 
 

@@ -19,7 +19,7 @@ from uav_relay_search.geo.region import HeightColumn, Region
 from uav_relay_search.geo.surface import BAND_M, FlightSurface
 from uav_relay_search.mission.aircraft import USUAL_AIRSPEED, Autopilot, Safety
 from uav_relay_search.mission.channel import DEFAULT_FREQUENCY_MHZ, Link, Segments
-from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal
+from uav_relay_search.mission.inputs import BACKHAUL, Backhaul, Pose, Signal, Tak
 from uav_relay_search.mission.map_keys import CityColumns, MapFiles
 from uav_relay_search.mission.parameter import Parameter, ParameterError, declared_in, parameter
 from uav_relay_search.mission.places import METRES, BaseStation, FenceShape, Origin
@@ -111,6 +111,7 @@ class Mission:
     signal: Signal = field(default_factory=Signal)
     backhaul: Backhaul = field(default_factory=Backhaul)
     pose: Pose = field(default_factory=Pose)
+    tak: Tak = field(default_factory=Tak)
     autopilot: Autopilot = field(default_factory=Autopilot)
     safety: Safety = field(default_factory=Safety)
     recording: RecordingOptions = field(default_factory=RecordingOptions)

@@ -28,6 +28,14 @@ class User(End):
     system_id: int | None = parameter(
         None, 'Follow the position that this MAVLink system sends.', within=(1, 255)
     )
+    uid: str | None = parameter(
+        None, 'Follow the Cursor on Target reports with this `uid`, on `tak.url`.'
+    )
+
+    def check(self, group: str) -> None:
+        super().check(group)
+        if self.uid is not None and not (self.uid.strip() and self.uid.isprintable()):
+            raise ParameterError(f'{group}.uid', 'is no uid; `listen` lists those that it hears')
 
 
 @dataclass(frozen=True)
@@ -91,7 +99,7 @@ class Cluster:
     )
     north: tuple[float, ...] = parameter((), 'See `cluster.east`.', 'm', within=(-500.0, 500.0))
     addresses: tuple[str, ...] = parameter(
-        (), 'One MAC address per user, with `signal.source: wifi`.'
+        (), 'One address per user, with `signal.source: wifi` or `command`.'
     )
 
     def __post_init__(self) -> None:
@@ -167,7 +175,7 @@ def members_of(
 
 def plain_users(cluster: Cluster, users: Users) -> dict[str, list[str] | None]:
     """Changes that cut each user's ties to hardware, as `plain_inputs` does for the rest."""
-    keys = ('topic', 'address', 'system_id')
+    keys = ('topic', 'address', 'system_id', 'uid')
     topics = [f'rssi_{user}' for user, _ in enumerate(cluster.topics)]
     named = {f'users.{name}.{key}': None for name in users.names for key in keys}
     return {'cluster.topics': topics or None, **named}
@@ -179,6 +187,7 @@ def check_apart(members: list[Member]) -> None:
         ('topic', lambda member: member.topic),
         ('address', lambda member: plain_address(member.address)),
         ('system_id', lambda member: member.keys.system_id),
+        ('uid', lambda member: member.keys.uid),
     ):
         owners: dict[object, str] = {}
         for member in filter(of, members):

@@ -71,7 +71,15 @@ def _ends_outside(fence: Fence, mission: Mission) -> list[str]:
 
 
 def _check_fence(found: Preflight, mission: Mission, fence: Fence) -> None:
-    if not fence.is_bounded:
+    following = [member.key for member in mission.members if member.keys.uid]
+    if following and mission.tak.url is None:
+        found.warnings.append(f'{following[0]}.uid moves nobody; set tak.url')
+    if not fence.is_bounded and following and mission.tak.url is not None:
+        found.problems.append(
+            'anyone on the network of tak.url can move a user, and the vehicle with them; '
+            'set fence.radius or a polygon'
+        )
+    elif not fence.is_bounded:
         found.warnings.append(
             'there is no fence around the flight, so a user who moves leads the vehicle beyond '
             'the area that was checked; set fence.radius or a polygon'

@@ -20,6 +20,7 @@ from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.planning.outlook import best_prospect, prospect_at
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.radios.pace import slowest_period_s
+from uav_relay_search.radios.ports.mavlink import share_a_port
 from uav_relay_search.radios.radio_status import radio_ids
 from uav_relay_search.radios.scales import field_of, scale_of
 
@@ -33,7 +34,7 @@ def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | No
         found.problems.append(
             "the user's radio and the base station's report as one sender, so their levels cannot "
             "be told apart, and a SiK radio's id is fixed; set signal.system_id and "
-            'backhaul.system_id to different ids, or bring one level in on a topic'
+            'backhaul.system_id to different ids, or give one radio its own port in backhaul.url'
         )
     found.warnings += power_warnings(mission) + backhaul_warnings(city, mission)
     if city is not None:  # It stands for the map, as far as `plan` is asked.
@@ -46,13 +47,16 @@ def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | No
 
 
 def _is_one_sender(mission: Mission) -> bool:
-    hops = signal, backhaul = mission.signal, mission.backhaul
+    backhaul = mission.backhaul
+    hops = mission.signal, backhaul
+    if not share_a_port(mission):
+        return False
     if ids := radio_ids(mission):
         system = backhaul.system_id or scale_of(backhaul).system_id
-        return backhaul.source == 'mavlink' and system in ids.values()
-    senders = {(s.source, s.system_id or scale_of(s).system_id, field_of(s)) for s in hops}
+        return system in ids.values()
+    senders = {(s.system_id or scale_of(s).system_id, field_of(s)) for s in hops}
     components = {hop.component_id for hop in hops} - {None}
-    return len(senders) == 1 and signal.source == 'mavlink' and len(components) < 2
+    return len(senders) == 1 and len(components) < 2
 
 
 def check_budget(found: Preflight, mission: Mission, fence: Fence) -> None:

@@ -10,6 +10,8 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL, plain_address
 from uav_relay_search.radios.antennas import ONE_ANTENNA, FrozenLevel
 from uav_relay_search.radios.pace import PATIENCE_S, first_reading_s
+from uav_relay_search.radios.ports.mavlink import QuietLink, share_a_port
+from uav_relay_search.radios.ports.program import LevelProgram
 from uav_relay_search.radios.radio_status import RadioReport, RadioStatusReader, listed
 from uav_relay_search.radios.reports import Gain, RawReading
 from uav_relay_search.radios.scales import scale_of
@@ -23,6 +25,9 @@ _REPORT_PATIENCE_S = 5.0
 
 class Feed:
     """Readings on a topic; the other sources extend it."""
+
+    port: QuietLink | None = None
+    """A telemetry radio's own, if it is not on the autopilot's link."""
 
     def __init__(self, mission: Mission, peer: int, converter: SignalConverter) -> None:
         self.peer, self.converter, self.signal = peer, converter, converter.signal
@@ -83,8 +88,9 @@ class Feed:
 
 
 class MavlinkFeed(Feed):
-    def __init__(self, mission: Mission, peer: int) -> None:
-        self.reader = RadioStatusReader(mission, peer)
+    def __init__(self, mission: Mission, peer: int, port: QuietLink | None) -> None:
+        self.port = port
+        self.reader = RadioStatusReader(mission, peer, is_alone=not share_a_port(mission))
         super().__init__(mission, peer, self.reader.converter)
         self._autopilot = mission.autopilot
         self._reported_at = -math.inf
@@ -93,11 +99,21 @@ class MavlinkFeed(Feed):
     @property
     def origin(self) -> str:
         chosen = self.reader.chosen
-        return 'RADIO_STATUS' if chosen is None else f'RADIO_STATUS of {chosen.sender}'
+        where = '' if self.port is None else f' on {self.signal.url}'
+        return ('RADIO_STATUS' if chosen is None else f'RADIO_STATUS of {chosen.sender}') + where
+
+    @property
+    def fault(self) -> str:
+        return self._port_problem or super().fault
+
+    @property
+    def _port_problem(self) -> str:
+        problem = '' if self.port is None else self.port.transport.problem
+        return problem and f'{self.signal.group}.url: no link on {self.signal.url}: {problem}'
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = (*super().warnings, *self.reader.warnings)
+        found = (*super().warnings, *self.reader.warnings, *filter(None, [self._port_problem]))
         if self._level.is_frozen:
             found += (f'{self.name} level frozen: it is taken for silence; {ONE_ANTENNA}',)
         return found
@@ -121,8 +137,10 @@ class MavlinkFeed(Feed):
             return f'{self.origin} reports no link; is the far radio on and paired?'
         if self.reader.heard:
             return ''  # The reader's warning names the senders.
+        if self.port is not None:
+            return f'no {self.origin}; check the baud rate, and that the radio is set to MAVLink'
         if self._autopilot.endpoint is None:
-            return 'RADIO_STATUS needs a link; set autopilot.url'
+            return f'RADIO_STATUS needs a link; set autopilot.url or {self.signal.group}.url'
         return (
             f'no RADIO_STATUS on {self._autopilot.url}; route the radio there, '
             f'or change {self.signal.group}.source'
@@ -185,6 +203,55 @@ class WifiFeed(Feed):
         return f'{interface} hears {others}, not {self._address}; check {self._key}'
 
 
+class CommandFeed(Feed):
+    def __init__(
+        self, mission: Mission, peer: int, converter: SignalConverter, program: LevelProgram
+    ) -> None:
+        super().__init__(mission, peer, converter)
+        self._program = program
+        self._key, self._address = address_of(mission, peer)
+        # Hops that share a program say the same of it, so that it is said once.
+        self._command_keys = ' and '.join(
+            f'{signal.group}.command'
+            for signal in (mission.signal, mission.backhaul)
+            if (signal.source, signal.command) == ('command', self.signal.command)
+        )
+
+    @property
+    def origin(self) -> str:
+        return f'{self._address} in ' * bool(self._address) + f'the lines of {self._program.name}'
+
+    @property
+    def fault(self) -> str:
+        return self._program_problem or super().fault
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (self._program_problem,) if self._program_problem else super().warnings
+
+    @property
+    def _program_problem(self) -> str:
+        program = self._program
+        if program.problem:
+            return f'{self._command_keys}: {program.name}: {program.problem}'
+        if not self._address and len(neighbours := sorted(filter(None, program.neighbours))) > 1:
+            return f'{self._key} is not set, but {program.name} hears {listed(neighbours)}'
+        return ''
+
+    def poll(self, t: float, reports: Sequence[RadioReport]) -> list[Gain]:
+        level = self._program.level(self._address, self.signal.unit)
+        if level is None or self._program_problem:
+            return []
+        return self._heard(t, self.converter.from_raw(level))
+
+    def _why_unheard(self) -> str:
+        name, line = self._program.name, self._program.last_line
+        if not line:
+            return f'{name} prints nothing; if it should, have it flush each line'
+        wanted = f' and {self._address}; check {self._key}' if self._address else ''
+        return f'{name} prints "{line}", but no line with a level such as -71 dBm{wanted}'
+
+
 def name_of(mission: Mission, peer: int) -> str:
     """What messages call a peer. No user passes for the base station."""
     if peer == BACKHAUL:
@@ -194,7 +261,7 @@ def name_of(mission: Mission, peer: int) -> str:
 
 
 def address_of(mission: Mission, peer: int) -> tuple[str, str]:
-    """The key that holds a Wi-Fi peer's address, and the address; empty if it is not given."""
+    """The key that holds a peer's address, and the address; empty if it is not given."""
     if peer == BACKHAUL:
         return 'backhaul.address', plain_address(mission.backhaul.address or '')
     member, unnamed = (

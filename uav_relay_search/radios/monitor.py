@@ -6,41 +6,18 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from uav_relay_search.mavlink.link import HEARTBEAT
 from uav_relay_search.mavlink.telemetry import CROWDED_TXBUF, THROTTLING_CURE
-from uav_relay_search.mavlink.transport import Transport
-from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
+from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.aircraft import Endpoint
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.mission.parameter import ParameterError
 from uav_relay_search.radios.feeds import Feed
 from uav_relay_search.radios.levels import LevelLog
+from uav_relay_search.radios.ports.mavlink import QuietLink
 from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport, Sender
 from uav_relay_search.radios.reports import RawReading, UserFix
 from uav_relay_search.radios.sources import Radios, check_sources
 from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS
-
-
-class _QuietLink:
-    """Sends heartbeats at most, and those only where nothing would come without them."""
-
-    def __init__(self, mission: Mission, endpoint: Endpoint) -> None:
-        self.transport = Transport(endpoint)
-        self._decoder = Decoder(RADIO_MESSAGE_IDS | POSITION_MESSAGE_IDS)
-        self._encoder = mavlink.MAVLink(
-            self.transport, mission.autopilot.system_id or 1, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
-        )
-        is_sent_to = endpoint.scheme in ('udp', 'udpin')
-        follows = any(member.keys.system_id for member in mission.members)
-        # ArduPilot forwards another system's position only to ports on which it hears somebody.
-        self._heartbeat_due = math.inf if is_sent_to and not follows else 0.0
-
-    def receive(self, t: float) -> list[Message]:
-        if t >= self._heartbeat_due:
-            self._heartbeat_due = t + 1.0
-            self._encoder.send(HEARTBEAT)
-        return self._decoder.feed(self.transport.read(t))
 
 
 class RadioMonitor:
@@ -52,13 +29,13 @@ class RadioMonitor:
         self.heard: dict[str, str] = {}
         """Every neighbour and sender, wanted or not, with the newest that is known of it."""
         self.fixes: dict[int, UserFix] = {}
-        """The newest over MAVLink, by party."""
+        """The newest over MAVLink or from TAK, by party."""
         self._published: Counter[int] = Counter()
         self._crowded: Sender | None = None
         self._mission, endpoint = mission, mission.autopilot.endpoint
         self._link = None
         if endpoint is not None and self._radios.message_ids:
-            self._link = _QuietLink(mission, endpoint)
+            self._link = QuietLink(mission, endpoint)
 
     def step(self, t: float, published: Iterable[RawReading] = ()) -> None:
         readings = list(published)
@@ -72,11 +49,23 @@ class RadioMonitor:
         for message in messages:
             if message.get_msgId() in RADIO_MESSAGE_IDS and message.txbuf < CROWDED_TXBUF:
                 self._crowded = RadioReport.of(message).sender
+        self._call_the_roll()
+
+    def _call_the_roll(self) -> None:
         for interface, wifi in self._radios.wifi.items():
             for address in wifi.stations:
                 self.heard.setdefault(f'{address} on {interface}', 'listed, but silent')
             for address, level in wifi.levels.items():
                 self.heard[f'{address} on {interface}'] = f'{level} dBm'
+        for endpoint, port in self._radios.ports.items():
+            where = endpoint.name if endpoint.scheme == 'serial' else f'port {endpoint.number}'
+            for who, what in map(_described, port.newest):
+                self.heard[f'{who} on {where}'] = what
+        for program in self._radios.programs.values():
+            for address, line in program.neighbours.items():
+                self.heard[f'{address or "levels"} from {program.name}'] = line
+        if self._radios.team is not None:
+            self.heard.update(self._radios.team.roll())
 
     def complaints(self, *, is_due: bool = False) -> list[str]:
         """What the node would warn of. `is_due` says that all should have been heard by now."""

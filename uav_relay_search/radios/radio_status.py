@@ -65,7 +65,8 @@ def radio_ids(mission: Mission) -> dict[int, int]:
 class RadioStatusReader:
     """Reads one sender only: the mission's, else its radio's usual one, else the first heard."""
 
-    def __init__(self, mission: Mission, peer: int = 0) -> None:
+    def __init__(self, mission: Mission, peer: int = 0, *, is_alone: bool = False) -> None:
+        """`is_alone` says that the other hop's radio is on another port."""
         self.converter = SignalConverter(mission, peer)
         self.heard: dict[Sender | None, RadioReport] = {}
         """Each sender's first report."""
@@ -75,8 +76,10 @@ class RadioStatusReader:
             self._who, self._key = mission.members[peer].name, mission.members[peer].key
             self._signal = replace(self._signal, system_id=ids[peer])
         self._others_ids = {system for user, system in ids.items() if user != peer}
+        if is_alone and peer == BACKHAUL:
+            self._others_ids.clear()
         other = mission.signal_of(0 if peer == BACKHAUL else BACKHAUL)
-        self._other = other if other.source == 'mavlink' and not ids else None
+        self._other = other if other.source == 'mavlink' and not (ids or is_alone) else None
         self._candidates: list[Sender | None] = []
 
     @property

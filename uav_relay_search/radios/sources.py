@@ -4,31 +4,39 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 
 from uav_relay_search.mavlink.wire import Message
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.mission.inputs import BACKHAUL, check_address
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.radios.feeds import Feed, MavlinkFeed, WifiFeed, address_of
+from uav_relay_search.radios.feeds import CommandFeed, Feed, MavlinkFeed, WifiFeed, address_of
 from uav_relay_search.radios.pace import first_reading_s
+from uav_relay_search.radios.ports.mavlink import QuietLink, check_ports, own_port, share_a_port
+from uav_relay_search.radios.ports.program import LevelProgram
 from uav_relay_search.radios.radio_status import RADIO_MESSAGE_IDS, RadioReport, radio_ids
 from uav_relay_search.radios.reports import Gain, RawReading, UserFix
 from uav_relay_search.radios.signal import SignalConverter
 from uav_relay_search.radios.user_position import POSITION_MESSAGE_IDS, fix_of
 from uav_relay_search.radios.wifi import WifiReader
 from uav_relay_search.reasons import Code, Reason, reasons
+from uav_relay_search.tak.team import Team
 
 
 def check_sources(mission: Mission) -> None:
     """Raise ParameterError for sources that cannot work. A draft for `listen` may have them."""
-    addresses = [address_of(mission, p) for p in _peers(mission) if _source(mission, p) == 'wifi']
-    for index, (key, address) in enumerate(addresses):
-        if not address:
-            raise ParameterError(
-                key, 'missing; Wi-Fi needs one for each neighbour, and `listen` lists them'
-            )
-        if address in (earlier for _, earlier in addresses[:index]):
-            raise ParameterError(key, f"{address} is a user's; give the base station's")
+    wifi = [address_of(mission, p) for p in _peers(mission) if _source(mission, p) == 'wifi']
+    _check_addresses(wifi, 'Wi-Fi')
+    for key, address in wifi:
+        check_address(key, address, needs_mac=True)
+    commands = {
+        p: mission.signal_of(p).command for p in _peers(mission) if _source(mission, p) == 'command'
+    }
+    for command in dict.fromkeys(commands.values()):
+        if len(sharing := [peer for peer in commands if commands[peer] == command]) > 1:
+            _check_addresses([address_of(mission, peer) for peer in sharing], 'a shared command')
+    check_ports(mission)
     if mission.signal.source == 'mavlink' and len(mission.cluster.topics) > 1:
         raise ParameterError(
             'signal.source', 'RADIO_STATUS has one user; use topic or wifi for a cluster'
@@ -38,6 +46,16 @@ def check_sources(mission: Mission) -> None:
     for member in mission.members:
         if member.keys.system_id == mission.autopilot.system_id:
             raise ParameterError(f'{member.key}.system_id', "is the vehicle's own; give the user's")
+
+
+def _check_addresses(addresses: list[tuple[str, str]], source: str) -> None:
+    for index, (key, address) in enumerate(addresses):
+        if not address:
+            raise ParameterError(
+                key, f'missing; {source} needs one for each neighbour, and `listen` lists them'
+            )
+        if address in (earlier for _, earlier in addresses[:index]):
+            raise ParameterError(key, f"{address} is a user's; give the base station's")
 
 
 def _check_radio_for_each(mission: Mission) -> None:
@@ -56,7 +74,7 @@ def _check_radio_for_each(mission: Mission) -> None:
                 f'{member.key}.system_id',
                 'missing; RADIO_STATUS tells users apart only by the system that sends it',
             )
-        if backhaul.source == 'mavlink' and backhaul.system_id == member.keys.system_id:
+        if share_a_port(mission) and backhaul.system_id == member.keys.system_id:
             raise ParameterError(
                 'backhaul.system_id', f"is {member.name}'s; give the base station's"
             )
@@ -67,6 +85,9 @@ class Radios:
         if not is_draft:
             check_sources(mission)
         self.wifi: dict[str, WifiReader] = {}
+        self.programs: dict[tuple[str, ...], LevelProgram] = {}
+        self.ports: dict[Endpoint, QuietLink] = {}
+        self.team = None if mission.tak.url is None else Team(mission)
         self._followed = {m.keys.system_id: m for m in mission.members if m.keys.system_id}
         # A system that stands for a user's radio need not send their position too.
         self._awaited = set(self._followed) - set(radio_ids(mission).values())
@@ -75,8 +96,8 @@ class Radios:
         units = {member.party: SignalConverter(mission, member.party) for member in mission.members}
         self.feeds = {peer: self._feed(mission, peer, units) for peer in _peers(mission)}
         self.message_ids: frozenset[int] = frozenset()
-        """What `poll` needs of the MAVLink link, from any sender."""
-        if any(isinstance(feed, MavlinkFeed) for feed in self.feeds.values()):
+        """What `poll` needs of the autopilot's link, from any sender."""
+        if any(isinstance(feed, MavlinkFeed) and not feed.port for feed in self.feeds.values()):
             self.message_ids |= RADIO_MESSAGE_IDS
         if self._followed:
             self.message_ids |= POSITION_MESSAGE_IDS
@@ -119,6 +140,8 @@ class Radios:
                 f'check {member.key}.system_id'
             )
             found.append(Reason(Code.USER_FIX, words))
+        if self.team is not None:
+            found += self.team.warnings(is_due=is_due)
         return tuple(dict.fromkeys(found))
 
     def poll(
@@ -126,34 +149,61 @@ class Radios:
     ) -> tuple[list[Gain], list[UserFix]]:
         """What has come by the step at `t`. It never blocks."""
         self._started_at, self._t = min(self._started_at, t), t
-        reports, fixes = [], []
-        for message in overheard:
-            if message.get_msgId() in RADIO_MESSAGE_IDS:
-                reports.append(RadioReport.of(message))
-            elif (member := self._followed.get(message.get_srcSystem())) and (
-                fix := fix_of(t, message, member.party)
-            ):
-                fixes.append(fix)
-                self._awaited.discard(message.get_srcSystem())
-        for reader in self.wifi.values():
+        heard: dict[QuietLink | None, list[Message]] = {None: list(overheard)}
+        heard.update((port, port.receive(t)) for port in self.ports.values())
+        reports = {
+            port: [RadioReport.of(m) for m in messages if m.get_msgId() in RADIO_MESSAGE_IDS]
+            for port, messages in heard.items()
+        }
+        for reader in self._readers:
             reader.poll(t)
         gains = [gain for raw in published for gain in self.feeds[raw.peer].from_topic(raw)]
-        return gains + [g for feed in self.feeds.values() for g in feed.poll(t, reports)], fixes
+        for feed in self.feeds.values():
+            gains += feed.poll(t, reports[feed.port])
+        return gains, self._fixes(t, chain(*heard.values()))
 
     def close(self) -> None:
         """Safe to call twice."""
-        for reader in self.wifi.values():
+        for reader in self._readers:
             reader.close()
+        for port in self.ports.values():
+            port.transport.close()
+        if self.team is not None:
+            self.team.link.close()
+
+    @property
+    def _readers(self) -> list[WifiReader | LevelProgram]:
+        return [*self.wifi.values(), *self.programs.values()]
+
+    def _fixes(self, t: float, messages: Iterable[Message]) -> list[UserFix]:
+        fixes = []
+        for message in messages:
+            member = self._followed.get(message.get_srcSystem())
+            is_position = message.get_msgId() in POSITION_MESSAGE_IDS
+            if member and is_position and (fix := fix_of(t, message, member.party)):
+                fixes.append(fix)
+                self._awaited.discard(message.get_srcSystem())
+        for party, event in [] if self.team is None else self.team.poll(t):
+            fixes.append(UserFix(t, event.latitude, event.longitude, event.sigma_m, party))
+        return fixes
 
     def _feed(self, mission: Mission, peer: int, units: dict[int, SignalConverter]) -> Feed:
         signal = mission.signal_of(peer)
         if signal.source == 'mavlink':
-            return MavlinkFeed(mission, peer)
+            if (endpoint := own_port(mission, signal)) is None:
+                return MavlinkFeed(mission, peer, None)
+            if endpoint not in self.ports:
+                self.ports[endpoint] = QuietLink(mission, endpoint)
+            return MavlinkFeed(mission, peer, self.ports[endpoint])
         converter = (
             SignalConverter(mission, peer)
             if peer == BACKHAUL
             else units[mission.members[peer].party]
         )
+        if signal.source == 'command':
+            if signal.command not in self.programs:
+                self.programs[signal.command] = LevelProgram(signal.command)
+            return CommandFeed(mission, peer, converter, self.programs[signal.command])
         if signal.source != 'wifi':
             return Feed(mission, peer, converter)
         if signal.interface not in self.wifi:

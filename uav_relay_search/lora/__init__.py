@@ -1,0 +1,4 @@
+"""`meshtastic_bridge`, a program of its own: Meshtastic's library is under the GPL.
+
+Nothing else in the package imports this folder.
+"""

@@ -1,0 +1,1 @@
+"""Radios that the node opens itself: a MAVLink port, or a program."""
