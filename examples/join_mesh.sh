@@ -5,7 +5,7 @@ address=${1:?give the IP address of this computer, as in 10.0.0.2/24}
 phy=${2:-phy0}
 mesh=${3:-mesh0}
 
-[ -e "/sys/class/net/$mesh" ] && iw dev "$mesh" del
+ip link show "$mesh" >/dev/null 2>&1 && iw dev "$mesh" del
 iw phy "$phy" interface add "$mesh" type mp
 ip link set "$mesh" up
 iw dev "$mesh" mesh join relay freq 2437 beacon-interval 100
