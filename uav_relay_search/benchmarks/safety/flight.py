@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from uav_relay_search.benchmarks.safety.country import FRAME
+from uav_relay_search.benchmarks.safety.cursor_on_target import TakNetwork
 from uav_relay_search.benchmarks.safety.judge import Evidence, Moment
 from uav_relay_search.benchmarks.safety.trials import SafetyTrial
 from uav_relay_search.companion.inputs import Input
@@ -45,6 +46,9 @@ class _Day:
         self._station, self._rng = mavlink.MAVLink(None, 255, 190), trial.dice('mishaps')
         self._events: list[tuple[float, str]] = []
         self._silent: set[int] = set()  # The users whose radios are off.
+        self._network = None
+        if 'cursor on target' in trial.traps:
+            self._network = TakNetwork(scenario.mission, trial.dice('false reports'))
 
     def fly(self) -> Evidence:
         flight, firmware, pilot = self._flight, self._firmware, self._flight.autopilot.pilot
@@ -146,7 +150,7 @@ class _Day:
 
     def _spoil(self, inputs: list[Input]) -> list[Input]:
         rng, kept = self._rng, []
-        for item in inputs:
+        for item in self._carried(inputs):
             if (
                 isinstance(item, UserFix)
                 and 'bad fixes' in self._trial.traps
@@ -158,6 +162,13 @@ class _Day:
             if not self._is_unheard(item):
                 kept.append(item)
         return kept
+
+    def _carried(self, inputs: list[Input]) -> Iterator[Input]:
+        for item in inputs:
+            if self._network is not None and isinstance(item, UserFix):
+                yield from self._network.carry(item)
+            else:
+                yield item
 
     def _is_unheard(self, item: Input) -> bool:
         if isinstance(item, UserFix):

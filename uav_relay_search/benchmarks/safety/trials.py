@@ -51,11 +51,13 @@ TRAPS = {
     'rare fixes': 0.25,
     'fixes lost with the link': 0.3,
     'open country': 0.5,
+    'cursor on target': 0.4,
 }
 _OF_HILLS = {'stack', 'woods', 'sea', 'second raster'}
 # The first matter only to a return from there, and the others would keep the vehicle away.
 _BEHIND_THE_RIDGE, _HOLD_IT_BACK = {'cone', 'woods'}, {'wind', 'user drives off', 'teams'}
 _OF_FIXES = {'bad fixes', 'rare fixes', 'fixes lost with the link'}
+_WITH_FIXES = {'user drives off', 'teams', *_OF_FIXES}
 _TEAMS = ('alpha', 'bravo', 'charlie', 'delta')
 _AIRSPEED = 10.0
 
@@ -75,6 +77,8 @@ class SafetyTrial:
             self.traps.discard('open country')
         if 'teams' not in self.traps:
             self.traps.discard('a team switches on late')
+        if not self.traps & _WITH_FIXES:
+            self.traps.discard('cursor on target')
         self.names = (
             _TEAMS[: self.dice('team count').randint(2, 4)] if 'teams' in self.traps else ()
         )
@@ -145,14 +149,13 @@ class SafetyTrial:
             keys['user'] = antennas[0]
         if 'open country' in self.traps:  # With no map, and a user at the edge of hearing.
             keys['link']['uav_power_dbm'] = self.dice('weak radio').uniform(-20.0, -8.0)
-        sends_fixes = self.traps & {'user drives off', 'teams', *_OF_FIXES}
         return Scenario(
             mission_from_dict(keys),
             City(country.buildings),
             self._conditions(),
             self.seed,
             terrain=country.terrain,
-            walk=tuple(walks) if sends_fixes else None,
+            walk=tuple(walks) if self.traps & _WITH_FIXES else None,
             wind=self.wind,
             stack=self.stack,
         )
