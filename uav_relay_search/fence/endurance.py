@@ -15,6 +15,7 @@ from uav_relay_search.mission.aircraft import Safety
 _RESERVE = 10.0
 _SAFETY_FACTOR = 1.3  # For gusts, a climb's load, and the error of the measured drain.
 _GAUGE_S = 4.0  # A charge is believed once it has lasted this long.
+_TURNING_S = 8.0
 _PILOT_S = 20.0  # To hear the alarm, and act on it.
 
 
@@ -49,8 +50,12 @@ class Battery(NamedTuple):
     def after(self, seconds: float) -> Battery:
         return self._replace(left_s=self.left_s - seconds)
 
-    def spare_s(self, mission: Mission, points: Array, early_s: float = 0.0) -> Array:
-        """Until the vehicle must leave each of (2, n) points, were home `early_s` farther off."""
+    def spare_s(self, mission: Mission, points: Array) -> Array:
+        """Until the vehicle should leave each of (2, n) points, so as not to be sent home.
+
+        That is a little before the rule acts, since a gauge falls by a whole percent at once.
+        """
+        early_s = _TURNING_S + 0.01 * self.endurance_s / _SAFETY_FACTOR
         east, north = points
         winds = [] if self.wind is None else [self.wind]
         home_s = WayHome.of(mission).hovers_s(east, north, mission.surface.up(east, north), winds)

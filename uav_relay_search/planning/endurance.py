@@ -11,7 +11,6 @@ from uav_relay_search.fence.endurance import Battery, climb_s
 from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
-from uav_relay_search.search import tuning
 from uav_relay_search.search.flying.guidance import flying_s
 
 # What a search usually adds to the straight flight. Among hills it relays meanwhile.
@@ -44,7 +43,7 @@ def on_station_s(mission: Mission, point: Vec2) -> float | None:
     if (battery := Battery.after_the_climb(mission)) is None:
         return None
     looking_s = min(LOOKING_S, mission.search.time_limit or math.inf)
-    spare_s = float(battery.spare_s(mission, np.array(point)[:, None], tuning.EARLY_S)[0])
+    spare_s = float(battery.spare_s(mission, np.array(point)[:, None])[0])
     return spare_s - straight_s(mission, point) - looking_s * (mission.maps.terrain is None)
 
 
@@ -53,7 +52,7 @@ def minutes(mission: Mission, points: Array, chances: Array, chosen: int) -> Min
     if (battery := Battery.after_the_climb(mission)) is None:
         return None
     home, point = np.array(mission.home[:2]), (points.item(0, chosen), points.item(1, chosen))
-    spare_s = battery.spare_s(mission, points, tuning.EARLY_S)
+    spare_s = battery.spare_s(mission, points)
     flight_s = max(float(spare_s.max()), 0.0)
     times = (np.arange(200) + 0.5) * flight_s / 200
     way = home + np.minimum(times / max(straight_s(mission, point), 1.0), 1.0)[

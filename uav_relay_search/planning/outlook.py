@@ -20,7 +20,6 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.mission.area import Disc
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.planning.endurance import Minutes, minutes, out_s
-from uav_relay_search.search import tuning
 from uav_relay_search.search.belief.end import LinkEnd
 from uav_relay_search.search.belief.odds import Odds
 from uav_relay_search.search.belief.priors.buildings import MapTrust
@@ -101,7 +100,7 @@ class Outlook:
         if (battery := Battery.after_the_climb(mission)) is not None:
             seconds, spare_s = (
                 out_s(mission, points),
-                battery.spare_s(mission, points, tuning.EARLY_S),
+                battery.spare_s(mission, points),
             )
             is_open &= spare_s - seconds >= min(float((spare_s - seconds)[is_open].max()), 0.0)
             spare_s = np.where(is_open, spare_s, 0.0)

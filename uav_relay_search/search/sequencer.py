@@ -137,8 +137,8 @@ class Sequencer:
             return False
         self._battery_due = nav.clock + 1.0
         places = np.transpose([nav.stopping_point, nav.fence.nearest(*nav.mission.home[:2])])
-        here_s, home_s = nav.battery.spare_s(nav.mission, places, tuning.EARLY_S)
-        return bool(here_s < 0.0 and home_s > tuning.EARLY_S)
+        here_s, home_s = nav.battery.spare_s(nav.mission, places)
+        return bool(here_s < 0.0 and home_s > tuning.WORTH_RETREATING_S)
 
     @property
     def _user(self) -> Vec2:

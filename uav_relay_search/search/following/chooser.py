@@ -58,7 +58,7 @@ class SpotChooser:
             curiosity * slowness * tuning.BACKHAUL_REUSE,
             curiosity * (slowness * tuning.USER_REUSE + standing_s / tuning.LOOK_S),
         )
-        spare_s = (battery := nav.battery) and battery.spare_s(nav.mission, points, tuning.EARLY_S)
+        spare_s = (battery := nav.battery) and battery.spare_s(nav.mission, points)
         spots = Spots(
             rates, reuse, seconds, scale.horizon_s + standing_s, scale.on_the_way, needs, spare_s
         )

@@ -65,7 +65,9 @@ class Spots:
         """exp(t / horizon) - 1, which discounts the gain by exp(-t / horizon)."""
         horizon_s = self.horizon_s
         if self.spare_s is not None:
-            horizon_s = min(horizon_s, max(float(self.spare_s.max()), 1.0))
+            horizon_s = min(
+                horizon_s, tuning.BATTERY_HORIZONS * max(float(self.spare_s.max()), 1.0)
+            )
         return np.asarray(np.expm1(np.minimum(self.seconds / horizon_s, 20.0)))
 
     @cached_property
