@@ -54,6 +54,8 @@ RETREAT_SHARE = 1.0
 WORTH_RETREATING_S = 25.0
 # The link on the way is about halfway between both places', so a way costs half of its time.
 BATTERY_HORIZONS = 2.0
+# A look that finds nothing costs its way this many times.
+LOOK_WAYS = 3.0
 
 # ---- Several users
 

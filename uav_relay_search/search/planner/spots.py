@@ -45,7 +45,12 @@ class Spots:
         """What the chance of a find adds to that."""
         if not any(self.reuse):  # The index is then the mean.
             return np.zeros_like(self._mean)
-        return np.asarray(sum(rate.index(self.reuse) for rate in self.rates) - self._mean)
+        reuse = self.reuse
+        if self.spare_s is not None:  # A look takes the way there and back, and a find must last.
+            stay_s = np.maximum(self.spare_s - self.seconds, 0.0)
+            most = (stay_s / (tuning.LOOK_S + tuning.LOOK_WAYS * self.seconds)).astype(np.float32)
+            reuse = Reuse(*(np.minimum(times, most) for times in reuse))
+        return np.asarray(sum(rate.index(reuse) for rate in self.rates) - self._mean)
 
     def link_on_the_way(self) -> Array:
         """Negative: only what beats it is won by arriving."""

@@ -18,8 +18,8 @@ _RUNGS, _BELOW_DB, _ABOVE_DB = 14, 6.0, 4.0
 class Reuse(NamedTuple):
     """For how many times as long as a look takes, what it finds is of use."""
 
-    backhaul: float = 0.0  # A good backhaul, wherever the user then is.
-    both: float = 0.0
+    backhaul: Array | float = 0.0  # A good backhaul, wherever the user then is.
+    both: Array | float = 0.0
 
 
 class RateOdds:
