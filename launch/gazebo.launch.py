@@ -15,7 +15,7 @@ from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.fence.obstacles import city_problems
 from uav_relay_search.gazebo.bridge import BRIDGE
 from uav_relay_search.gazebo.programs import Program, autopilot_program, gazebo, shared_environment
-from uav_relay_search.gazebo.settings import FIX_TOPIC, gain_topics
+from uav_relay_search.gazebo.settings import fix_topics, gain_topics
 from uav_relay_search.gazebo.world.airframes import AIRFRAMES, STAND_IN
 from uav_relay_search.gazebo.world.folder import COMPANION_PORT, World
 from uav_relay_search.mission import Mission
@@ -77,11 +77,11 @@ def process(program: Program, folder: Path) -> ExecuteProcess:
 
 def ros_gz_bridge(mission: Mission) -> Node:
     gains = [f'{topic}@std_msgs/msg/Float32[gz.msgs.Float' for topic in gain_topics(mission)]
-    fix = f'{FIX_TOPIC}@sensor_msgs/msg/NavSatFix[gz.msgs.NavSat'
+    fixes = [f'{topic}@sensor_msgs/msg/NavSatFix[gz.msgs.NavSat' for topic in fix_topics(mission)]
     return Node(
         package='ros_gz_bridge',
         executable='parameter_bridge',
-        arguments=['/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock', fix, *gains],
+        arguments=['/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock', *fixes, *gains],
         output='screen',
         on_exit=end_launch,
     )

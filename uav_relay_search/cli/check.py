@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
         found = check_mission(mission, city)
         if args.route and mission.frame is None:  # A route in degrees would lend it an origin too.
             found.notes.append('the mission has no origin, so its user is put where a route begins')
-        walks, mission = load_routes(args.route, mission)
+        walks, mission = load_routes(args.route, mission, note=found.warnings.append)
         if walks and not position_problems(mission):
             check_routes(found, mission, city, walks)
     except ParameterError as error:

@@ -56,11 +56,13 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'--hours {args.hours:g}: give more than 0, and at most {_MOST_HOURS:g}')
     if args.hours is not None and mission.safety.endurance is None:
         raise InputError(f'{args.mission}: --hours needs the battery; set safety.endurance')
-    walks, out = load_routes(args.route, mission)[0], output_dir(args, names)
+    notes: list[str] = []
+    walks, out = load_routes(args.route, mission, note=notes.append)[0], output_dir(args, names)
     city = load_city(mission.map.buildings, mission)[0] if mission.map.buildings else None
     # A map that ends along a route ends too soon as well.
     ends = (unmapped(mission.moved(m), city) for m in moments(mission, walks, _MAP_MOMENTS))
     result, places = make_plan(mission, walks, args.hours, next(filter(None, ends), []))
+    result['notes'] += notes
     if walks:
         result['route'] = [s for each in enumerate(walks) for s in stretches(mission, *each, city)]
     text = summary(result)

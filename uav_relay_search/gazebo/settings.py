@@ -13,7 +13,6 @@ from uav_relay_search.routes.sortie import FIX_PERIODS_S, NULLS_DB
 from uav_relay_search.simulation.conditions import CONDITIONS, Conditions
 
 GAIN_TOPIC = '/gain'
-FIX_TOPIC = '/user/fix'
 STEPPED_TOPIC = '/relay_search/stepped'  # In Gazebo: the bridge repeats the node's `~/stepped`.
 # The stand-in's: its `Vitals` as JSON, and the word to its pilot that the sortie is over.
 VITALS_TOPIC, RECALL_TOPIC = '/stand_in/vitals', '/stand_in/recall'

@@ -186,7 +186,7 @@ def _draw(
         mission,
         f'Replay of {recording.path.resolve().name}: link up {result["link_up"]:.0%} of the time',
         DrawnTrack(track[:, 0], track[:, 1], track[:, 2], phases),
-        Readings(samples.time, samples.gain_db, replay.segments),
+        Readings(samples.time, samples.gain_db, replay.segments, samples.user),
         chosen=None if hold is None else tuple(positions_at(track, np.array(hold[:1]))[0]),
         optimum=result.get('optimum_position') if scenario else None,
         city=city,
