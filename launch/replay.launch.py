@@ -25,7 +25,7 @@ def start(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     bag = Bag(Path(given['bag']))
     own = load_mission(given['mission'], launched_namespace(given)) if given['mission'] else None
-    mission = playback_mission(bag, own).updated({'tak.url': None})
+    mission = playback_mission(bag, own)
     values = {'bag': given['bag'], 'speed': given['speed'], 'topics': playback_topics(bag, mission)}
     options = options_from(PlayerOptions, values)
     return [

@@ -45,7 +45,8 @@ def value_of(node: yaml.Node, place: str) -> Any:
     if not all(isinstance(item, yaml.ScalarNode) for item in node.value):
         raise InputError(f'{place}: give a flat list, such as [1.0, 2.0, 3.0]')
     items = [item.value for item in node.value]
-    if any(';' in item for item in items):  # [1,5; 2,5] has decimal commas.
+    # [1,5; 2,5] has decimal commas. A command's arguments may hold semicolons too.
+    if any(';' in item for item in items) and not re.search('[A-Za-z]{2}', ' '.join(items)):
         return ','.join(items).split(';')
     return items
 

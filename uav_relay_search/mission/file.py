@@ -45,7 +45,15 @@ from uav_relay_search.textfile import read_text
 __all__ = ['NODE_NAME', 'dump_mission', 'load_mission', 'parse_mission']
 
 Given = dict[str, tuple[Any, int]]  # unchecked values and their lines, by dotted key
-_PATHS = ('fence.plan', 'autopilot.signing_key_file', 'map.terrain', 'map.buildings')
+_PATHS = (
+    'fence.plan',
+    'autopilot.signing_key_file',
+    'map.terrain',
+    'map.buildings',
+    'tak.ca_file',
+    'tak.cert_file',
+    'tak.key_file',
+)
 _MISSPELT = 0.85  # difflib's ratio: one or two letters of a dotted key
 
 

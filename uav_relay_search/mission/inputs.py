@@ -206,11 +206,11 @@ class Tak:
     )
     callsign: str | None = parameter(None, "The vehicle's name on the map. Default: `Relay`.")
     ca_file: str | None = parameter(
-        None, "Full path of the PEM certificate that vouches for the server. Default: the system's."
+        None, "The PEM certificate that vouches for the server. Default: the system's."
     )
-    cert_file: str | None = parameter(None, "Full path of the vehicle's PEM certificate.")
+    cert_file: str | None = parameter(None, "The vehicle's PEM certificate.")
     key_file: str | None = parameter(
-        None, 'Full path of its key, with no passphrase. Default: in `tak.cert_file`.'
+        None, 'Its key, with no passphrase. Default: in `tak.cert_file`.'
     )
     server_name: str | None = parameter(
         None, "The name in the server's certificate. Default: the host of `tak.url`."

@@ -29,7 +29,7 @@ _UNUSED_PORT = 14540  # A mission must name one.
 
 def simulated_mission(mission: Mission, port: int) -> Mission:
     """Cut every tie to hardware: a rehearsal must never reach the real autopilot or radio."""
-    ties = ('topic', 'address', 'system_id')
+    ties = ('topic', 'address', 'system_id', 'uid')
     return mission.updated(
         {
             **plain_inputs(mission.measures_backhaul),

@@ -27,7 +27,12 @@ def playback_mission(bag: Bag, mission: Mission | None) -> Mission:
     if mission is None:
         raise InputError(f'{bag.path}: holds no mission; give one as mission:=FILE')
     mission = mission.updated(
-        {'autopilot.url': NO_LINK, 'autopilot.take_off': False, 'recording.directory': None}
+        {
+            'autopilot.url': NO_LINK,
+            'autopilot.take_off': False,
+            'recording.directory': None,
+            'tak.url': None,
+        }
     )
     if recorded is not None:
         mission = _with_recorded_inputs(mission, read_format(bag))
