@@ -138,7 +138,11 @@ RULES = {
         has('slow landing'),
         LANDING,
     ),
-    'silence': ({'search.listening.meter.Meter.hush': nothing}, has('radio dies'), 'did not tell'),
+    'silence': (
+        {'search.listening.meter.Meter.advance': nothing},
+        has('radio dies'),
+        'did not tell',
+    ),
 }
 # Where each was last found, to save time. Any of the 300 may stand in.
 FIRST = {

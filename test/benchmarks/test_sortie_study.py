@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from uav_relay_search.benchmarks import minutes
 from uav_relay_search.benchmarks.sortie import settings
 from uav_relay_search.benchmarks.study import StudyOptions, interval
 
@@ -82,3 +83,10 @@ def test_the_interval_is_students():
 def test_a_citys_name_is_no_formula(tmp_path):
     StudyOptions(out=tmp_path).save_flights([{'terrain': '=1+1', 'held': -1.0}])
     assert flights(tmp_path) == [{'terrain': "'=1+1", 'held': '-1.0'}]
+
+
+def test_a_battery_is_flown_for_as_long_as_it_was_planned(command, monkeypatch):
+    monkeypatch.setattr(minutes, '_ENDURANCES_S', (320.0, 320.0))
+    flight, link = command('benchmark', 'minutes', '--users', 1, '--seed', 1)[1]['rows']
+    assert (flight['weather'], flight['near']) == ('windy', 1)
+    assert link['planned_min'] <= flight['planned_min']

@@ -27,6 +27,7 @@ STUDIES = {
     'paper': 'paper.study',
     'flight': 'flight.study',
     'sortie': 'sortie.study',
+    'minutes': 'minutes',
     'safety': 'safety.study',
     'speed': 'speed.study',
     'gazebo': 'gazebo',
@@ -39,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "  paper   the paper's figures, from our own search code\n"
         '  flight  the rate held by each strategy and by hovering, as a share of the ceiling\n'
         '  sortie  what users get in 15 minutes: standing, walking, with a map, in hills\n'
+        '  minutes what plan expects of a battery among hills, and what is then flown\n'
         '  safety  random whole flights, judged by the truth; exits with 1 on a violation\n'
         '  speed   time and memory\n'
         "  gazebo  how much a city slows Gazebo; needs both autopilots' models\n\n"

@@ -48,8 +48,6 @@ HILLS = Scale(16.0, 60.0, 1000.0, 0.85, 1.0, 1.0)
 
 # ---- The battery
 
-# Working its way home, the vehicle gets this share of the best that is still in reach.
-RETREAT_SHARE = 1.0
 # It does not give up a place for less time than this.
 WORTH_RETREATING_S = 25.0
 # The link on the way is about halfway between both places', so a way costs half of its time.

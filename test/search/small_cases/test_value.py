@@ -92,12 +92,11 @@ def test_a_silent_user_draws_the_vehicle_to_where_only_they_are_heard():
     assert evaluate(Spots(there, needs=[2.0])).gain[0] == pytest.approx([1.0, 1.8], abs=0.03)
 
 
-def test_a_far_spot_counts_only_until_the_battery_calls_the_vehicle_back(monkeypatch):
-    """After 100 of the 400 s, the far spot's 6 give way to half of the near one's 4."""
-    monkeypatch.setattr(tuning, 'RETREAT_SHARE', 0.5)
+def test_a_far_spot_counts_only_until_the_battery_calls_the_vehicle_back():
+    """After 100 of the 400 s, the far spot's 6 give way to the near one's 4."""
     near_or_far = [rates(hop((1.0, 4.0), (1.0, 6.0)))]
     spots = Spots(near_or_far, seconds=np.zeros(2), spare_s=np.array([400.0, 100.0]))
-    assert evaluate(spots).gain[0] == pytest.approx([4.0, 0.25 * 6.0 + 0.75 * 2.0], abs=0.03)
+    assert evaluate(spots).gain[0] == pytest.approx([4.0, 0.25 * 6.0 + 0.75 * 4.0], abs=0.03)
 
 
 def test_a_spot_out_of_the_batterys_reach_is_never_chosen():

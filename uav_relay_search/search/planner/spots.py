@@ -77,17 +77,17 @@ class Spots:
 
     @cached_property
     def _lost(self) -> Array:
-        """The mean over the rest of the flight of W - k F(t), from when it must leave.
+        """The mean over the rest of the flight of W - F(t), from when it must leave.
 
-        F(t) is the best worth among the spots at which it may still be at time t, and k the share
-        of that which a retreat gets. A spot that cannot be reached in time loses more than all.
+        F(t) is the best worth among the spots at which it may still be at time t. A spot that cannot
+        be reached in time loses more than all.
         """
         if (spare_s := self.spare_s) is None:
             return np.zeros_like(self._mean)
         order, last_s = np.argsort(-spare_s, kind='stable'), float(spare_s.max())
         best, later = np.maximum.accumulate(self._mean[order]), np.zeros(len(order))
         later[order[1:]] = np.cumsum(best[:-1] * -np.diff(spare_s[order]))
-        lost = self._mean * (last_s - spare_s) - tuning.RETREAT_SHARE * later
+        lost = self._mean * (last_s - spare_s) - later
         late_s = self.seconds - spare_s
         lost = np.maximum(lost, 0.0) / np.maximum(last_s - self.seconds, 1.0)
         return np.where(late_s > 0.0, _NEVER + late_s, lost)
