@@ -15,7 +15,6 @@ WEIGHTS = {
     'link': 1.0,
     'look': 1.0,
     'link_on_the_way': 1.0,
-    'contact': 1.0,
     'time_on_station': 1.0,
     'travel': 1.0,
     # Legs. A bearing counts for less than the leg itself, since it has yet to be followed.
@@ -214,8 +213,6 @@ STAY_S = 3.0
 # Under a mast, the spot above a user who moves is sure, and nearly as good as any. So the chance
 # of seeing them is raised to this power.
 MAST_SIGHT_POWER = 8.0
-# Hearing a silent user brings their fix. It is worth this rate, once they are this far in doubt.
-CONTACT_RATE, CONTACT_DOUBT_M = 2.0, 30.0
 # A find is used this many times as long as a look takes, at this speed in m/s. The base station's
 # patches last, and a user's do not.
 BACKHAUL_REUSE, USER_REUSE, WALKING_SPEED = 15.0, 1.0, 1.4

@@ -86,12 +86,6 @@ def test_a_small_chance_of_much_comes_first_while_it_pays():
     assert (value.best(paying=1.0), value.best(paying=20.0)) == (1, 0)
 
 
-def test_a_silent_user_draws_the_vehicle_to_where_only_they_are_heard():
-    there = [rates(hop((0.1, 8.0), (0.9, 8.0)), hop((1.0, 8.0), (0.0, 8.0)))]
-    assert evaluate(Spots(there)).best() == 0
-    assert evaluate(Spots(there, needs=[2.0])).gain[0] == pytest.approx([1.0, 1.8], abs=0.03)
-
-
 def test_a_far_spot_counts_only_until_the_battery_calls_the_vehicle_back():
     """After 100 of the 400 s, the far spot's 6 give way to the near one's 4."""
     near_or_far = [rates(hop((1.0, 4.0), (1.0, 6.0)))]

@@ -39,18 +39,16 @@ class SpotChooser:
             return nav.fence.nearest(*belief.likeliest)
         seconds = nav.seconds_to(points)
         yield
-        until_s, rates, needs = seconds + tuning.STAY_S, [], []
+        until_s, rates = seconds + tuning.STAY_S, []
         base = belief.base.predict(points, nav.clock, tuning.LOOK_AHEAD_S, until_s)
         bonus = scale.bonus(len(belief.users))
-        for user, is_silent in zip(belief.users, nav.listener.silences, strict=True):
+        for user in belief.users:
             yield
             hop = user.predict(points, nav.clock, tuning.LOOK_AHEAD_S, until_s)
             if belief.is_base_in_sight and not (belief.is_open or user.track.is_standing):
                 hop = hop._replace(sight=hop.sight**tuning.MAST_SIGHT_POWER)
             yield
             rates.append(RateOdds.of_all_rates(hop, base, nav.mission.link, bonus))
-            lost = min(user.track.doubt_m / tuning.CONTACT_DOUBT_M, 1.0)
-            needs.append(tuning.CONTACT_RATE * lost * is_silent)
         standing_s = min(max(belief.standing_s, 0.0), tuning.MOST_STANDING_S)
         speed = max(track.speed for track in belief.tracks)
         slowness = tuning.WALKING_SPEED / max(speed, tuning.WALKING_SPEED)
@@ -60,7 +58,7 @@ class SpotChooser:
         )
         spare_s = self._spare_s(points, seconds)
         spots = Spots(
-            rates, reuse, seconds, scale.horizon_s + standing_s, scale.on_the_way, needs, spare_s
+            rates, reuse, seconds, scale.horizon_s + standing_s, scale.on_the_way, spare_s
         )
         east, north = points[:, evaluate(spots).best()].tolist()
         return east, north

@@ -25,14 +25,12 @@ class Spots:
     seconds: Array = field(default_factory=lambda: np.zeros(1))  # To each.
     horizon_s: float = 1.0  # For about this long, a good spot stays good.
     on_the_way: float = 0.0  # On the way, the link gives this share of what it gives here.
-    needs: Sequence[float] = ()  # For each user: what it is worth just to hear them again.
     spare_s: Array | None = None  # Until the battery sends the vehicle home from each.
 
     GAINS: ClassVar[Sequence[str]] = (
         'link',
         'look',
         'link_on_the_way',
-        'contact',
         'time_on_station',
     )
     COSTS: ClassVar[Sequence[str]] = ('travel',)
@@ -57,11 +55,6 @@ class Spots:
         here = np.argmin(self.seconds)
         return np.asarray(-self.on_the_way * max(self._mean[here] - self._lost[here], 0.0))
 
-    def contact(self) -> Array:
-        """A user who is heard sends their place, even if the backhaul is down."""
-        each = zip(self.needs, self.rates, strict=False)
-        return np.asarray(sum(need * rate.user_up for need, rate in each if need))
-
     def time_on_station(self) -> Array:
         """Negative: what is lost after the battery has sent the vehicle away from there."""
         return -self._lost
@@ -79,8 +72,8 @@ class Spots:
     def _lost(self) -> Array:
         """The mean over the rest of the flight of W - F(t), from when it must leave.
 
-        F(t) is the best worth among the spots at which it may still be at time t. A spot that cannot
-        be reached in time loses more than all.
+        F(t) is the best worth among the spots at which it may still be at time t. A spot that
+        cannot be reached in time loses more than all.
         """
         if (spare_s := self.spare_s) is None:
             return np.zeros_like(self._mean)

@@ -39,7 +39,6 @@ class RateOdds:
         self._user_in_sight, self.user = user.above(needs_db[0])
         self._base_in_sight, self.base = base.above(needs_db[1])
         self.both = self.user * self.base
-        self._up = min(int(np.searchsorted(edges_db, link.least_snr_db)), len(self._steps)) - 1
 
     @classmethod
     def of_all_rates(
@@ -49,10 +48,6 @@ class RateOdds:
         least_db = link.least_snr_db
         top_db = max(float(np.minimum(near_db, far_db).max()) + _ABOVE_DB, least_db + _BELOW_DB)
         return cls(user, base, link, np.linspace(least_db - _BELOW_DB, top_db, rungs + 1), up_bonus)
-
-    @property
-    def user_up(self) -> Array:
-        return np.asarray(self.user[self._up])
 
     def in_sight_of(self, end: int) -> Array:
         """The part of `both` that needs sight of the user, 0, or of the base station, 1."""
