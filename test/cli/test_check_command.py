@@ -79,7 +79,7 @@ def test_a_time_limit_cures_a_short_battery(make_mission):
     assert 'search.time_limit' in check_mission(mission, None).problems[0]
     found = check_mission(mission.updated({'search.time_limit': 100}), None)
     assert found.problems == []
-    assert any('leave only 2.7' in warning for warning in found.warnings)
+    assert any('leave only 2.4' in warning for warning in found.warnings)
 
 
 def test_no_time_limit_cures_a_battery_that_lasts_only_there_and_back(make_mission):

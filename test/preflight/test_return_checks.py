@@ -56,7 +56,8 @@ def test_the_forecast_costs_time_on_station_and_a_gale_forbids_the_flight():
     calm, headwind, tailwind = (
         checked(*w).figures['on_station_s'] for w in ((0, 0), (8, 270), (4, 90))
     )
-    assert headwind < calm - 100.0 < tailwind - 90.0
+    # A wind that helps it home slows the way out, and every hover leans into it.
+    assert headwind < calm - 100.0 and calm - 30.0 < tailwind < calm
     assert 'cannot come home against safety.wind' in checked(10, 270).problems[0]
     with pytest.raises(InputError, match='give the speed first'):
         checked(270, 6)

@@ -44,10 +44,8 @@ def run(args: argparse.Namespace) -> int:
         if (source := args.city or mission.map.buildings) and not position_problems(mission):
             city, mission = load_city(source, mission)
         found = check_mission(mission, city)
-        if args.route and mission.frame is None:  # A route in degrees would lend it an origin too.
-            found.notes.append('the mission has no origin, so its user is put where a route begins')
-        walks, mission = load_routes(args.route, mission, note=found.warnings.append)
-        if walks and not position_problems(mission):
+        if args.route and not position_problems(mission):
+            walks, mission = load_routes(args.route, mission, note=found.warnings.append)
             check_routes(found, mission, city, walks)
     except ParameterError as error:
         raise InputError(f'{args.mission}: {error}') from None

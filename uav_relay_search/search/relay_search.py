@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from uav_relay_search.fence.endurance import Battery
 from uav_relay_search.frames import MAX_SPAN, Vec2, Vec3
@@ -67,7 +68,7 @@ class RelaySearch:
             belief.tracks[0].position(),
             self._sequencer.explores,
             not belief.map.is_dropped,
-            tuple(map(self._user_status, range(len(belief.users)))),
+            tuple(self._users()),
         )
 
     @property
@@ -162,12 +163,17 @@ class RelaySearch:
         self._setpoint = self._nav.step(dt, vehicle, samples, self._sequencer.steer)
         return self._setpoint
 
-    def _user_status(self, user: int) -> UserStatus:
-        name, meter, listens = self._mission.members[user].name, self._meter, self._listens
-        is_left_out = listens and self._nav.phase in _SERVING and meter.is_left_out(user)
-        margin_db = meter.margin_db(user) if listens else None
-        place, segment = self._belief.users[user].place(), self._listener.segment_of(user)
-        return UserStatus(name, place, margin_db, is_left_out, segment)
+    def _users(self) -> Iterator[UserStatus]:
+        mission, meter, listens = self._mission, self._meter, self._listens
+        serves = listens and self._nav.phase in _SERVING
+        for user, antenna in enumerate(mission.users_about(*self._belief.places())):
+            yield UserStatus(
+                mission.members[user].name,
+                antenna[:2],
+                meter.margin_db(user) if listens else None,
+                serves and meter.is_left_out(user),
+                self._listener.segment_of(user),
+            )
 
 
 def give_gain(search: RelaySearch, t: float, gain_db: float, peer: int) -> None:

@@ -63,6 +63,8 @@ UP_DB = (0.5, 2.0)
 # A silence is judged this often. At each, a radio may have died; and wherever a user is expected to
 # be heard, they are silent with this chance at least.
 SILENCE_S, DYING_CHANCE, LEAST_SILENT_CHANCE = 5.0, 0.03, 0.3
+# Of a cluster, those this near one another are believed as one: they stand in one street.
+TOGETHER_M = 30.0
 # Below this chance that their radio is on, a user's silence has said nothing of any place.
 GIVEN_UP = 0.2
 
@@ -133,6 +135,8 @@ MAP_FRESH_M, MAP_WALKING_SHARE = 30.0, 0.5
 OPEN_REACH_AND_POWER = (12.0, 0.9)
 # Ends this far apart are as likely in open country as in a town; the odds grow with this power.
 OPEN_SPAN_M_AND_POWER = (2000.0, 1.5)
+# A backhaul that is taken to be clear has a mast, which is what a town calls for.
+MAST_LOG_ODDS = -2.0
 # The country is taken for open above the first log-odds, until they fall below the second.
 OPEN_LOG_ODDS = (2.0, -2.0)
 # A user who has come this far gives evidence afresh, and no end gives more than this.

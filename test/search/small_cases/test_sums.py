@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from written_trail import MISSION
+from written_trail import MISSION, finished
 
 from uav_relay_search.search.belief.odds import Odds
 from uav_relay_search.search.listening.sample import link_worth, merit_of, worth
@@ -35,7 +35,7 @@ def test_the_improvement_is_that_of_random_draws(count, in_sight_of):
     mean = link_worth(np.log2(1.0 + 10.0 ** (links_db / 10.0)), links_db).mean(axis=0)
     aims, counts = np.array([0.0, 3.0, 6.5]), 1.0 if end is None else sights[end]
     expected = [(np.maximum(mean - aim, 0.0) * counts).mean() for aim in aims]
-    found = SumOdds(count, MISSION.link, 28.0).improvement(hops, aims, end)
+    found = finished(SumOdds(count, MISSION.link, 28.0).improvement(hops, aims, end))
     assert found[:, 0] == pytest.approx(expected, rel=0.12)
 
 

@@ -9,6 +9,7 @@ from uav_relay_search.frames import Vec2
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.area import Disc
 from uav_relay_search.mission.inputs import BACKHAUL
+from uav_relay_search.mission.users import MAX_USERS
 from uav_relay_search.search import tuning
 from uav_relay_search.search.belief.end import LinkEnd
 from uav_relay_search.search.belief.priors.buildings import MapTrust
@@ -22,14 +23,14 @@ class Belief:
 
     def __init__(self, mission: Mission, listener: Listener) -> None:
         self.map, self.tracks = MapTrust(), [PositionFilter(place) for place in mission.parties]
-        each = enumerate(zip(mission.members, mission.users_enu, listener.learners, strict=True))
-        self.users = [
-            LinkEnd(mission, user, antenna, learner, self.map, self.tracks[member.party])
-            for user, (member, antenna, learner) in each
-        ]
+        antennas, self._by_peer = mission.users_enu, {}
+        for user in _believed(mission):
+            learner, track = listener.learners[user], self.tracks[mission.members[user].party]
+            self._by_peer[user] = LinkEnd(mission, user, antennas[user], learner, self.map, track)
+        self.users = list(self._by_peer.values())
         learner = listener.backhaul_learner
         self.base = LinkEnd(mission, BACKHAUL, mission.base_enu, learner, self.map)
-        self.ends = [*self.users, self.base]
+        self._by_peer[BACKHAUL], self.ends = self.base, [*self.users, self.base]
         self._mission, self._listener = mission, listener
         self.map.update()
 
@@ -69,13 +70,14 @@ class Belief:
 
     def advance(self, dt: float, readings: Iterable[tuple[int, Reading]], t: float) -> None:
         """`readings` are new since the last call, each with its peer."""
-        silent = zip(self.users, self._listener.silences, strict=True)
-        heard = [user.track for user, is_silent in silent if not is_silent]
-        for track in self.tracks:
-            track.advance(dt, track in heard)
+        silent = zip(self._mission.members, self._listener.silences, strict=True)
+        heard = [member.party for member, is_silent in silent if not is_silent]
+        for party, track in enumerate(self.tracks):
+            track.advance(dt, party in heard)
         self._listener.move(self.places())
         for peer, reading in readings:
-            self.ends[peer].update(reading, t)
+            if peer in self._by_peer:
+                self._by_peer[peer].update(reading, t)
 
     def refresh(self, end: LinkEnd, ahead_s: float = 0.0) -> Iterator[None]:
         """Do one end's slow learning, for where it will be. It pauses between pieces of work."""
@@ -96,6 +98,18 @@ class Belief:
         log_odds = power * math.log(2.0 * self.area().radius / span_m)
         # One end on a square or in a park makes no open country.
         log_odds += sum(min(end.openness, tuning.OPEN_MOST_LOG_ODDS) for end in self.ends)
+        log_odds += tuning.MAST_LOG_ODDS * (not self.base.is_measured)
         is_open = log_odds > tuning.OPEN_LOG_ODDS[self.is_open]
         for end in self.ends:
             end.is_open = is_open
+
+
+def _believed(mission: Mission) -> list[int]:
+    """Users who keep close together are in sight or hidden together, so one stands for them all."""
+    members, found = mission.members, list[int]()
+    for user in sorted(range(len(members)), key=lambda user: math.hypot(*members[user].offset)):
+        own = members[user]
+        others = (members[other] for other in found if members[other].party == own.party)
+        if all(math.dist(own.offset, other.offset) > tuning.TOGETHER_M for other in others):
+            found.append(user)
+    return found[:MAX_USERS]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from uav_relay_search.search.listening.sample import link_worth
 _STEPS = 32  # Of the sum, as many as a step has time for.
 _FEWEST_STEPS = 5  # Of each user's worth.
 _AROUND_DB = 8.0
+_AT_ONCE = 3  # For more users than this, a step has time for one rung only.
 
 
 class SumOdds:
@@ -45,7 +46,9 @@ class SumOdds:
         self._inverse = np.fft.irfft(unit, sums, 0) + 1j * np.fft.irfft(1j * unit, sums, 0)
         self._means = np.arange(sums) * step / count
 
-    def improvement(self, hops: Sequence[Odds], aims: Array, in_sight_of: int | None) -> Array:
+    def improvement(
+        self, hops: Sequence[Odds], aims: Array, in_sight_of: int | None
+    ) -> Generator[None, None, Array]:
         """E[max(W - aim, 0)] by aim and point, W being the users' mean worth.
 
         `hops` are the users', and then the backhaul's. With `in_sight_of`, only the part counts
@@ -62,6 +65,8 @@ class SumOdds:
         ):
             own += rise * chance
             spectrum += own.prod(axis=0) * exactly
+            if len(own) > _AT_ONCE:
+                yield
         weights = (np.maximum(self._means - aims[:, None], 0.0) @ self._inverse).astype(
             np.complex64
         )

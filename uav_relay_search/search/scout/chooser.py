@@ -108,7 +108,7 @@ class LegChooser:
             won = odds.improvement(np.maximum(chance, 1e-12))
         else:
             aims = worth(aims, link.least_rate)
-            won = self._sums.improvement(hops, aims[:-1], in_sight_of)
+            won = yield from self._sums.improvement(hops, aims[:-1], in_sight_of)
         least, share = tuning.LEAST_RATE_AND_SHARE
         rates = np.maximum(aims[:-1, None], min(least, share * float(aims[-1])))
         # What the trail has passed, the survey has seen.
