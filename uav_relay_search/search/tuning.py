@@ -84,6 +84,8 @@ FLOOR_BIAS_DB = (2.0, 6.0)
 UNHEARD_DB = 3.0
 # The vehicle is never twice in quite one place: so much of what is known lasts, after so long.
 LASTING_SHARE, LASTING_S = 0.88, 30.0
+# Of one verdict on sight, which counts 1 or -1.
+VERDICT_VARIANCE = 0.15
 # The share of the shadowing's variance that lies within a cell.
 WITHIN_A_CELL = 0.06
 

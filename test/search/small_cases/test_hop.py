@@ -7,6 +7,7 @@ from written_trail import MISSION, SHADOW, SIGHT, Case, arc, columns, finished, 
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.search.belief.odds import exceeds
+from uav_relay_search.search.listening.receiver import Reading
 
 MARGIN_DB = 33.0 + 80.0  # The mission's power over its noise.
 NORTH_EAST, SOUTH_EAST = (80.0, 80.0), (80.0, -80.0)
@@ -126,3 +127,13 @@ def test_woods_that_no_map_shows_are_expected_all_along_their_bearing():
         for place in ((0.0, 700.0), (0.0, -700.0))
     )
     assert north < -4.0 < -2.0 < south
+
+
+def test_a_place_that_has_fallen_silent_is_no_longer_taken_to_be_in_sight():
+    """The vehicle has drifted over a shadow's edge, far from the end, where no shadow is heard."""
+    case = Case().mark([(390.0, 0.0)] * 40, user=SIGHT)
+    for second in range(1, 25):
+        case.belief.users[0].update(
+            Reading(20.0 + second, (390.0, 0.0, 50.0), SHADOW, 1e-25), second
+        )
+    assert case.belief.users[0].predict(columns((390.0, 0.0)), 25.0).sight < 0.25

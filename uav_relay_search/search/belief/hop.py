@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,7 @@ from uav_relay_search.search.belief.priors.prior import ZERO, Observation, Paths
 from uav_relay_search.search.listening.sample import Level
 
 _NO_LOSSES = np.zeros((len(ERROR_ODDS), 1), np.float32)
+_SIGHT = -1  # The field of the detector's verdicts: 1 in sight, and -1 in shadow.
 
 
 class HopBelief:
@@ -25,7 +27,7 @@ class HopBelief:
         """A gain plus the margin is an SNR. Below the floor, a radio may be silent."""
         self.prior, self.margin_db, self.floor_db = prior, margin_db, floor_db
         self._mission, self._moved_m = mission, 0.0
-        self._fields: dict[int, GainField] = {}
+        self._fields: dict[int, GainField] = defaultdict(lambda: GainField(prior.scale))
 
     def update(
         self, levels: Sequence[Level], at: Vec2, antenna: Vec3, t: float, moved_m: float
@@ -44,13 +46,14 @@ class HopBelief:
         self._moved_m = moved_m
         field, *moments = self.prior.expect(seen)
         level_db, offset_db, variance = (np.asarray(moment).item() for moment in moments)
-        if field not in self._fields:
-            self._fields[field] = GainField(self.prior.scale)
         measured = gain_db - level_db, tuning.FADING_DB[not in_sight] ** 2 / len(levels)
         innovation = self._fields[field].update(
             at, t, moved_m, (offset_db, variance), measured, seen.is_heard
         )
         self.prior.learn(seen, innovation)
+        if self.prior.reads_marks:
+            verdict = (1.0 if in_sight else -1.0, tuning.VERDICT_VARIANCE / len(levels))
+            self._fields[_SIGHT].update(at, t, moved_m, (0.0, 1.0), verdict, True)
 
     def predict(
         self, points: Array, antenna: Vec3, t: float, moved_m: Array | float, doubt_m: float
@@ -66,8 +69,8 @@ class HopBelief:
             means.append(level_db + measured_db + (1.0 - known) * offset_db + self.margin_db)
             spreads.append(np.sqrt((1.0 - known * known) * variance + scale.least_spread_db**2))
             knowns.append(known)
-        if states[0].field != states[1].field:
-            sight = _near_measurements(sight, *knowns)
+        if _SIGHT in fields:
+            sight = _near_measurements(sight, *fields[_SIGHT])
         cap_db = self.prior.cap_db(states[0].level_db + self.margin_db, *means)
         return Odds(sight, means[0], spreads[0], means[1], spreads[1], cap_db, np.maximum(*knowns))
 
@@ -91,12 +94,7 @@ class HopBelief:
         return Paths(east, north, ground, 5.0 * np.log10(squared), losses_db, mean_db, whip_db)
 
 
-def _near_measurements(chance: Array, lit: Array, dark: Array) -> Array:
-    """The chance of sight, where the state was seen nearby with these weights.
-
-    A shadow's edge is sharper than its patches, hence the cubes. Where both states were seen, the
-    prior decides.
-    """
-    lit, dark = lit * lit * lit, dark * dark * dark
-    only_lit, only_dark = lit * (1.0 - dark), dark * (1.0 - lit)
-    return np.asarray(only_lit + chance * (1.0 - only_lit - only_dark))
+def _near_measurements(chance: Array, verdict: Array, known: Array) -> Array:
+    """The chance of sight near where it was judged. An edge is sharper than a patch: the cube."""
+    judged = np.clip(0.5 + 0.5 * verdict / (known + 1e-6), 0.0, 1.0)
+    return np.asarray(chance + known * known * known * (judged - chance))
