@@ -58,7 +58,7 @@ class Receiver:
         self.best_period: float | None = None  # The radio's own, with no reading lost.
         self.silent_s = math.inf  # Of listening: a pause of the search does not count.
         self.ready: deque[Reading] = deque(maxlen=1024)
-        self.fresh: list[Reading] = []  # The same, for whoever takes each as it comes.
+        self.fresh: deque[Reading] = deque(maxlen=1024)  # The same, for the belief.
         self._poses, self._learner = poses, learner
         self._waiting: deque[tuple[float, float]] = deque(maxlen=1024)
         self._intervals: deque[float] = deque(maxlen=16)
