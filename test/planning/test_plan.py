@@ -9,21 +9,12 @@ import pytest
 from support.city_files import feature, geojson, square
 from support.hills import RIDGE, ridge, ridge_mission
 from uav_relay_search.geo.city import City
-from uav_relay_search.mission import dump_mission, mission_from_dict
+from uav_relay_search.mission import mission_from_dict
 from uav_relay_search.planning.summary import summary
 from uav_relay_search.preflight.check import check_mission
 from uav_relay_search.simulation.conditions import CONDITIONS
 from uav_relay_search.simulation.flight import hovering_rate
 from uav_relay_search.simulation.scenario import Scenario
-
-
-@pytest.fixture
-def run(command, tmp_path):
-    def on(name, mission, *arguments):
-        (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
-        return command(name, tmp_path / 'mission.yaml', *arguments)
-
-    return on
 
 
 def test_a_ridge_needs_a_relay_above_it(run, tmp_path):

@@ -6,18 +6,8 @@ import numpy as np
 import pytest
 
 from support.hills import ridge, ridge_mission
-from uav_relay_search.mission import dump_mission
 from uav_relay_search.planning.plan import make_plan
 from uav_relay_search.planning.summary import summary
-
-
-@pytest.fixture
-def run(command, tmp_path):
-    def on(name, mission, *arguments):
-        (tmp_path / 'mission.yaml').write_text(dump_mission(mission))
-        return command(name, tmp_path / 'mission.yaml', *arguments)
-
-    return on
 
 
 def route(folder, name, *places):

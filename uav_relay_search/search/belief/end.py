@@ -63,7 +63,7 @@ class LinkEnd:
 
     @property
     def hop(self) -> HopBelief:
-        return self._hops[-self.is_open]
+        return self._hops[-1 if self.is_open else 0]
 
     @property
     def openness(self) -> float:
@@ -122,10 +122,8 @@ class LinkEnd:
         return [TownPrior(learner, sight, MappedSight(mission, buildings, antenna, sight, trust))]
 
     def _antenna(self, ahead_s: float = 0.0) -> Vec3:
-        return (
-            *(place := self.place(ahead_s)),
-            self._mission.maps.elevation(*place) + self._height,
-        )
+        east, north = self.place(ahead_s)
+        return (east, north, self._mission.maps.elevation(east, north) + self._height)
 
     def _close_batch(self, t: float) -> None:
         levels = [Level(reading.segment, reading.gain_db) for reading in self._batch]
@@ -143,7 +141,7 @@ class LinkEnd:
                 self.returns += 1
                 self.forget()
             self.presence, self._heard_at = 1.0, t
-        elif t - self._heard_at > tuning.SILENCE_S <= t - self._judged_at:
+        elif t - self._heard_at > tuning.SILENCE_S and t - self._judged_at >= tuning.SILENCE_S:
             self._judged_at, hop = t, self.hop
             odds = self.predict(np.array(point)[:, None], t)._replace(presence=1.0)
             audible = odds.above(np.array([hop.floor_db + hop.margin_db]))[1].item()

@@ -27,12 +27,7 @@ class Spots:
     on_the_way: float = 0.0  # On the way, the link gives this share of what it gives here.
     spare_s: Array | None = None  # Until the battery sends the vehicle home from each.
 
-    GAINS: ClassVar[Sequence[str]] = (
-        'link',
-        'look',
-        'link_on_the_way',
-        'time_on_station',
-    )
+    GAINS: ClassVar[Sequence[str]] = ('link', 'look', 'link_on_the_way', 'time_on_station')
     COSTS: ClassVar[Sequence[str]] = ('travel',)
 
     def link(self) -> Array:
