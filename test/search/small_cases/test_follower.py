@@ -5,6 +5,7 @@ import math
 import numpy as np
 from written_trail import BASE, MISSION, SIGHT, Case, finished
 
+from uav_relay_search.fence.endurance import Battery
 from uav_relay_search.search.following.chooser import SpotChooser
 
 
@@ -35,3 +36,11 @@ def test_a_fence_that_leaves_no_candidate_sends_it_toward_the_user():
     case = Case(MISSION.updated({'fence': {'centre': (200.0, 600.0), 'radius': 100.0}}))
     east, north = chosen(case, (200.0, 600.0), 1.0)
     assert np.isclose(north / east, 3.0, atol=0.1) and north < 540.0
+
+
+def test_a_vehicle_that_is_a_little_late_gives_up_its_link_and_makes_for_home():
+    case, here = Case(), (40.0, 0.0)
+    case.mark([here] * 40, user=SIGHT, base=SIGHT)
+    spare_s = Battery(600.0, 700.0).spare_s(case.mission, np.array(here)[:, None]).item()
+    case.nav.set_battery(Battery(600.0 - spare_s - 20.0, 700.0))
+    assert math.dist(chosen(case, here, 0.0), BASE) < 260.0

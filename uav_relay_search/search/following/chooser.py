@@ -21,7 +21,7 @@ from uav_relay_search.search.planner.value import RateOdds, Reuse
 _NEAR, _SPIRAL, _SPIRAL_CELLS, _BEST_MARKS, _LAST_MARKS = 4, 200, 25.0, 100, 30
 _GOLDEN = math.pi * (3.0 - math.sqrt(5.0))
 _NEAR_CELLS = np.mgrid[-_NEAR : _NEAR + 1, -_NEAR : _NEAR + 1].reshape(2, -1)[::-1]
-_HOMEWARD, _STOPS = np.linspace(0.1, 1.0, 10), np.linspace(0.2, 1.0, 5)[:, None]
+_HOMEWARD, _STOPS = np.linspace(0.1, 1.0, 10), np.linspace(0.0, 1.0, 6)[:, None]
 _SHARES = (np.arange(_SPIRAL) + 0.5) / _SPIRAL
 _UNTURNED = _SHARES * np.exp(1j * _GOLDEN * np.arange(_SPIRAL))
 
@@ -70,8 +70,10 @@ class SpotChooser:
             return None
         here = np.array(nav.stopping_point)[:, None, None]
         spare_s = battery.spare_s(nav.mission, here + _STOPS * (points[:, None] - here))
-        early_s = (spare_s - _STOPS * seconds).min(axis=0)
-        return np.where(early_s < 0.0, seconds + early_s, spare_s[-1])
+        early_s = spare_s - _STOPS * seconds
+        # A vehicle that is late already may take any way on which it gets no later.
+        is_blocked = early_s.min(axis=0) < np.minimum(early_s[0], 0.0)
+        return np.where(is_blocked, seconds + early_s.min(axis=0), spare_s[-1])
 
     def _refresh(self) -> Generator[None, None, None]:
         """The base station's sight changes least, and has the most marks."""

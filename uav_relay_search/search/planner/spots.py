@@ -78,7 +78,7 @@ class Spots:
         lost = self._mean * (last_s - spare_s) - later
         late_s = self.seconds - spare_s
         lost = np.maximum(lost, 0.0) / np.maximum(last_s - self.seconds, 1.0)
-        return np.where(late_s > 0.0, _NEVER + late_s, lost)
+        return np.where(late_s > 0.0, _NEVER * (1.0 + late_s), lost)
 
     @cached_property
     def _mean(self) -> Array:
