@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_relay_search.fence.by_map import careful_return_height
 from uav_relay_search.fence.endurance import Battery, climb_s
 from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.frames import Array, Vec2
@@ -17,6 +19,8 @@ from uav_relay_search.search.flying.guidance import flying_s
 LOOKING_S = 180.0
 SWAP_S = 120.0  # From touching down to taking off again.
 CHARGING_S = 3600.0
+_TRIES = 2  # A search finds a link about as often as so many tries of the planned point would.
+_MOST_POINTS, _STOPS, _MOST_MOVES, _SHORTEST_STAY_S = 1000, 12, 12, 15.0
 
 
 class Minutes(NamedTuple):
@@ -43,33 +47,46 @@ def on_station_s(mission: Mission, point: Vec2) -> float | None:
     if (battery := Battery.after_the_climb(mission)) is None:
         return None
     looking_s = min(LOOKING_S, mission.search.time_limit or math.inf)
-    spare_s = float(battery.spare_s(mission, np.array(point)[:, None])[0])
+    spare_s = float(battery.spare_s(with_a_return(mission), np.array(point)[:, None])[0])
     return spare_s - straight_s(mission, point) - looking_s * (mission.maps.terrain is None)
 
 
+def with_a_return(mission: Mission) -> Mission:
+    """For the battery, a return whose height is not given counts as one that clears the map."""
+    if mission.safety.return_height is not None or mission.maps.is_empty:
+        return mission
+    height = careful_return_height(mission, WayHome.of(mission).home[2])
+    return replace(mission, safety=replace(mission.safety, return_height=max(height, 0.0)))
+
+
 def minutes(mission: Mission, points: Array, chances: Array, chosen: int) -> Minutes | None:
-    """Out to one of the (2, n) points, there while it may, and then to the best still in reach."""
-    if (battery := Battery.after_the_climb(mission)) is None:
+    """Out to one of the (2, n) points, and from each to the best that is then still in reach."""
+    if (battery := Battery.after_the_climb(mission := with_a_return(mission))) is None:
         return None
-    home, point = np.array(mission.home[:2]), (points.item(0, chosen), points.item(1, chosen))
-    spare_s = battery.spare_s(mission, points)
-    flight_s = max(float(spare_s.max()), 0.0)
-    times = (np.arange(200) + 0.5) * flight_s / 200
-    way = home + np.minimum(times / max(straight_s(mission, point), 1.0), 1.0)[
-        :, None
-    ] * np.subtract(point, home)
-    # It leaves each place in time for the next, so the way home is not straight at once.
-    order = np.argsort(-spare_s, kind='stable')
-    in_reach = np.searchsorted(-spare_s[order], -times, 'right') - 1
-    retreat = np.minimum(np.maximum.accumulate(chances[order])[in_reach], chances[chosen])
-    out = chances[[np.argmin(np.hypot(*(points - place[:, None]))) for place in way]]
-    link = np.where(times < spare_s[chosen], out, retreat)
-    landing_s = WayHome.of(mission).hover_s(mission.surface.over(mission.home), forecast(mission))
-    cycle_s = climb_s(mission) + flight_s + landing_s + SWAP_S
-    served = times[link >= 0.5 * link.max()]
+    kept = np.append(chosen, np.arange(0, len(chances), 1 + len(chances) // _MOST_POINTS))
+    points, chances, home = points[:, kept], chances[kept], mission.home[:2]
+    spare_s, point = battery.spare_s(mission, points), (points.item(0, 0), points.item(1, 0))
+    way = np.linspace(home, point, _STOPS)
+    link = chances[[np.argmin(np.hypot(*(points - place[:, None]))) for place in way]].tolist()
+    times, here = np.linspace(0.0, straight_s(mission, point), _STOPS).tolist(), 0
+    chances = 1.0 - (1.0 - chances) ** _TRIES
+    link[-1] = chances.item(here)
+    for _ in range(_MOST_MOVES):
+        times.append(max(times[-1], spare_s.item(here)))
+        link.append(link[-1])
+        start = (points.item(0, here), points.item(1, here))
+        arrivals = times[-1] + flying_s(mission, start, points, battery.wind)
+        if not (is_in_reach := spare_s > arrivals + _SHORTEST_STAY_S).any():
+            break
+        here = int(np.where(is_in_reach, chances, -1.0).argmax())
+        times.append(arrivals.item(here))
+        link.append(min(link[-1], chances.item(here)))
+    link_s = float(np.diff(times) @ (np.add(link[1:], link[:-1]) / 2.0))
+    landing_s = WayHome.of(mission).hover_s(mission.surface.over(start), forecast(mission))
+    cycle_s = climb_s(mission) + times[-1] + landing_s + SWAP_S
+    served = np.array(times)[np.array(link) >= 0.5 * max(link)]
     station_s = max(on_station_s(mission, point) or 0.0, 0.0)
-    gap_s = cycle_s - float(served[-1] - served[0])
-    return Minutes(station_s, flight_s, float(link.mean()) * flight_s, gap_s, cycle_s)
+    return Minutes(station_s, times[-1], link_s, cycle_s - float(np.ptp(served)), cycle_s)
 
 
 def day(one: Minutes, hours: float, direct_chance: float) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.area import Disc
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.planning.endurance import Minutes, minutes, out_s
+from uav_relay_search.planning.endurance import Minutes, minutes, out_s, with_a_return
 from uav_relay_search.search.belief.end import LinkEnd
 from uav_relay_search.search.belief.odds import Odds
 from uav_relay_search.search.belief.priors.buildings import MapTrust
@@ -100,7 +100,7 @@ class Outlook:
         if (battery := Battery.after_the_climb(mission)) is not None:
             seconds, spare_s = (
                 out_s(mission, points),
-                battery.spare_s(mission, points),
+                battery.spare_s(with_a_return(mission), points),
             )
             is_open &= spare_s - seconds >= min(float((spare_s - seconds)[is_open].max()), 0.0)
             spare_s = np.where(is_open, spare_s, 0.0)

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-import shapely
-
+from uav_relay_search.fence.by_map import careful_return_height
 from uav_relay_search.frames import Vec2, Vec3, ned_to_enu
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
@@ -16,7 +14,6 @@ from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
-from uav_relay_search.mission.area import Disc
 from uav_relay_search.simulation.standin.firmware import ArduCopter, Firmware, Px4
 from uav_relay_search.simulation.standin.items import item_reply
 from uav_relay_search.simulation.standin.multicopter import Multicopter
@@ -36,7 +33,6 @@ _UNDERSTOOD = frozenset(
 )
 _ANYWHERE = (47.4, 8.5)
 _IN_HAND = 1.2  # Where no airspeed is stated, the node assumes less than most vehicles make.
-_OVER_ALL_M, _UNDER_CEILING_M = 35.0, 7.0
 
 
 class StandIn:
@@ -179,18 +175,4 @@ def _set_up(firmware: Firmware, mission: Mission, ground: Maps) -> None:
     if safety.return_height is not None:
         firmware.set_return_height(safety.return_height)
     elif not mission.maps.is_empty:
-        height = _highest_searched(mission) - firmware.home[2] + _OVER_ALL_M
-        firmware.set_return_height(min(height, (safety.ceiling or math.inf) - _UNDER_CEILING_M))
-
-
-def _highest_searched(mission: Mission) -> float:
-    """A careful pilot sets the return height over all that the map shows in the search area."""
-    (terrain, buildings, _), area = mission.maps, Disc.searched(mission)
-    tops = [0.0]
-    if terrain is not None:
-        is_searched = area.outside_m(*np.meshgrid(*terrain.axes)) <= 0.0
-        tops.append(np.fmax.reduce(terrain.peaks[is_searched], initial=0.0))
-    if buildings is not None:
-        is_near = shapely.distance(buildings.lines, shapely.Point(area.centre)) <= area.radius
-        tops.append(buildings.roofs[is_near].max(initial=0.0))
-    return float(max(tops))
+        firmware.set_return_height(careful_return_height(mission, firmware.home[2]))
