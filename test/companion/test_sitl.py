@@ -31,6 +31,7 @@ MISSION = {
 CLEAR_OF_THE_MAST = (-12.0, -10.0)
 FAILSAFES = {'ArduPilot': {'GUID_TIMEOUT': 0.5}, 'PX4': {'COM_OBL_RC_ACT': 5}}
 START, STOP, ACCEPTED = mavlink.MAV_CMD_USER_1, mavlink.MAV_CMD_USER_2, mavlink.MAV_RESULT_ACCEPTED
+FINISH = mavlink.MAV_CMD_USER_3
 
 
 @pytest.fixture
@@ -154,6 +155,9 @@ def test_it_comes_home_against_a_headwind(launch, stack, action):
     if stack is PX4:
         wind, safety['wind'] = {'SIM_BAT_DRAIN': 420.0, 'SIM_BAT_MIN_PCT': 0.0}, (8.0, 50.0)
     flight = launch(parameters={**FAILSAFES[stack.name], **wind}, safety=safety)
+    # Or else it would work its way home by itself, and no return would meet the wind.
+    flight.until(lambda: math.dist(flight.position[:2], CLEAR_OF_THE_MAST) > 160.0, limit=200)
+    assert flight.ask(FINISH) == ACCEPTED
     flight.take_mode_requests()
     if action == 'hover':
         flight.until(lambda: any('return now' in text for text in flight.sitl.texts), limit=400)

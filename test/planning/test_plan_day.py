@@ -17,11 +17,12 @@ def route(folder, name, *places):
 
 def test_a_day_is_sorties_with_gaps_between(run, tmp_path):
     plan = run('plan', ridge_mission(tmp_path, **{'safety.endurance': 1200.0}), '--hours', 3)[1]
-    assert plan['flight_s'] == pytest.approx(900.0 - 24.0, abs=1.0)
+    # Three quarters of the battery, less the climb, and a last move that is not worth making.
+    assert 876.0 - 30.0 < plan['flight_s'] <= 876.0
     assert 0.8 * plan['flight_s'] < plan['link_s'] < plan['flight_s']
-    # The climb, the landing and the swap take about four minutes.
+    # The climb, a return that clears the ridge, and the swap take about five minutes.
     assert (plan['sorties'], plan['batteries'], plan['batteries_with_charging']) == (10, 10, 5)
-    assert 200.0 < plan['gap_s'] < 330.0
+    assert 270.0 < plan['gap_s'] < 400.0
     assert 0.6 < plan['covered'] < 0.8
     assert any('fit a pack' in item['change'] for item in plan['advice'])
 
