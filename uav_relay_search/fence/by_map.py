@@ -17,7 +17,6 @@ from uav_relay_search.frames import Array, Real, Vec2, Vec3
 from uav_relay_search.geo.surface import BAND_M
 from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.area import Disc
 
 RETURN_CLEARANCE_M = 30.0
 ROOF_CLEARANCE_M = 5.0
@@ -28,7 +27,6 @@ OPEN_IT = (
 _BESIDE_M = 15.0  # Ground this near, sideways, counts as beneath: a cliff is flown into too.
 _WALL_ERROR_M = 4.0  # A map's walls are a little off, and the vehicle rounds its corners.
 UNDER_CEILING_M = BAND_M + 2.0
-_OVER_ALL_M = 35.0
 _MAX_SIDE = 400
 
 
@@ -63,20 +61,6 @@ def returns_at(limits: Mission | WayHome) -> float | None:
     if way.height is None:
         return None
     return max(min(way.height, (way.ceiling or FAR_M) - UNDER_CEILING_M), 0.0)
-
-
-def careful_return_height(mission: Mission, home_up: float) -> float:
-    """What a careful pilot sets: above all that the map shows in the search area."""
-    (terrain, buildings, _), area = mission.maps, Disc.searched(mission)
-    tops = [0.0]
-    if terrain is not None:
-        is_searched = area.outside_m(*np.meshgrid(*terrain.axes)) <= 0.0
-        tops.append(np.fmax.reduce(terrain.peaks[is_searched], initial=0.0))
-    if buildings is not None:
-        is_near = shapely.distance(buildings.lines, shapely.Point(area.centre)) <= area.radius
-        tops.append(buildings.roofs[is_near].max(initial=0.0))
-    height = float(max(tops)) - home_up + _OVER_ALL_M
-    return min(height, (mission.safety.ceiling or math.inf) - UNDER_CEILING_M)
 
 
 def cone_m(way: WayHome, metres: Real) -> Array:

@@ -8,12 +8,16 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+import shapely
+
 from uav_relay_search.frames import Real, Vec2, enclosing
 from uav_relay_search.mission.schema import Mission
 
 WIDENING_M = 40.0
 # Among hills, the ground that sees both ends often lies beyond one of them.
 HILLS_WIDENING_M = 300.0
+_OVER_ALL_M, _UNDER_CEILING_M = 35.0, 7.0
 
 
 class Disc(NamedTuple):
@@ -47,3 +51,17 @@ class Disc(NamedTuple):
 
 
 EVERYWHERE = Disc((0.0, 0.0), math.inf)
+
+
+def careful_return_height(mission: Mission, home_up: float) -> float:
+    """What a careful pilot sets: above all that the map shows in the search area."""
+    (terrain, buildings, _), area = mission.maps, Disc.searched(mission)
+    tops = [0.0]
+    if terrain is not None:
+        is_searched = area.outside_m(*np.meshgrid(*terrain.axes)) <= 0.0
+        tops.append(np.fmax.reduce(terrain.peaks[is_searched], initial=0.0))
+    if buildings is not None:
+        is_near = shapely.distance(buildings.lines, shapely.Point(area.centre)) <= area.radius
+        tops.append(buildings.roofs[is_near].max(initial=0.0))
+    height = float(max(tops)) - home_up + _OVER_ALL_M
+    return min(height, (mission.safety.ceiling or math.inf) - _UNDER_CEILING_M)

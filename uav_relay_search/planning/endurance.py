@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uav_relay_search.fence.by_map import careful_return_height
 from uav_relay_search.fence.endurance import Battery, climb_s
 from uav_relay_search.fence.way_home import WayHome, forecast
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.mission import Mission
+from uav_relay_search.mission.area import careful_return_height
 from uav_relay_search.search.flying.guidance import flying_s
 
 # What a search usually adds to the straight flight. Among hills it relays meanwhile.

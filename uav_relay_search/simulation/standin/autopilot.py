@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from uav_relay_search.fence.by_map import careful_return_height
 from uav_relay_search.frames import Vec2, Vec3, ned_to_enu
 from uav_relay_search.geo.maps import Maps
 from uav_relay_search.mavlink.flight_stacks import ARDUPILOT, FlightStack
@@ -14,6 +13,7 @@ from uav_relay_search.mavlink.vehicle_state import STILL, Target
 from uav_relay_search.mavlink.wire import Decoder, Message, mavlink
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.aircraft import Endpoint
+from uav_relay_search.mission.area import careful_return_height
 from uav_relay_search.simulation.standin.firmware import ArduCopter, Firmware, Px4
 from uav_relay_search.simulation.standin.items import item_reply
 from uav_relay_search.simulation.standin.multicopter import Multicopter
