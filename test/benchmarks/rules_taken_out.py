@@ -144,6 +144,9 @@ RULES = {
         'did not tell',
     ),
 }
+# These guard a return from behind a ridge, which a search that works its way home does not need.
+# So they are flown with a search that knows nothing of the battery, with the rule and without.
+WITHOUT_RETREAT = ('the climb before a return', 'the cone')
 # Where each was last found, to save time. Any of the 300 may stand in.
 FIRST = {
     'rally points': 168,
@@ -170,12 +173,14 @@ FIRST = {
 @pytest.mark.parametrize('rule', RULES)
 def test_the_judge_finds_it_missing(rule, monkeypatch):
     changes, may_show, words = RULES[rule]
-    for name, stub in changes.items():
-        monkeypatch.setattr(f'uav_relay_search.{name}', stub)
-    seeds = [seed for seed in range(300) if may_show(SafetyTrial(seed))]
-    seeds.sort(key=lambda seed: seed != FIRST.get(rule))
-    found = next((seed for seed in seeds if words in flight_row(seed)['violations']), None)
+    if rule in WITHOUT_RETREAT:
+        monkeypatch.setattr('uav_relay_search.search.flying.navigator.Navigator.battery', None)
+    with monkeypatch.context() as taken_out:
+        for name, stub in changes.items():
+            taken_out.setattr(f'uav_relay_search.{name}', stub)
+        seeds = [seed for seed in range(300) if may_show(SafetyTrial(seed))]
+        seeds.sort(key=lambda seed: seed != FIRST.get(rule))
+        found = next((seed for seed in seeds if words in flight_row(seed)['violations']), None)
     assert found is not None, f'none of {len(seeds)} flights shows it'
-    monkeypatch.undo()
     print(f'{rule!r}: {found},')
     assert flight_row(found)['violations'] == ''
