@@ -19,7 +19,7 @@ _WEIGHT = 0.35  # Shadowing ties neighbouring stretches together.
 _LEAST_ODDS = 1e-6  # One hop may have another antenna, and must not outvote the rest for good.
 
 
-def pattern_db(level_share: Real, null_db: float) -> Real:
+def pattern_db(level_share: Real, null_db: Real | float) -> Real:
     """One antenna's gain, against its gain on the horizon.
 
     `level_share` is cos² of the elevation: the ground range over the slant range, squared.
@@ -49,8 +49,7 @@ class NullLearner:
     ) -> None:
         """Take a stretch of flight: by segment, its gain over the model's, its spread and odds."""
         antennas = np.append(2.0, np.ones(len(odds) - 1))[:, None, None]
-        floors = 10.0 ** (-self._depths / 20.0)
-        pattern = 10.0 * np.log10(floors + (1.0 - floors) * level_share**_DIPOLE_POWER)
+        pattern = pattern_db(np.array(level_share), self._depths)
         miss = (excess_db[:, None, None] - antennas * pattern - _SHIFTS_DB) / sigma_db[
             :, None, None
         ]

@@ -26,7 +26,6 @@ _MOST_POINTS, _STOPS, _MOST_MOVES, _SHORTEST_STAY_S = 1000, 12, 12, 15.0
 class Minutes(NamedTuple):
     """Of one battery, in seconds."""
 
-    on_station_s: float  # At the planned point.
     flight_s: float  # From reaching the altitude until the return begins.
     link_s: float  # How much of that is expected to have a link.
     gap_s: float  # From one battery's link to the next one's.
@@ -85,8 +84,7 @@ def minutes(mission: Mission, points: Array, chances: Array, chosen: int) -> Min
     landing_s = WayHome.of(mission).hover_s(mission.surface.over(start), forecast(mission))
     cycle_s = climb_s(mission) + times[-1] + landing_s + SWAP_S
     served = np.array(times)[np.array(link) >= 0.5 * max(link)]
-    station_s = max(on_station_s(mission, point) or 0.0, 0.0)
-    return Minutes(station_s, times[-1], link_s, cycle_s - float(np.ptp(served)), cycle_s)
+    return Minutes(times[-1], link_s, cycle_s - float(np.ptp(served)), cycle_s)
 
 
 def day(one: Minutes, hours: float, direct_chance: float) -> dict[str, Any]:
