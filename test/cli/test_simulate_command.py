@@ -178,7 +178,8 @@ def test_a_four_minute_battery_does_not_fly_for_ten(simulate, short, autopilot):
 
 
 def test_a_flight_that_does_not_get_home_fails(simulate, short):
-    mission = short.updated({'safety': {'endurance': 400.0, 'return_height': 90, 'ceiling': 70}})
+    # With less battery it works its way home before the sortie ends, and needs no return.
+    mission = short.updated({'safety': {'endurance': 600.0, 'return_height': 90, 'ceiling': 70}})
     status, text, _ = simulate(mission, '--json', '--autopilot', 'px4')
     result = json.loads(text)
     assert (status, result['landed_percent']) == (1, None)
