@@ -1,6 +1,7 @@
 """`listen` on a clock that runs only when it waits, so that these take no time."""
 
 import json
+import re
 import socket
 from contextlib import nullcontext
 from functools import partial
@@ -70,7 +71,7 @@ def test_shows_two_radios_as_they_come_and_sends_nothing(listen):
     assert status == 0
     assert '   3 s  user:  -62 dBm,  1.0 Hz, gap 1.0 s | backhaul:  -78 dBm' in out
     assert 'heard RADIO_STATUS of 3/68: rssi 190, remrssi 190; looks like wfb_ng' in out
-    assert 'user, from RADIO_STATUS of 51/68: -67 dBm (-74 to -60), 1.0 Hz' in out
+    assert re.search(r'\nuser: .*-67 dBm \(-74 to -60\), 1.0 Hz.*RADIO_STATUS of 51/68', out)
     with pytest.raises(BlockingIOError):
         listen.far_end.recv(1000)
 
@@ -191,9 +192,10 @@ def test_named_users_are_shown_by_name(listen):
         **radio('wfb_ng'),
         'user': {'position': None, 'height': None},
         'users': {'names': list(users), **users},
+        'link': {'sensitivity_dbm': -90.0},
     }
     status, out = listen(changes, lambda n: FIRMWARE['wfb_ng'].packet(-70 - n, system=7))
     assert status == 1
-    assert '{a}, from RADIO_STATUS of 7/68: -77 dBm' in out
+    assert re.search(r'\n\{a}: \d+ dB to spare; -77 dBm.*from RADIO_STATUS of 7/68', out)
     assert 'problem: no b sender: RADIO_STATUS comes from 7/68 only' in out
     assert 'users.b.system_id' in out

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -57,17 +58,12 @@ def test_a_flight_over_a_town_writes_its_three_files(simulate, make_mission, tmp
     assert sunlit[:, : pixels.shape[1] // 2].mean() > 0.05
 
 
-def test_the_summary_sets_the_result_beside_the_ceiling_and_hovering(simulate, short):
+def test_the_summary_begins_with_the_link_and_ends_with_the_simple_choices(simulate, short):
     status, text, error = simulate(short)
     assert (status, error) == (0, '')
-    for words in (
-        'Holding after',
-        'held by the search',
-        'ceiling',
-        'optimum',
-        'hovering over user',
-    ):
-        assert words in text
+    assert re.match(r'The user had a link for .* min, with \d+ dB to spare\.\n', text)
+    assert re.search('holding after.*best possible.*base station.*above the user', text, re.DOTALL)
+    assert not re.search('bit/s/Hz|segment|optimum|ceiling', text)
 
 
 def test_the_seed_decides_the_flight(simulate, short):

@@ -39,4 +39,6 @@ def test_altitudes_that_clear_the_roofs_are_compared(make_mission):
     assert list(rates) == [35.0, 50.0, 60.0, 80.0, 100.0, 120.0]
     assert rates[120.0] > 1.2 * rates[35.0]
     assert found.figures['rate_above_user'] < 0.3 * rates[60.0]
-    assert re.search(rf'120 m +{rates[120.0]:.2f} bit/s/Hz', summary(found))
+    spare_db = {row['altitude']: row['margin_db'] for row in found.as_json()['rate_by_altitude']}
+    assert re.search(rf'120 m +{spare_db[120.0]:.0f} dB to spare', summary(found))
+    assert re.match(rf'the user +{spare_db[60.0]:.0f} dB to spare by the map', summary(found))

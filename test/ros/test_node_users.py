@@ -68,5 +68,6 @@ def test_topics_diagnostics_and_markers_speak_of_users_by_name():
         values = {entry.key: entry.value for entry in reports[-1].status[0].values}
         assert values['users.Team <2>.position'] == '-200, 100'
         assert float(values['users.alpha.margin_db']) == pytest.approx(20.0, abs=0.5)
+        assert 'Team <2> silent, alpha +20 dB' in reports[-1].status[0].message
         labels = {m.text: m.pose.position.y for m in drawings[-1].markers if m.ns == 'names'}
         assert labels == pytest.approx({'alpha': 0.0, 'Team <2>': 100.0}, abs=0.5)

@@ -140,7 +140,7 @@ def test_a_weaker_base_station_lowers_the_ceiling_and_the_rates_of_check(street)
     def rates(**change):
         scenario = street('ideal', **TRIPOD, **change)
         found = check_mission(scenario.mission, scenario.city)
-        above_user, at_50_m = found.figures['rate_above_user'], found.rate_by_altitude[50.0]
+        above_user, at_50_m = found.figures['rate_above_user'], found.by_altitude[50.0].rate
         return np.array([scenario.ceiling_rate, above_user, at_50_m])
 
     assert (rates(**{'base_station.log10_beta': -5.85}) < 0.7 * rates()).all()

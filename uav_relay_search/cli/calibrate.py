@@ -26,8 +26,8 @@ _FILES = ('mission.yaml', 'fit.png', 'result.json', samples_file.NAME)
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        "Fit the radio's segments, the antennas' null and a measured backhaul to unlabelled\n"
-        'readings. --out receives mission.yaml, ready to fly, and fit.png.\n'
+        "Fit the radio's levels in sight and in shadow, the antennas' null and a measured\n"
+        'backhaul to recordings. --out receives mission.yaml, ready to fly, and fit.png.\n'
         'If the readings support no fit, the exit status is 1.'
     )
     parser.epilog = (

@@ -16,6 +16,7 @@ from uav_relay_search.mission import Mission, load_mission
 from uav_relay_search.radios.monitor import RadioMonitor
 from uav_relay_search.radios.pace import pace_text, slowest_period_s
 from uav_relay_search.radios.reports import RawReading
+from uav_relay_search.reports.words import spare_text
 from uav_relay_search.ros.process import stop_on_signal
 from uav_relay_search.search.relay_search import STEP_S
 
@@ -105,7 +106,7 @@ def _result(monitor: RadioMonitor, mission: Mission, t: float) -> dict[str, Any]
 
 
 def _summary(result: dict[str, Any]) -> str:
-    lines = ['', *(f'heard {who}: {what}' for who, what in result['heard'].items())]
+    lines = ['']
     for name, hop in result['hops'].items():
         figures = (
             '{level:.0f} {unit} ({lowest:.0f} to {highest:.0f}), {pace}, '
@@ -113,9 +114,10 @@ def _summary(result: dict[str, Any]) -> str:
             if hop['readings']
             else 'no readings'
         )
-        figures += '' if hop['margin_db'] is None else '; {margin_db:.0f} dB to spare'
+        spare = '' if hop['margin_db'] is None else f'{spare_text(hop["margin_db"])}; '
         figures = figures.format(pace=pace_text(hop['rate_hz']), **hop)
-        lines.append(f'{name}, from {hop["origin"]}: {figures}')
+        lines.append(f'{name}: {spare}{figures}, from {hop["origin"]}')
+    lines += [f'heard {who}: {what}' for who, what in result['heard'].items()]
     lines += [f'warning: {warning}' for warning in result['warnings']]
     lines += [f'problem: {problem}' for problem in result['problems']] or ['No problems.']
     return '\n'.join(lines)

@@ -22,8 +22,8 @@ COMMANDS = {
     'listen': "show what the mission's radios hear, and what to mend",
     'gazebo': 'fly the real node in Gazebo, with no autopilot to build',
     'world': 'write a Gazebo world',
-    'replay': 'evaluate a bag, tlog or CSV log',
-    'calibrate': "fit the radio's segments to a recording",
+    'replay': 'say from a bag, tlog or CSV log who had a link, and for how long',
+    'calibrate': "fit the mission's radio to a recording",
     'benchmark': "measure the paper's figures, held rates, sorties or speed",
 }
 _INTERRUPTED = 130

@@ -29,9 +29,9 @@ from uav_relay_search.replay.summary import summary
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        'Run a recording through the detector and the search. With a bag of ours and a changed\n'
-        'mission, see where the decisions first differ. --out receives samples.csv, report.png,\n'
-        'result.json and, for a geodetic mission, track.geojson and track.kml.'
+        'Say who had a link, for how long, and with how many dB to spare. With a bag of ours and\n'
+        'a changed mission, see where the decisions first differ. --out receives samples.csv,\n'
+        'report.png, result.json and, for a geodetic mission, track.geojson and track.kml.'
     )
     parser.epilog = (
         'example: uav-relay-search replay flight.tlog --mission mission.yaml --out report'

@@ -91,7 +91,7 @@ def _score(choice: Choice) -> float:
 
 
 def _effects(words: str, now: Choice, then: Choice) -> dict[str, Any]:
-    weaker_db, was_db = (min(m[1] for m in c.prospect.margins_db) for c in (then, now))
+    weaker_db, was_db = (min(c.prospect.spare_db) for c in (then, now))
     return {
         'change': words,
         'gain': (then.prospect.rate - now.prospect.rate) / max(now.prospect.rate, 1.0),

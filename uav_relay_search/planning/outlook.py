@@ -53,6 +53,11 @@ class Prospect(NamedTuple):
         """Of the weakest user, and of the backhaul."""
         return min(self.hops_db[:-1], key=lambda margins: margins[1]), self.hops_db[-1]
 
+    @property
+    def spare_db(self) -> list[float]:
+        """By user: the median margin of the weaker hop."""
+        return [min(own[1], self.hops_db[-1][1]) for own in self.hops_db[:-1]]
+
 
 class Choice(NamedTuple):
     """The last three are by point of the grid."""

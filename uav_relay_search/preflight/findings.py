@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from uav_relay_search.mission.channel import Link
+from uav_relay_search.planning.outlook import Prospect
 
 
 @dataclass
@@ -16,7 +17,7 @@ class Preflight:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     figures: dict[str, float] = field(default_factory=dict)
-    rate_by_altitude: dict[float, float] = field(default_factory=dict)
+    by_altitude: dict[float, Prospect] = field(default_factory=dict)  # At the planned point.
     users: dict[str, dict[str, float]] = field(default_factory=dict)  # Named users' figures.
     not_cleared: list[str] = field(default_factory=list)  # Why the clearance is unknown, in brief.
     link: Link = field(default_factory=Link)  # Turns rates into Mbit/s.
@@ -37,13 +38,15 @@ class Preflight:
         }
         if self.users:
             result['users'] = [{'name': name, **own} for name, own in self.users.items()]
-        if self.rate_by_altitude:
+        if self.by_altitude:
             result['rate_by_altitude'] = [
                 {
                     'altitude': up,
-                    'rate': rate,
-                    'upper_bound_mbit_s': self.link.upper_bound_mbit_s(rate),
+                    'rate': best.rate,
+                    'upper_bound_mbit_s': self.link.upper_bound_mbit_s(best.rate),
+                    'margin_db': min(best.spare_db),
+                    'chance_up': best.chance_up,
                 }
-                for up, rate in self.rate_by_altitude.items()
+                for up, best in self.by_altitude.items()
             ]
         return result

@@ -1,4 +1,4 @@
-"""Checks of the link budget and the backhaul, and the rate that each altitude offers."""
+"""Checks of the link budget and the backhaul, and what each altitude offers."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from uav_relay_search.geo.city import City
 from uav_relay_search.geo.files.load import buildings_of
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.parameter import ParameterError
-from uav_relay_search.planning.outlook import best_prospect, prospect_at
+from uav_relay_search.planning.outlook import Prospect, best_prospect, prospect_at
 from uav_relay_search.preflight.findings import Preflight
 from uav_relay_search.radios.pace import slowest_period_s
 from uav_relay_search.radios.ports.mavlink import share_a_port
@@ -40,10 +40,15 @@ def check_link(found: Preflight, mission: Mission, fence: Fence, city: City | No
     if city is not None:  # It stands for the map, as far as `plan` is asked.
         buildings = buildings_of(city, mission.region, mission.maps)
         mission = mission.with_maps(mission.maps._replace(buildings=buildings))
-    above_user = fence.nearest(*mission.user_enu[:2])
-    found.figures['rate_above_user'] = prospect_at(mission, above_user).rate
+    above_user = prospect_at(mission, fence.nearest(*mission.user_enu[:2]))
+    found.figures['rate_above_user'] = above_user.rate
+    found.figures['margin_above_user_db'] = min(above_user.spare_db)
     if not mission.maps.is_empty:
-        found.rate_by_altitude = _rate_by_altitude(mission, city)
+        found.by_altitude = _by_altitude(mission, city)
+    if (planned := found.by_altitude.get(mission.altitude)) is not None:
+        found.figures['planned_margin_db'] = min(planned.spare_db)
+        for own, spare_db in zip(found.users.values(), planned.spare_db, strict=False):
+            own['planned_margin_db'] = spare_db
 
 
 def _is_one_sender(mission: Mission) -> bool:
@@ -90,7 +95,7 @@ def _open_country(mission: Mission, fence: Fence, party: int) -> dict[str, float
     }
 
 
-def _rate_by_altitude(mission: Mission, city: City | None) -> dict[float, float]:
+def _by_altitude(mission: Mission, city: City | None) -> dict[float, Prospect]:
     """What `plan` expects: just above the roofs, at round altitudes, and as planned."""
     tallest = 0.0
     if city is not None:
@@ -99,9 +104,9 @@ def _rate_by_altitude(mission: Mission, city: City | None) -> dict[float, float]
     altitudes = {lowest, *(altitude for altitude in _ALTITUDES_M if altitude > lowest)}
     if mission.altitude > tallest:
         altitudes.add(mission.altitude)
-    rates = {}
+    prospects = {}
     for altitude in sorted(altitudes):
         with suppress(ParameterError):  # No mission can fly there: under the user, say.
             if best := best_prospect(mission.updated({'altitude': altitude})):
-                rates[altitude] = best.rate
-    return rates
+                prospects[altitude] = best
+    return prospects

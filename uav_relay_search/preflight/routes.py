@@ -65,6 +65,8 @@ def _merge(found: Preflight, there: Preflight, when: str) -> None:
             found.figures[name] = worse(
                 there.figures[name], found.figures.get(name, there.figures[name])
             )
+    for name, own in found.users.items():
+        own['best_margin_db'] = min(own['best_margin_db'], there.users[name]['best_margin_db'])
     if found.not_cleared:
         found.figures.pop('clearance_m', None)
 

@@ -28,6 +28,7 @@ from uav_relay_search.replay.rerun import Replay
 from uav_relay_search.reports.debrief import Debrief
 from uav_relay_search.reports.exports import Placemark, export, export_names
 from uav_relay_search.reports.flight_report import FORMAT_VERSION, located
+from uav_relay_search.reports.words import headline
 from uav_relay_search.simulation.scenario import Scenario
 
 # The journal holds what these have already made of the raw inputs, or they never reach the search.
@@ -82,7 +83,9 @@ def report(replay: Replay, city: City | None, out: Path | None) -> dict[str, Any
         result |= located(samples.position[best], mission.frame, 'best_')
     if city is not None:
         result |= _against(city, replay, result)
-        result['notes'] += ['the user moved; the optimum is for where they began'] * told.user_moved
+        result['notes'] += [
+            'the user moved; the best possible is for their start'
+        ] * told.user_moved
     if out is not None:
         (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n', encoding='utf-8')
         tokens = ros_tokens(mission.users.names)
@@ -180,11 +183,11 @@ def _draw(
         'delivered': 'delivered_rate',
         'held, measured': 'held_rate',
         'best visited': 'best_rate',
-        'optimum': 'optimum_rate' if scenario else '',
+        'best possible': 'optimum_rate' if scenario else '',
     }
     picture = Picture(
         mission,
-        f'Replay of {recording.path.resolve().name}: link up {result["link_up"]:.0%} of the time',
+        f'{headline(result)} ({recording.path.resolve().name})',
         DrawnTrack(track[:, 0], track[:, 1], track[:, 2], phases),
         Readings(samples.time, samples.gain_db, replay.segments, samples.user),
         chosen=None if hold is None else tuple(positions_at(track, np.array(hold[:1]))[0]),

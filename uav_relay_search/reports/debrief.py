@@ -10,10 +10,9 @@ import numpy as np
 from uav_relay_search.channel.sortie import Outage, Sortie
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.channel import Link
 from uav_relay_search.reports.exports import Placemark, point
+from uav_relay_search.reports.words import HOP_NAMES
 
-HOP_NAMES = {'user': "the user's hop", 'backhaul': 'the backhaul', 'both': 'both hops'}
 DOWN_COLOUR = '#d7263d'
 _LISTED_S, _MOST_LISTED = 2.0, 200  # Shorter outages are counted, but not listed or drawn.
 
@@ -105,26 +104,3 @@ def _described(sortie: Sortie, outage: Outage) -> dict[str, Any]:
         'seconds': round(outage.end_s - outage.start_s, 2),
         'hop': outage.hop,
     }
-
-
-def link_rows(result: dict[str, Any], link: Link) -> Iterator[tuple[str, str]]:
-    """`Debrief.figures` in words, as labels and texts."""
-    outages, users = result['outages'], result['users'] if result['users'][1:] else []
-    up = f'{result["link_up"]:.0%} of {result["sortie_s"]:,.0f} s'
-    yield 'link up', up + ', for all at once' * bool(users)
-    for user in users:
-        words = '{name}: {link_up:.0%}, longest outage {longest_outage_s:,.0f} s, '.format(**user)
-        yield '', words + link.rate_text(user['delivered_rate'])
-    if outages and not users:
-        worst = max(outages, key=lambda outage: outage['seconds'])
-        yield (
-            'longest outage',
-            '{seconds:,.0f} s, after {after_s:,.0f} s: '.format(**worst) + HOP_NAMES[worst['hop']],
-        )
-    for hop, margin in result['margin_db'].items():
-        if margin is not None:
-            yield (
-                HOP_NAMES[hop],
-                f'{link.least_dbm + margin:.0f} dBm, {margin:.0f} dB to spare (median while up)',
-            )
-    yield 'delivered', link.rate_text(result['delivered_rate'])

@@ -27,8 +27,9 @@ def draw_strategies(scenario: Scenario, flights: Mapping[str, Flight], path: Pat
         panels = canvas.subplots(1, len(flights), squeeze=False)[0]
         for axes, (strategy, flight) in zip(panels, flights.items(), strict=True):
             draw_map(axes, picture_of(scenario, flight, '', {}), view)
+            share = flight.held_rate / scenario.ceiling_rate
             axes.set_title(
-                f'{strategy}: holds {flight.held_rate / scenario.ceiling_rate:.0%} of the ceiling '
+                f'{strategy}: holds {share:.0%} of the best possible '
                 f'after {flight.flown_m:,.0f} m and {flight.seconds:.0f} s'
             )
 

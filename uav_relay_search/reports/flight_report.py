@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import json
-import math
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,11 @@ from uav_relay_search.fence.obstacles import backhaul_warnings, may_be_shadowed
 from uav_relay_search.frames import LocalFrame, Vec3
 from uav_relay_search.mission.channel import Link
 from uav_relay_search.mission.inputs import BACKHAUL
-from uav_relay_search.reports.debrief import Debrief, link_rows
+from uav_relay_search.reports.debrief import Debrief
 from uav_relay_search.reports.exports import Placemark, export, export_names, point
+from uav_relay_search.reports.words import Row, headline, link_rows, table, time_text
 from uav_relay_search.search.outputs import Phase
-from uav_relay_search.simulation.flight import Flight, hovering_rate
+from uav_relay_search.simulation.flight import Flight, hovering_rate, hovering_sortie
 from uav_relay_search.simulation.radio_map import SCATTER_M
 from uav_relay_search.simulation.scenario import Scenario
 
@@ -58,6 +59,7 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
         'optimum_objective': scenario.optimum.merit,
         **debrief.figures(),
         'hover_rate': hovering_rate(scenario),
+        'hover_base_rate': _rate_above_the_base(scenario),
         **located(scenario.ceiling.position, frame, 'ceiling_'),
         **located(scenario.optimum.position, frame, 'optimum_'),
         'flown_m': flight.flown_m,
@@ -84,23 +86,10 @@ def report(scenario: Scenario, flight: Flight, out: Path | None) -> dict[str, An
 
 def summary(result: dict[str, Any], link: Link) -> str:
     """A few lines for a terminal."""
-    lines = [f'note: {note}' for note in result['notes']]
-    lines += [f'the node said: {words}' for words in result['node_warnings']]
-    lines += [
-        f'{_outcome(result)} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
-        f'  position            {place_text(result, "")}',
-    ]
-    if result['return']:
-        lines.append(f'  way home            {result["return"]}')
-    if not result['user_walks']:
-        lines.append(f'  best place to hold  {place_text(result, "ceiling_")}')
-    lines += [f'  {label:<20}{text}' for label, text in link_rows(result, link)]
-    for label, rate in _rates(result).items():
-        share = _share(rate, result['ceiling_rate'])
-        lines.append(f'  {label:<20}{share:4.0%}  {link.rate_text(rate)}')
-    optimum = link.rate_text(result['optimum_rate'])
-    lines.append(f'  {"optimum":<26}{optimum}, without random shadowing')
-    return '\n'.join(lines)
+    rows = [*link_rows(result, link), *_flight_rows(result), *_rate_rows(result, link)]
+    notes = [f'note: {note}' for note in result['notes']]
+    notes += [f'the node said: {words}' for words in result['node_warnings']]
+    return '\n'.join([headline(result) + '.', *table(rows, 20), *notes])
 
 
 def located(position: Vec3, frame: LocalFrame | None, prefix: str = '') -> dict[str, Any]:
@@ -109,6 +98,13 @@ def located(position: Vec3, frame: LocalFrame | None, prefix: str = '') -> dict[
     if frame is not None:
         found['latitude'], found['longitude'] = frame.to_geodetic(position[0], position[1])
     return {prefix + key: value for key, value in found.items()}
+
+
+def _rate_above_the_base(scenario: Scenario) -> float:
+    base = scenario.mission.base_enu[:2]
+    if scenario.walk is None:
+        return hovering_rate(scenario, base)
+    return hovering_sortie(scenario, base).delivered_rate
 
 
 def _homecoming(flight: Flight) -> dict[str, Any]:
@@ -136,8 +132,8 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
             f'the vehicle flew {-flight.clearance_m:.0f} m into the ground or a building; {cure}'
         )
     if flight.homecoming and flight.homecoming.was_early:
-        seconds = flight.times[-1] - flight.times[0]
-        notes.append(f'it had to leave for home after {seconds:,.0f} s, which ended the sortie')
+        lasted = time_text(flight.times[-1] - flight.times[0])
+        notes.append(f'it had to leave for home after {lasted}, which ended the sortie')
     if flight.homecoming and mission.safety.endurance is None:
         notes.append(
             f'the battery is taken to last {scenario.endurance / 60.0:,.0f} minutes; '
@@ -147,31 +143,28 @@ def _notes(scenario: Scenario, flight: Flight) -> list[str]:
 
 
 def _measure_notes(scenario: Scenario, flight: Flight) -> list[str]:
-    """What the rates and the ceiling mean in this case."""
+    """What the rates, and the best possible one, mean in this case."""
     mission, notes = scenario.mission, []
     if scenario.walk is not None:
-        notes.append(
-            'the ceiling is that of a relay which could jump to the best point at any time'
-        )
+        notes.append('the best possible is a relay that could jump to the best point at any time')
     if mission.parties[1:]:
-        notes.append('rates are means over the users; the hovering is above their middle')
+        notes.append('rates are means over the users; "above the user" is above their middle')
     elif mission.members[1:]:
-        notes.append("rates are means over the cluster; the optimum is one user's, at its centre")
+        notes.append("rates are means over the cluster; optimum_rate is one user's, at its centre")
+    if scenario.ceiling_rate < mission.link.least_rate:
+        return notes
     if mission.link.objective == 'amplify_forward':
-        share = _share(flight.held_merit, scenario.ceiling.merit)
+        share = flight.held_merit / scenario.ceiling.merit
         notes.append(f'rates are eq. (7); by its own objective, eq. (6), it held {share:.0%}')
-    if (
-        flight.held_rate > 1.005 * scenario.ceiling_rate
-        and scenario.city
-        and not scenario.has_skylines
-    ):
-        notes.append('the ceiling is the best point of a grid; one between them can beat that')
-    elif flight.held_rate > 1.005 * scenario.ceiling_rate:
-        notes.append(
-            f'the ceiling is a mean over {SCATTER_M:g} m of scatter in the search area; '
-            'a steadier minute, or a point outside it, can beat that'
-        )
-    return notes
+    if flight.held_rate <= 1.005 * scenario.ceiling_rate:
+        return notes
+    if scenario.city and not scenario.has_skylines:
+        return [*notes, 'the best possible is taken on a grid; a point in between can beat that']
+    return [
+        *notes,
+        f'the best possible is a mean over {SCATTER_M:g} m of scatter in the search area; '
+        'a steadier minute, or a point outside it, can beat that',
+    ]
 
 
 def _backhaul_notes(scenario: Scenario, flight: Flight) -> list[str]:
@@ -191,13 +184,33 @@ def _backhaul_notes(scenario: Scenario, flight: Flight) -> list[str]:
     return []
 
 
-def _outcome(result: dict[str, Any]) -> str:
-    flown = f'{result["flown_m"]:,.0f} m and {result["seconds"]:,.0f} s'
+def _flight_rows(result: dict[str, Any]) -> Iterator[Row]:
+    flown = f'{result["flown_m"]:,.0f} m and {time_text(result["seconds"])}'
     if result['user_walks']:
-        return f'Followed the user{"s" * bool(result["users"][1:])} for {result["seconds"]:,.0f} s'
-    if result['phase'] == Phase.HOLD:
-        return f'Holding after {flown}'
-    return f'No hold: still in {result["phase"]} after {flown}'
+        outcome = f'followed the user{"s" * bool(result["users"][1:])} for {flown}'
+    elif result['phase'] == Phase.HOLD:
+        outcome = f'holding after {flown}'
+    else:
+        outcome = f'no hold: still in {result["phase"]} after {flown}'
+    yield (
+        'the relay',
+        f'{outcome} ({result["strategy"]} strategy, {result["conditions"]} conditions)',
+    )
+    yield 'position', place_text(result, '')
+    if result['return']:
+        yield 'way home', result['return']
+
+
+def _rate_rows(result: dict[str, Any], link: Link) -> Iterator[Row]:
+    """A share of a rate that is too low for a link would mean nothing."""
+    if (best := result['ceiling_rate']) < link.least_rate:
+        yield 'rate', 'even the best possible is too low for a link'
+        return
+    if not result['user_walks']:
+        yield 'best place to hold', place_text(result, 'ceiling_')
+    held, base, user = (result[f'{key}_rate'] / best for key in ('held', 'hover_base', 'hover'))
+    yield 'rate', f'{held:.0%} of the best possible'
+    yield '', f'hovering above the base station gets {base:.0%}, and above the user {user:.0%}'
 
 
 def place_text(result: dict[str, Any], prefix: str) -> str:
@@ -211,13 +224,10 @@ def place_text(result: dict[str, Any], prefix: str) -> str:
 def _rates(result: dict[str, Any]) -> dict[str, float]:
     return {
         'by following' if result['user_walks'] else 'held by the search': result['held_rate'],
-        'ceiling': result['ceiling_rate'],
-        'hovering over user': result['hover_rate'],
+        'best possible': result['ceiling_rate'],
+        'above the base station': result['hover_base_rate'],
+        'above the user': result['hover_rate'],
     }
-
-
-def _share(rate: float, ceiling: float) -> float:
-    return rate / ceiling if ceiling > 0.0 else math.nan
 
 
 def _features(scenario: Scenario, flight: Flight) -> list[Placemark]:
@@ -246,9 +256,5 @@ def _draw(
     from uav_relay_search.reports.flight_picture import picture_of
     from uav_relay_search.reports.picture import draw_picture
 
-    whose = ' for all' * bool(result['users'][1:])
-    title = f'{_outcome(result)}: link up{whose} {result["link_up"]:.0%} of the time'
-    if (share := _share(flight.held_rate, scenario.ceiling_rate)) > 0.0:
-        title += f', at {share:.0%} of the ceiling' if share < 1.0 else ', at the ceiling'
-    picture = picture_of(scenario, flight, title, _rates(result))
+    picture = picture_of(scenario, flight, headline(result), _rates(result))
     draw_picture(replace(picture, debrief=debrief), path)

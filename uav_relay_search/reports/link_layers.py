@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from uav_relay_search.reports import map_layers as layers
-from uav_relay_search.reports.debrief import DOWN_COLOUR, HOP_NAMES, Debrief, listed_outages
+from uav_relay_search.reports.debrief import DOWN_COLOUR, Debrief, listed_outages
+from uav_relay_search.reports.words import HOP_NAMES
 
 _UP_COLOUR = '#2f9e44'
 _BLAME = {'user': 'x', 'backhaul': '+', 'both': '*'}

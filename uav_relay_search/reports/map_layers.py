@@ -25,6 +25,7 @@ from uav_relay_search.geo.city import City
 from uav_relay_search.geo.skyline import Skyline
 from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.mission import Mission
+from uav_relay_search.reports.words import sight_text
 
 GainMap = tuple[Array, Array, Array]  # east, north, gain_db[north, east]
 
@@ -129,7 +130,7 @@ def draw_skyline(axes: Axes, skyline: Skyline, view: Bounds) -> None:
     """Where the relay sees the user; fainter, the segments between that and deep shadow."""
     for k in range(skyline.k_count - 1, 1, -1):
         region = skyline.region(k, shapely.box(*view))
-        _fill(axes, region, segment_colour(k, skyline.k_count), 0.2, f'segment {k}')
+        _fill(axes, region, segment_colour(k, skyline.k_count), 0.2, sight_text(k, skyline.k_count))
     _fill(axes, skyline.region(1, shapely.box(*view)), SUNLIGHT, 0.7, 'in sight of the user')
 
 

@@ -13,6 +13,7 @@ from uav_relay_search.geo.diffraction import bulge_m
 from uav_relay_search.mission import Mission
 from uav_relay_search.mission.channel import Link
 from uav_relay_search.reports import map_layers as layers
+from uav_relay_search.reports.words import sight_text
 
 
 def draw_readings(
@@ -46,10 +47,12 @@ def draw_model(
 
 
 def name_segments(axes: Axes, detected: set[int], k_count: int, has_backhaul: bool) -> None:
-    names = {0: 'undecided', 1: 'in sight of the user'} | ({2: 'shadow'} if k_count == 2 else {})
+    names = {0: 'undecided', 1: 'in sight of the user'}
     for k in sorted(detected):
         colour = layers.segment_colour(k, k_count)
-        axes.plot([], [], '.', ms=12, mew=0, color=colour, label=names.get(k, f'segment {k}'))
+        axes.plot(
+            [], [], '.', ms=12, mew=0, color=colour, label=names.get(k, sight_text(k, k_count))
+        )
     if 1 in detected and has_backhaul:
         colour = layers.segment_colour(1, k_count, 'base station')
         axes.plot([], [], '.', ms=12, mew=0, color=colour, label='in sight of the base station')

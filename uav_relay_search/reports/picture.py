@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -26,6 +27,7 @@ from uav_relay_search.reports import map_layers as layers
 from uav_relay_search.reports.debrief import DOWN_COLOUR, Debrief
 
 _MOST_POINTS = 20_000  # more would not show, and ten hours of them take minutes to draw
+_TITLE_CHARACTERS = 110
 _PHASE_COLOURS = {
     'axis': '#1b6ec2',
     'right_branch': '#0a9463',
@@ -107,7 +109,8 @@ def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
 
 
 def add_title(canvas: Figure, text: str) -> None:
-    canvas.suptitle(layers.as_text(text), x=0.01, ha='left', size=14, weight='bold')
+    lines = textwrap.fill(text, _TITLE_CHARACTERS)
+    canvas.suptitle(layers.as_text(lines), x=0.01, ha='left', size=14, weight='bold')
 
 
 def draw_picture(picture: Picture, path: Path) -> None:
@@ -121,7 +124,7 @@ def draw_picture(picture: Picture, path: Path) -> None:
         has_profiles = debrief is not None and mission.maps.terrain is not None
         heights = [0.25 * len(mission.parties)] * (debrief is not None)
         heights += [max(4.0 / len(hops), 1.2)] * len(hops)
-        heights += [1.5] * has_profiles + [1.0] * bool(picture.rates)
+        heights += [1.5] * has_profiles + [0.3 * len(picture.rates)] * bool(picture.rates)
         cells = iter(halves[1].subgridspec(len(heights), 1, height_ratios=heights))
         strip = None if debrief is None else canvas.add_subplot(next(cells))
         rows = [canvas.add_subplot(next(cells)) for _ in hops]

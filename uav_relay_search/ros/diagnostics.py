@@ -5,6 +5,7 @@ from __future__ import annotations
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from uav_relay_search.companion.status import Status
+from uav_relay_search.companion.telling.link_news import summary
 from uav_relay_search.mission import Mission
 from uav_relay_search.safety.decision import State
 from uav_relay_search.search.outputs import Phase, SearchStatus
@@ -35,7 +36,8 @@ def diagnose(name: str, status: Status, mission: Mission) -> DiagnosticStatus:
     unheard = search is not None and search.phase is Phase.NO_SIGNAL
     left_out = values.get('left_out') and f'left out: {values["left_out"]}'
     calm = DiagnosticStatus.WARN if warnings or unheard or left_out else DiagnosticStatus.OK
-    words = [f'{status.state}: {status.reason}', values.get('note'), left_out, *warnings]
+    link = summary(status, by_name=bool(mission.users.names))
+    words = [f'{status.state}: {status.reason}', link, values.get('note'), left_out, *warnings]
     return DiagnosticStatus(
         level=_LEVELS.get(status.state, calm),
         name=name,

@@ -14,7 +14,7 @@ from std_msgs.msg import Float32, Header, Int32, String
 from visualization_msgs.msg import MarkerArray
 
 from uav_relay_search.companion.companion import Companion
-from uav_relay_search.companion.telling.link_news import SILENT_DB, user_margins
+from uav_relay_search.companion.telling.link_news import SILENT_DB, summary, user_margins
 from uav_relay_search.reasons import Reason
 from uav_relay_search.ros.diagnostics import diagnose
 from uav_relay_search.ros.markers import FlightMarkers
@@ -37,6 +37,7 @@ from uav_relay_search.ros.topics import (
 )
 
 _REPORT_PERIOD_S = 1.0
+_SUMMARY_PERIOD_S = 30.0
 
 
 class Outputs:
@@ -61,7 +62,7 @@ class Outputs:
         self._diagnostics = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._drawing: FlightMarkers | None = None
         self._latest: dict[str, Any] = {}
-        self._reported_at = -math.inf
+        self._reported_at = self._summed_up_at = -math.inf
 
     def after_step(self, t: float) -> None:
         status = self._companion.status
@@ -110,6 +111,10 @@ class Outputs:
         warnings = (*status.warnings, *warnings)
         self._log(warnings)
         name, mission = self._node.get_fully_qualified_name(), self._companion.mission
+        link = summary(status, by_name=bool(mission.users.names))
+        if link and not 0.0 <= now - self._summed_up_at < _SUMMARY_PERIOD_S:
+            self._summed_up_at = now
+            self._node.get_logger().info(f'to spare: {link}')
         entry = diagnose(name, status._replace(warnings=warnings), mission)
         self._diagnostics.publish(DiagnosticArray(header=self._header(now), status=[entry]))
         if self._drawing is not None and self._markers.get_subscription_count():
