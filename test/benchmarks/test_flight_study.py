@@ -7,7 +7,7 @@ import shapely
 
 from support.released import lost_keys
 from uav_relay_search.benchmarks.flight import cases
-from uav_relay_search.benchmarks.flight.scores import HOVERS, table
+from uav_relay_search.benchmarks.flight.scores import HOVERS
 from uav_relay_search.benchmarks.flight.settings import Setting
 from uav_relay_search.cli.main import main
 from uav_relay_search.fence.obstacles import city_problems, search_disc
@@ -29,16 +29,15 @@ def munich(shared_data, *numbers):
     return [shared_data / 'radio_maps' / f'munich_0{number}.npz' for number in numbers]
 
 
-def test_robust_beats_the_paper_and_hovering_in_a_dense_city(capsys, monkeypatch, tmp_path):
+def test_robust_beats_the_paper_and_hovering_in_a_dense_city(capsys, monkeypatch):
     monkeypatch.setattr(Setting, 'styles', ('dense',))
     chosen = ('--setting', 'above', '--strategy', 'robust', 'paper')
-    rows = by_scheme(study(capsys, '--users', 8, *chosen, '--out', tmp_path))
+    rows = by_scheme(study(capsys, '--users', 8, *chosen))
     robust = rows.pop('robust')
     assert robust['held_mean'] > 0.97
     assert 0.88 < robust['of_ceiling_mean'] < min(1.0, robust['held_mean'])
     assert robust['of_ceiling_mean'] > max(row['of_ceiling_mean'] for row in rows.values())
     assert robust['flown_per_span'] < min(2.5, rows['paper']['flown_per_span'])
-    assert len(json.loads((tmp_path / 'flight.json').read_text())['rows']) == 2 + len(HOVERS)
 
 
 def test_robust_finds_the_reflections_of_munich(capsys, shared_data):
@@ -48,13 +47,18 @@ def test_robust_finds_the_reflections_of_munich(capsys, shared_data):
     assert rows['robust']['held_p5'] > 0.9
 
 
-def test_a_backhaul_map_is_flown_and_its_table_quotes_the_ceiling(capsys, shared_data):
+def test_a_backhaul_map_is_flown_and_its_table_is_made_again_from_the_saved_rows(
+    capsys, shared_data, tmp_path
+):
     user, base = munich(shared_data, 1, 6)
     maps = ('--radio-map', user, '--backhaul-map', base)
-    rows = study(capsys, '--users', 1, '--strategy', 'robust', *maps)
+    rows = study(capsys, '--users', 1, '--strategy', 'robust', *maps, '--out', tmp_path)
+    assert json.loads((tmp_path / 'flight.json').read_text())['rows'] == rows
     assert [row['scheme'] for row in rows] == ['robust', *HOVERS]
-    share = 100 * rows[0]['held_rate'] / rows[0]['ceiling_rate']
-    assert f'| pairs of maps | radio maps | robust | {share:.1f} / {share:.1f} |' in table(rows)
+    assert study(capsys, '--flights', tmp_path / 'flights.csv') == rows
+    assert main(['benchmark', 'flight', '--flights', str(tmp_path / 'flights.csv')]) == 0
+    share, text = rows[0]['held_rate'] / rows[0]['ceiling_rate'], capsys.readouterr().out
+    assert f'| pairs | radio maps | robust | {share:.3f} |' in text and 'ceiling' not in text
 
 
 def test_pairs_are_ordered_and_far_apart(shared_data):
@@ -91,6 +95,9 @@ def test_tripods_stand_in_the_streets_of_a_city_that_covers_the_search():
         ('flight --backhaul-map base.npz', 'add --radio-map'),
         ('flight --radio-map user.npz --setting tripod-50', 'choose pairs or maps'),
         ('paper --strategy scout', 'only "benchmark flight"'),
+        ('paper --case 0', 'only "benchmark flight"'),
+        ('flight --setting above --users 2 --case 2', 'there are 2'),
+        ('flight --flights flights.csv --case 0', 'nothing is flown'),
     ],
 )
 def test_options_that_do_not_fit_are_refused(capsys, arguments, words):

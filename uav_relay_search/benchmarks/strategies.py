@@ -3,22 +3,36 @@
 from __future__ import annotations
 
 import importlib
+import math
 import os
 import sys
 import traceback
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
+import numpy as np
+
+from uav_relay_search.benchmarks.limits import Breach, breaches
 from uav_relay_search.errors import InputError, JobError
+from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import RelaySearch
-from uav_relay_search.simulation.flight import Flight, fly
+from uav_relay_search.simulation.flight import Flight, Progress, fly
 from uav_relay_search.simulation.scenario import Scenario
 
 STRATEGIES = ('scout', 'robust', 'paper')
 # What another's algorithm may leave out.
 _OPTIONAL_CALLS = ('add_backhaul_gain', 'move_user')
 _OPTIONAL_VALUES = ('segment', 'backhaul_segment')
+
+
+class Judged(NamedTuple):
+    flight: Flight
+    breaches: list[Breach]
+
+    @property
+    def broke(self) -> str:
+        return '; '.join(breach.words for breach in self.breaches)
 
 
 def chosen(given: Sequence[str], usual: Sequence[str]) -> tuple[str, ...]:
@@ -47,20 +61,43 @@ def factory(name: str) -> Any:
     return found
 
 
-def fly_with(scenario: Scenario, told: Mission, strategy: str) -> Flight:
-    if strategy in STRATEGIES:
-        return fly(scenario, factory(strategy)(told))
+def fly_with(
+    scenario: Scenario, told: Mission, strategy: str, progress: Progress | None = None
+) -> Judged:
+    """The bare search. Ours and another's are held to the same limits."""
     try:
-        return fly(scenario, cast(RelaySearch, _Guest(factory(strategy)(told))))
+        search = _Watched(factory(strategy)(told))
+        flight = fly(scenario, cast(RelaySearch, search), progress)
     except Exception as error:
+        if strategy in STRATEGIES:
+            raise
         raise JobError(
             f'--strategy {strategy}: {_told(error)}; see docs/own_algorithm.md'
         ) from None
+    found = breaches(told, np.array(search.track))
+    if count := search.not_finite:
+        words = f'gave a setpoint that is not finite in {count:,} of its steps'
+        found.append(Breach('setpoint', count, words))
+    return Judged(flight, found)
 
 
-class _Guest:
+class _Watched:
     def __init__(self, search: Any) -> None:
-        self._search = search
+        self._search, self.not_finite = search, 0
+        self.track: list[Vec3] = []
+
+    def add_pose(self, t: float, position: Vec3) -> None:
+        self.track.append(position)
+        self._search.add_pose(t, position)
+
+    def step(self, t: float) -> Any:
+        setpoint = self._search.step(t)
+        if setpoint is None or math.isfinite(
+            sum(map(abs, (*setpoint.position, *setpoint.velocity)))
+        ):
+            return setpoint
+        self.not_finite += 1
+        return None
 
     def __getattr__(self, name: str) -> Any:
         if name in _OPTIONAL_CALLS:

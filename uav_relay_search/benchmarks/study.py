@@ -3,22 +3,33 @@
 from __future__ import annotations
 
 import csv
+import io
 import json
+import math
 import multiprocessing
 import os
+import re
 import signal
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from tqdm import tqdm
 
-from uav_relay_search.errors import printable
+from uav_relay_search.errors import InputError, printable
 from uav_relay_search.frames import Array
+from uav_relay_search.simulation.flight import Flight
+from uav_relay_search.simulation.scenario import Scenario
+from uav_relay_search.textfile import parse_number, read_text
 
 FLIGHTS_FILE = 'flights.csv'
+FLIGHT_KEYS = ('setting', 'terrain', 'seed', 'case', 'strategy')  # They name a flight.
+CASE_FOLDER = 'case'
+_WORDS, _MOST_BYTES = ('setting', 'terrain', 'strategy', 'broke'), 64 * 2**20
+Row = dict[str, Any]
 Case = TypeVar('Case')
 Result = TypeVar('Result')
 
@@ -36,6 +47,29 @@ class StudyOptions:
     settings: Sequence[str] = ()
     strategies: Sequence[str] = ()
     whole_node: bool = False
+    case: int | None = None  # Fly only this one of each setting and terrain.
+    saved: Sequence[Path] = ()  # Read these flights, and fly none.
+
+    def picked(self, cases: Sequence[Case]) -> list[tuple[int, Case]]:
+        """With their numbers."""
+        if self.case is None:
+            return list(enumerate(cases))
+        if self.case >= len(cases):
+            raise InputError(
+                f'--case {self.case}: there are {len(cases)}, counted from 0; '
+                'give the --users of the run that it is from'
+            )
+        return [(self.case, cases[self.case])]
+
+    def save_case(self, names: Row, scenario: Scenario, flight: Flight) -> None:
+        """With --case, what `simulate` writes of a flight."""
+        if self.out is None or self.case is None:
+            return
+        from uav_relay_search.reports.flight_report import report
+
+        name = re.sub(r'\W+', '-', '{setting} {terrain} {strategy}'.format(**names))
+        (folder := self.out / CASE_FOLDER / name).mkdir(parents=True, exist_ok=True)
+        report(scenario, flight, folder)
 
     def save(self, name: str, result: object) -> None:
         if self.out is not None:
@@ -49,6 +83,40 @@ class StudyOptions:
             writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)))
             writer.writeheader()
             writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
+
+
+def load_flights(paths: Sequence[Path], needed: Sequence[str]) -> list[Row]:
+    """What `save_flights` wrote. Each row must have the `needed` figures."""
+    flights: dict[tuple[Any, ...], Row] = {}
+    cure = f'give a {FLIGHTS_FILE} that this study wrote'
+    for path in paths:
+        text = read_text(path, _MOST_BYTES).strip()
+        delimiter = max(',;\t', key=text.partition('\n')[0].count)
+        reader, before = csv.DictReader(io.StringIO(text), delimiter=delimiter), len(flights)
+        try:
+            for cells in reader:
+                given = {key: cell for key, cell in cells.items() if key and cell and cell.strip()}
+                if not given:
+                    continue
+                if missing := [key for key in (*FLIGHT_KEYS, *needed) if key not in given]:
+                    raise ValueError(f'has no {missing[0]}')
+                row = {key: _value(key, cell.strip()) for key, cell in given.items()}
+                if flights.setdefault(tuple(row[key] for key in FLIGHT_KEYS), row) is not row:
+                    raise ValueError('this flight is there twice')
+        except (ValueError, csv.Error) as error:
+            raise InputError(f'{path}, line {reader.line_num}: {error}; {cure}') from None
+        if len(flights) == before:
+            raise InputError(f'{path}: has no flights; {cure}')
+    return list(flights.values())
+
+
+def _value(key: str, cell: str) -> str | float:
+    if key in _WORDS:
+        return re.sub(r"^'(?=[-=+@])", '', cell)
+    with suppress(ValueError):
+        if math.isfinite((number := parse_number(cell)) * number):
+            return int(number) if key in FLIGHT_KEYS else number
+    raise ValueError(f'{key:.40} is {cell!r:.40}, and not a number')
 
 
 def _cell(value: object) -> object:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import fmean
 
 import numpy as np
@@ -227,15 +228,28 @@ def hovering_rate(scenario: Scenario, point: Vec2 | None = None) -> float:
 
 def hovering_sortie(scenario: Scenario, point: Vec2 | None = None) -> Sortie:
     """Of a relay that is above a point from the first moment on, by default the walking users."""
+    return hovering_sorties(scenario, [1.0 if point is None else point])[0][0]
+
+
+def hovering_sorties(
+    scenario: Scenario, places: Sequence[Vec2 | float]
+) -> list[tuple[Sortie, Array]]:
+    """Each with its track. A number is a share of the way from the base station to the users."""
     world, radio, fence = scenario.world, scenario.radio(), Fence(scenario.world)
-    times, snrs = np.arange(0.0, (scenario.duration_s or HOLD_S) + 1.0), []
-    for parties in map(scenario.parties_at, times.tolist()):
+    times, base = np.arange(0.0, (scenario.duration_s or HOLD_S) + 1.0), world.base_enu[:2]
+
+    @lru_cache(maxsize=1)  # Users who stand are worked out once.
+    def links(*parties: Vec2) -> list[list[float]]:
         radio.move_users(*parties)
-        above = world.surface.over(fence.nearest(*(point or _middle(parties))))
-        snrs.append(radio.true_snrs(above))
-    return Sortie.of(world, times, *np.transpose(snrs))
+        way = np.subtract(_middle(parties), base)
+        points = (np.add(base, p * way).tolist() if isinstance(p, float) else p for p in places)
+        aboves = (world.surface.over(fence.nearest(*point)) for point in points)
+        return [[*above, *radio.true_snrs(above)] for above in aboves]
+
+    found = np.transpose([links(*scenario.parties_at(t)) for t in times.tolist()], (1, 2, 0))
+    return [(Sortie.of(world, times, *rows[3:]), rows[:3].T) for rows in found]
 
 
-def _middle(places: list[Vec2]) -> Vec2:
+def _middle(places: Sequence[Vec2]) -> Vec2:
     east, north = map(fmean, zip(*places, strict=True))
     return east, north

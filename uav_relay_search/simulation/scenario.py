@@ -68,6 +68,11 @@ class Scenario:
     def walks(self) -> tuple[Walk, ...]:
         return (self.walk,) if isinstance(self.walk, Walk) else self.walk or ()
 
+    @property
+    def has_movers(self) -> bool:
+        """A user who stands and sends fixes has a walk too."""
+        return any(walk.times[-1] > 0.0 for walk in self.walks)
+
     def parties_at(self, t: float) -> list[Vec2]:
         return [*(walk.at(t) for walk in self.walks), *self.mission.parties[len(self.walks) :]]
 
@@ -165,7 +170,7 @@ class Scenario:
     @cached_property
     def hindsight(self) -> Hindsight:
         moments = [self.mission.parties]
-        if self.walk is not None and self.duration_s is not None:
+        if self.has_movers and self.duration_s is not None:
             count = min(math.ceil(self.duration_s / MOMENT_S), _MOST_MOMENTS)
             moments = [self.parties_at((n + 0.5) * self.duration_s / count) for n in range(count)]
         return hindsight(self.world, self.radio(), moments)

@@ -3,54 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
+from uav_relay_search.benchmarks.comparison import PLOT_FILE
 from uav_relay_search.benchmarks.flight import cases
-from uav_relay_search.benchmarks.flight.scores import (
-    SHARES,
-    Outcome,
-    Row,
-    outcomes,
-    summarise,
-    table,
-)
+from uav_relay_search.benchmarks.flight.scores import COMPARISON, HOVERS, hovering, searched
 from uav_relay_search.benchmarks.flight.settings import SETTINGS, TOWNS, Setting
-from uav_relay_search.benchmarks.strategies import STRATEGIES, chosen, fly_with
-from uav_relay_search.benchmarks.study import FLIGHTS_FILE, StudyOptions, parallel_map
+from uav_relay_search.benchmarks.strategies import chosen, fly_with
+from uav_relay_search.benchmarks.study import (
+    CASE_FOLDER,
+    FLIGHTS_FILE,
+    Row,
+    StudyOptions,
+    load_flights,
+    parallel_map,
+)
 from uav_relay_search.errors import InputError
-from uav_relay_search.simulation.scenario import default_mission, load_scenario
 
-FILES = ('flight.json', 'strategies.png', FLIGHTS_FILE)
+FILES = ('flight.json', 'strategies.png', FLIGHTS_FILE, PLOT_FILE, CASE_FOLDER)
 DEFAULT_USERS = 40
 SEEDS_PER_MAP = 5
+_RULE = (
+    'A simple choice hovers for the same minute, with the same radio, altitude and drift; '
+    '`hovering` is above the user.'
+)
 
 
 @dataclass(frozen=True)
 class Trial:
-    setting: Setting
-    terrain: str
+    names: Row
     case: cases.Case
-    strategies: tuple[str, ...]
+    options: StudyOptions
+    picture: Path | None = None
 
 
-def run(options: StudyOptions) -> tuple[dict[str, Any], str]:
-    trials = [trial for setting in _settings(options) for trial in _trials(setting, options)]
-    groups: dict[Setting, dict[str, list[dict[str, Outcome]]]] = {}
-    flights: list[Row] = []
-    for trial, found in zip(trials, parallel_map(_fly, trials, 'case'), strict=True):
-        group = groups.setdefault(trial.setting, {}).setdefault(trial.terrain, [])
-        names = {'setting': trial.setting.name, 'terrain': trial.terrain, 'case': len(group)}
-        flights += [{**names, 'strategy': name, **found[name]} for name in trial.strategies]
-        group.append(found)
+def run(options: StudyOptions) -> tuple[Row, str]:
+    flights = load_flights(options.saved, [*COMPARISON.compared, 'reached']) or _flights(options)
     options.save_flights(flights)
-    rows = [row for setting, terrains in groups.items() for row in _rows(setting, terrains)]
-    result = {'seed': options.seed, 'shares': SHARES, 'rows': rows}
+    pooled = list(_with_both_towns(flights))
+    result = COMPARISON.result(pooled)
+    for row in result['rows']:
+        row['conditions'] = SETTINGS[name].title if (name := row['setting']) in SETTINGS else name
+        row['reached_hold'] = round(row['reached'] * row['flights'])
     options.save(FILES[0], result)
     if options.out is not None:
-        _draw_example(options, options.out / FILES[1])
-    return result, table(rows)
+        COMPARISON.draw(flights, options.out / PLOT_FILE)
+    return result, f'{COMPARISON.tables(pooled)}\n{_RULE}'
+
+
+def _flights(options: StudyOptions) -> list[Row]:
+    trials = [trial for setting in _settings(options) for trial in _trials(setting, options)]
+    if options.out is not None:
+        trials[0] = replace(trials[0], picture=options.out / FILES[1])
+    return [row for rows in parallel_map(_fly, trials, 'case') for row in rows]
 
 
 def _settings(options: StudyOptions) -> list[Setting]:
@@ -70,10 +76,15 @@ def _settings(options: StudyOptions) -> list[Setting]:
 
 
 def _trials(setting: Setting, options: StudyOptions) -> Iterator[Trial]:
-    strategies = chosen(options.strategies, setting.strategies)
+    for terrain, drawn in _cases(setting, options):
+        names = {'setting': setting.name, 'terrain': terrain, 'seed': options.seed}
+        yield from (Trial(names | {'case': n}, case, options) for n, case in options.picked(drawn))
+
+
+def _cases(setting: Setting, options: StudyOptions) -> Iterator[tuple[str, list[cases.Case]]]:
     if setting.needs_maps:
-        for case in _map_cases(setting, options):
-            yield Trial(setting, 'radio maps', case, strategies)
+        if drawn := _map_cases(setting, options):
+            yield 'radio maps', drawn
         return
     count, seed = options.users or DEFAULT_USERS, options.seed
     for terrain in [options.city] if options.city else setting.styles:
@@ -81,7 +92,7 @@ def _trials(setting: Setting, options: StudyOptions) -> Iterator[Trial]:
             drawn = cases.tripod_cases(terrain, setting.altitude, count, seed, setting.layout)
         else:
             drawn = cases.mast_cases(terrain, count, seed, setting.measured)
-        yield from (Trial(setting, Path(terrain).stem, case, strategies) for case in drawn)
+        yield Path(terrain).stem, drawn
 
 
 def _map_cases(setting: Setting, options: StudyOptions) -> list[cases.Case]:
@@ -97,26 +108,32 @@ def _map_cases(setting: Setting, options: StudyOptions) -> list[cases.Case]:
     return pairs
 
 
-def _fly(trial: Trial) -> dict[str, Outcome]:
-    return outcomes(*trial.setting.prepare(trial.case), trial.strategies)
+def _fly(trial: Trial) -> list[Row]:
+    setting, options = SETTINGS[trial.names['setting']], trial.options
+    scenario, told = setting.prepare(trial.case)
+    rows, flights = {}, {}
+    for name in chosen(options.strategies, setting.strategies):
+        judged = fly_with(scenario, told, name)
+        rows[name] = searched(scenario, told, judged)
+        flights[name + ' (broke a limit)' * bool(judged.broke)] = judged.flight
+        options.save_case(trial.names | {'strategy': name}, scenario, judged.flight)
+    if trial.picture is not None:
+        # Importing matplotlib takes as long as a few flights.
+        from uav_relay_search.reports.flight_picture import draw_strategies
+
+        case = '{setting}, {terrain}, case {case}'.format(**trial.names)
+        titled = {f'{case}\n{name}': flight for name, flight in flights.items()}
+        draw_strategies(scenario, titled, trial.picture)
+    rows |= {name: hovering(scenario, told, along) for name, along in HOVERS.items()}
+    return [{**trial.names, 'strategy': name, **row} for name, row in rows.items()]
 
 
-def _rows(setting: Setting, terrains: dict[str, list[dict[str, Outcome]]]) -> Iterator[Row]:
-    """For each terrain, and for the two kinds of town together."""
-    if terrains.keys() >= set(TOWNS):
-        terrains = {**terrains, ' and '.join(TOWNS): [c for town in TOWNS for c in terrains[town]]}
-    for terrain, found in terrains.items():
-        for scheme in found[0]:
-            names = {'terrain': terrain, 'conditions': setting.title, 'scheme': scheme}
-            yield {'setting': setting.name, **names, **summarise([case[scheme] for case in found])}
-
-
-def _draw_example(options: StudyOptions, path: Path) -> None:
-    """The strategies on the default mission."""
-    # Importing matplotlib takes as long as a few flights.
-    from uav_relay_search.reports.flight_picture import draw_strategies
-
-    scenario = load_scenario(default_mission(), seed=options.seed)
-    names = chosen(options.strategies, STRATEGIES)[::-1]
-    flights = {name: fly_with(scenario, scenario.mission, name) for name in names}
-    draw_strategies(scenario, flights, path)
+def _with_both_towns(flights: list[Row]) -> Iterator[Row]:
+    """After each setting's flights, those of the two kinds of town again, together."""
+    for setting in dict.fromkeys(flight['setting'] for flight in flights):
+        yield from (own := [flight for flight in flights if flight['setting'] == setting])
+        towns = [flight for flight in own if flight['terrain'] in TOWNS]
+        if {flight['terrain'] for flight in towns} == set(TOWNS):
+            for flight in towns:
+                case = '{case} of {terrain}'.format(**flight)
+                yield flight | {'terrain': ' and '.join(TOWNS), 'case': case}

@@ -25,6 +25,8 @@ from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.simulation.walk import WALKING_SPEED, Walk
 
 ALTITUDE_M = 120.0
+# Of the whole node. Home is at the base station.
+BATTERY = {'endurance': 25 * 60.0, 'battery_action': 'return'}
 RADIO = Conditions('sortie', rate_hz=5.0, whole_db=True, silent_below_noise=True)
 # Whips, of which the mission says nothing, and fixes that come over the link.
 FIELD = replace(RADIO, rate_hz=1.0, loses_fixes=True, null_db=WHIP_NULL_DB)
@@ -87,6 +89,9 @@ SORTIES = {
     'walk-slow-radio': SortieSetting(radio=replace(RADIO, rate_hz=1.0)),
     'hills-stand': SortieSetting('hills', speed=None),
     'hills-walk': SortieSetting('hills'),
+    'field-stand': SortieSetting(speed=0.0, radio=replace(FIELD, fix_period_s=10.0)),
+    'field-mast': SortieSetting('mast', radio=replace(FIELD, fix_period_s=10.0)),
+    'hills-field': SortieSetting('hills', 0.0, radio=replace(FIELD, fix_period_s=10.0)),
     'field': SortieSetting(radio=replace(FIELD, fix_period_s=10.0)),
     'plain-drive': SortieSetting('plain', 5.0, radio=FIELD),
     'hills-mesh': SortieSetting(

@@ -1,55 +1,86 @@
-"""`benchmark sortie`: each strategy beside two relays that need none, through seeded sorties."""
+"""`benchmark sortie`: each strategy beside the simple choices, through seeded sorties."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
+from uav_relay_search.benchmarks.comparison import PLOT_FILE, Comparison
 from uav_relay_search.benchmarks.flight import cases
 from uav_relay_search.benchmarks.flight.settings import TOWNS
-from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, SORTIES
+from uav_relay_search.benchmarks.sortie.choices import ALONG, PLANNED, ended, planned, stays_s
+from uav_relay_search.benchmarks.sortie.settings import ALTITUDE_M, BATTERY, SORTIES
 from uav_relay_search.benchmarks.strategies import chosen, fly_with
 from uav_relay_search.benchmarks.study import (
+    CASE_FOLDER,
     FLIGHTS_FILE,
+    Row,
     StudyOptions,
-    interval,
-    markdown,
+    load_flights,
     parallel_map,
 )
+from uav_relay_search.channel.sortie import Sortie
 from uav_relay_search.errors import InputError
-from uav_relay_search.planning.outlook import best_prospect
-from uav_relay_search.simulation.flight import hovering_sortie
+from uav_relay_search.frames import Vec2
+from uav_relay_search.simulation.flight import hovering_sorties
 from uav_relay_search.simulation.rehearsal import rehearse
+from uav_relay_search.simulation.scenario import Scenario
 
-FILES = ('sortie.json', FLIGHTS_FILE)
+FILES = ('sortie.json', FLIGHTS_FILE, PLOT_FILE, CASE_FOLDER)
 DEFAULT_USERS = 20
-ABOVE, FIXED, PLANNED = HOVERING = 'above the user', 'best fixed point', "the plan's point"
-NODE = 'the whole node'
-SHARES = {
-    'delivered': 'the mean rate, over that of a relay which could jump to the best point',
-    'link_up': 'of the time of the sortie; the mean over the users',
-    'worst_link_up': 'the same for the user who was served worst',
-    'in_range': 'of the hops, those whose true margin lay within the range that `plan` gave',
-}
-_SHOWN = ('delivered', 'link_up')
-Row = dict[str, Any]
+NODE, FIXED = 'the whole node', 'best fixed point'
+COMPARISON = Comparison(
+    keys=('setting',),
+    simple=(*ALONG, PLANNED),
+    figures={
+        'delivered': 'the mean rate, as a share of the best possible, that of a relay which could '
+        'jump to the best point',
+        'link_up': "the share of the sortie's time with a link; the mean over the users",
+        'worst_link_up': 'the same for the user who was served worst',
+        'link_minutes': 'the minutes with a link; the mean over the users',
+        'flight_minutes': 'until the battery sent it home, or the time was up',
+        'longest_outage_s': 'the longest time in which some user had no link',
+        'in_range': 'of the hops, those whose true margin lay within the range that `plan` gave',
+    },
+    means={},
+    compared={'delivered': (), 'link_minutes': ('link_up', 'flight_minutes', 'longest_outage_s')},
+)
+_RULE = (
+    'A simple choice has the same radio, antennas, altitude, battery and minutes, but is in its '
+    f'place from the first second, and knows where the users are. The {FIXED} has the best rate '
+    'in hindsight.'
+)
 
 
 @dataclass(frozen=True)
 class SortieTrial:
-    setting: str
-    terrain: str
-    number: int
+    names: Row
     case: cases.Case | None
     seed: int
-    strategies: tuple[str, ...]
-    whole_node: bool
+    options: StudyOptions
 
 
 def run(options: StudyOptions) -> tuple[Row, str]:
+    flights = load_flights(options.saved, [*COMPARISON.compared]) or _flights(options)
+    options.save_flights(flights)
+    options.save(FILES[0], result := COMPARISON.result(flights))
+    if options.out is not None:
+        COMPARISON.draw(flights, options.out / PLOT_FILE)
+    plans = [
+        f'{row["setting"]}: {PLANNED} has delivered {row["delivered_mean"]:.3f}, and '
+        f'{row["in_range_mean"]:.2f} of the true margins lie within its ranges.'
+        for row in result['rows']
+        if 'in_range_mean' in row
+    ]
+    return result, '\n'.join([COMPARISON.tables(flights), _RULE, *plans])
+
+
+def _flights(options: StudyOptions) -> list[Row]:
     fitting = [name for name, s in SORTIES.items() if s.is_town or not options.city]
     if unfit := [name for name in options.settings if name not in fitting]:
         raise InputError(f'--setting {unfit[0]}: does not fit; choose of {", ".join(fitting)}')
@@ -60,18 +91,7 @@ def run(options: StudyOptions) -> tuple[Row, str]:
     usual = [name for name in fitting if SORTIES[name].teams == 1 or not is_single]
     names = dict.fromkeys(options.settings or usual)
     trials = [trial for name in names for trial in _trials(name, options)]
-    flights = [row for rows in parallel_map(_fly, trials, 'sortie') for row in rows]
-    groups: dict[tuple[str, str], list[Row]] = {}
-    for row in flights:
-        groups.setdefault((row['setting'], row['strategy']), []).append(row)
-    rows = [
-        {'setting': name, 'scheme': scheme, **_summary(group)}
-        for (name, scheme), group in groups.items()
-    ]
-    result = {'seed': options.seed, 'shares': SHARES, 'rows': rows}
-    options.save(FILES[0], result)
-    options.save_flights([row for row in flights if row['strategy'] not in HOVERING])
-    return result, _table(rows)
+    return [row for rows in parallel_map(_fly, trials, 'sortie') for row in rows]
 
 
 def _trials(name: str, options: StudyOptions) -> Iterator[SortieTrial]:
@@ -85,88 +105,60 @@ def _trials(name: str, options: StudyOptions) -> Iterator[SortieTrial]:
         drawn = [
             cases.tripod_cases(terrain, ALTITUDE_M, count, seed, layout) for terrain in terrains
         ]
-    for number in range(count):
-        case = drawn[number % len(drawn)][number]
+    for number, case in options.picked([drawn[n % len(drawn)][n] for n in range(count)]):
         terrain = layout if case is None else Path(case.terrain).stem
-        strategies = chosen(options.strategies, ['scout'])
-        yield SortieTrial(
-            name, terrain, number, case, seed * count + number, strategies, options.whole_node
-        )
+        names = {'setting': name, 'terrain': terrain, 'seed': seed, 'case': number}
+        yield SortieTrial(names, case, seed * count + number, options)
 
 
 def _fly(trial: SortieTrial) -> list[Row]:
-    scenario = SORTIES[trial.setting].scenario(trial.case, trial.seed)
-    sorties = {name: fly_with(scenario, scenario.mission, name).sortie for name in trial.strategies}
-    if trial.whole_node:
-        sorties[NODE] = rehearse(scenario).sortie
-    sorties[ABOVE] = hovering_sortie(scenario)
-    sorties[FIXED] = hovering_sortie(scenario, scenario.hindsight.fixed.position[:2])
-    names = {'setting': trial.setting, 'terrain': trial.terrain, 'case': trial.number}
-    ceiling = scenario.hindsight.jumping.rate
-    planned: Row = {}
+    options, rows = trial.options, {}
+    scenario = SORTIES[trial.names['setting']].scenario(trial.case, trial.seed)
+    if options.whole_node:
+        scenario = replace(scenario, mission=scenario.mission.updated({'safety': BATTERY}))
+        flight = rehearse(scenario)
+        rows[NODE] = _figures(scenario, flight.sortie, float(np.ptp(flight.times)))
+        options.save_case(trial.names | {'strategy': NODE}, scenario, flight)
     mission = scenario.mission
-    if scenario.walk is None and not mission.maps.is_empty and (plan := best_prospect(mission)):
-        sortie = sorties[PLANNED] = hovering_sortie(scenario, plan.point)
+    for name in chosen(options.strategies, [] if options.whole_node else ['scout']):
+        judged = fly_with(scenario, mission, name)
+        flight = judged.flight
+        scored_s = 0.0 if judged.broke else stays_s(mission, flight.times, flight.track)
+        rows[name] = _figures(scenario, flight.sortie, scored_s) | {'broke': judged.broke}
+        options.save_case(trial.names | {'strategy': name}, scenario, flight)
+    rows |= _hovering(scenario)
+    return [{**trial.names, 'strategy': name, **row} for name, row in rows.items()]
+
+
+def _hovering(scenario: Scenario) -> dict[str, Row]:
+    places: dict[str, Vec2 | float] = {FIXED: scenario.hindsight.fixed.position[:2], **ALONG}
+    if plan := planned(scenario):
+        places[PLANNED] = plan.point
+    sorties = dict(zip(places, hovering_sorties(scenario, [*places.values()]), strict=True))
+    rows = {
+        name: _figures(scenario, sortie, stays_s(scenario.mission, sortie.times, track))
+        for name, (sortie, track) in sorties.items()
+    }
+    if plan and not scenario.has_movers:
+        sortie = sorties[PLANNED][0]
         margins = (sortie.user_margin_db, sortie.backhaul_margin_db)
         truths = zip(plan.margins_db, margins, strict=True)
-        planned['in_range'] = fmean(low <= true[0] <= high for (low, _, high), true in truths)
-    return [
-        {
-            **(planned if name == PLANNED else {}),
-            **names,
-            'strategy': name,
-            'delivered': sortie.delivered_rate / ceiling,
-            **sortie.figures(),
-            'link_up': fmean(own.link_up for own in sortie.each),
-            'worst_link_up': min(own.link_up for own in sortie.each),
-            'ceiling_rate': ceiling,
-            'span_m': scenario.mission.span,
-        }
-        for name, sortie in sorties.items()
-    ]
+        rows[PLANNED]['in_range'] = fmean(low <= true[0] <= high for (low, _, high), true in truths)
+    return rows
 
 
-def _summary(flights: list[Row]) -> Row:
-    row: Row = {'flights': len(flights)}
-    for key in (key for key in (*SHARES, 'longest_outage_s') if key in flights[0]):
-        values = [flight[key] for flight in flights]
-        row |= {f'{key}_mean': fmean(values), f'{key}_ci95': interval(values)}
-    return row
-
-
-def _table(rows: list[Row]) -> str:
-    def percent(row: Row, key: str) -> str:
-        spread = row[f'{key}_ci95']
-        return f'{100 * row[f"{key}_mean"]:.0f}' + (
-            '' if spread is None else f' ± {100 * spread:.0f}'
-        )
-
-    others = {(row['setting'], row['scheme']): row for row in rows}
-    lines = [['setting', 'strategy', 'delivered', 'link up', 'longest outage', ABOVE, FIXED]]
-    for row in (row for row in rows if row['scheme'] not in HOVERING):
-        beside = (others[row['setting'], scheme] for scheme in (ABOVE, FIXED))
-        lines.append(
-            [
-                row['setting'],
-                row['scheme'],
-                *(percent(row, key) for key in _SHOWN),
-                f'{row["longest_outage_s_mean"]:.0f} s',
-                *(
-                    ' / '.join(f'{100 * other[f"{key}_mean"]:.0f}' for key in _SHOWN)
-                    for other in beside
-                ),
-            ]
-        )
-    return (
-        markdown(lines)
-        + (
-            '\n\nDelivered: percent of the ceiling. Link up: percent of the time. Means, with 95% '
-            'intervals.\nThe last two give both for a relay that is in its place from the start.'
-        )
-        + ''.join(
-            f"\n{row['setting']}: the plan's point delivers {percent(row, 'delivered')}, and "
-            f'{percent(row, "in_range")}% of the true margins lie within its ranges.'
-            for row in rows
-            if row['scheme'] == PLANNED
-        )
-    )
+def _figures(scenario: Scenario, sortie: Sortie, flight_s: float) -> Row:
+    """After `flight_s` there is no link, and the sortie's time runs on."""
+    assert scenario.duration_s is not None
+    sortie, best = ended(sortie, flight_s, scenario.duration_s), scenario.hindsight.jumping.rate
+    ups = [own.link_up for own in sortie.each]
+    return {
+        'delivered': sortie.delivered_rate / best,
+        **sortie.figures(),
+        'link_up': fmean(ups),
+        'worst_link_up': min(ups),
+        'link_minutes': fmean(ups) * scenario.duration_s / 60.0,
+        'flight_minutes': flight_s / 60.0,
+        'ceiling_rate': best,
+        'span_m': scenario.mission.span,
+    }
