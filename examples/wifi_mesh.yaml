@@ -2,7 +2,7 @@
 # The drone's one radio measures both hops. docs/deployment.md says how to set the mesh up.
 relay_search:
   ros__parameters:
-    altitude: 100.0                # from a tripod, height buys rate; mind your legal ceiling
+    altitude: 100.0                # from a tripod, height buys dB; mind your legal ceiling
 
     base_station:
       latitude: 55.678089

@@ -119,15 +119,21 @@ def test_the_example_mission_holds_the_defaults():
     assert example.updated(dict.fromkeys(('link.frequency_mhz', *own))) == default_mission()
 
 
+def anchors(page):
+    titles = re.findall(r'^#+ (.*)', page.read_text('utf-8'), re.M)
+    return {re.sub(r'[^\w -]', '', title).lower().replace(' ', '-') for title in titles}
+
+
 def test_links_in_the_docs_lead_somewhere():
     pages = [*ROOT.glob('*.md'), *(ROOT / 'docs').glob('*.md')]
     links = [
-        page.parent / target
+        (page.parent / (target or page.name), anchor)
         for page in pages
-        for target in re.findall(r'\]\((?!http)([^)#]+)', page.read_text('utf-8'))
+        for target, anchor in re.findall(r'\]\((?!http)([^)#]*)#?([^)]*)', page.read_text('utf-8'))
     ]
     assert links
-    assert [link for link in links if not link.exists()] == []
+    assert [path for path, _ in links if not path.exists()] == []
+    assert [(path.name, to) for path, to in links if to and to not in anchors(path)] == []
 
 
 def test_no_plan_assigns_a_field_of_the_navigator():

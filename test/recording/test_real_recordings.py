@@ -1,4 +1,4 @@
-"""Other people's recordings; docs/replay.md credits them."""
+"""Other people's recordings; docs/support.md credits them."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Prints the accuracy figures of docs/replay.md and docs/calibration.md.
+"""Prints how accurate `replay` and `calibrate` are.
 
 Run it with `python -m`, and a count of seeds.
 """
@@ -23,7 +23,6 @@ from uav_relay_search.simulation.scenario import Scenario, default_mission
 
 # The fit starts from a mission that is 8 dB too low, so the level has to come from the readings.
 WRONG_LEVELS = {'segments.log10_beta': [-4.49, -4.64], 'base_station.log10_beta': -4.65}
-
 
 ROWS = {
     'the default mission': ('robust', False, False),

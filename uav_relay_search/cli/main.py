@@ -69,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return report_failure(PROGRAM, error)
     except ModuleNotFoundError as error:  # rosdep brings only what has a key.
         library = str(error.name).partition('.')[0]
-        cure = 'install it with pip, as docs/first-flight.md says'
+        cure = 'install it with pip, as docs/deployment.md says'
         return report_failure(PROGRAM, JobError(f'this needs the library {library}; {cure}'))
     except MemoryError:
         cure = 'cut the input down, or use a machine with more'

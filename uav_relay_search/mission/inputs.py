@@ -82,7 +82,7 @@ class Signal:
         choices=_SOURCES,
     )
     topic: str = parameter('rssi', 'The topic that carries the readings.')
-    type: str = parameter('std_msgs/msg/Float32', 'Message type of it, and of cluster topics.')
+    type: str = parameter('std_msgs/msg/Float32', 'The message type of each signal topic.')
     field: str = parameter('data', 'The field that holds the reading, as in `links[0].rssi`.')
     unit: str = parameter(
         'dbm', 'Received power, or channel gain, after scale and offset.', choices=('dbm', 'db')
@@ -184,7 +184,10 @@ class Pose:
         (0.0, 0.0, 0.0), "The pose frame's origin in the autopilot's local ENU.", 'm', length=3
     )
     antenna_offset: Vec3 = parameter(
-        (0.0, 0.0, 0.0), 'The antenna on the airframe: forward, left, up.', 'm', length=3
+        (0.0, 0.0, 0.0),
+        "The antenna, which flies the search's path: forward, left, up.",
+        'm',
+        length=3,
     )
 
     def check(self, group: str) -> None:

@@ -100,7 +100,7 @@ class FenceShape:
     latitude: tuple[float, ...] = parameter((), 'Corners, geodetic.', 'deg', within=LATITUDES)
     longitude: tuple[float, ...] = parameter((), 'See `fence.latitude`.', 'deg', within=LONGITUDES)
     zones: tuple[str, ...] = parameter(
-        (), 'More polygons and circles to stay inside or outside of; see fence.md.'
+        (), 'More polygons and circles to stay inside or outside of; see safety.md.'
     )
     plan: str = parameter('', 'A QGroundControl `.plan` file, whose fence joins `fence.zones`.')
     margin: float = parameter(

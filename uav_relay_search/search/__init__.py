@@ -1,1 +1,1 @@
-"""The streaming search and its two strategies."""
+"""The streaming search: one belief and one planner, three strategies, and a follower."""
