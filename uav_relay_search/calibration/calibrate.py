@@ -18,6 +18,7 @@ from uav_relay_search.calibration.prior import HopPrior
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
+from uav_relay_search.recording.level import fit_level
 from uav_relay_search.recording.model import Recording, Samples
 
 _COLUMNS = [field.name for field in fields(Samples)]
@@ -83,22 +84,35 @@ class _Hop(NamedTuple):
     prior: HopPrior
     samples: Samples
     too_low: int
+    ground_error_db: float  # How well the hills' loss can be told from the radio's level.
 
     @classmethod
     def of(cls, parts: Sequence[Samples], mission: Mission, backhaul: bool = False) -> _Hop:
         """The model is of flat ground, so what the map's hills took is given back first."""
         pooled = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _COLUMNS}
-        pooled['gain_db'] = pooled['gain_db'] + Samples(**pooled).ground_loss_db(mission)
         east, north, up = pooled['position'].T
         over_ground = np.column_stack([east, north, up - mission.maps.elevation(east, north)])
         aloft = ~_is_take_off(over_ground, mission.altitude)
-        samples = Samples(**{name: column[aloft] for name, column in pooled.items()})
-        return cls(HopPrior.of(mission, backhaul), samples, int(np.count_nonzero(~aloft)))
+        samples, prior = Samples(**pooled).only(aloft), HopPrior.of(mission, backhaul)
+        error_db = 0.0
+        if mission.maps.terrain is not None:
+            level = fit_level(samples, mission, prior.model)
+            samples = replace(samples, gain_db=samples.gain_db + level.ground_db)
+            error_db = level.error_db
+        return cls(prior, samples, int(np.count_nonzero(~aloft)), error_db)
 
     def fit(self, null_db: float) -> HopFit:
         prior, samples = replace(self.prior, null_db=null_db), self.samples
         fit = fit_segments(samples.offsets, samples.gain_db, prior)
-        return HopFit(prior, samples, self.too_low, fit)
+        segments = tuple(
+            replace(
+                s,
+                level_error_db=s.level_error_db
+                and math.hypot(s.level_error_db, self.ground_error_db),
+            )
+            for s in fit.segments
+        )
+        return HopFit(prior, samples, self.too_low, replace(fit, segments=segments))
 
     def log_likelihood(self, null_db: float) -> float:
         offsets = self.samples.offsets

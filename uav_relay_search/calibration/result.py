@@ -8,6 +8,7 @@ import numpy as np
 
 from uav_relay_search.calibration.calibrate import Calibration, HopFit, rounded_line
 from uav_relay_search.calibration.fitting import SegmentFit
+from uav_relay_search.reports.words import sight_text
 
 _ROW_KEYS = ('alpha', 'alpha_error', 'log10_beta', 'sigma_db', 'level_error_db')
 _NO_SLOPE = (
@@ -36,12 +37,23 @@ def result_of(calibration: Calibration) -> dict[str, Any]:
         'antenna_null_range_db': fitted and calibration.null.range_db,
         'alpha_error': fitted and [s.alpha_error for s in user.fit.segments],
         'level_error_db': fitted and [s.level_error_db for s in user.fit.segments],
+        'offset_db': fitted and _offsets_db(user),
         'samples': sum(recording.reading_count for recording in recordings),
         **_coverage(user),
         'backhaul': backhaul and _backhaul_result(backhaul),
         'notes': list(dict.fromkeys(note for recording in recordings for note in recording.notes)),
         'warnings': warnings + _user_caveats(user) + _backhaul_caveats(backhaul),
     }
+
+
+def _offsets_db(hop: HopFit) -> list[float | None]:
+    """Each segment that was met less the mission's, at the distance where it is known best."""
+    return [
+        None
+        if fit.level_error_db is None
+        else float(fit.level_db - hop.prior.model.gain_db(k, 10.0 ** (fit.pivot_db / 10.0)))
+        for k, fit in enumerate(hop.fit.segments, 1)
+    ]
 
 
 def _coverage(hop: HopFit) -> dict[str, Any]:
@@ -100,7 +112,8 @@ def _backhaul_caveats(hop: HopFit | None) -> list[str]:
 
 def summary(result: dict[str, Any]) -> str:
     """A few lines for a person."""
-    lines = [f'note: {note}' for note in result['notes']]
+    lines = [] if result['refusal'] else [_headline(result['offset_db'])]
+    lines += [f'note: {note}' for note in result['notes']]
     lines.append(f'{result["samples_used"]:,} of {result["samples"]:,} readings used')
     if result['distance_m']:
         lines[-1] += ', {:.0f} to {:.0f} m from the user'.format(*result['distance_m'])
@@ -115,6 +128,15 @@ def summary(result: dict[str, Any]) -> str:
         depth = f'{depth_db:g} dB' if (depth_db := result['antenna_null_db']) else 'none'
         lines.append("the antennas' null: {} ({:g} to {:g} dB would fit)".format(depth, *within))
     return '\n'.join(lines)
+
+
+def _headline(offsets_db: list[float | None]) -> str:
+    each = (
+        f'{round(db):+} dB {sight_text(k, len(offsets_db))}'
+        for k, db in enumerate(offsets_db, 1)
+        if db is not None
+    )
+    return f"Against the mission's model, the radio gives {', and '.join(each)}."
 
 
 def _row(name: str, count: int, line: dict[str, Any]) -> str:

@@ -64,8 +64,8 @@ def run(args: argparse.Namespace) -> int:
         text += f'\nwrote {out / "mission.yaml"}'
     elif calibration.fitted:
         text += '\nadd --out DIR to write the mission and the plot'
-    print_warnings(result['warnings'])
     emit(args, result, text)
+    print_warnings(result['warnings'])
     if result['refusal']:
         raise JobError(f'no fit, so no mission was written: {result["refusal"]}')
     return 0

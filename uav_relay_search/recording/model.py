@@ -36,19 +36,6 @@ class Samples:
     def only(self, chosen: Array) -> Samples:
         return Samples(*(getattr(self, part.name)[chosen] for part in fields(self)))
 
-    def ground_loss_db(self, mission: Mission) -> Array:
-        """What the map's hills take from each reading."""
-        loss_db, terrain = np.zeros(len(self.row)), mission.maps.terrain
-        if terrain is not None and len(loss_db):
-            moves = np.flatnonzero(np.diff(self.user_position, axis=0).any(axis=1)) + 1
-            for rows in np.split(
-                np.arange(len(loss_db)),
-                np.union1d(moves, range(1000, len(loss_db), 1000)).astype(int),
-            ):
-                antenna, points = tuple(self.user_position[rows[0]]), self.position[rows].T
-                loss_db[rows] = terrain.loss_db(antenna, points, mission.link.wavelength_m, 64)
-        return loss_db
-
     @property
     def offsets(self) -> Array:
         return np.asarray(self.position - self.user_position)
@@ -56,6 +43,11 @@ class Samples:
     @property
     def distance(self) -> Array:
         return np.asarray(np.maximum(np.linalg.norm(self.offsets, axis=1), 1.0))
+
+    @property
+    def level_share(self) -> Array:
+        """cos² of the elevation, for `pattern_db`."""
+        return np.asarray((self.offsets[:, :2] ** 2).sum(axis=1) / self.distance**2)
 
 
 @dataclass(frozen=True)

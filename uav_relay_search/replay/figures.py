@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from uav_relay_search.channel import fading
+from uav_relay_search.channel.antennas import pattern_db
 from uav_relay_search.channel.model import SegmentModel
 from uav_relay_search.frames import Array
 from uav_relay_search.geo.city import City
+from uav_relay_search.mission import Mission
 from uav_relay_search.recording.layout import Call
+from uav_relay_search.recording.level import fit_level
 from uav_relay_search.recording.model import MAX_POSE_GAP_S, Recording, Samples, positions_at
 from uav_relay_search.replay.rerun import Replay
 from uav_relay_search.search.outputs import Phase
@@ -58,11 +61,18 @@ def hop(
     recording: Recording, samples: Samples, segments: Array, model: SegmentModel
 ) -> dict[str, Any]:
     """The figures that the user's hop and the backhaul both have."""
+    mission = recording.mission
+    level = fit_level(samples, mission, model)
+    # The detector takes a hill's shadow for a segment, and the hill must not count twice.
+    labels = segments if mission.maps.terrain is None else level.segments
     return {
         'samples_used': len(samples.time),
         'segment_seconds': _segment_seconds(recording, samples, segments),
         'dropouts': _dropouts(recording, samples),
-        'model_fit': _model_fit(recording, samples, segments, model),
+        'model_fit': _model_fit(mission, samples, level.ground_db, labels, model),
+        'model_offset_db': level.offset_db,
+        'model_offset_error_db': level.error_db,
+        'model_is_off': level.is_off,
     }
 
 
@@ -126,11 +136,11 @@ def _longest_hover(recording: Recording) -> tuple[float, float] | None:
 
 
 def _model_fit(
-    recording: Recording, samples: Samples, segments: Array, model: SegmentModel
+    mission: Mission, samples: Samples, ground_db: Array, segments: Array, model: SegmentModel
 ) -> list[dict[str, Any]]:
     """For each segment, how the readings lie about what the mission expects, fading included."""
-    mission, fits = recording.mission, []
-    flat_db = samples.gain_db + samples.ground_loss_db(mission)
+    antenna_db = pattern_db(samples.level_share, mission.link.antenna_null_db or 0.0)
+    flat_db, fits = samples.gain_db + ground_db - (1 + (segments == 1)) * antenna_db, []
     for k, factor in enumerate(fading.k_factors(mission.segments.rician_k_db, len(model.alpha)), 1):
         own = segments == k
         bias_db, fading_db = fading.moments_db(factor)

@@ -17,7 +17,7 @@ from uav_relay_search.reports.words import (
     time_text,
 )
 
-_POOR_FIT_DB = 10.0
+_VAGUE_DB = 4.0
 _MOST_STATES = 12
 
 
@@ -48,19 +48,25 @@ def _backhaul(backhaul: dict[str, Any] | None) -> Iterator[Row]:
 
 
 def _hop(result: dict[str, Any]) -> Iterator[Row]:
-    for k, fit in enumerate(result['model_fit'], 1):
-        text = 'never'
-        if fit['samples']:
-            text = (
-                f'{result["segment_seconds"][k - 1]:,.0f} s, {fit["offset_db"]:+.1f} dB from the '
-                f'model, spread {fit["spread_db"]:.1f} dB '
-                f'({fit["expected_spread_db"]:.1f} expected)'
-            )
-        yield f'  {sight_text(k, len(result["model_fit"]))}', text
-    if any(abs(fit['offset_db'] or 0.0) > _POOR_FIT_DB for fit in result['model_fit']):
-        yield '', "The mission's model is far off, so the segments are doubtful: run calibrate."
+    seconds = result['segment_seconds']
+    sights = (f'{time_text(s)} {sight_text(k, len(seconds))}' for k, s in enumerate(seconds, 1))
+    yield '  heard', ', '.join(sights)
+    yield '  level', _level(result)
     lost = '{count}, {seconds:,.0f} s in all, the longest {longest_s:,.0f} s'
     yield '  dropouts', lost.format(**result['dropouts']) if result['dropouts']['count'] else 'none'
+
+
+def _level(result: dict[str, Any]) -> str:
+    offset_db, error_db = result['model_offset_db'], result['model_offset_error_db']
+    if result['model_is_off']:
+        way = 'stronger' if offset_db > 0.0 else 'weaker'
+        return (
+            f"{abs(offset_db):.0f} dB {way} than expected, so the mission's model is far off: "
+            'check the powers and the antennas, or run calibrate'
+        )
+    if error_db > _VAGUE_DB:
+        return "these readings cannot tell whether the mission's model is right"
+    return f"{round(offset_db):+} dB from the mission's model, give or take {error_db:.0f}"
 
 
 def _states(states: list[dict[str, Any]]) -> Iterator[Row]:

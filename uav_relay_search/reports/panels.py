@@ -36,7 +36,7 @@ def draw_model(
 ) -> None:
     """A line for the mean level of each segment. `antenna_db` is one antenna's pattern."""
     for k in range(1, len(model.alpha) + 1):
-        label = "the mission's model" if k == 1 else None
+        label = "the mission's model, on level ground" if k == 1 else None
         axes.plot(
             time,
             model.gain_db(k, distance) + power_dbm + (2 if k == 1 else 1) * antenna_db,
