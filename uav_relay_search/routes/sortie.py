@@ -43,7 +43,9 @@ class SortieOptions:
         '', "GeoJSON, OSM XML or .osm.pbf. Default: the map's, or an invented one."
     )
     terrain: str = parameter('', "The true ground, as an elevation file. Default: the map's.")
-    route: str = parameter('', "The first user's way, as GPX, a GeoJSON line or CSV.")
+    route: str = parameter(
+        '', "The users' ways in order, with commas between: GPX, GeoJSON lines or CSV."
+    )
     user_speed: float = parameter(
         0.0,
         "In place of the route's times. Alone, it invents a walk.",
@@ -84,7 +86,9 @@ def load_sortie(given: Any, is_checked: bool = True) -> Scenario:
         wind=_wind(getattr(given, 'wind', None)),
         stack=PX4 if getattr(given, 'autopilot', None) == 'px4' else ARDUPILOT,
     )
-    routes = [given.route] if isinstance(given.route, str) else given.route
+    routes = given.route
+    if isinstance(routes, str):  # A launch argument.
+        routes = [routes] if Path(routes).is_file() else routes.split(',')
     speed, duration_s = given.user_speed or None, getattr(given, 'duration', None)
     scenario = with_walk(scenario, [Path(route) for route in routes if route], speed, duration_s)
     return _with_equipment(scenario, given)
