@@ -1,6 +1,7 @@
 """`plan` and `check` with a battery, routes and several users."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ import pytest
 from support.hills import ridge, ridge_mission
 from uav_relay_search.planning.plan import make_plan
 from uav_relay_search.planning.summary import summary
+from uav_relay_search.preflight.check import check_mission
+from uav_relay_search.preflight.summary import summary as checks_in_words
 
 
 def route(folder, name, *places):
@@ -39,6 +42,17 @@ def test_a_day_needs_a_battery_and_some_hours(run, tmp_path, endurance, hours, w
 def test_a_battery_that_gives_no_time_is_no_relay_that_should_work(tmp_path):
     words = summary(make_plan(ridge_mission(tmp_path, **{'safety.endurance': 190.0}))[0])
     assert 'should work' not in words
+
+
+def test_no_gain_is_a_percentage_of_a_rate_near_nothing(tmp_path):
+    mission = ridge_mission(tmp_path, altitude=30.0, **{'link.noise_dbm': -70.0})
+    plan = make_plan(mission)[0]
+    assert plan['rate'] < 0.25 * mission.link.least_rate
+    # Half as much again, but the gain counts from no less than 1 bit/s/Hz.
+    assert 0.0 < max(item['gain'] for item in plan['advice']) < 0.2
+    words = summary(plan) + checks_in_words(check_mission(mission, None))
+    assert max(int(figure) for figure in re.findall(r'(\d+)%', words.replace(',', ''))) <= 100
+    assert not re.search('% more|bit/s/Hz', words)
 
 
 def test_it_says_when_hovering_above_the_base_station_will_do(tmp_path):

@@ -101,12 +101,9 @@ class Outlook:
         is_open = self.is_searched & Fence(mission).inside_each(*points)
         if not is_open.any():
             return None
-        seconds, spare_s = np.zeros(len(is_open)), None
+        seconds, spare_s, returning = np.zeros(len(is_open)), None, with_a_return(mission)
         if (battery := Battery.after_the_climb(mission)) is not None:
-            seconds, spare_s = (
-                out_s(mission, points),
-                battery.spare_s(with_a_return(mission), points),
-            )
+            seconds, spare_s = out_s(mission, points), battery.spare_s(returning, points)
             is_open &= spare_s - seconds >= min(float((spare_s - seconds)[is_open].max()), 0.0)
             spare_s = np.where(is_open, spare_s, 0.0)
         each = [self._valued(users, far, seconds, spare_s) for users in self._odds]
@@ -114,7 +111,7 @@ class Outlook:
         values[:, ~is_open] = -np.inf
         bests = np.where(self._are_near, values, values - 1e4).argmax(axis=1)
         sorties = [
-            minutes(mission, points[:, is_open], chance[is_open], int(is_open[:best].sum()))
+            minutes(returning, points[:, is_open], chance[is_open], int(is_open[:best].sum()))
             for chance, best in zip(chances, bests, strict=True)
         ]
         east, north = points[:, values.mean(axis=0).argmax()].tolist()

@@ -64,8 +64,9 @@ def _times(result: dict[str, Any]) -> Iterator[Row]:
     if (station_s := result['on_station_s']) is None:
         yield 'on station', 'unknown; set safety.endurance'
         return
-    flight = f'{_minutes(result["flight_s"])} of flight'
-    yield 'on station', f'{_minutes(station_s)} of the {flight}; the ways out and back relay too'
+    stay = f'{_minutes(station_s)} of the {_minutes(result["flight_s"])} of flight'
+    stay = stay if result['flight_s'] >= 60.0 else _minutes(station_s)
+    yield 'on station', f'{stay}; the ways out and back relay too'
     if 'sorties' in result:
         batteries = f'{result["batteries"]} batteries, or {result["batteries_with_charging"]}'
         yield (

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from uav_relay_search.mission import Mission
-from uav_relay_search.mission.inputs import BACKHAUL, plain_address
+from uav_relay_search.mission.inputs import BACKHAUL, Signal, plain_address
 from uav_relay_search.radios.antennas import ONE_ANTENNA, FrozenLevel
 from uav_relay_search.radios.pace import PATIENCE_S, first_reading_s
 from uav_relay_search.radios.ports.mavlink import QuietLink, share_a_port
@@ -160,12 +160,7 @@ class WifiFeed(Feed):
         super().__init__(mission, peer, converter)
         self._wifi = wifi
         self._key, self._address = address_of(mission, peer)
-        # Hops that share an interface say the same of it, so that it is said once.
-        self._interface_keys = ' and '.join(
-            f'{signal.group}.interface'
-            for signal in (mission.signal, mission.backhaul)
-            if (signal.source, signal.interface) == ('wifi', wifi.interface)
-        )
+        self._interface_keys = _shared_keys(mission, self.signal, 'interface')
 
     @property
     def origin(self) -> str:
@@ -210,12 +205,7 @@ class CommandFeed(Feed):
         super().__init__(mission, peer, converter)
         self._program = program
         self._key, self._address = address_of(mission, peer)
-        # Hops that share a program say the same of it, so that it is said once.
-        self._command_keys = ' and '.join(
-            f'{signal.group}.command'
-            for signal in (mission.signal, mission.backhaul)
-            if (signal.source, signal.command) == ('command', self.signal.command)
-        )
+        self._command_keys = _shared_keys(mission, self.signal, 'command')
 
     @property
     def origin(self) -> str:
@@ -250,6 +240,15 @@ class CommandFeed(Feed):
             return f'{name} prints nothing; if it should, have it flush each line'
         wanted = f' and {self._address}; check {self._key}' if self._address else ''
         return f'{name} prints "{line}", but no line with a level such as -71 dBm{wanted}'
+
+
+def _shared_keys(mission: Mission, own: Signal, key: str) -> str:
+    """Hops that share an interface or a program say the same of it, so that it is said once."""
+    return ' and '.join(
+        f'{signal.group}.{key}'
+        for signal in (mission.signal, mission.backhaul)
+        if (signal.source, getattr(signal, key)) == (own.source, getattr(own, key))
+    )
 
 
 def name_of(mission: Mission, peer: int) -> str:
