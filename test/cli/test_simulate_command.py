@@ -1,6 +1,8 @@
+import io
 import json
 import math
 import re
+from contextlib import redirect_stderr, redirect_stdout
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from matplotlib.image import imread
 from support.city_files import FRAME, feature, geojson, square
 from uav_relay_search.cli.main import main
 from uav_relay_search.mission import dump_mission, mission_from_dict
+from uav_relay_search.reports.flight_report import summary
 from uav_relay_search.reports.picture import DrawnTrack, Picture, Readings, draw_picture
 
 
@@ -24,9 +27,20 @@ def simulate(tmp_path, capsys):
     return simulate
 
 
-@pytest.fixture
+@pytest.fixture(scope='module')
 def short(make_mission):
     return make_mission(base_station={'position': [560, 560, 45]})
+
+
+@pytest.fixture(scope='module')
+def flown(short, tmp_path_factory):
+    """One flight for several tests: its result, and what was printed."""
+    folder = tmp_path_factory.mktemp('flown')
+    (folder / 'mission.yaml').write_text(dump_mission(short))
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as error:
+        status = main(['simulate', str(folder / 'mission.yaml'), '--out', str(folder)])
+    assert (status, error.getvalue()) == (0, '')
+    return json.loads((folder / 'result.json').read_text()), out.getvalue()
 
 
 def test_a_flight_over_a_town_writes_its_three_files(simulate, make_mission, tmp_path):
@@ -58,17 +72,23 @@ def test_a_flight_over_a_town_writes_its_three_files(simulate, make_mission, tmp
     assert sunlit[:, : pixels.shape[1] // 2].mean() > 0.05
 
 
-def test_the_summary_begins_with_the_link_and_ends_with_the_simple_choices(simulate, short):
-    status, text, error = simulate(short)
-    assert (status, error) == (0, '')
+def test_the_summary_begins_with_the_link_and_ends_with_the_simple_choices(flown):
+    text = flown[1]
     assert re.match(r'The user had a link for .* min, with \d+ dB to spare\.\n', text)
     assert re.search('holding after.*best possible.*base station.*above the user', text, re.DOTALL)
     assert not re.search('bit/s/Hz|segment|optimum|ceiling', text)
 
 
-def test_the_seed_decides_the_flight(simulate, short):
-    runs = [json.loads(simulate(short, '--json', '--seed', seed)[1]) for seed in (1, 1, 2)]
-    assert runs[0] == runs[1] and runs[0]['position'] != runs[2]['position']
+def test_no_share_is_given_of_a_rate_too_low_for_a_link(flown, short):
+    assert '%' not in summary(flown[0] | {'ceiling_rate': 1e-3, 'return': None}, short.link)
+
+
+def test_the_seed_decides_the_flight_and_a_recording_changes_nothing(
+    simulate, short, flown, tmp_path
+):
+    assert json.loads(simulate(short, '--json', '--record', tmp_path / 'bag')[1]) == flown[0]
+    assert list((tmp_path / 'bag').glob('*.mcap'))
+    assert json.loads(simulate(short, '--json', '--seed', 2)[1])['position'] != flown[0]['position']
 
 
 def test_nothing_is_overwritten_unasked(simulate, short, tmp_path):
@@ -78,11 +98,6 @@ def test_nothing_is_overwritten_unasked(simulate, short, tmp_path):
     for option in ('--out', '--record'):
         status, _, error = simulate(short, option, kept.parent)
         assert (status, kept.read_text()) == (2, 'mine') and 'exists' in error
-
-
-def test_recording_leaves_a_bag_and_changes_nothing(simulate, short, tmp_path):
-    assert simulate(short, '--json', '--record', tmp_path / 'bag') == simulate(short, '--json')
-    assert list((tmp_path / 'bag').glob('*.mcap'))
 
 
 def test_a_flight_on_a_radio_map(simulate, short, tmp_path):
