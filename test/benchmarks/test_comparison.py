@@ -87,17 +87,24 @@ def test_rows_that_cannot_be_compared_are_refused(saved, text, words):
 def test_each_limit_is_named_with_its_excess(make_mission, start, way, expected):
     mission = make_mission(fence={'radius': 1000.0})
     track = np.linspace(start, np.add(start, way), 201)  # Ten seconds.
-    found = {breach.limit: breach.by for breach in breaches(mission, track)}
+    found = {breach.limit: breach.by for breach in breaches(mission, track, track)}
     assert found == pytest.approx(expected, abs=0.1)
+
+
+def test_speeding_takes_both_a_fast_vehicle_and_a_fast_setpoint(make_mission):
+    slow, fast = (np.linspace((0, 0, 50), (metres, 0, 50), 201) for metres in (100, 120))
+    far = np.full_like(slow, 1e3)
+    pairs = ((fast, slow), (slow, far), (fast, far))
+    assert [len(breaches(make_mission(), *pair)) for pair in pairs] == [0, 0, 1]
 
 
 def test_among_hills_the_altitude_follows_the_ground():
     mission = settings.SORTIES['hills-stand'].scenario(None, 0).mission
     places = np.linspace(mission.base_enu, mission.user_enu, 20_000).tolist()
     track = np.array([mission.surface.over(place) for place in places])
-    assert breaches(mission, track) == []
+    assert breaches(mission, track, track) == []
     track[:, 2] = track[0, 2]
-    assert [breach.limit for breach in breaches(mission, track)] == ['altitude']
+    assert [breach.limit for breach in breaches(mission, track, track)] == ['altitude']
 
 
 @pytest.mark.parametrize(

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from uav_relay_search.fence import Fence
 from uav_relay_search.frames import Array
 from uav_relay_search.mission import Mission
 from uav_relay_search.search.relay_search import STEP_S
 
-# A vehicle that has fallen behind its setpoint catches up, so its speed is a mean, with some slack.
-_SPEED_WINDOW_S, _SPEED_SLACK = 5.0, 1.05
+_SPEED_WINDOW_S, _SPEED_SLACK = 5.0, 0.25
 _STRIDE = 5  # four times a second
 
 
@@ -24,22 +24,28 @@ class Breach(NamedTuple):
     words: str
 
 
-def breaches(mission: Mission, track: Array) -> list[Breach]:
-    """`track` has the vehicle's own idea of its position at each step, (n, 3)."""
+def breaches(mission: Mission, track: Array, asked: Array) -> list[Breach]:
+    """At each step, (n, 3): where the vehicle took itself to be, and its setpoint."""
     found, places, surface, fence = [], track[::_STRIDE].tolist(), mission.surface, Fence(mission)
     if offsets := [surface.offset(place) for place in places if not surface.is_near(place)]:
         off = float(max(offsets, key=abs))
         way = f'{abs(off):.0f} m {"above" if off > 0.0 else "below"}'
         found.append(Breach('altitude', off, f'flew {way} the altitude of {mission.altitude:g} m'))
-    steps = np.hypot(*np.diff(track[:, :2], axis=0).T)
-    window, limit = round(_SPEED_WINDOW_S / STEP_S), mission.search.speed
-    speed = float(np.convolve(steps, np.ones(window)).max()) / _SPEED_WINDOW_S
-    if speed > _SPEED_SLACK * limit:
+    # A vehicle that only catches up with its setpoint is not speeding, and nor is a slow one
+    # whose setpoint jumps.
+    speed, limit = min(_top_speed(track), _top_speed([track[0], *asked])), mission.search.speed
+    if speed > limit + _SPEED_SLACK:
         words = f'flew {speed - limit:.1f} m/s over the speed limit of {limit:g} m/s'
         found.append(Breach('speed', speed - limit, words))
     if outside := [_beyond_m(mission, fence, p) for p in places if not fence.allows(*p)]:
-        found.append(Breach('fence', max(outside), f'flew {max(outside):.0f} m beyond the fence'))
+        found.append(Breach('fence', max(outside), f'flew {max(outside):.1f} m beyond the fence'))
     return found
+
+
+def _top_speed(track: ArrayLike) -> float:
+    steps = np.hypot(*np.diff(track, axis=0).T[:2])
+    window = np.ones(round(_SPEED_WINDOW_S / STEP_S))
+    return float(np.convolve(steps, window).max()) / _SPEED_WINDOW_S
 
 
 def _beyond_m(mission: Mission, fence: Fence, place: list[float]) -> float:

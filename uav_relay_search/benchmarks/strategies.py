@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import importlib
+import json
 import math
 import os
 import sys
 import traceback
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -16,6 +18,7 @@ from uav_relay_search.benchmarks.limits import Breach, breaches
 from uav_relay_search.errors import InputError, JobError
 from uav_relay_search.frames import Vec3
 from uav_relay_search.mission import Mission
+from uav_relay_search.reports.flight_report import report
 from uav_relay_search.search.relay_search import RelaySearch
 from uav_relay_search.simulation.flight import Flight, Progress, fly
 from uav_relay_search.simulation.scenario import Scenario
@@ -27,12 +30,24 @@ _OPTIONAL_VALUES = ('segment', 'backhaul_segment')
 
 
 class Judged(NamedTuple):
+    strategy: str
     flight: Flight
     breaches: list[Breach]
 
     @property
     def broke(self) -> str:
         return '; '.join(breach.words for breach in self.breaches)
+
+    def report(self, scenario: Scenario, out: Path | None) -> dict[str, Any]:
+        """As of a whole flight, but for the strategy's name, and what it broke."""
+        result = report(scenario, self.flight, out)
+        notes = ['the bare search flew, with no supervisor, battery, wind or return']
+        if self.broke:
+            notes.append(f'{self.strategy} {self.broke}; the benchmarks score such a flight 0')
+        result |= {'strategy': self.strategy, 'broke': self.broke, 'notes': notes + result['notes']}
+        if out is not None:
+            (out / 'result.json').write_text(json.dumps(result, indent=2) + '\n')
+        return result
 
 
 def chosen(given: Sequence[str], usual: Sequence[str]) -> tuple[str, ...]:
@@ -74,17 +89,18 @@ def fly_with(
         raise JobError(
             f'--strategy {strategy}: {_told(error)}; see docs/own_algorithm.md'
         ) from None
-    found = breaches(told, np.array(search.track))
+    found = breaches(told, np.array(search.track), np.array(search.asked))
     if count := search.not_finite:
         words = f'gave a setpoint that is not finite in {count:,} of its steps'
         found.append(Breach('setpoint', count, words))
-    return Judged(flight, found)
+    return Judged(strategy, flight, found)
 
 
 class _Watched:
     def __init__(self, search: Any) -> None:
         self._search, self.not_finite = search, 0
         self.track: list[Vec3] = []
+        self.asked: list[Vec3] = []
 
     def add_pose(self, t: float, position: Vec3) -> None:
         self.track.append(position)
@@ -92,12 +108,11 @@ class _Watched:
 
     def step(self, t: float) -> Any:
         setpoint = self._search.step(t)
-        if setpoint is None or math.isfinite(
-            sum(map(abs, (*setpoint.position, *setpoint.velocity)))
-        ):
-            return setpoint
-        self.not_finite += 1
-        return None
+        numbers = () if setpoint is None else (*setpoint.position, *setpoint.velocity)
+        if not math.isfinite(sum(map(abs, numbers))):
+            self.not_finite, setpoint = self.not_finite + 1, None
+        self.asked.append(self.track[-1] if setpoint is None else numbers[:3])
+        return setpoint
 
     def __getattr__(self, name: str) -> Any:
         if name in _OPTIONAL_CALLS:

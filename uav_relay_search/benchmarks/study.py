@@ -21,8 +21,6 @@ from tqdm import tqdm
 
 from uav_relay_search.errors import InputError, printable
 from uav_relay_search.frames import Array
-from uav_relay_search.simulation.flight import Flight
-from uav_relay_search.simulation.scenario import Scenario
 from uav_relay_search.textfile import parse_number, read_text
 
 FLIGHTS_FILE = 'flights.csv'
@@ -61,15 +59,13 @@ class StudyOptions:
             )
         return [(self.case, cases[self.case])]
 
-    def save_case(self, names: Row, scenario: Scenario, flight: Flight) -> None:
-        """With --case, what `simulate` writes of a flight."""
+    def case_folder(self, names: Row, strategy: str) -> Path | None:
+        """With --case and --out, where a flight's report goes."""
         if self.out is None or self.case is None:
-            return
-        from uav_relay_search.reports.flight_report import report
-
-        name = re.sub(r'\W+', '-', '{setting} {terrain} {strategy}'.format(**names))
+            return None
+        name = re.sub(r'\W+', '-', f'{names["setting"]} {names["terrain"]} {strategy}')
         (folder := self.out / CASE_FOLDER / name).mkdir(parents=True, exist_ok=True)
-        report(scenario, flight, folder)
+        return folder
 
     def save(self, name: str, result: object) -> None:
         if self.out is not None:

@@ -11,6 +11,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from uav_relay_search.benchmarks.strategies import STRATEGIES, factory, fly_with
 from uav_relay_search.cli.options.common import add_output_options, emit, output_dir, progress
 from uav_relay_search.cli.options.scenario import add_scenario_options
 from uav_relay_search.errors import InputError, JobError
@@ -35,6 +36,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.epilog = 'example: uav-relay-search simulate mission.yaml --city town.osm --out flight'
     add_arguments(parser)
+    parser.add_argument(
+        '--strategy',
+        metavar='NAME',
+        help=f'fly the bare search instead, as the benchmarks do: of {", ".join(STRATEGIES)}, or '
+        'your own as MODULE:NAME; exits with 1 if it breaks a limit',
+    )
 
 
 def add_arguments(parser: argparse.ArgumentParser, radio_maps: bool = True) -> None:
@@ -80,10 +87,18 @@ def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
     scenario, bag = load_sortie(args), args.record
     if bag is not None and bag.exists() and (not bag.is_dir() or any(bag.iterdir())):
         raise InputError(f'{bag}: exists; give --record a new folder')
+    if strategy := getattr(args, 'strategy', None):
+        factory(strategy)  # Refuse it before the work begins.
+        if flag := '--record' if bag else '--wind' if args.wind else None:
+            raise InputError(f'{flag}: needs the whole node; leave out --strategy')
     out = output_dir(args, file_names(scenario))
     with progress(None, ' simulated s') as bar:
-        flight, problem = flyer(scenario, bag, partial(_show, bar))
-    result = report(scenario, flight, out)
+        if strategy:
+            judged = fly_with(scenario, scenario.mission, strategy, partial(_show, bar))
+            flight, problem, result = judged.flight, None, judged.report(scenario, out)
+        else:
+            flight, problem = flyer(scenario, bag, partial(_show, bar))
+            result = report(scenario, flight, out)
     text = summary(result, scenario.mission.link)
     if out is not None:
         text += f'\nWrote {", ".join(file_names(scenario))} to {out}'
@@ -91,7 +106,8 @@ def run(args: argparse.Namespace, flyer: Flyer = fly_in_process) -> int:
     if problem is not None:
         raise JobError(problem)
     has_served = flight.phase == Phase.HOLD or scenario.walk is not None
-    return 0 if has_served and flight.clearance_m > 0.0 and result['landed_percent'] else 1
+    ended_well = not result['broke'] if strategy else result['landed_percent']
+    return 0 if has_served and flight.clearance_m > 0.0 and ended_well else 1
 
 
 def _show(bar: tqdm[Any], _: float, phase: str) -> None:

@@ -116,7 +116,8 @@ def _fly(trial: Trial) -> list[Row]:
         judged = fly_with(scenario, told, name)
         rows[name] = searched(scenario, told, judged)
         flights[name + ' (broke a limit)' * bool(judged.broke)] = judged.flight
-        options.save_case(trial.names | {'strategy': name}, scenario, judged.flight)
+        if folder := options.case_folder(trial.names, name):
+            judged.report(scenario, folder)
     if trial.picture is not None:
         # Importing matplotlib takes as long as a few flights.
         from uav_relay_search.reports.flight_picture import draw_strategies

@@ -27,6 +27,7 @@ from uav_relay_search.benchmarks.study import (
 from uav_relay_search.channel.sortie import Sortie
 from uav_relay_search.errors import InputError
 from uav_relay_search.frames import Vec2
+from uav_relay_search.reports.flight_report import report
 from uav_relay_search.simulation.flight import hovering_sorties
 from uav_relay_search.simulation.rehearsal import rehearse
 from uav_relay_search.simulation.scenario import Scenario
@@ -118,14 +119,16 @@ def _fly(trial: SortieTrial) -> list[Row]:
         scenario = replace(scenario, mission=scenario.mission.updated({'safety': BATTERY}))
         flight = rehearse(scenario)
         rows[NODE] = _figures(scenario, flight.sortie, float(np.ptp(flight.times)))
-        options.save_case(trial.names | {'strategy': NODE}, scenario, flight)
+        if folder := options.case_folder(trial.names, NODE):
+            report(scenario, flight, folder)
     mission = scenario.mission
     for name in chosen(options.strategies, [] if options.whole_node else ['scout']):
         judged = fly_with(scenario, mission, name)
         flight = judged.flight
         scored_s = 0.0 if judged.broke else stays_s(mission, flight.times, flight.track)
         rows[name] = _figures(scenario, flight.sortie, scored_s) | {'broke': judged.broke}
-        options.save_case(trial.names | {'strategy': name}, scenario, flight)
+        if folder := options.case_folder(trial.names, name):
+            judged.report(scenario, folder)
     rows |= _hovering(scenario)
     return [{**trial.names, 'strategy': name, **row} for name, row in rows.items()]
 
