@@ -121,9 +121,10 @@ def _fly(trial: Trial) -> list[Row]:
     if trial.picture is not None:
         # Importing matplotlib takes as long as a few flights.
         from uav_relay_search.reports.flight_picture import draw_strategies
+        from uav_relay_search.reports.map_layers import as_text
 
         case = '{setting}, {terrain}, case {case}'.format(**trial.names)
-        titled = {f'{case}\n{name}': flight for name, flight in flights.items()}
+        titled = {f'{as_text(case)}\n{name}': flight for name, flight in flights.items()}
         draw_strategies(scenario, titled, trial.picture)
     rows |= {name: hovering(scenario, told, along) for name, along in HOVERS.items()}
     return [{**trial.names, 'strategy': name, **row} for name, row in rows.items()]
