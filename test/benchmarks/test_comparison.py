@@ -57,7 +57,8 @@ def test_the_table_and_the_plot_come_from_the_rows_alone(capsys, tmp_path):
 
 def test_rows_that_a_spreadsheet_saved_give_the_same(saved):
     resaved = '\ufeff' + SAVED.replace(',', ';').replace('.', ',').replace('\n', '\r\n') + ';;\r\n'
-    assert saved(resaved) == saved(SAVED)
+    annotated = SAVED.replace(HEAD, HEAD.title()).replace(',', ', ').replace('\n', ', seen\n')
+    assert saved(resaved) == saved(annotated) == saved(SAVED)
 
 
 @pytest.mark.parametrize(

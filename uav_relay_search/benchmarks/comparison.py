@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_relay_search.benchmarks.study import FLIGHT_KEYS, Row, interval, markdown
+from uav_relay_search.benchmarks.study import FLIGHT_KEYS, Row, interval, load_flights, markdown
 
 PLOT_FILE = 'distribution.png'
 FIRST, SIMPLE = 'the first', 'the best simple choice'
@@ -26,6 +26,9 @@ class Comparison:
     figures: Mapping[str, str]  # With their meanings. Each gets a mean, an interval and a p5.
     means: Mapping[str, str]  # Each gets a mean only, under its own name.
     compared: Mapping[str, Sequence[str]]  # Each gets a table, with these columns beside it.
+
+    def load(self, paths: Sequence[Path], *needed: str) -> list[Row]:
+        return load_flights(paths, [*self.figures, *self.means], [*self.compared, *needed])
 
     def result(self, flights: Sequence[Row]) -> Row:
         rows, differences = [], []

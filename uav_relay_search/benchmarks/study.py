@@ -26,7 +26,7 @@ from uav_relay_search.textfile import parse_number, read_text
 FLIGHTS_FILE = 'flights.csv'
 FLIGHT_KEYS = ('setting', 'terrain', 'seed', 'case', 'strategy')  # They name a flight.
 CASE_FOLDER = 'case'
-_WORDS, _MOST_BYTES = ('setting', 'terrain', 'strategy', 'broke'), 64 * 2**20
+_COUNTS, _MOST_BYTES = ('seed', 'case'), 64 * 2**20
 Row = dict[str, Any]
 Case = TypeVar('Case')
 Result = TypeVar('Result')
@@ -81,8 +81,8 @@ class StudyOptions:
             writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
 
 
-def load_flights(paths: Sequence[Path], needed: Sequence[str]) -> list[Row]:
-    """What `save_flights` wrote. Each row must have the `needed` figures."""
+def load_flights(paths: Sequence[Path], numbers: Sequence[str], needed: Sequence[str]) -> list[Row]:
+    """What `save_flights` wrote. Of the columns of `numbers`, each row must have the `needed`."""
     flights: dict[tuple[Any, ...], Row] = {}
     cure = f'give a {FLIGHTS_FILE} that this study wrote'
     for path in paths:
@@ -91,12 +91,14 @@ def load_flights(paths: Sequence[Path], needed: Sequence[str]) -> list[Row]:
         reader, before = csv.DictReader(io.StringIO(text), delimiter=delimiter), len(flights)
         try:
             for cells in reader:
-                given = {key: cell for key, cell in cells.items() if key and cell and cell.strip()}
+                given = {
+                    k.strip().lower(): c.strip() for k, c in cells.items() if k and c and c.strip()
+                }
                 if not given:
                     continue
                 if missing := [key for key in (*FLIGHT_KEYS, *needed) if key not in given]:
                     raise ValueError(f'has no {missing[0]}')
-                row = {key: _value(key, cell.strip()) for key, cell in given.items()}
+                row = {key: _value(key, cell, numbers) for key, cell in given.items()}
                 if flights.setdefault(tuple(row[key] for key in FLIGHT_KEYS), row) is not row:
                     raise ValueError('this flight is there twice')
         except (ValueError, csv.Error) as error:
@@ -106,12 +108,12 @@ def load_flights(paths: Sequence[Path], needed: Sequence[str]) -> list[Row]:
     return list(flights.values())
 
 
-def _value(key: str, cell: str) -> str | float:
-    if key in _WORDS:
+def _value(key: str, cell: str, numbers: Sequence[str]) -> str | float:
+    if key not in (*_COUNTS, *numbers):
         return re.sub(r"^'(?=[-=+@])", '', cell)
     with suppress(ValueError):
         if math.isfinite((number := parse_number(cell)) * number):
-            return int(number) if key in FLIGHT_KEYS else number
+            return int(number) if key in _COUNTS else number
     raise ValueError(f'{key:.40} is {cell!r:.40}, and not a number')
 
 

@@ -16,7 +16,6 @@ from uav_relay_search.benchmarks.study import (
     FLIGHTS_FILE,
     Row,
     StudyOptions,
-    load_flights,
     parallel_map,
 )
 from uav_relay_search.errors import InputError
@@ -39,7 +38,7 @@ class Trial:
 
 
 def run(options: StudyOptions) -> tuple[Row, str]:
-    flights = load_flights(options.saved, [*COMPARISON.compared, 'reached']) or _flights(options)
+    flights = COMPARISON.load(options.saved, 'reached') or _flights(options)
     options.save_flights(flights)
     pooled = list(_with_both_towns(flights))
     result = COMPARISON.result(pooled)

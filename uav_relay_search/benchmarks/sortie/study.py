@@ -21,7 +21,6 @@ from uav_relay_search.benchmarks.study import (
     FLIGHTS_FILE,
     Row,
     StudyOptions,
-    load_flights,
     parallel_map,
 )
 from uav_relay_search.channel.sortie import Sortie
@@ -67,7 +66,7 @@ class SortieTrial:
 
 
 def run(options: StudyOptions) -> tuple[Row, str]:
-    flights = load_flights(options.saved, [*COMPARISON.compared]) or _flights(options)
+    flights = COMPARISON.load(options.saved) or _flights(options)
     options.save_flights(flights)
     options.save(FILES[0], result := COMPARISON.result(flights))
     if options.out is not None:
