@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_relay_search.frames import LocalFrame, Vec2
+from uav_relay_search.frames import Array, LocalFrame
 from uav_relay_search.gazebo.world.city_file import city_geojson
-from uav_relay_search.geo.city import City
 from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.routes.streets import street_walk
 from uav_relay_search.simulation.invented.hills import generate_hills
@@ -22,7 +21,11 @@ FILES = (
 )
 FRAME = LocalFrame(0.0, 0.0)  # In the open sea, so that nobody flies these.
 _TOWN_USER, _WALK_S = (690.0, 640.0), 300.0
-_TEAMS = {'alpha': (690.0, 640.0), 'bravo': (310.0, 700.0)}
+# The corners of each team's way: down the valley beyond the pass, and behind the hill's shoulder.
+_TEAMS = {
+    'alpha': ((850.0, 550.0), (900.0, 760.0), (1100.0, 820.0)),
+    'bravo': ((620.0, -560.0), (740.0, -690.0), (840.0, -915.0)),
+}
 _MISSION = """\
 # An invented place, for trying the commands.
 relay_search:
@@ -55,20 +58,25 @@ _HILLS = {
     'radius': 2200.0,
     'return_height': 200.0,
 }
+_DAY = _HILLS | {
+    'link': f'{_HILLS["link"]},\n           antenna_null_db: 16.0',
+    'map': 'terrain: hills.asc, tallest_obstacle: 25.0',
+}
 _HILL_SEED, _HILLS_HALF_M = 3, 2400.0
 
 
 def write_examples(folder: Path) -> None:
     town = generate_city('dense')
+    walk = street_walk(town, _TOWN_USER, WALKING_SPEED, _WALK_S, 0)
     truth, mapped = generate_hills(_HILL_SEED, _HILLS_HALF_M)
-    teams = (f'{name}: {{position: {[*place, 1.5]}}}' for name, place in _TEAMS.items())
+    teams = (f'{name}: {{position: {[*way[0], 1.5]}}}' for name, way in _TEAMS.items())
     users = '\n      '.join(['users:', f'names: [{", ".join(_TEAMS)}]', *teams])
     texts = (
         _MISSION.format(**_TOWN),
         city_geojson(town, FRAME),
-        _gpx(town, _TOWN_USER, 0),
-        _MISSION.format(**_TOWN | {'users': users}),
-        *(_gpx(town, place, seed) for seed, place in enumerate(_TEAMS.values(), 1)),
+        _gpx(walk.east, walk.north),
+        _MISSION.format(**_DAY | {'users': users}),
+        *(_gpx(*np.transpose(way)) for way in _TEAMS.values()),
         _MISSION.format(**_HILLS),
         _ascii_grid(mapped, 30.0),
         _ascii_grid(truth, 15.0),
@@ -77,11 +85,12 @@ def write_examples(folder: Path) -> None:
         (folder / name).write_text(text, encoding='utf-8')
 
 
-def _gpx(town: City, start: Vec2, seed: int) -> str:
-    walk = street_walk(town, start, WALKING_SPEED, _WALK_S, seed)
+def _gpx(east: Array, north: Array) -> str:
+    metres = np.cumsum([0.0, *np.hypot(np.diff(east), np.diff(north))])
+    times = np.datetime64('2025-06-01T09:00') + (1000.0 * metres / WALKING_SPEED).astype('m8[ms]')
     points = ''.join(
-        f'<rtept lat="{latitude:.7f}" lon="{longitude:.7f}"/>\n'
-        for latitude, longitude in zip(*FRAME.to_geodetic(walk.east, walk.north), strict=True)
+        f'<rtept lat="{latitude:.7f}" lon="{longitude:.7f}"><time>{time}Z</time></rtept>\n'
+        for latitude, longitude, time in zip(*FRAME.to_geodetic(east, north), times, strict=True)
     )
     head = (
         '<gpx version="1.1" creator="uav-relay-search" xmlns="http://www.topografix.com/GPX/1/1">'
