@@ -185,7 +185,7 @@ class Pose:
     )
     antenna_offset: Vec3 = parameter(
         (0.0, 0.0, 0.0),
-        "The antenna, which flies the search's path: forward, left, up.",
+        "The antenna on the airframe: forward, left, up. It is what flies the search's path.",
         'm',
         length=3,
     )
