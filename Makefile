@@ -14,7 +14,8 @@ GAZEBO_PACKAGES := python=3.11 pip gz-sim9 gz-sim9-python gz-transport14-python 
 FLIGHT = $(if $(MISSION),"$(MISSION)") $(if $(CITY),--city "$(CITY)") $(ARGS)
 # As in: make demo SHOW=walk
 SHOW_walk = out/example/town.yaml --route out/example/walk.gpx
-SHOW_teams = out/example/teams.yaml --route out/example/alpha.gpx --route out/example/bravo.gpx
+SHOW_teams = out/example/teams.yaml --terrain out/example/true_hills.asc \
+	--route out/example/alpha.gpx --route out/example/bravo.gpx
 SHOW_hills = out/example/hills.yaml --terrain out/example/true_hills.asc
 SHOWN = $(if $(SHOW),$(or $(SHOW_$(SHOW)),$(error SHOW is walk, teams or hills)))
 EXAMPLE = uav-relay-search example --out out/example --force

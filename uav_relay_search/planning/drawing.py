@@ -96,6 +96,7 @@ def draw_plan(
         layers.draw_scale(axes, mission, view)
         layers.legend_below(axes, columns=3)
         weakest = int(np.argmin([user['margin_db'] for user in result['users']]))
-        user = mission.members[weakest].name, mission.users_enu[weakest]
-        for row, end in enumerate((('base station', mission.base_enu), user)):
-            panels.draw_profile(canvas.add_subplot(grid[row, 1]), mission, *end, relay)
+        name = mission.users.names[weakest] if mission.users.names else ''
+        upper, lower = (canvas.add_subplot(grid[row, 1]) for row in range(2))
+        panels.draw_profile(upper, mission, 'base station', mission.base_enu, relay)
+        panels.draw_profile(lower, mission, 'user', mission.users_enu[weakest], relay, name)

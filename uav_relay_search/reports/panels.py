@@ -72,7 +72,9 @@ def draw_rates(axes: Axes, rates: Mapping[str, float], link: Link) -> None:
     axes.spines['bottom'].set_visible(False)
 
 
-def draw_profile(axes: Axes, mission: Mission, end: str, antenna: Vec3, relay: Vec3) -> None:
+def draw_profile(
+    axes: Axes, mission: Mission, end: str, antenna: Vec3, relay: Vec3, name: str = ''
+) -> None:
     """The ground and roofs of the map under one hop, with its line and its first Fresnel zone."""
     shares, maps = np.linspace(0.0, 1.0, 400), mission.maps
     east, north, up = np.reshape(antenna, (3, 1)) + np.outer(np.subtract(relay, antenna), shares)
@@ -87,5 +89,6 @@ def draw_profile(axes: Axes, mission: Mission, end: str, antenna: Vec3, relay: V
     colour = layers.segment_colour(1, 2, end)
     axes.fill_between(along, up + zero - zone, up + zero + zone, color=colour, alpha=0.25, lw=0)
     axes.plot(along, up + zero, color=colour)
-    axes.set(title=f'From the {end} to the relay', xlabel='m', ylabel='m')
+    whence = layers.as_text(name) or f'the {end}'
+    axes.set(title=f'From {whence} to the relay', xlabel='m', ylabel='m')
     axes.margins(0.0)

@@ -144,13 +144,9 @@ def draw_picture(picture: Picture, path: Path) -> None:
 def draw_profiles(
     canvas: Figure, cell: SubplotSpec, mission: Mission, user: Vec3, relay: Vec3, name: str = ''
 ) -> None:
-    grid = cell.subgridspec(1, 2)
-    for column, (end, antenna) in enumerate(
-        {'base station': mission.base_enu, 'user': user}.items()
-    ):
-        panels.draw_profile(axes := canvas.add_subplot(grid[column]), mission, end, antenna, relay)
-    if name:
-        axes.set_title(f'From {layers.as_text(name)} to the relay')
+    left, right = map(canvas.add_subplot, cell.subgridspec(1, 2))
+    panels.draw_profile(left, mission, 'base station', mission.base_enu, relay)
+    panels.draw_profile(right, mission, 'user', user, relay, name)
 
 
 def draw_map(axes: Axes, picture: Picture, view: Bounds | None = None) -> None:

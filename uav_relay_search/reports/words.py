@@ -27,6 +27,8 @@ def chance_text(chance: float) -> str:
 
 
 def time_text(seconds: float) -> str:
+    if 0.0 < seconds <= 0.5:
+        return 'under 1 s'
     return f'{seconds:.0f} s' if seconds < 59.5 else f'{seconds / 60.0:,.1f} min'
 
 
