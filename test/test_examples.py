@@ -1,6 +1,7 @@
 """The files in examples/, used as docs/radios.md says."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -66,5 +67,5 @@ def test_listen_hears_a_driver_and_ends_on_ctrl_c():
                 break
             print(-71.2, file=publisher.stdin, flush=True)
         ear.send_signal(signal.SIGINT)
-        assert 'user, from rssi: -71 dBm (-71 to -71)' in ear.stdout.read()
+        assert re.search(r'user: -71 dBm \(-71 to -71\), .*from rssi', ear.stdout.read())
     assert publisher.returncode == 0
