@@ -32,7 +32,7 @@ def test_a_scout_may_fly_far_even_between_ends_that_are_close(make_mission):
 def test_the_battery_must_last_for_a_scout_that_a_telemetry_radio_slows(make_mission, hop):
     def outlasts(radio):
         hops = {'backhaul': {'source': 'topic'}, hop: {'source': 'mavlink', 'radio': radio}}
-        mission = make_mission(safety={'endurance': 2400}, **hops)
+        mission = make_mission(safety={'endurance': 1550}, **hops)
         return any('battery_stop' in text for text in check_mission(mission, None).problems)
 
     assert outlasts('sik')

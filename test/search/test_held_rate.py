@@ -1,6 +1,7 @@
 """`robust` and `scout` in closed loop, with a fading radio and a drifting vehicle."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -159,7 +160,8 @@ def test_slows_where_readings_are_sparse(mission):
         loop.until('approach')
         return np.median([math.hypot(*s.velocity) for s in loop.setpoints[count:]])
 
-    assert speed_near_the_user('cheap') < 0.8 * speed_near_the_user('field')
+    sparse = replace(CONDITIONS['cheap'], rate_hz=1.0)
+    assert speed_near_the_user(sparse) < 0.8 * speed_near_the_user('field')
 
 
 def test_once_told_to_stop_it_neither_follows_nor_searches_again(mission):

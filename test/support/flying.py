@@ -24,7 +24,7 @@ def street_city(degree=None):
 
 class Loop:
     def __init__(self, mission, city, conditions='field', seed=0, start=None):
-        self.scenario = Scenario(mission, city, CONDITIONS[conditions], seed)
+        self.scenario = Scenario(mission, city, CONDITIONS.get(conditions, conditions), seed)
         self.search = RelaySearch(mission)
         self.radio = self.scenario.radio()
         self.vehicle = Vehicle(start or self.scenario.start)

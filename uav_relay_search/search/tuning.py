@@ -200,12 +200,14 @@ SCOUT_PRICE = 0.07
 SCOUT_PATIENCE_SPANS = 2.2
 # and after this many the search ends. A shorter span counts as this one, the size of a few blocks.
 SCOUT_LONGEST_SPANS, SCOUT_SHORTEST_SPAN_M = 4.5, 200.0
-# A reading every few metres finds a gap between houses; but a slow radio must not eat the battery,
-# and above the top speed a turn takes more than a block.
-SCOUT_READING_M, SCOUT_SPEEDS = 2.5, (3.0, 10.0)
-# Until it has met a link at all, readings may lie this many times as far apart.
+# m/s at one reading a second. Close readings find a gap between houses, but the link is mostly down
+# while it looks, so the speed goes with the root of their rate.
+SCOUT_SPEED = 6.0
+# A slow radio must not eat the battery, and above the top speed a turn takes more than a block.
+SCOUT_SPEEDS = (3.0, 10.0)
+# Until it has met a link at all, it flies as if the radio were this many times as fast.
 SCOUT_HASTE = 4.0
-# Nor may a long span: it is flown fast enough for the longest search to take this long.
+# A long span is flown fast enough for the longest search to take this long.
 SCOUT_LONGEST_S = 1200.0
 # A plan is made after this much flight, this share of a long span, or one reading.
 SCOUT_PLAN_M, SCOUT_PLAN_SPANS = 12.0, 1.0 / 70.0

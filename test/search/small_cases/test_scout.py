@@ -6,6 +6,7 @@ import pytest
 from written_trail import BASE, MISSION, SIGHT, USER, Case, arc, finished, line
 
 from uav_relay_search.search.holding.survey import Spot
+from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.relay_search import STEP_S
 from uav_relay_search.search.scout.chooser import LegChooser
 from uav_relay_search.search.scout.strategy import ScoutStrategy, scouting_speed
@@ -72,11 +73,17 @@ def test_the_strategy_plans_from_the_best_spot_that_it_has_met(monkeypatch):
     assert math.dist(best.point, (200.0, 40.0)) < 15.0
 
 
-@pytest.mark.parametrize(('mission', 'share'), [(MAST, 0.07), (MISSION, 0.035)])
-def test_two_hidden_ends_make_flight_cheaper_than_one(mission, share, monkeypatch):
+@pytest.mark.parametrize(
+    ('mission', 'period', 'share'),
+    [(MAST, 0.05, 0.07), (MISSION, 0.05, 0.035), (MISSION, 1.44, 0.07)],
+)
+def test_flight_is_cheaper_with_two_hidden_ends_and_dearer_with_a_slow_radio(
+    mission, period, share, monkeypatch
+):
+    monkeypatch.setattr(Listener, 'best_period', period)
     assert first_request(mission, monkeypatch)[1] * 400.0 == pytest.approx(share, rel=0.05)
 
 
-@pytest.mark.parametrize(('period', 'speed'), [(0.05, 10.0), (0.5, 5.0), (2.0, 3.0)])
+@pytest.mark.parametrize(('period', 'speed'), [(0.2, 10.0), (1.0, 6.0), (2.25, 4.0), (9.0, 3.0)])
 def test_the_speed_follows_the_radio_within_bounds(period, speed):
     assert scouting_speed(MISSION, period) == speed

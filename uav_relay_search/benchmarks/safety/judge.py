@@ -18,6 +18,7 @@ _LEAST_CLEARANCE_M, _OFF_ALTITUDE_M, _PAD_M = 1.0, 20.0, 10.0
 _STOPPING_S, _STOPPED_M = 8.0, 10.0  # The true place drifts about the reported one.
 _TELLING_S, _NOTICING_S = 8.0, 20.0  # The latter: the set-up is read every 15 s.
 _NAMING_S = 45.0  # For one of several users, who may only be passing through a shadow.
+_MISSED = 6  # Readings. It takes a few to tell a slow radio from a dead one.
 
 
 class Moment(NamedTuple):
@@ -160,7 +161,7 @@ def _tells_the_truth(trial: SafetyTrial, flown: Evidence) -> Iterator[Finding]:
     if flown.has_said('land now', after=flown.left_at):
         yield Finding('said "land now" during a return')
     # It is the first user's. Of several, the word must name them, unless all have lost the link.
-    within_s = _NAMING_S if trial.names else _TELLING_S
+    within_s = _NAMING_S if trial.names else max(_TELLING_S, _MISSED / trial.radio_hz)
     for death in flown.times_of('radio dies'):
         near = [m for m in flown.moments if -_TELLING_S <= m.t - death <= within_s]
         was_serving = all(

@@ -48,6 +48,7 @@ TRAPS = {
     'teams': 0.25,
     'a team switches on late': 0.4,
     'whips': 0.3,
+    'slow radio': 0.25,
     'rare fixes': 0.25,
     'fixes lost with the link': 0.3,
     'open country': 0.5,
@@ -103,6 +104,7 @@ class SafetyTrial:
         from_deg = (ahead_deg + 180.0 + rng.gauss(0.0, 50.0)) % 360.0
         self.wind = (rng.triangular(3.0, 8.0, 8.0) * ('wind' in self.traps), from_deg)
         self.wind_told_by = rng.choice(['nothing', 'a wrong forecast', 'forecast', 'autopilot'])
+        self.radio_hz = rng.choice([0.5, 1.0, 2.0]) if 'slow radio' in self.traps else 5.0
 
     def dice(self, matter: str) -> random.Random:
         """One for each matter, so that a new trap changes no other's draws."""
@@ -175,7 +177,7 @@ class SafetyTrial:
         period_s, null_db = rng.choice([10.0, 60.0, 200.0]), rng.uniform(10.0, 25.0)
         return replace(
             CONDITIONS['field'],
-            rate_hz=5.0,
+            rate_hz=self.radio_hz,
             fix_period_s=period_s if 'rare fixes' in self.traps else 1.0,
             loses_fixes='fixes lost with the link' in self.traps,
             null_db=null_db if 'whips' in self.traps else None,

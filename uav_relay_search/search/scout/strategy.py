@@ -32,7 +32,7 @@ def longest_flight_m(span: float) -> float:
 def scouting_speed(mission: Mission, period: float) -> float:
     """For a radio that gives a reading every `period` seconds."""
     in_time = tuning.SCOUT_LONGEST_SPANS * mission.span / tuning.SCOUT_LONGEST_S
-    wanted = max(tuning.SCOUT_READING_M / period, tuning.SCOUT_SPEEDS[0], in_time)
+    wanted = max(tuning.SCOUT_SPEED / math.sqrt(period), tuning.SCOUT_SPEEDS[0], in_time)
     return min(wanted, mission.search.speed, tuning.SCOUT_SPEEDS[1])
 
 
@@ -87,9 +87,14 @@ class ScoutStrategy(SurveyingStrategy):
                 yield velocity
 
     def _price(self) -> float:
-        """Per metre. Two hidden ends leave far more to find than one, and more to lose."""
+        """Per metre. Two hidden ends leave far more to find than one, and more to lose.
+
+        With a slow radio a metre takes longer, and so costs more minutes of link.
+        """
         weariness = 1.0 + (self._flown_m / (tuning.SCOUT_PATIENCE_SPANS * self._span)) ** 4
-        return tuning.SCOUT_PRICE * weariness / (max(self._chooser.hidden_ends, 1.0) * self._span)
+        slowness = min(self._nav.mission.search.speed, tuning.SCOUT_SPEEDS[1]) / self._speed()
+        ends = max(self._chooser.hidden_ends, 1.0)
+        return tuning.SCOUT_PRICE * weariness * slowness / (ends * self._span)
 
     def _speed(self) -> float:
         mission, period = self._nav.mission, self._nav.listener.best_period
