@@ -144,7 +144,8 @@ def draw_picture(picture: Picture, path: Path) -> None:
 def draw_profiles(
     canvas: Figure, cell: SubplotSpec, mission: Mission, user: Vec3, relay: Vec3, name: str = ''
 ) -> None:
-    left, right = map(canvas.add_subplot, cell.subgridspec(1, 2))
+    grid = cell.subgridspec(1, 2)
+    left, right = canvas.add_subplot(grid[0]), canvas.add_subplot(grid[1])
     panels.draw_profile(left, mission, 'base station', mission.base_enu, relay)
     panels.draw_profile(right, mission, 'user', user, relay, name)
 
