@@ -32,7 +32,7 @@ gazebo: $(GAZEBO_ENV)/.installed
 	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(SHOWN) $(FLIGHT) $(WINDOW)
 
 test: lint
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 test-judge: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto test/benchmarks/rules_taken_out.py

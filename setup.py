@@ -58,7 +58,7 @@ setup(
         # launch_testing's plugin does not load in later versions of pytest.
         'test': [
             'pytest>=7,<9.1',
-            'pytest-xdist',
+            'pytest-xdist>=3.8',
             'hypothesis>=6',
             'osmium>=4.0',
             'meshtastic>=2.7',

@@ -1,3 +1,4 @@
+import gc
 import os
 import uuid
 from pathlib import Path
@@ -19,6 +20,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile('seeded')
+_FLYING = ('benchmarks', 'cli', 'companion', 'radios', 'search', 'sim')
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the tests of ROS spend much of their time waiting."""
+    return (os.cpu_count() or 1) + 1
+
+
+def pytest_collection_modifyitems(items):
+    """The folders with long flights come first, so that the workers end together."""
+    items.sort(key=lambda item: item.path.parent.name not in _FLYING)
+    gc.freeze()  # What was collected lives to the end, and need not be searched for garbage.
 
 
 @pytest.fixture(autouse=True)
