@@ -31,7 +31,9 @@ gazebo: $(GAZEBO_ENV)/.installed
 	$(if $(SHOW),$(IN_GAZEBO) $(EXAMPLE))
 	$(IN_GAZEBO) uav-relay-search gazebo --out out/gazebo --force $(SHOWN) $(FLIGHT) $(WINDOW)
 
+# Compiled once, or each program that the tests start may do it again.
 test: lint
+	$(BIN)/python -m compileall -q uav_relay_search
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 test-judge: $(READY)

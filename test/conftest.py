@@ -10,6 +10,8 @@ from uav_relay_search.simulation.scenario import default_mission
 
 os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
 os.environ['GZ_IP'] = '127.0.0.1'
+# For the workers, which fill the cores already: BLAS's own threads would only spin.
+os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')
 
 settings.register_profile(
     'seeded',
