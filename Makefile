@@ -20,8 +20,10 @@ SHOW_hills = out/example/hills.yaml --terrain out/example/true_hills.asc
 SHOWN = $(if $(SHOW),$(or $(SHOW_$(SHOW)),$(error SHOW is walk, teams or hills)))
 EXAMPLE = uav-relay-search example --out out/example --force
 WINDOW = $(if $(filter-out 0 false no,$(GUI)),--gui)
+PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+	--no-loadscope-reorder
 
-.PHONY: demo gazebo test test-judge test-gazebo lint docs clean
+.PHONY: demo gazebo test test-long test-judge test-gazebo lint docs clean
 
 demo: $(READY)
 	$(if $(SHOW),$(BIN)/$(EXAMPLE))
@@ -34,7 +36,10 @@ gazebo: $(GAZEBO_ENV)/.installed
 # Compiled once, or each program that the tests start may do it again.
 test: lint
 	$(BIN)/python -m compileall -q uav_relay_search
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m 'not long'
+
+test-long: $(READY)
+	$(PYTEST) -m long
 
 test-judge: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto test/benchmarks/rules_taken_out.py

@@ -29,6 +29,7 @@ def munich(shared_data, *numbers):
     return [shared_data / 'radio_maps' / f'munich_0{number}.npz' for number in numbers]
 
 
+@pytest.mark.long
 def test_robust_beats_the_paper_and_hovering_in_a_dense_city(capsys, monkeypatch):
     monkeypatch.setattr(Setting, 'styles', ('dense',))
     chosen = ('--setting', 'above', '--strategy', 'robust', 'paper')

@@ -127,6 +127,7 @@ def test_a_citys_name_is_no_formula(tmp_path):
     assert flights(tmp_path) == [{'terrain': "'=1+1", 'held': '-1.0'}]
 
 
+@pytest.mark.long
 def test_a_battery_is_flown_for_as_long_as_it_was_planned(command, monkeypatch):
     monkeypatch.setattr(minutes, '_ENDURANCES_S', (700.0, 700.0))
     flight, link = command('benchmark', 'minutes', '--users', 1, '--seed', 1)[1]['rows']

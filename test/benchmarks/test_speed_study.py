@@ -12,6 +12,7 @@ from uav_relay_search.search.relay_search import RelaySearch
 from uav_relay_search.simulation.scenario import load_scenario
 
 
+@pytest.mark.long
 def test_a_small_study_fills_every_row(tmp_path):
     pytest.importorskip('rclpy.node', reason="the node's row needs rclpy")
     result, text = speed_study.run(StudyOptions(users=4, out=tmp_path))

@@ -128,6 +128,7 @@ def test_a_picture_of_nothing_with_a_title_that_looks_like_a_formula(short, tmp_
         ((55.676868, 12.569473), 4.520),
     ],
 )
+@pytest.mark.long
 def test_copenhagen_in_ideal_conditions(simulate, shared_data, user, optimum):
     mission = mission_from_dict(
         {

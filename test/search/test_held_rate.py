@@ -38,6 +38,7 @@ def test_holds_the_street(mission, conditions):
 
 
 @pytest.mark.parametrize('error_db', [-15.0, -8.0, 8.0])
+@pytest.mark.long
 def test_a_wrong_level(mission, error_db):
     beta = np.add(mission.segments.log10_beta, error_db / 10.0)
     assert held_share(mission.updated({'segments.log10_beta': beta}), street_city(), mission) > 0.95
@@ -79,6 +80,7 @@ def test_follows_a_reflection_that_does_not_point_at_the_user(mission):
     assert held_share(mission, radio_map) > 0.95
 
 
+@pytest.mark.long
 def test_a_cluster_of_twenty(mission):
     offsets = np.random.default_rng(0).uniform((-15.0, -4.0), (15.0, 4.0), (20, 2))
     cluster = {

@@ -35,6 +35,7 @@ def test_the_best_point_is_found_whether_the_map_is_right_or_turned(make_mission
         assert loop.search.status.trusts_the_map
 
 
+@pytest.mark.long
 def test_only_another_towns_map_is_dropped():
     other, dropped = generate_city('irregular', size=2000.0), {True: 0, False: 0}
     for truth in (case.scenario() for case in tripod_cases('dense', 120.0, 3, 1, 'near')):
@@ -46,6 +47,7 @@ def test_only_another_towns_map_is_dropped():
 
 
 @pytest.mark.parametrize('is_own', [True, False])
+@pytest.mark.long
 def test_a_walk_keeps_the_towns_own_flawed_map_and_drops_another(is_own):
     other = generate_city('irregular', size=2000.0)
     for truth in (case.scenario() for case in tripod_cases('dense', 120.0, 2, 1, 'near')):

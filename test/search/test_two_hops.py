@@ -56,10 +56,10 @@ def test_scout_is_the_default_only_where_the_backhaul_is_measured(mission, make_
     ('conditions', 'objective', 'power_error_db'),
     [
         ('field', 'decode_forward', 0.0),
-        ('field', 'amplify_forward', 0.0),
+        pytest.param('field', 'amplify_forward', 0.0, marks=pytest.mark.long),
         ('cheap', 'decode_forward', 0.0),
-        ('field', 'decode_forward', -10.0),
-        ('field', 'decode_forward', 10.0),
+        pytest.param('field', 'decode_forward', -10.0, marks=pytest.mark.long),
+        pytest.param('field', 'decode_forward', 10.0, marks=pytest.mark.long),
     ],
 )
 def test_scout_serves_both_hops(mission, conditions, objective, power_error_db):
