@@ -92,7 +92,7 @@ WITHIN_A_CELL = 0.06
 # ---- The prior among buildings
 
 # The model counts as this many fresh places: its level in sight and in shadow, and its spread.
-ASSUMED_PLACES, SPREAD_PLACES = (3.0, 12.0), 10.0
+ASSUMED_PLACES, SPREAD_PLACES = (3.0, 12.0), 20.0
 # This many are remembered, so that another part of town can differ.
 REMEMBERED_PLACES = 200.0
 # A spread outside these is the luck of a few readings.
@@ -100,7 +100,7 @@ SPREADS_DB = (1.5, 12.0)
 # The width of a house, seen from a street: sight is drawn afresh about this often around an end.
 HOUSE_DEG = 6.0
 # Reflections and thin buildings make streaks, so this share of a surprise holds along its bearing.
-STREAK_SHARE = 0.35
+STREAK_SHARE = 0.27
 # The best spot in a shadow is still this far below line of sight.
 SHADOW_CAP_DB = 3.0
 # From a street, sight reaches this many altitudes on half of the bearings; the odds that it
@@ -182,8 +182,8 @@ STANDING_STRIDES, SLOWEST_STRIDE_S = 2.5, 200.0
 LEG_OVERHEAD_M = 45.0
 # Along a leg, shadowing is drawn afresh about this often.
 DRAW_M = 25.0
-# A place is new by the share of its variance that is left, to this power.
-UNSEEN_POWER = 2.0
+# A place holds nothing new once this share of its variance is explained.
+SEEN_SHARE = 0.55
 # The aims lie from this far below to this far above the best that sight of both ends gives.
 AIMS_DB = (36.0, 5.0)
 # A hovering vehicle wanders off a peak, and so holds this much less.
@@ -192,6 +192,8 @@ HOLD_LOSS_DB = 0.2
 LEAST_RATE_AND_SHARE = (1.0, 0.2)
 # The chance that the search ends at the best spot so far, so that the way back must be flown.
 RETURN_CHANCE = 0.8
+# When the best leg only just pays, legs are ranked with this share of that way.
+WAY_BACK_SHARE = 0.5
 # Nearer the best spot than this, the crossings of the finalists take over.
 AT_THE_BEST_M = 12.0
 # The share of the rate that flying one more L must be expected to win, if one end is hidden.

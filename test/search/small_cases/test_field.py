@@ -52,3 +52,14 @@ def test_silence_at_the_mean_is_the_lower_half_of_a_normal_distribution():
 
 def test_silence_says_nothing_where_nothing_was_expected():
     assert posterior(told(60.0, is_heard=False)[0]) == pytest.approx((0.0, VARIANCE), abs=1e-3)
+
+
+@pytest.mark.parametrize('cell', [1, 2, 3, 4])
+def test_beside_a_track_it_is_as_unsure_as_the_exact_posterior(cell):
+    field, norths = GainField(tuning.TOWN), np.arange(-40.0, 41.0, 4.0)
+    for north in norths.tolist():
+        field.update((0.0, north), 0.0, 0.0, (0.0, VARIANCE), (0.0, NOISE), True)
+    among = np.exp(-abs(norths - norths[:, None]) / 15.0) + np.eye(len(norths)) * (1 / GAIN - 1)
+    beside = np.exp(-np.hypot(norths, 4.0 * cell) / 15.0)
+    exact = 1.0 - beside @ np.linalg.solve(among, beside)
+    assert posterior(field, cell)[1] / VARIANCE == pytest.approx(exact, abs=0.05)

@@ -69,7 +69,7 @@ def test_a_deep_shadow_is_expected_elsewhere():
 def test_a_lucky_mark_is_remembered_where_it_was_met():
     case = Case().mark(arc(150.0)).mark([(250.0, 0.0)] * 15, excess_db=10.0)
     there, expected = odds(case, (250.0, 0.0)), case.model_db(0, SHADOW, (250.0, 0.0)) + MARGIN_DB
-    assert there.shadow_db == pytest.approx(expected + 9.0, abs=0.5)
+    assert there.shadow_db == pytest.approx(expected + 9.5, abs=0.5)
     assert there.shadow_spread < 0.6 * odds(case, (250.0, 100.0)).shadow_spread
 
 
@@ -94,6 +94,12 @@ def test_sight_at_one_place_is_no_thin_shadow_beside_it():
     usual, lit = started(), started().mark([(248.0, 0.0)] * 9, user=SIGHT)
     assert odds(lit, (248.0, 0.0)).sight > 0.9
     assert odds(lit, (248.0, 12.0)).shadow_db == pytest.approx(odds(usual, (248.0, 12.0)).shadow_db)
+
+
+@pytest.mark.parametrize('aside_m', [0.0, 4.0, 8.0])
+def test_a_reading_in_a_deep_shadow_promises_no_sight_beside_it(aside_m):
+    case = Case().mark(arc(100.0) + arc(150.0) + [(300.0, 0.0)] * 3)
+    assert odds(case, (300.0, aside_m)).sight < 0.002
 
 
 def test_lingering_in_a_lucky_patch_does_not_lift_the_rest():

@@ -78,15 +78,20 @@ class GainField:
         doubt = fresh + tuning.WITHIN_A_CELL + measured[1] / variance
         spread_db = math.sqrt(doubt * variance)
         miss = (measured[0] - float(mean[here])) / spread_db
-        miss, told, squared = (miss, 1.0, miss**2) if is_heard else _truncated(miss)
-        gain = self._alike * np.minimum(left, fresh) / doubt
+        miss, told = (miss, 1.0) if is_heard else _truncated(miss)[:2]
+        # What earlier measurements told of both places no longer ties them together.
+        covariance = self._alike - known * known[here]
+        gain = np.minimum(np.maximum(covariance, 0.0), np.minimum(left, fresh)) / doubt
         known = np.sqrt(np.maximum(1.0 - left + gain * gain * (doubt * told), 0.0))
         rows = np.empty((len(mean), 5), np.float32)
         rows[:, 0], rows[:, 1] = mean + gain * (miss * spread_db) - (1.0 - known) * offset_db, known
         rows[:, 2:4], rows[:, 4] = (t, moved_m), cells.lap
         self._cells[cells.row] = rows
-        weight, wider = lever**2 * told / doubt, (min(squared, 5.0) - 1.0) * fresh**2 / doubt
-        return Innovation(fresh, weight, lever * miss * spread_db / doubt, wider)
+        # The spread is learnt from levels, since averaging smooths the steps between them.
+        level = (measured[0] - offset_db) / math.sqrt(variance + measured[1])
+        squared = level**2 if is_heard else _truncated(level)[2]
+        wider = (min(squared, 5.0) - 1.0) * fresh / 2.0
+        return Innovation(fresh, lever**2 * told / doubt, lever * miss * spread_db / doubt, wider)
 
 
 def _truncated(limit: float) -> tuple[float, float, float]:

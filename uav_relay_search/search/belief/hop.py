@@ -95,6 +95,9 @@ class HopBelief:
 
 
 def _near_measurements(chance: Array, verdict: Array, known: Array) -> Array:
-    """The chance of sight near where it was judged. An edge is sharper than a patch: the cube."""
-    judged = np.clip(0.5 + 0.5 * verdict / (known + 1e-6), 0.0, 1.0)
+    """The chance of sight near where it was judged. An edge is sharper than a patch: the cube.
+
+    Verdicts that agree count as sure, or a trail through a deep shadow would promise sight.
+    """
+    judged = np.clip(0.5 + verdict / (known + 1e-6), 0.0, 1.0)
     return np.asarray(chance + known * known * known * (judged - chance))

@@ -72,6 +72,9 @@ class LegChooser:
             least_m = metres / 4.0 + tuning.AT_THE_BEST_M
             if (value.gain[0] <= price * np.maximum(metres + back_m, least_m)).all():
                 return best.point if from_home > tuning.AT_THE_BEST_M else None
+            # The less there is left to win, the more the way back counts.
+            paid_m = max(float(value.ratios[0].max()) / price, unit_m)
+            value = value._replace(cost=value.cost + tuning.WAY_BACK_SHARE * back_m / paid_m)
         # A leg that ends before the next plan would be crawled.
         value.gain[:, fan.lengths < min(shortest_m, fan.lengths.max())] = 0.0
         # Processors differ in the last digit; whole metres let one replay what another flew.
@@ -113,7 +116,7 @@ class LegChooser:
         rates = np.maximum(aims[:-1, None], min(least, share * float(aims[-1])))
         # What the trail has passed, the survey has seen.
         known = reduce(np.minimum, (hop.known for hop in hops[:-1]))
-        unseen = (1.0 - known * known) ** tuning.UNSEEN_POWER / tuning.DRAW_M
+        unseen = np.maximum(1.0 - known * known / tuning.SEEN_SHARE, 1e-4) / tuning.DRAW_M
         per_m = won * unseen / rates
         if (battery := nav.battery) is not None and (weight := tuning.WEIGHTS['time_on_station']):
             spare_s = battery.spare_s(nav.mission, places)
