@@ -55,7 +55,7 @@ def test_three_segments_where_the_second_wins(mission):
             'segments': {
                 'alpha': [2.2, 2.8, 3.6],
                 'log10_beta': [-2.8, -2.4, -2.2],
-                'sigma_db': [2, 3, 5],
+                'sigma_db': [2, 3, 3],
             }
         }
     )
