@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from uav_relay_search.simulation.scenario import default_mission
 
+# Not by -p: Jazzy's pytest 7 loads those before it has read `pythonpath`.
+pytest_plugins = ['support.bench_fixtures', 'support.command_fixtures', 'support.skips']
+
 os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
 os.environ['GZ_IP'] = '127.0.0.1'
 # For the workers, which fill the cores already: BLAS's own threads would only spin.
