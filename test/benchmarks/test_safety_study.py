@@ -77,6 +77,7 @@ def test_only_a_timely_warning_of_that_very_danger_excuses(said, by_pilot, is_ex
     assert found.was_foretold == is_excused
 
 
+@pytest.mark.long
 def test_a_violation_fails_the_command_and_says_how_to_repeat_it(command, monkeypatch):
     monkeypatch.setattr('uav_relay_search.safety.battery.charge_to_leave', lambda *_: 0.0)
     monkeypatch.setattr('uav_relay_search.safety.battery.BatteryWatch.is_spent', False)

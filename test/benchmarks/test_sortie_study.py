@@ -29,6 +29,7 @@ def flights(folder):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.long
 def test_each_sortie_is_flown_beside_the_simple_choices(command, tmp_path):
     options = ('--users', 1, '--setting', 'stand-map', 'hills-walk', '--strategy', EXAMPLE)
     status, result, _ = command('benchmark', 'sortie', *options, '--out', tmp_path)

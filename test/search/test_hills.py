@@ -45,6 +45,7 @@ def rough_ground(seed, has_cliff, has_void):
     climb=st.sampled_from([0.7, 3.0]),
     return_height=st.sampled_from([15.0, 60.0]),
 )
+@pytest.mark.long
 def test_no_setpoint_is_too_low_and_no_position_lacks_a_way_home(
     seed, has_cliff, has_void, strategy, climb, return_height
 ):
