@@ -32,7 +32,8 @@ class Trim:
     def __init__(self, nav: Navigator, spot: Spot, area: Disc = EVERYWHERE) -> None:
         self._nav, self._expected = nav, spot.merit
         segment = max(nav.listener.segment or 1, nav.listener.backhaul_segment or 1)
-        peak = tuning.TRIM_PEAK_SPREADS * nav.mission.segments.sigma_db[segment - 1] / _DB_PER_BIT
+        self._sigma_db = nav.mission.segments.sigma_db[segment - 1]
+        peak = tuning.TRIM_PEAK_SPREADS * self._sigma_db / _DB_PER_BIT
         self._untried = max(spot.merit - peak, tuning.TRIM_LEAST_SHARE * spot.merit)
         self._goal = complex(*nav.fence.nearest(*spot.point))
         steps = np.arange(-_REACH_M, _REACH_M + 1)
@@ -65,7 +66,7 @@ class Trim:
         t, east, north, merit = np.array(self._heard).T
         heard_at = east + 1j * north
         # Without shadowing there is nothing to win, until more than fading has changed the link.
-        shadowing_db = nav.mission.segments.sigma_db[0] * nav.listener.learner.roughness
+        shadowing_db = self._sigma_db * nav.listener.learner.roughness
         changed = fmean((_DB_PER_BIT * (merit - self._expected)) ** 2) - _FADING_DB**2
         variance = max(shadowing_db**2, changed)
         alike = variance * self._alike(heard_at[:, None] - heard_at, t[:, None] - t)
