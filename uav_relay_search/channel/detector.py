@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from uav_relay_search.channel import chain, fading
@@ -51,9 +53,9 @@ class SegmentDetector:
 
         `pattern_db` is one antenna's gain toward the other.
         """
-        residuals = [
-            gain_db - pattern_db - model.gain_db(k + 1, distance) for k in range(self._count)
-        ]
+        bels, level_db = math.log10(distance), gain_db - pattern_db
+        laws = zip(model.alpha, model.log10_beta, strict=True)
+        residuals = [level_db - 10.0 * (log10_beta - alpha * bels) for alpha, log10_beta in laws]
         residuals[0] -= pattern_db
         half, rows = chain.HALF_BINS, []
         for table, residual in zip(self._tables(gain_db, residuals[0]), residuals, strict=True):

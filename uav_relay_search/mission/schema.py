@@ -222,7 +222,7 @@ class Mission:
     def airspeed(self) -> float:
         return self.safety.airspeed or max(USUAL_AIRSPEED, self.search.speed)
 
-    @property
+    @cached_property
     def span(self) -> float:
         """L, the ground distance from the base station to the user; of several, the farthest."""
         return max(math.dist(self.base_enu[:2], party) for party in self.parties)

@@ -23,6 +23,8 @@ WEIGHTS = {
     'bearing_reached': 0.85,
     'length': 1.0,
     'turn': 0.8,
+    # It counts so much when the best leg only just pays, and less the more there is to win.
+    'way_back': 0.5,
 }
 # Legs are ranked this share of the way from the best rate so far to the highest that still pays.
 AMBITION = 0.7
@@ -192,8 +194,6 @@ HOLD_LOSS_DB = 0.2
 LEAST_RATE_AND_SHARE = (1.0, 0.2)
 # The chance that the search ends at the best spot so far, so that the way back must be flown.
 RETURN_CHANCE = 0.8
-# When the best leg only just pays, legs are ranked with this share of that way.
-WAY_BACK_SHARE = 0.5
 # Nearer the best spot than this, the crossings of the finalists take over.
 AT_THE_BEST_M = 12.0
 # The share of the rate that flying one more L must be expected to win, if one end is hidden.

@@ -7,7 +7,7 @@ from written_trail import MISSION, SHADOW, SIGHT, Case, arc, columns, finished, 
 from uav_relay_search.channel.objective import LinkBudget
 from uav_relay_search.geo.terrain import Terrain
 from uav_relay_search.search.belief.odds import exceeds
-from uav_relay_search.search.listening.receiver import Reading
+from uav_relay_search.search.listening.receiver import SILENT_DB, Level, Reading
 
 MARGIN_DB = 33.0 + 80.0  # The mission's power over its noise.
 NORTH_EAST, SOUTH_EAST = (80.0, 80.0), (80.0, -80.0)
@@ -140,6 +140,6 @@ def test_a_place_that_has_fallen_silent_is_no_longer_taken_to_be_in_sight():
     case = Case().mark([(390.0, 0.0)] * 40, user=SIGHT)
     for second in range(1, 25):
         case.belief.users[0].update(
-            Reading(20.0 + second, (390.0, 0.0, 50.0), SHADOW, 1e-25), second
+            Reading(20.0 + second, (390.0, 0.0, 50.0), Level(SHADOW, SILENT_DB)), second
         )
     assert case.belief.users[0].predict(columns((390.0, 0.0)), 25.0).sight < 0.25

@@ -3,8 +3,7 @@
 from written_trail import SHADOW, SIGHT
 
 from uav_relay_search.search.belief.trail import Trail
-from uav_relay_search.search.listening.receiver import SILENT_DB
-from uav_relay_search.search.listening.sample import Level
+from uav_relay_search.search.listening.receiver import SILENT_DB, Level
 
 CLEAR, DARK = Level(SIGHT, -80.0), Level(SHADOW, -110.0)
 

@@ -11,8 +11,8 @@ from uav_relay_search.search.belief.belief import Belief
 from uav_relay_search.search.flying.navigator import Navigator
 from uav_relay_search.search.listening.listener import Listener
 from uav_relay_search.search.listening.poses import PoseHistory
-from uav_relay_search.search.listening.receiver import Reading
-from uav_relay_search.search.listening.sample import Level, Sample
+from uav_relay_search.search.listening.receiver import Level, Reading
+from uav_relay_search.search.listening.sample import Sample
 from uav_relay_search.simulation.scenario import default_mission
 
 USER, BASE = (0.0, 0.0), (400.0, 0.0)
@@ -85,7 +85,7 @@ class Case:
         place = (*sample.point, self.mission.altitude)
         for end, level in zip(self.belief.ends, (*sample.users, sample.backhaul), strict=True):
             if end.is_measured:
-                end.update(Reading(sample.t, place, level.segment, 10 ** (level.gain_db / 10)), 0.0)
+                end.update(Reading(sample.t, place, level), 0.0)
 
     def centred(self, *points):
         return columns(*points) - columns(self.area.centre)

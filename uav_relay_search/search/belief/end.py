@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from statistics import fmean
 
 import numpy as np
 
@@ -23,7 +22,6 @@ from uav_relay_search.search.belief.priors.town import TownPrior
 from uav_relay_search.search.belief.track import PositionFilter
 from uav_relay_search.search.belief.trail import Marks, Trail
 from uav_relay_search.search.listening.receiver import HEARD_DB, Reading
-from uav_relay_search.search.listening.sample import Level
 
 _NEWEST_MARKS = 3000  # As many as a step has time for.
 _FORGOTTEN = 0.03
@@ -75,7 +73,7 @@ class LinkEnd:
 
     def update(self, reading: Reading, t: float) -> None:
         point, batch = reading.position[:2], self._batch
-        self.trail.add(point, self.place(), Level(reading.segment, reading.gain_db))
+        self.trail.add(point, self.place(), reading.level)
         seconds, fewest, most = tuning.BATCH_S_AND_CELLS
         cells = math.dist(point, (batch or [reading])[0].position[:2]) / self.hop.prior.scale.cell_m
         if cells > most:
@@ -126,8 +124,9 @@ class LinkEnd:
         return (east, north, self._mission.maps.elevation(east, north) + self._height)
 
     def _close_batch(self, t: float) -> None:
-        levels = [Level(reading.segment, reading.gain_db) for reading in self._batch]
-        east, north, _ = map(fmean, zip(*(r.position for r in self._batch), strict=True))
+        levels = [reading.level for reading in self._batch]
+        axes = zip(*[reading.position for reading in self._batch], strict=True)
+        east, north, _ = [sum(axis) / len(levels) for axis in axes]
         self._batch.clear()
         if self._may_be_off:
             self._judge_presence(any(level.heard for level in levels), (east, north), t)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,20 @@ import numpy as np
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search import tuning
 
-# The grid wraps around, so a cell is forgotten when one this many cells off is measured.
-_BITS = 9
-_SIDE = 1 << _BITS
+# Cell (x, y) has the number x * _STRIDE + y. The low bits are its row of the table and the rest its
+# lap, so a cell is forgotten when one 512 cells off is measured.
+_BITS = 18
+_STRIDE, _ROW = (1 << _BITS) + 512, (1 << _BITS) - 1
 _REACH = 6  # In cells: a measurement says next to nothing of those farther off.
+
+
+class Measurement(NamedTuple):
+    """Both pairs are a mean in dB and a variance. Unheard, the gain is that or less."""
+
+    layer: int
+    prior: tuple[float, float]
+    measured: tuple[float, float]
+    is_heard: bool = True
 
 
 class Innovation(NamedTuple):
@@ -26,78 +37,80 @@ class Innovation(NamedTuple):
     spread: float  # Above 0, it speaks for a wider spread than the prior's.
 
 
-class FieldCells(NamedTuple):
-    row: Array
-    lap: Array  # Tells apart the places that share a row.
-
-    @classmethod
-    def of(cls, whole: Array) -> FieldCells:
-        """From (2, n) whole numbers."""
-        within, laps = whole & (_SIDE - 1), whole >> _BITS
-        return cls(within[0] * _SIDE + within[1], laps[0] * 4096 + laps[1])
-
-
 class GainField:
-    """Places `d` apart are alike by exp(-d / patch_m), and so are two places of the end."""
+    """Places `d` apart are alike by exp(-d / patch_m), and so are two places of the end.
 
-    def __init__(self, scale: tuning.Scale) -> None:
-        self._scale = scale
-        # By cell: the mean's part from measurements; the root of the variance's share that they
-        # explain; the time, and the end's metres, at the last of them; and its lap.
-        self._cells = np.zeros((_SIDE**2, 5), np.float32)
-        steps = np.arange(-_REACH, _REACH + 1)
-        self._around = np.stack(np.meshgrid(steps, steps)).reshape(2, -1)
-        apart = np.hypot(*self._around, dtype=np.float32)
+    Its layers are independent of one another. They share cells, so that one look-up serves all.
+    """
+
+    def __init__(self, scale: tuning.Scale, layers: int = 1) -> None:
+        self._scale, self._layers = scale, layers
+        # By row: the time, and the end's metres, at its last measurement; its lap; each layer's
+        # `m`; and each layer's `k`.
+        self._table = np.zeros((_ROW + 1, 3 + 2 * layers), np.float32)
+        east, north = np.mgrid[-_REACH : _REACH + 1, -_REACH : _REACH + 1].reshape(2, -1)
+        self._around = east * _STRIDE + north
+        apart = np.hypot(east, north, dtype=np.float32)
         self._alike = np.exp(-apart * scale.cell_m / scale.patch_m)
 
-    def at(self, cells: FieldCells, t: float, moved_m: Array | float) -> tuple[Array, Array]:
-        """`m` and `k`: the mean is m + (1 - k) times the prior's, the variance 1 - k² times its."""
-        mean, known, then, moved_then, lap = self._cells.take(cells.row, axis=0).T
-        lasting = tuning.LASTING_SHARE
-        drifted = lasting + (1.0 - lasting) * np.exp((then - t) / tuning.LASTING_S)
-        # Drift does not add up from one measurement to the next.
-        kept = np.minimum(np.maximum(drifted, lasting / np.maximum(known, lasting)), 1.0)
-        kept *= np.exp((moved_then - moved_m) / self._scale.patch_m) * (lap == cells.lap)
-        return mean * kept, known * kept
+    def at(self, points: Array, t: float, moved_m: Array | float) -> tuple[Array, Array]:
+        """By layer and point: the mean's part `m` from measurements, and `k`, how well it is known.
+
+        The mean is m + (1 - k) times the prior's, and the variance 1 - k² times the prior's.
+        """
+        east, north = np.rint(points / self._scale.cell_m).astype(np.int64)
+        means, knowns = self._aged(east * _STRIDE + north, t, moved_m)[1]
+        return means, knowns
 
     def update(
-        self,
-        point: Vec2,
-        t: float,
-        moved_m: float,
-        prior: tuple[float, float],
-        measured: tuple[float, float],
-        is_heard: bool,
-    ) -> Innovation:
-        """Both pairs are a mean in dB and a variance. Unheard, the gain is that or less."""
-        middle = np.array([[round(metres / self._scale.cell_m)] for metres in point])
-        cells, (offset_db, variance) = FieldCells.of(self._around + middle), prior
-        mean, known = self.at(cells, t, moved_m)
-        mean, left, here = mean + (1.0 - known) * offset_db, 1.0 - known * known, len(mean) // 2
-        fresh, lever = float(left[here]), 1.0 - float(known[here])
-        doubt = fresh + tuning.WITHIN_A_CELL + measured[1] / variance
+        self, point: Vec2, t: float, moved_m: float, measurements: Sequence[Measurement]
+    ) -> list[Innovation]:
+        east, north = (round(metres / self._scale.cell_m) for metres in point)
+        cells = self._around + (east * _STRIDE + north)
+        columns, (means, knowns) = self._aged(cells, t, moved_m)
+        found = [self._condition(means[m.layer], knowns[m.layer], m) for m in measurements]
+        columns[0], columns[1], columns[2] = t, moved_m, cells >> _BITS
+        self._table[cells & _ROW] = columns.T
+        return found
+
+    def _aged(self, cells: Array, t: float, moved_m: Array | float) -> tuple[Array, Array]:
+        """A copy of their rows, as columns; and a view of its `m` and `k`, by layer and cell."""
+        columns = self._table.take(cells & _ROW, axis=0).T.copy()
+        layers, lasting = columns[3:].reshape(2, self._layers, -1), tuning.LASTING_SHARE
+        drifted = lasting + (1.0 - lasting) * np.exp((columns[0] - t) / tuning.LASTING_S)
+        left = np.exp((columns[1] - moved_m) / self._scale.patch_m) * (columns[2] == cells >> _BITS)
+        # Drift does not add up from one measurement to the next.
+        layers *= np.maximum(drifted, lasting / np.maximum(layers[1], lasting)) * left
+        return columns, layers
+
+    def _condition(self, mean: Array, known: Array, measurement: Measurement) -> Innovation:
+        """One Kalman step on the cells around, in place."""
+        _, (offset_db, variance), (gain_db, noise), is_heard = measurement
+        here = len(mean) // 2
+        lever = 1.0 - (known_here := known.item(here))
+        fresh = 1.0 - known_here**2
+        doubt = fresh + tuning.WITHIN_A_CELL + noise / variance
         spread_db = math.sqrt(doubt * variance)
-        miss = (measured[0] - float(mean[here])) / spread_db
-        miss, told = (miss, 1.0) if is_heard else _truncated(miss)[:2]
+        miss_db = gain_db - mean.item(here) - lever * offset_db
+        miss, told, _ = _moments(miss_db / spread_db, is_heard)
         # What earlier measurements told of both places no longer ties them together.
-        covariance = self._alike - known * known[here]
-        gain = np.minimum(np.maximum(covariance, 0.0), np.minimum(left, fresh)) / doubt
-        known = np.sqrt(np.maximum(1.0 - left + gain * gain * (doubt * told), 0.0))
-        rows = np.empty((len(mean), 5), np.float32)
-        rows[:, 0], rows[:, 1] = mean + gain * (miss * spread_db) - (1.0 - known) * offset_db, known
-        rows[:, 2:4], rows[:, 4] = (t, moved_m), cells.lap
-        self._cells[cells.row] = rows
+        tie, explained = np.maximum(self._alike - known * known_here, 0.0), known * known
+        tie, pull_db = np.minimum(tie, np.minimum(1.0 - explained, fresh)), miss * spread_db / doubt
+        now_known = np.sqrt(explained + tie * tie * (told / doubt))
+        mean += tie * pull_db + (now_known - known) * offset_db
+        known[:] = now_known
         # The spread is learnt from levels, since averaging smooths the steps between them.
-        level = (measured[0] - offset_db) / math.sqrt(variance + measured[1])
-        squared = level**2 if is_heard else _truncated(level)[2]
+        squared = _moments((gain_db - offset_db) / math.sqrt(variance + noise), is_heard)[2]
         wider = (min(squared, 5.0) - 1.0) * fresh / 2.0
-        return Innovation(fresh, lever**2 * told / doubt, lever * miss * spread_db / doubt, wider)
+        return Innovation(fresh, lever**2 * told / doubt, lever * pull_db, wider)
 
 
-def _truncated(limit: float) -> tuple[float, float, float]:
-    """Of a standard normal under a limit: its mean, the variance lost, and its mean square."""
-    limit = max(limit, -8.0)
+def _moments(level: float, is_heard: bool) -> tuple[float, float, float]:
+    """Of a standard normal at a level, or unheard under it: mean, variance lost, mean square."""
+    if is_heard:
+        return level, 1.0, level * level
+    level = max(level, -8.0)
     ratio = (
-        math.exp(-0.5 * limit**2) * math.sqrt(2.0 / math.pi) / math.erfc(-limit / math.sqrt(2.0))
+        math.exp(-0.5 * level**2) * math.sqrt(2.0 / math.pi) / math.erfc(-level / math.sqrt(2.0))
     )
-    return -ratio, ratio * (ratio + limit), 1.0 - limit * ratio
+    return -ratio, ratio * (ratio + level), 1.0 - level * ratio

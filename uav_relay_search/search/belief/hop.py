@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,13 +12,14 @@ from uav_relay_search.frames import Array, Vec2, Vec3
 from uav_relay_search.geo.terrain import ERROR_ODDS
 from uav_relay_search.mission import Mission
 from uav_relay_search.search import tuning
-from uav_relay_search.search.belief.field import FieldCells, GainField
+from uav_relay_search.search.belief.field import GainField, Measurement
 from uav_relay_search.search.belief.odds import Odds
-from uav_relay_search.search.belief.priors.prior import ZERO, Observation, Paths, Prior
-from uav_relay_search.search.listening.sample import Level
+from uav_relay_search.search.belief.priors.prior import Observation, Paths, Prior
+from uav_relay_search.search.listening.receiver import Level
 
 _NO_LOSSES = np.zeros((len(ERROR_ODDS), 1), np.float32)
-_SIGHT = -1  # The field of the detector's verdicts: 1 in sight, and -1 in shadow.
+_UNMEASURED = np.zeros((2, 2, 1), np.float32)
+_VERDICTS = 2  # The layer of the detector's verdicts, after the states': 1 in sight, -1 in shadow.
 
 
 class HopBelief:
@@ -27,7 +27,7 @@ class HopBelief:
         """A gain plus the margin is an SNR. Below the floor, a radio may be silent."""
         self.prior, self.margin_db, self.floor_db = prior, margin_db, floor_db
         self._mission, self._moved_m = mission, 0.0
-        self._fields: dict[int, GainField] = defaultdict(lambda: GainField(prior.scale))
+        self._field: GainField | None = None
 
     def update(
         self, levels: Sequence[Level], at: Vec2, antenna: Vec3, t: float, moved_m: float
@@ -44,16 +44,16 @@ class HopBelief:
         paths = self._paths(np.array(at)[:, None], antenna)
         seen = Observation(paths, gain_db, bool(heard), in_sight, moved_m - self._moved_m)
         self._moved_m = moved_m
-        field, *moments = self.prior.expect(seen)
+        layer, *moments = self.prior.expect(seen)
         level_db, offset_db, variance = (np.asarray(moment).item() for moment in moments)
         measured = gain_db - level_db, tuning.FADING_DB[not in_sight] ** 2 / len(levels)
-        innovation = self._fields[field].update(
-            at, t, moved_m, (offset_db, variance), measured, seen.is_heard
-        )
-        self.prior.learn(seen, innovation)
+        measurements = [Measurement(layer, (offset_db, variance), measured, seen.is_heard)]
         if self.prior.reads_marks:
             verdict = (1.0 if in_sight else -1.0, tuning.VERDICT_VARIANCE / len(levels))
-            self._fields[_SIGHT].update(at, t, moved_m, (0.0, 1.0), verdict, True)
+            measurements.append(Measurement(_VERDICTS, (0.0, 1.0), verdict))
+        if self._field is None:
+            self._field = GainField(self.prior.scale, measurements[-1].layer + 1)
+        self.prior.learn(seen, self._field.update(at, t, moved_m, measurements)[0])
 
     def predict(
         self, points: Array, antenna: Vec3, t: float, moved_m: Array | float, doubt_m: float
@@ -61,21 +61,20 @@ class HopBelief:
         """At (2, n) points, for the end at `antenna`. `moved_m` may look ahead, by point."""
         paths, scale = self._paths(points, antenna, doubt_m), self.prior.scale
         sight, *states = self.prior.predict(paths)
-        cells = FieldCells.of(np.rint(points / scale.cell_m).astype(np.intp))
-        fields = {number: field.at(cells, t, moved_m) for number, field in self._fields.items()}
-        means, spreads, knowns = [], [], []
-        for field, level_db, offset_db, variance in states:
-            measured_db, known = fields.get(field, (ZERO, ZERO))
-            means.append(level_db + measured_db + (1.0 - known) * offset_db + self.margin_db)
-            spreads.append(np.sqrt((1.0 - known * known) * variance + scale.least_spread_db**2))
-            knowns.append(known)
-        if _SIGHT in fields:
-            sight = _near_measurements(sight, *fields[_SIGHT])
+        measured_db, known = self._field.at(points, t, moved_m) if self._field else _UNMEASURED
+        means, spreads, unknown, left = [], [], 1.0 - known, 1.0 - known * known
+        for layer, level_db, offset_db, variance in states:
+            mean_db = level_db + measured_db[layer] + unknown[layer] * offset_db
+            means.append(mean_db + self.margin_db)
+            spreads.append(np.sqrt(left[layer] * variance + scale.least_spread_db**2))
+        if self._field and self.prior.reads_marks:
+            sight = _near_measurements(sight, measured_db[_VERDICTS], known[_VERDICTS])
         cap_db = self.prior.cap_db(states[0].level_db + self.margin_db, *means)
-        return Odds(sight, means[0], spreads[0], means[1], spreads[1], cap_db, np.maximum(*knowns))
+        closest = np.maximum(*(known[state.layer] for state in states))
+        return Odds(sight, means[0], spreads[0], means[1], spreads[1], cap_db, closest)
 
     def forget(self) -> None:
-        self._fields.clear()
+        self._field = None
         self.prior.forget()
 
     def _paths(self, points: Array, antenna: Vec3, doubt_m: float = 0.0) -> Paths:
@@ -99,5 +98,5 @@ def _near_measurements(chance: Array, verdict: Array, known: Array) -> Array:
 
     Verdicts that agree count as sure, or a trail through a deep shadow would promise sight.
     """
-    judged = np.clip(0.5 + verdict / (known + 1e-6), 0.0, 1.0)
+    judged = (0.5 + verdict / (known + 1e-6)).clip(0.0, 1.0)
     return np.asarray(chance + known * known * known * (judged - chance))

@@ -11,7 +11,7 @@ from uav_relay_search.frames import Array
 
 def exceeds(mean: Array, spread: Array | float, level: Array) -> Array:
     """The tail of a normal distribution, to three digits and at a fifth of the cost."""
-    x = np.clip((level - mean) / spread, -6.0, 6.0)
+    x = ((level - mean) / spread).clip(-6.0, 6.0)
     return np.asarray(1.0 / (1.0 + np.exp(x * (1.5976 + 0.070566 * x * x))))
 
 
@@ -34,6 +34,6 @@ class Odds(NamedTuple):
     def above(self, snr_db: Array) -> tuple[Array, Array]:
         """The chance of more than that: in sight, and in all."""
         in_sight = self.presence * self.sight * exceeds(self.sight_db, self.sight_spread, snr_db)
-        possible = np.clip((0.5 + 0.5 * self.cap_db) - 0.5 * snr_db, 0.0, 1.0)
+        possible = ((0.5 + 0.5 * self.cap_db) - 0.5 * snr_db).clip(0.0, 1.0)
         lucky = exceeds(self.shadow_db, self.shadow_spread, snr_db) * possible
         return in_sight, in_sight + self.presence * (1.0 - self.sight) * lucky

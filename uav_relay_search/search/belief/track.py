@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 
 from uav_relay_search.frames import Vec2
 from uav_relay_search.search import tuning
@@ -23,7 +22,7 @@ class PositionFilter:
         self._now = self._fixed_at = self._unheard_s = 0.0
         self._scatter_squared = _SCATTER_M**2
         self._recent: list[tuple[float, complex]] = []
-        self._intervals = deque([1.0, 1.0], maxlen=2)
+        self._period_s = self._interval_s = 1.0
         self.restart(start)
 
     @property
@@ -32,36 +31,12 @@ class PositionFilter:
         return math.sqrt(max(self._scatter_squared, self._covariance[0] if self.fixes else 0.0))
 
     @property
-    def standing_s(self) -> float:
-        """For how long the user is known to have stood; negative while they move."""
-        patience_s = max(tuning.STANDING_S, 1.5 * self._period_s, self._stride_s)
-        return self._now - self._rested_at - patience_s - min(self._unheard_s, tuning.ROAMING_S)
-
-    @property
-    def is_standing(self) -> bool:
-        return self.standing_s >= 0.0
-
-    @property
-    def speed(self) -> float:
-        return 0.0 if self.is_standing else abs(self._velocity)
-
-    @property
     def doubt_m(self) -> float:
         """How far off `position` may be, per axis, for want of a newer fix."""
         return tuning.ASTRAY_SHARE * self.speed * (self._now - self._fixed_at)
 
-    @property
-    def _period_s(self) -> float:
-        """One long gap is an outage, and two are the sender's pace."""
-        return min(*self._intervals, _RAREST_S)
-
     def position(self, ahead_s: float = 0.0) -> Vec2:
-        place = self._place
-        if not self.is_standing:
-            seconds = self._now - self._fixed_at + ahead_s
-            steady_s = max(tuning.STEADY_S, tuning.STEADY_FIXES * self._period_s)
-            place -= self._velocity * steady_s * math.expm1(-seconds / steady_s)
-        return (place.real, place.imag)
+        return self._reckoned(ahead_s) if ahead_s else self._position
 
     def restart(self, place: Vec2) -> None:
         """The user has stood there all along."""
@@ -69,12 +44,14 @@ class PositionFilter:
         self._rested_at, self._velocity, self.fixes = -math.inf, 0j, 0
         self._stride_s = self._last_stride_s = 0.0
         self._covariance = (tuning.LEAP_M**2, 0.0, 0.0)  # Of place, of both, of velocity.
+        self._sum_up()
 
     def advance(self, dt: float, is_heard: bool = True) -> None:
         """Without a link, no fix can say that a user who moved goes on moving."""
         if not (is_heard or self.is_standing):
             self._unheard_s += dt
         self._now += dt
+        self._sum_up()
         self.walked_m += self.speed * dt
 
     def update(self, fix: Vec2, accuracy_m: float | None = None) -> None:
@@ -102,10 +79,30 @@ class PositionFilter:
             velocity = velocity - both * both / doubt if self.fixes else tuning.LEAP_SPEEDS[0] ** 2
             self._covariance = (place * kept, both * kept * bool(self.fixes), velocity)
         if self.fixes and dt > 0.0:
-            self._intervals.append(dt)
+            # One long gap is an outage, and two are the sender's pace.
+            self._period_s, self._interval_s = min(self._interval_s, dt, _RAREST_S), dt
         self._fixed_at, self._unheard_s, self.fixes = self._now, 0.0, self.fixes + 1
         if abs(self._place - self._rest) > tuning.STANDING_M + 1.5 * self.scatter_m:
             self._leave_the_rest()
+        self._sum_up()
+
+    def _sum_up(self) -> None:
+        """Work out once what a step asks many times."""
+        patience_s = max(tuning.STANDING_S, 1.5 * self._period_s, self._stride_s)
+        rested_s = self._now - self._rested_at
+        self.standing_s = rested_s - patience_s - min(self._unheard_s, tuning.ROAMING_S)
+        """For how long the user is known to have stood; negative while they move."""
+        self.is_standing = self.standing_s >= 0.0
+        self.speed = 0.0 if self.is_standing else abs(self._velocity)
+        self._position = self._reckoned(0.0)
+
+    def _reckoned(self, ahead_s: float) -> Vec2:
+        place = self._place
+        if not self.is_standing:
+            seconds = self._now - self._fixed_at + ahead_s
+            steady_s = max(tuning.STEADY_S, tuning.STEADY_FIXES * self._period_s)
+            place -= self._velocity * steady_s * math.expm1(-seconds / steady_s)
+        return (place.real, place.imag)
 
     def _leave_the_rest(self) -> None:
         """Two slow strides in a row are a slow walk, and not two rests."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from uav_relay_search.frames import Array, Vec2
 from uav_relay_search.search import tuning
-from uav_relay_search.search.listening.sample import Level
+from uav_relay_search.search.listening.receiver import Level
 
 _CAPACITY = 8192
 

@@ -33,7 +33,7 @@ class Slopes:
     ) -> tuple[Vec2, float]:
         """The wanted velocity, as slow as the ground ahead needs; and the climb."""
         east, north, up = position
-        speed = min(self._top_speed(position, way) for way in (wanted, velocity[:2]))
+        speed = self._top_speed(position, wanted, velocity[:2])
         speed *= _ramp(abs(self._surface.offset(position)), _SETPOINT_OFF_M)
         speed *= _ramp(abs(vehicle[2] - up), _VEHICLE_OFF_M)
         scale = min(speed / max(math.hypot(*wanted), 1e-9), 1.0)
@@ -45,12 +45,14 @@ class Slopes:
         """Whether a step goes out of the band about the surface, for all that `paced` did."""
         return abs(self._surface.offset(position)) > max(BAND_M - 0.2, abs(offset_before))
 
-    def _top_speed(self, position: Vec3, way: Vec2) -> float:
-        if (length := math.hypot(*way)) < 1e-3:
+    def _top_speed(self, position: Vec3, *ways: Vec2) -> float:
+        units = [(x / length, y / length) for x, y in ways if (length := math.hypot(x, y)) >= 1e-3]
+        if not units:
             return self._speed
-        ahead = self._ahead / length
-        ups = self._surface.up(position[0] + way[0] * ahead, position[1] + way[1] * ahead)
-        speeds = self._ahead[1] / np.maximum(_rising_s(self._safety, np.diff(ups)), 1e-6)
+        east, north = np.array(units).T[..., None] * self._ahead
+        ups = np.asarray(self._surface.up(position[0] + east, position[1] + north))
+        rising_s = _rising_s(self._safety, ups[:, 1:] - ups[:, :-1])
+        speeds = self._ahead[1] / np.maximum(rising_s, 1e-6)
         squared = float((speeds**2 + self._braking * self._ahead[:-1]).min())
         return min(math.sqrt(squared), self._speed)
 

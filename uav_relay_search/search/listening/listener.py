@@ -15,8 +15,8 @@ from uav_relay_search.mission import Mission
 from uav_relay_search.mission.inputs import BACKHAUL
 from uav_relay_search.search import tuning
 from uav_relay_search.search.listening.poses import PoseHistory
-from uav_relay_search.search.listening.receiver import SILENT_DB, Reading, Receiver
-from uav_relay_search.search.listening.sample import Level, Sample, link_worth, merit_of
+from uav_relay_search.search.listening.receiver import SILENT_DB, Level, Reading, Receiver
+from uav_relay_search.search.listening.sample import Sample, link_worth, merit_of
 
 
 class Listener:
@@ -98,9 +98,9 @@ class Listener:
     @property
     def best_period(self) -> float:
         """The same when no reading is lost, as far as that is known."""
-        users = min(filter(None, (receiver.best_period for receiver in self._users)), default=None)
-        backhaul = self._backhaul.best_period if self._backhaul else None
-        return max(filter(None, (users, backhaul)), default=self.period)
+        users = [receiver.best_period for receiver in self._users if receiver.best_period]
+        backhaul = self._backhaul and self._backhaul.best_period
+        return max(min(users) if users else 0.0, backhaul or 0.0) or self.period
 
     def add(self, t: float, gain_db: float, user: int) -> None:
         if not 0 <= user < len(self._users):
@@ -130,8 +130,9 @@ class Listener:
             self._backhaul.advance(now - self._mission.backhaul.latency, dt)
         is_near, self.readings, samples = self._mission.surface.is_near, [], []
         for peer, receiver in self._receivers.items():
-            self.readings += [(peer, new) for new in receiver.fresh if is_near(new.position)]
-            receiver.fresh.clear()
+            while receiver.fresh:
+                if is_near((new := receiver.fresh.popleft()).position):
+                    self.readings.append((peer, new))
         while self._rounds:
             backhaul = self._backhaul.nearest(self._rounds[0][0].t) if self._backhaul else None
             if self._backhaul is not None and backhaul is None:
@@ -145,14 +146,14 @@ class Listener:
         for user, receiver in enumerate(self._users):
             if receiver.ready:
                 reading = receiver.ready.popleft()
-                self._latest[user] = Level(reading.segment, reading.gain_db)
+                self._latest[user] = reading.level
                 if newest is None or reading.t > newest.t:
                     newest = reading
         return newest
 
     def _combine(self, at: Reading, users: list[Level], backhaul: Reading | None) -> Sample:
         east, north, _ = at.position
-        budget, level = self._budget, backhaul and Level(backhaul.segment, backhaul.gain_db)
+        budget, level = self._budget, backhaul and backhaul.level
         if level is None:
             snr, dipped = budget.backhaul_snr(east, north), None
         else:

@@ -37,15 +37,21 @@ _NEIGHBOUR_S = 1.2  # No longer does a reading wait for those after it.
 _STRETCH_M, _CLEAR_GROUND_DB = 10.0, 3.0
 
 
+class Level(NamedTuple):
+    """One hop's state at a point, without fading."""
+
+    segment: int
+    gain_db: float
+
+    @property
+    def heard(self) -> bool:
+        return self.gain_db > HEARD_DB
+
+
 class Reading(NamedTuple):
     t: float
     position: Vec3
-    segment: int
-    power: float  # The gain, linear.
-
-    @property
-    def gain_db(self) -> float:
-        return 10.0 * math.log10(self.power)
+    level: Level
 
 
 class Receiver:
@@ -55,6 +61,7 @@ class Receiver:
         self.antenna = antenna
         self.detector = SegmentDetector(mission.segments.sigma_db, mission.segments.rician_k_db)
         self.period = 0.5
+        self._patience_s = _MISSED_FOR_SILENCE * self.period
         self.best_period: float | None = None  # The radio's own, with no reading lost.
         self.silent_s = math.inf  # Of listening: a pause of the search does not count.
         self.ready: deque[Reading] = deque(maxlen=1024)
@@ -64,9 +71,10 @@ class Receiver:
         self._intervals: deque[float] = deque(maxlen=16)
         self._heard_t = -math.inf
         self._placed_t = -math.inf
-        self._window: deque[Reading] = deque(maxlen=2 * _NEIGHBOURS + 1)
+        # The newest readings as they came: the time, the place, the segment and the linear gain.
+        self._window: deque[tuple[float, Vec3, int, float]] = deque(maxlen=2 * _NEIGHBOURS + 1)
         self._unsmoothed = 0
-        self._stretch: list[Reading] = []
+        self._stretch: list[tuple[Vec3, float]] = []
         self._maps, self._wavelength_m = mission.maps, mission.link.wavelength_m
         self._ground_db = 0.0
 
@@ -78,10 +86,6 @@ class Receiver:
     def is_silent(self) -> bool:
         """Whether readings are overdue."""
         return self.silent_s > self._patience_s
-
-    @property
-    def _patience_s(self) -> float:
-        return max(_MISSED_FOR_SILENCE * self.period, _MIN_SILENCE_S)
 
     @property
     def is_dead(self) -> bool:
@@ -101,6 +105,7 @@ class Receiver:
             quartile = min(max(quartile, _PERIODS_S[0]), _SLOWEST_S)
             self.best_period = min(self.best_period or quartile, quartile)
             self.period = min(quartile, max(_PERIODS_S[1], self.best_period))
+            self._patience_s = max(_MISSED_FOR_SILENCE * self.period, _MIN_SILENCE_S)
         self._heard_t, self.silent_s = t, 0.0
         self._waiting.append((t, gain_db))
         self._place_until(self._poses.newest_t)
@@ -145,48 +150,49 @@ class Receiver:
             point = np.array(position)[:, None]
             losses_db = terrain.guesses_db(self.antenna, point, self._wavelength_m)
             self._ground_db = float(ERROR_ODDS @ losses_db[:, 0])
+        window, power = self._window, _SILENT_POWER
         if gain_db is None:
-            reading = Reading(t, position, self.detector.update_silent(), _SILENT_POWER)
+            segment = self.detector.update_silent()
         else:
-            moved = math.dist(position, self._window[-1].position) if self._window else 0.0
-            distance = slant_range(self.antenna, position)
+            moved = math.dist(position, window[-1][1]) if window else 0.0
+            distance, null_db = slant_range(self.antenna, position), self._learner.antennas.null_db
             # In a town the segments are the buildings' doing, and the hills' loss comes on top.
             flat_db = gain_db + self._ground_db * (self._maps.buildings is not None)
-            level_share = max(1.0 - ((position[2] - self.antenna[2]) / distance) ** 2, 0.0)
-            null_db = pattern_db(level_share, self._learner.antennas.null_db)
+            rise = (position[2] - self.antenna[2]) / distance
+            whip_db = pattern_db(max(1.0 - rise * rise, 0.0), null_db) if null_db else 0.0
             segment = self.detector.update(
-                self._learner.model, flat_db, distance, moved, abs(t - self._placed_t), null_db
+                self._learner.model, flat_db, distance, moved, abs(t - self._placed_t), whip_db
             )
-            reading = Reading(t, position, segment, 10.0 ** (gain_db / 10.0))
+            power = 10.0 ** (gain_db / 10.0)
         self._placed_t = t
-        self._window.append(reading)
+        window.append((t, position, segment, power))
         self._unsmoothed += 1
+        most = min(_NEIGHBOURS, _NEIGHBOUR_S / self.period)
         while self._unsmoothed and (
-            self._unsmoothed > min(_NEIGHBOURS, _NEIGHBOUR_S / self.period)
-            or math.dist(position, self._window[-self._unsmoothed].position) > _NEIGHBOUR_M
+            self._unsmoothed > most
+            or math.dist(position, window[-self._unsmoothed][1]) > _NEIGHBOUR_M
         ):
-            self._smooth(self._window[-self._unsmoothed])
+            self._smooth(*window[-self._unsmoothed][:3])
             self._unsmoothed -= 1
-        self._teach(reading)
+        self._teach(position, power)
 
-    def _smooth(self, centre: Reading) -> None:
+    def _smooth(self, t: float, here: Vec3, segment: int) -> None:
         """The mean power is unbiased under any fading; the median keeps a shadow's edge sharp."""
-        here = centre.position
         powers = [power for _, at, _, power in self._window if math.dist(at, here) <= _NEIGHBOUR_M]
         powers.sort()
         power = min(sum(powers) / len(powers), 2.0 * powers[(len(powers) - 1) // 2])
-        self.ready.append(smoothed := Reading(centre.t, here, centre.segment, power))
+        self.ready.append(smoothed := Reading(t, here, Level(segment, 10.0 * math.log10(power))))
         self.fresh.append(smoothed)
 
-    def _teach(self, reading: Reading) -> None:
+    def _teach(self, position: Vec3, power: float) -> None:
         stretch = self._stretch
-        stretch.append(reading)
-        if math.dist(reading.position, stretch[0].position) >= _STRETCH_M:
-            powers = [r.power for r in stretch]
+        stretch.append((position, power))
+        if math.dist(position, stretch[0][0]) >= _STRETCH_M:
+            powers = [power for _, power in stretch]
             # Where readings are lost below the noise, those that remain flatter the channel.
             # And a hill's loss has no steps, so it would blur the segments.
             if min(powers) > _SILENT_POWER and self._ground_db < _CLEAR_GROUND_DB:
-                middle = stretch[len(stretch) // 2].position
+                middle = stretch[len(stretch) // 2][0]
                 distance = slant_range(self.antenna, middle)
                 self._learner.add(distance, middle[2] - self.antenna[2], powers)
             stretch.clear()

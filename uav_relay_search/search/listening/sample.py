@@ -8,18 +8,7 @@ import numpy as np
 
 from uav_relay_search.frames import Array, Real, Vec2
 from uav_relay_search.search import tuning
-from uav_relay_search.search.listening.receiver import HEARD_DB
-
-
-class Level(NamedTuple):
-    """One hop's state at a point, without fading."""
-
-    segment: int
-    gain_db: float
-
-    @property
-    def heard(self) -> bool:
-        return self.gain_db > HEARD_DB
+from uav_relay_search.search.listening.receiver import Level
 
 
 class Sample(NamedTuple):

@@ -18,10 +18,12 @@ class Bearings:
     def __init__(self, end: Array, radius: float, allowed: Callable[[Array], Array]) -> None:
         """`end` counts from the centre of an area of this radius."""
         self.end = end
-        self._axis = math.atan2(-end[1, 0], -end[0, 0])
+        axis = math.atan2(-end[1, 0], -end[0, 0])
+        cos, sin = math.cos(axis), math.sin(axis)
+        self._to_axis = np.array([[cos, sin], [-sin, cos]], np.float32)
         self._longest = radius + float(np.hypot(*end)[0])
         edges = self._longest * np.linspace(0.0, 1.0, _RADII + 1) ** 2
-        bearings = self._axis + _SPREAD * ((np.arange(_BEARINGS) + 0.5) * 2.0 / _BEARINGS - 1.0)
+        bearings = axis + _SPREAD * ((np.arange(_BEARINGS) + 0.5) * 2.0 / _BEARINGS - 1.0)
         ahead = np.stack([np.cos(bearings), np.sin(bearings)])
         middles = (edges[1:] + edges[:-1]) / 2.0
         grid = (end[..., None] + ahead[..., None] * middles).astype(np.float32)
@@ -40,11 +42,11 @@ class Bearings:
         self._payoff = payoff.reshape(len(won), -1)
 
     def at(self, points: Array) -> Array:
-        east, north = points - self.end
-        aside = (np.arctan2(north, east) - self._axis + math.pi) % math.tau - math.pi
-        bearing = np.clip((aside / _SPREAD + 1.0) * (_BEARINGS / 2.0), 0, _BEARINGS - 1)
-        ring = np.minimum(_RADII * np.sqrt(np.hypot(east, north) / self._longest), _RADII - 0.01)
+        along, across = self._to_axis @ (points - self.end)
+        aside = np.arctan2(across, along)
+        bearing = ((aside / _SPREAD + 1.0) * (_BEARINGS / 2.0)).clip(0.0, _BEARINGS - 1.0)
+        ring = np.minimum(_RADII * np.sqrt(np.hypot(along, across) / self._longest), _RADII - 0.01)
         whole = np.floor(ring)
         cell = bearing.astype(np.intp) * (_RADII + 1) + whole.astype(np.intp)
         inner, outer = self._payoff.take(cell, axis=1), self._payoff.take(cell + 1, axis=1)
-        return np.asarray(np.maximum(inner + (ring - whole) * (outer - inner), 0.0))
+        return np.asarray((inner + (ring - whole) * (outer - inner)).clip(0.0, np.inf))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class RateOdds:
         edges_db = edges_db.astype(np.float32)
         is_up = 0.5 + 0.5 * np.tanh((edges_db - link.least_snr_db) / 2.0)
         self.worth = capacity(10.0 ** (edges_db / 10.0)) + up_bonus * is_up
-        self._steps = np.diff(self.worth)
+        self._steps = self.worth[1:] - self.worth[:-1]
         needs_db = _needs_db((edges_db[1:, None] + edges_db[:-1, None]) / 2.0, user, base, link)
         self._user_in_sight, self.user = user.above(needs_db[0])
         self._base_in_sight, self.base = base.above(needs_db[1])
@@ -62,7 +63,7 @@ class RateOdds:
 
         `chance` is `both`, or the part of it that comes one way.
         """
-        return np.asarray((np.tri(len(self._steps), dtype=np.float32).T * self._steps) @ chance)
+        return np.asarray((_triangle(len(self._steps)).T * self._steps) @ chance)
 
     def index(self, reuse: Reuse) -> Array:
         """Gittins's index: the worth of a look, to a relay that may stay if it likes what it finds.
@@ -71,13 +72,18 @@ class RateOdds:
         rules "stay if this rung is beaten", by the backhaul or by both hops.
         """
         count, mean = len(self._steps), self.mean()
-        up_to = np.tri(count, dtype=np.float32) * self._steps
+        up_to = _triangle(count) * self._steps
         beyond = mean - up_to @ self.both
         kept = (up_to @ self.user) * self.base + beyond
         lasting = (mean + reuse.backhaul * kept) / (1.0 + reuse.backhaul * self.base)
         kept = (self.worth[1:, None] - self.worth[0]) * self.both + beyond
         joint = (mean + reuse.both * kept) / (1.0 + reuse.both * self.both)
         return np.asarray(np.maximum(lasting, joint).max(axis=0))
+
+
+@cache
+def _triangle(size: int) -> Array:
+    return np.tri(size, dtype=np.float32)
 
 
 def _needs_db(aims_db: Array, user: Odds, base: Odds, link: Link) -> tuple[Array, Array]:

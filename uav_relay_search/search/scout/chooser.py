@@ -23,7 +23,9 @@ from uav_relay_search.search.planner.sums import SumOdds
 from uav_relay_search.search.planner.value import RateOdds
 
 _AIMS = 7  # Rates to beat, from the best so far upward.
+_AIM_SHARES = np.linspace(0.0, 1.0, _AIMS + 1) ** 1.3
 _AXIS = np.linspace(0.0, 1.0, 33)
+_TOP_PLANS = 4  # What sight gives is learnt slowly, so the top aim lasts this long.
 
 
 class LegChooser:
@@ -34,10 +36,8 @@ class LegChooser:
         self._centre = np.array(area.centre)[:, None]
         self._ends = [end for end in belief.ends if end.is_measured]
         self._bearings: list[Bearings] = []
-        self._plans, self._edges_db = 0, np.zeros(_AIMS + 1)
+        self._plans, self._top_db, self._edges_db = 0, 0.0, np.zeros(_AIMS + 1)
         self._sums: SumOdds | None = None
-        for end in self._ends:
-            end.hop.prior.begin_search()
 
     @property
     def hidden_ends(self) -> float:
@@ -74,7 +74,7 @@ class LegChooser:
                 return best.point if from_home > tuning.AT_THE_BEST_M else None
             # The less there is left to win, the more the way back counts.
             paid_m = max(float(value.ratios[0].max()) / price, unit_m)
-            value = value._replace(cost=value.cost + tuning.WAY_BACK_SHARE * back_m / paid_m)
+            value.cost[:] += tuning.WEIGHTS['way_back'] * back_m / paid_m
         # A leg that ends before the next plan would be crawled.
         value.gain[:, fan.lengths < min(shortest_m, fan.lengths.max())] = 0.0
         # Processors differ in the last digit; whole metres let one replay what another flew.
@@ -83,16 +83,11 @@ class LegChooser:
 
     def aim_above(self, best_rate: float) -> None:
         """Spread the aims from there to the best that sight of both ends may give."""
-        *users, base = (np.array(end.place())[:, None] for end in self._belief.ends)
-        axis = base + _AXIS * (np.mean(users, axis=0) - base)
-        *near, far = (end.predict(axis, self._nav.clock).sight_db for end in self._belief.ends)
-        below_db, above_db = tuning.AIMS_DB
-        top_db = float(np.minimum(near, far).max()) + above_db
-        if len(users) > 1:
-            self._sums = SumOdds(len(users), self._nav.mission.link, top_db)
+        if self._plans % _TOP_PLANS == 0:
+            self._find_the_top()
+        top_db, below_db = self._top_db, tuning.AIMS_DB[0]
         best_db = max(10.0 * math.log10(2.0**best_rate - 1.0 + 1e-9), top_db - below_db)
-        shares = np.linspace(0.0, 1.0, _AIMS + 1) ** 1.3
-        self._edges_db = best_db + tuning.HOLD_LOSS_DB + max(top_db - best_db, 2.0) * shares
+        self._edges_db = best_db + tuning.HOLD_LOSS_DB + max(top_db - best_db, 2.0) * _AIM_SHARES
 
     def improvement(
         self, points: Array, in_sight_of: int | None = None
@@ -108,7 +103,7 @@ class LegChooser:
         if self._sums is None:
             odds = RateOdds(hops[0], hops[1], link, self._edges_db)
             chance = odds.both if in_sight_of is None else odds.in_sight_of(in_sight_of)
-            won = odds.improvement(np.maximum(chance, 1e-12))
+            won = odds.improvement(chance.clip(1e-12, 1.0))
         else:
             aims = worth(aims, link.least_rate)
             won = yield from self._sums.improvement(hops, aims[:-1], in_sight_of)
@@ -137,6 +132,14 @@ class LegChooser:
             all_bearings[turn].update(won.per_m, won.sights[turn], price)
             yield
         self._plans += 1
+
+    def _find_the_top(self) -> None:
+        *users, base = (np.array(end.place())[:, None] for end in self._belief.ends)
+        axis = base + _AXIS * (np.mean(users, axis=0) - base)
+        *near, far = (end.predict(axis, self._nav.clock).sight_db for end in self._belief.ends)
+        self._top_db = float(np.minimum(near, far).max()) + tuning.AIMS_DB[1]
+        if len(users) > 1:
+            self._sums = SumOdds(len(users), self._nav.mission.link, self._top_db)
 
     def _from_centre(self, point: Vec2) -> Array:
         return np.subtract(point, self._area.centre).astype(np.float32)[:, None]

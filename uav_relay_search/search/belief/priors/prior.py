@@ -13,7 +13,7 @@ from uav_relay_search.search import tuning
 from uav_relay_search.search.belief.field import Innovation
 from uav_relay_search.search.belief.trail import Marks
 
-ZERO, ONE = np.zeros(1, np.float32), np.ones(1, np.float32)
+_SURE = np.ones(1, np.float32)
 
 
 class Paths(NamedTuple):
@@ -33,10 +33,10 @@ class Paths(NamedTuple):
 
 
 class Expectation(NamedTuple):
-    """A normal distribution of the gain, and the field that refines it where it was measured."""
+    """A normal distribution of the gain, and the field's layer that refines it where measured."""
 
-    field: int
-    level_db: Array  # What that field counts from. No reading may change it.
+    layer: int
+    level_db: Array  # What that layer counts from. No reading may change it.
     offset_db: Array | float  # The mean, less the level.
     variance: Array | float
 
@@ -74,7 +74,7 @@ class Prior:
         clear = Expectation(
             0, self._free_db(paths) - paths.mean_loss_db, 2.0 * paths.pattern_db, 0.0
         )
-        return ONE, clear, clear
+        return _SURE, clear, clear
 
     def cap_db(self, level_db: Array, sight_db: Array, shadow_db: Array) -> Array:
         """The most that a shadow can give, by the level of sight and the mean of each state."""
@@ -90,9 +90,6 @@ class Prior:
     def refresh(self, marks: Marks, place: Vec2, soon: Vec2) -> Iterator[None]:
         """Learning that is too slow for each observation. It pauses between pieces of work."""
         yield from ()
-
-    def begin_search(self) -> None:
-        """A scout sets out."""
 
     def forget(self) -> None:
         """What `learn` has taught."""

@@ -2,6 +2,7 @@
 
 On a bearing, sight holds out to one radius, eq. (4). Neighbouring bearings are alike, so the
 radii are a Markov chain around the circle, and each mark of the trail is evidence on one of them.
+Tables are by level and bearing.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from uav_relay_search.search import tuning
 
 BEARINGS = 240
 _SECTORS = 24  # As wide as two or three houses, so that each is a draw of its own.
+_IN_SECTOR = np.eye(_SECTORS, dtype=np.float32).repeat(BEARINGS // _SECTORS, axis=0)
 # Radii in units of the altitude, since shadows scale with it. The last level has no end.
 _LEVELS = 28
 _SHORTEST, _LONGEST = 0.3, 40.0
@@ -22,7 +24,7 @@ _LOG_STEP = math.log(_LONGEST / _SHORTEST) / (_LEVELS - 2)
 # Evidence spreads by one bearing in each pass, and goes on from there at the next update.
 _PASSES = 6
 # Products with these are running sums, at a fifth of the cost: to a level's middle, and from it on.
-_FROM = np.tri(_LEVELS, dtype=np.float32)
+_FROM = np.tri(_LEVELS, dtype=np.float32).T
 _UP_TO = _FROM.T - np.eye(_LEVELS, dtype=np.float32) / 2.0
 
 
@@ -49,17 +51,13 @@ class Sight:
         self._creeps = tuning.SIGHT_CREEP * (apart == 1)
         jumps = np.exp(-apart / tuning.SIGHT_JUMP_LEVELS) * (apart > 0)
         self._jumps = tuning.SIGHT_JUMP * reach**2 * jumps
-        self._from_sides = np.tile(self._prior, (2, BEARINGS, 1))
-        self._beyond = np.zeros((BEARINGS, _LEVELS + 1), np.float32)
+        self._from_sides = np.tile(self._prior[:, None], (2, 1, BEARINGS))
+        self._beyond = np.zeros((_LEVELS + 1, BEARINGS), np.float32)
         self._guess: Array | None = None
         self.trust = 1.0
         """The chance that the map is one of this town."""
         self.agreement = 0.0
         """The log of how much better the map foretold the last marks than no map did."""
-
-    def hope(self) -> None:
-        """Without a map, start the chain even: it then expects long reaches until it has looked."""
-        self._from_sides[:] = 1.0 if self._guess is None else self._prior
 
     def guess(self, radii: Array | None) -> None:
         """Take a map's radii, (guesses, BEARINGS) metres; or drop the map."""
@@ -69,28 +67,23 @@ class Sight:
         self, bearing: Array, rho: Array, in_sight: Array, weight: Array | float = 1.0
     ) -> None:
         """Take all the marks that say anything of sight: `bearing_index`, metres, and verdicts."""
-        cell = bearing * _LEVELS + _level(rho / self._altitude).astype(np.intp)
-        sums = np.bincount(cell, np.where(in_sight, weight, -weight), BEARINGS * _LEVELS)
-        votes = sums.reshape(BEARINGS, _LEVELS)
-        evidence, by_sector = (
-            _evidence(votes),
-            _evidence(votes.reshape(_SECTORS, -1, _LEVELS).sum(1)),
-        )
-        self.openness = float(np.log((by_sector @ self._open) / (by_sector @ self._usual)).sum())
-        step, sides, ones = self._step(), self._from_sides, np.ones(_LEVELS, np.float32)
+        cell = _level(rho / self._altitude).astype(np.intp) * BEARINGS + bearing
+        sums = np.bincount(cell, np.where(in_sight, weight, -weight), _LEVELS * BEARINGS)
+        votes = sums.astype(np.float32).reshape(_LEVELS, BEARINGS)
+        evidence, by_sector = _evidence(votes), _evidence(votes @ _IN_SECTOR)
+        self.openness = float(np.log((self._open @ by_sector) / (self._usual @ by_sector)).sum())
+        step, sides, ones = self._step().T, self._from_sides, np.ones((1, _LEVELS), np.float32)
         for _ in range(_PASSES):
             told = sides * evidence
-            told /= (told @ ones)[..., None]
-            told = told @ step
-            sides[0, 1:], sides[0, 0] = told[0, :-1], told[0, -1]
-            sides[1, :-1], sides[1, -1] = told[1, 1:], told[1, 0]
-        belief = sides[0] * sides[1] * evidence / self._prior
+            told = step @ (told / (ones @ told))
+            sides[0, :, 1:], sides[0, :, 0] = told[0, :, :-1], told[0, :, -1]
+            sides[1, :, :-1], sides[1, :, -1] = told[1, :, 1:], told[1, :, 0]
+        belief = sides[0] * sides[1] * evidence / self._prior[:, None]
         if self._guess is not None:
             belief *= self._by_map(self._guess, evidence)
-        belief /= (belief @ ones)[:, None]
-        self._beyond[:, :-1] = belief @ _FROM
-        seen = belief[votes.any(axis=1)]
-        counts = tuning.SIGHT_PRIOR_BEARINGS * self._usual + seen.sum(axis=0)
+        belief /= ones @ belief
+        self._beyond[:-1] = _FROM @ belief
+        counts = tuning.SIGHT_PRIOR_BEARINGS * self._usual + belief @ votes.any(axis=0)
         self._prior = counts / counts.sum()
 
     @property
@@ -102,23 +95,23 @@ class Sight:
         """That the end is in sight there."""
         level = _level(rho / self._altitude)
         whole = np.floor(level)
-        cell = bearing * (_LEVELS + 1) + whole.astype(np.intp)
-        inner, outer = self._beyond.take(cell), self._beyond.take(cell + 1)
-        return np.asarray(np.clip(inner + (level - whole) * (outer - inner), 0.0, 1.0))
+        cell = whole.astype(np.intp) * BEARINGS + bearing
+        inner, outer = self._beyond.take(cell), self._beyond.take(cell + BEARINGS)
+        return np.asarray((inner + (level - whole) * (outer - inner)).clip(0.0, 1.0))
 
     def _by_map(self, guess: Array, evidence: Array) -> Array:
         """The factor on each level's chance, by bearing. A map stays out of the chain: it has
         the walls that neighbouring bearings share already, and they would count many times over.
         """
-        foretold = (evidence * guess).sum(axis=1) / (evidence @ self._prior)
+        foretold = (evidence * guess).sum(axis=0) / (self._prior @ evidence)
         flawed, aside, least = tuning.MAP_FLAWED, tuning.MAP_SECTOR, tuning.MAP_LEAST_ODDS
         logs = tuning.MAP_BEARING_WEIGHT * np.log(flawed + (1.0 - flawed) * foretold)
         window = np.ones(2 * aside + 1)
-        sectors = np.convolve(np.r_[logs[-aside:], logs, logs[:aside]], window, 'valid')
+        sectors = np.convolve(np.hstack([logs[-aside:], logs, logs[:aside]]), window, 'valid')
         self.agreement = float(np.log(least + (1.0 - least) * np.exp(sectors)).sum() / window.size)
         right = self.trust * (1.0 - flawed)
-        borne_out = right * np.exp(sectors - logs)[:, None]
-        return np.asarray(1.0 - right + borne_out * guess / self._prior, np.float32)
+        borne_out = right * np.exp(sectors - logs, dtype=np.float32)
+        return np.asarray(1.0 - right + borne_out * guess / self._prior[:, None], np.float32)
 
     def _step(self) -> Array:
         """From row to column. It leaves the prior as it is, and is the same both ways round."""
@@ -140,19 +133,19 @@ def _reaches(median: float, power: float) -> Array:
 
 
 def _evidence(votes: Array) -> Array:
-    """The likelihood of each level, by row. Marks in one cell share their errors."""
-    score = np.clip(votes, -2.0, 2.0).astype(np.float32) @ _UP_TO
+    """The likelihood of each level, by column. Marks in one cell share their errors."""
+    score = _UP_TO @ votes.clip(-2.0, 2.0)
     score *= math.log(1.0 / tuning.MISLEADING_MARKS - 1.0)
-    return np.asarray(np.exp(np.maximum(score - score.max(axis=1, keepdims=True), -25.0)))
+    return np.asarray(np.exp((score - score.max(axis=0)).clip(-25.0, 0.0)))
 
 
 def _level(altitudes: Array) -> Array:
     level = np.log(altitudes / _SHORTEST + 1e-6) / _LOG_STEP + 1.0
-    return np.asarray(np.clip(level, 0.0, _LEVELS - 1.0))
+    return np.asarray(level.clip(0.0, _LEVELS - 1.0))
 
 
 def _level_shares(altitudes: Array) -> Array:
-    """By bearing and level, of (guesses, BEARINGS) reaches."""
-    cells = np.arange(BEARINGS) * _LEVELS + _level(altitudes).astype(np.intp)
-    counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(BEARINGS, -1)
+    """Of (guesses, BEARINGS) reaches."""
+    cells = _level(altitudes).astype(np.intp) * BEARINGS + np.arange(BEARINGS)
+    counts = np.bincount(cells.ravel(), minlength=BEARINGS * _LEVELS).reshape(-1, BEARINGS)
     return (counts / len(altitudes)).astype(np.float32)

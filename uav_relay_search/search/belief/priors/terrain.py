@@ -34,17 +34,20 @@ class TerrainPrior(Prior):
         is_light = self._clutter_db < tuning.CLEAR_PATH_DB
         powers = self._clutter_db ** np.arange(3, dtype=np.float32)[:, None, None]
         self._powers = powers * np.stack([is_light, ~is_light])
-        turns = np.arange(_BEARINGS)
+        turns = np.arange(2 * _BEARINGS) % _BEARINGS  # Twice round, so that a slice turns it.
         apart = np.minimum(turns, _BEARINGS - turns) * 360.0 / _BEARINGS
         alike = np.maximum(np.exp(-apart / tuning.TERRAIN_ALIKE_DEG), tuning.TERRAIN_ALL_ROUND)
         self._alike = alike.astype(np.float32)
         self.forget()
 
     def predict(self, paths: Paths) -> tuple[Array, Expectation, Expectation]:
-        odds = self._prior * np.exp(self._evidence - self._evidence.max(axis=(1, 2), keepdims=True))
+        evidence, bearings = self._evidence, _bearings(paths)
+        if len(bearings) < _BEARINGS:  # Most are not asked for.
+            evidence, bearings = evidence[bearings], np.arange(len(bearings))
+        odds = self._prior * np.exp(evidence - evidence.max(axis=(1, 2), keepdims=True))
         odds /= odds.sum(axis=(1, 2), keepdims=True)
         # By power of the clutter, light or heavy, error and point: the chance times that power.
-        moments = np.einsum('bec,pkc->pkeb', odds, self._powers).take(_bearings(paths), axis=3)
+        moments = np.einsum('bec,pkc->pkeb', odds, self._powers).take(bearings, axis=3)
         # A path is clear if both the ground and the clutter leave it so.
         losses_db = paths.losses_db
         clear = moments[:, 0] * ((losses_db < tuning.CLEAR_PATH_DB) * np.float32(0.9998) + 1e-4)
@@ -64,7 +67,7 @@ class TerrainPrior(Prior):
         return level_db + tuning.FADING_DB[1]
 
     def expect(self, seen: Observation) -> Expectation:
-        """The detector cannot tell a ridge from a wood, so both states share one field."""
+        """The detector cannot tell a ridge from a wood, so both states share one layer."""
         self._evidence *= math.exp(-seen.moved_m / self.scale.patch_m)
         chance, clear, hidden = self.predict(seen.paths)
         offset_db = hidden.offset_db + chance * (clear.offset_db - hidden.offset_db)
@@ -75,7 +78,8 @@ class TerrainPrior(Prior):
         loss_db = self._free_db(seen.paths) + 2.0 * seen.paths.pattern_db - seen.gain_db
         misses = (seen.paths.losses_db + self._clutter_db - loss_db) / tuning.TERRAIN_MISS_DB
         odds = np.exp(-0.5 * misses**2) if seen.is_heard else exceeds(misses, 1.0, np.zeros(1))
-        share = innovation.fresh * np.roll(self._alike, _bearings(seen.paths)[0])
+        first = _BEARINGS - _bearings(seen.paths).item()
+        share = innovation.fresh * self._alike[first : first + _BEARINGS]
         self._evidence += share[:, None, None] * (
             tuning.TERRAIN_WEIGHT * np.log(odds + tuning.TERRAIN_OUTLIERS)
             - tuning.TERRAIN_FORGETTING * self._evidence

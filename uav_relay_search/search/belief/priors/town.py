@@ -65,7 +65,8 @@ class TownPrior(Prior):
         return np.asarray(np.maximum(sight_db - tuning.SHADOW_CAP_DB, shadow_db + 2.0))
 
     def expect(self, seen: Observation) -> Expectation:
-        self._streaks_db *= math.exp(-seen.moved_m / self.scale.patch_m)
+        if seen.moved_m:
+            self._streaks_db *= math.exp(-seen.moved_m / self.scale.patch_m)
         if seen.in_sight:
             return self._in_sight(seen.paths)
         return self._in_shadow(seen.paths, _bearing(seen))
@@ -86,9 +87,6 @@ class TownPrior(Prior):
         most, self._place = tuning.OPEN_MOST_LOG_ODDS, place
         self._earlier = min(max(self._earlier + fresh * self.sight.openness, -most), most)
         self.openness = self._earlier + self.sight.openness
-
-    def begin_search(self) -> None:
-        self.sight.hope()
 
     def forget(self) -> None:
         lit_db, *dark_db = self._learner.prior.sigma_db
