@@ -315,7 +315,7 @@ def test_signed_commands_through_an_autopilot_that_does_not_sign(launch, stack, 
 def test_a_new_battery_begins_a_new_search(launch, stack):
     battery = {'BATT_CAPACITY': 1800}
     if stack is PX4:
-        battery = {'SIM_BAT_DRAIN': 150.0, 'SIM_BAT_MIN_PCT': 0.0}
+        battery = {'SIM_BAT_DRAIN': 300.0, 'SIM_BAT_MIN_PCT': 0.0}
     flight = launch(parameters=battery, safety={'battery_finish': 65.0, 'battery_stop': 5.0})
     flight.until(lambda: 'cut short' in flight.report['warnings'], limit=200)
     flight.sitl.select('LAND')
