@@ -46,7 +46,7 @@ def test_a_place_that_shares_its_cell_learns_nothing():
 
 def test_layers_share_their_cells_but_not_their_lessons():
     field, place = GainField(tuning.TOWN, 3), (-4000.0, -2048.0)
-    for layer, excess_db in ((0, 10.0), (2, -6.0)):
+    for layer, excess_db in ((0, 10.0), (-1, -6.0)):
         field.update(place, 0.0, 0.0, [Measurement(layer, (0.0, VARIANCE), (excess_db, NOISE))])
     mean_db, known = field.at(np.array(place)[:, None], 0.0, 0.0)
     assert mean_db[:, 0] == pytest.approx([10.0 * GAIN, 0.0, -6.0 * GAIN], rel=1e-4)

@@ -19,7 +19,7 @@ from uav_relay_search.search.listening.receiver import Level
 
 _NO_LOSSES = np.zeros((len(ERROR_ODDS), 1), np.float32)
 _UNMEASURED = np.zeros((2, 2, 1), np.float32)
-_VERDICTS = 2  # The layer of the detector's verdicts, after the states': 1 in sight, -1 in shadow.
+_VERDICTS = -1  # The last layer has the detector's verdicts: 1 in sight, and -1 in shadow.
 
 
 class HopBelief:
@@ -52,7 +52,7 @@ class HopBelief:
             verdict = (1.0 if in_sight else -1.0, tuning.VERDICT_VARIANCE / len(levels))
             measurements.append(Measurement(_VERDICTS, (0.0, 1.0), verdict))
         if self._field is None:
-            self._field = GainField(self.prior.scale, measurements[-1].layer + 1)
+            self._field = GainField(self.prior.scale, self.prior.layers + self.prior.reads_marks)
         self.prior.learn(seen, self._field.update(at, t, moved_m, measurements)[0])
 
     def predict(

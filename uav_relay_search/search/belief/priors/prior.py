@@ -55,6 +55,7 @@ class Prior:
     """This one is eq. (1): the end is in sight from everywhere. Others override what differs."""
 
     scale, reads_marks = tuning.TOWN, False
+    layers = 1  # Of the field: 2 if sight and shadow each have a luck of their own.
     openness = 0.0  # The log-odds that its readings give for open country, against a town.
 
     def __init__(self, learner: ModelLearner) -> None:

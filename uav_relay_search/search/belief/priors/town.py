@@ -39,7 +39,7 @@ class Residual:
 
 
 class TownPrior(Prior):
-    reads_marks = True
+    reads_marks, layers = True, 2
 
     def __init__(self, learner: ModelLearner, sight: Sight, mapped: MappedSight | None) -> None:
         super().__init__(learner)
